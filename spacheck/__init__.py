@@ -1,0 +1,3 @@
+"""Check whether an auction really is truthful."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,73 @@
+"""`spacheck COMMAND ...`. A command is a module with `configure(parser)` and `run(arguments)`."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from spacheck import __version__
+from spacheck.errors import SpacheckError, suggestion
+from spacheck.reporting.text import printable
+
+# Only the module of the chosen command is imported, which keeps `--help` quick.
+COMMANDS = {
+    "check": ("check", "look for a counterexample to what an auction claims"),
+    "diff": ("diff", "find a market on which two implementations differ"),
+    "replay": ("replay", "run saved counterexamples against today's code"),
+    "run": ("run", "clear one market"),
+    "verify": ("verify", "judge a recorded outcome"),
+    "import": ("importing", "turn a CSV of sites or bids into a market"),
+    "list": ("listing", "show the built-in mechanisms and the properties"),
+}
+
+CANNOT_DO_THE_JOB = 2
+INTERRUPTED = 130
+
+_EXIT_STATUS = """exit status:
+  0    every claim is as expected
+  1    a claim is violated
+  2    spacheck could not do the job
+  3    nothing is violated, but a claim is unknown, vacuous or skipped
+  130  interrupted"""
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="spacheck",
+        description="Check whether an auction really is truthful.",
+        epilog=_EXIT_STATUS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"spacheck {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (module_name, summary) in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(name, help=summary, description=description)
+        if name == chosen:
+            module = importlib.import_module(f"spacheck.cli.{module_name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        chosen = words[0] if words and not words[0].startswith("-") else None
+        if chosen is not None and chosen not in COMMANDS:
+            raise SpacheckError(f"{chosen!r} is not a command.{suggestion(chosen, COMMANDS)}")
+        arguments = build_parser(chosen).parse_args(words)
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except SpacheckError as error:
+        print(f"spacheck: {printable(str(error), lines=True)}", file=sys.stderr)
+        return CANNOT_DO_THE_JOB
+    except KeyboardInterrupt:
+        print("spacheck: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has left. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CANNOT_DO_THE_JOB
+    return status

@@ -1,0 +1,1 @@
+"""Markets, outcomes, radio physics and their files."""

@@ -1,0 +1,96 @@
+"""Numbers in markets and outcomes. A float stands for its shortest decimal, as in a file."""
+
+import math
+import re
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+Number: TypeAlias = int | float | Fraction
+# A Number, or a solver's symbol that does the same arithmetic.
+Amount: TypeAlias = Any
+
+# Two results this close, relative to their size, may differ by rounding alone.
+ROUNDING = 1e-9
+# Far above real use. `1e10000000` would take seconds to turn into a fraction.
+MAX_EXPONENT = 400
+MAX_DIGITS = 4000
+
+_DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
+_RATIO = re.compile(r"([+-]?\d+)\s*/\s*(\d+)", re.ASCII)
+
+
+def exact(number: Number) -> Fraction:
+    if isinstance(number, float):
+        whole = number.is_integer() and abs(number) <= 2**53
+        return Fraction(int(number)) if whole else Fraction(repr(number))
+    return Fraction(number)
+
+
+def parse_number(text: str) -> Number:
+    """The exact value of "7", "7.5e-3" or "22/7". Raises ValueError with the cause."""
+    text = text.strip()
+    if len(text) > MAX_DIGITS:
+        raise ValueError(f"a number may have at most {MAX_DIGITS} digits")
+    if ratio := _RATIO.fullmatch(text):
+        if int(ratio[2]) == 0:
+            raise ValueError(f"{text!r} divides by zero")
+        value = Fraction(int(ratio[1]), int(ratio[2]))
+    elif decimal := _DECIMAL.fullmatch(text):
+        if decimal[1] and abs(int(decimal[1])) > MAX_EXPONENT:
+            raise ValueError(f"the exponent of {text[:40]} is beyond ±{MAX_EXPONENT}")
+        value = Fraction(text)
+    else:
+        raise ValueError(f"{text[:40]!r} is not a number")
+    if abs(value) > 1e308:
+        raise ValueError(f"{text[:40]} is too large")
+    if text.lstrip("+-").isdigit():
+        return int(value)
+    return float(value) if exact(float(value)) == value else value
+
+
+def simplest(number: Number) -> Number:
+    """The same value as an int if it is whole, else as a float if that loses nothing."""
+    value = exact(number)
+    if value.denominator == 1 and (abs(value) <= 2**53 or not isinstance(number, float)):
+        return int(value)
+    return float(value) if exact(float(value)) == value else value
+
+
+def to_json_number(number: Number) -> int | float | str:
+    """A fraction is written as a decimal only if every reader will get the same value from it."""
+    if isinstance(number, float):
+        return int(number) if number.is_integer() and abs(number) <= 2**53 else number
+    if number.denominator == 1:
+        return int(number)
+    nearest = float(number)
+    return nearest if Fraction(nearest) == number == exact(nearest) else str(number)
+
+
+def is_short_binary(number: Number) -> bool:
+    """Whether sums and products of a few such numbers come out exactly in floats."""
+    value = exact(number)
+    return value.denominator <= 2**16 > abs(value.numerator) and value.denominator.bit_count() == 1
+
+
+def significant(number: Number, digits: int) -> float:
+    return float(f"{float(number):.{digits}g}")
+
+
+def show(number: Number) -> str:
+    """For people. A leading ~ marks a value that was rounded to fit."""
+    value = exact(number)
+    if value.denominator == 1 and abs(value) < 10**20:
+        return str(value.numerator)
+    short = f"{float(value):.10g}"
+    if Fraction(short) == value:
+        return short
+    if not isinstance(number, float) and len(str(value)) <= 9:
+        return str(value)
+    if math.isclose(float(short), value, rel_tol=1e-14):
+        return f"~{short}"
+    return f"~{float(value):.6g}"
+
+
+def counted(count: Number, noun: str) -> str:
+    figure = f"{count:,}" if isinstance(count, int) else show(count)
+    return f"{figure} {noun}" if count == 1 else f"{figure} {noun}s"

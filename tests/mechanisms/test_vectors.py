@@ -1,0 +1,38 @@
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from spacheck.markets.files import parse_json
+from spacheck.markets.numbers import exact
+from spacheck.markets.reading import market_from_json
+from spacheck.markets.view import SpectrumView
+from spacheck.markets.writing import market_to_json
+from spacheck.mechanisms import spa_m, spa_s
+from spacheck.mechanisms.assembled import rules_of
+
+LINES = (Path(__file__).parents[1] / "data" / "spa.jsonl").read_text().splitlines()
+ROWS = [parse_json(line, "spa.jsonl") for line in LINES]
+each_row = pytest.mark.parametrize("row", ROWS, ids=[row["name"] for row in ROWS])
+
+
+def test_there_are_fifty_rows():
+    assert len(ROWS) == 50
+
+
+@each_row
+def test_the_reference_and_its_rules_match_exactly(row):
+    market = market_from_json(row["market"])
+    for name, reference in (("spa-s", spa_s), ("spa-m", spa_m)):
+        for mechanism in (reference, rules_of(reference)):
+            channels, payments = mechanism(SpectrumView(market, exact))
+            assert channels == row[name]["channels"]
+            assert payments == [Fraction(p) for p in row[name]["payments"]]
+            assert not any(isinstance(p, float) for p in payments)
+
+
+@each_row
+def test_a_market_survives_being_saved(row):
+    market = market_from_json(row["market"])
+    assert market_from_json(parse_json(json.dumps(market_to_json(market)), "copy")) == market
