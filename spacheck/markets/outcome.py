@@ -159,7 +159,7 @@ def read_number(value: Any, place: str) -> Number:
         raise ShapeError(f"{place} should be a number; got {_brief(value)}")
     if isinstance(number, float) and not math.isfinite(number):
         raise ShapeError(f"{place} is {number}, not a finite number")
-    if abs(number) >= _TOO_LARGE:
+    if not -_TOO_LARGE < number < _TOO_LARGE:
         raise ShapeError(f"{place} is beyond {_TOO_LARGE:g}")
     return number
 

@@ -1,0 +1,41 @@
+"""The same market in another form."""
+
+from typing import Any
+
+from spacheck.markets.market import Market, PlainMarket
+from spacheck.markets.measured import MeasuredNetwork, Receiver
+from spacheck.markets.network import Network
+from spacheck.markets.numbers import Number, simplest
+from spacheck.markets.reading import market_from_json
+from spacheck.markets.writing import market_to_json
+
+
+def _nearest_float(number: Number) -> Any:
+    return simplest(float(number))
+
+
+def as_sent(market: Market, *, integer: bool) -> Market:
+    """With every number as a target will get it, since that is what the target is judged on."""
+    offers = market.offers if integer else list(map(_nearest_float, market.offers))
+    if not isinstance(market, PlainMarket):
+        market = market_from_json(market_to_json(market, _nearest_float))
+    return market.with_offers(list(map(simplest, offers)))
+
+
+def as_measured(network: Network) -> MeasuredNetwork:
+    """Received powers, each rounded to a float, in place of geometry."""
+    bidders = range(network.size)
+
+    def receivers(i: int) -> tuple[Receiver, ...]:
+        columns = zip(*(network.received(j, i) for j in bidders))
+        return tuple(map(Receiver, columns, network.received(None, i)))
+
+    return MeasuredNetwork(
+        channels=network.channels,
+        noise=network.noise,
+        thresholds=network.thresholds,
+        primary_channels=network.primary_channels,
+        max_interference=network.max_interference,
+        receivers=tuple(map(receivers, bidders)),
+        limit_exposure=tuple(zip(*(network.at_limits(j) for j in bidders))),
+    )

@@ -1,0 +1,39 @@
+"""What a prover is asked, and what it answers. This module does not import z3."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from spacheck.properties.base import Property
+from spacheck.results.case import Case
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal:
+    properties: tuple[Property, ...]
+    bidders: int | None  # Every market up to this many, both sides together. None: any number.
+    channels: int = 2
+    topologies: int | None = None  # Use this many sampled networks, in place of all of them.
+    seed: int = 0
+    workers: int = 1
+    deadline: float = math.inf  # On the clock of time.monotonic().
+    export: Path | None = None  # A folder for the queries, as SMT-LIB.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    """How far the proof of one property has come."""
+
+    # The largest scope within which it is proved, with the keys that a result's scope has.
+    scope: Mapping[str, Any] | None = None
+    complete: bool = False  # That scope is all that the goal asked for.
+    # Suspected counterexamples, best first. One counts only once the real target confirms it.
+    leads: tuple[Case, ...] = ()
+    vacuous: bool = False  # No counterexample, but only because nobody can win or compete.
+    reason: str | None = None  # Why it is not complete: the line at fault, and what to change.
+    notes: tuple[str, ...] = ()
+
+
+Standings: TypeAlias = Mapping[str, Standing]  # By property name.

@@ -1,0 +1,129 @@
+"""The shapes a property can take.
+
+A property turns outcomes into margins, in any number type. It holds while no margin is positive.
+The search forgives a margin up to `slack`; the solver asks whether one can exceed `forgiven`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from spacheck.declarations.declarations import Declarations
+from spacheck.markets.market import Market
+from spacheck.markets.numbers import Amount, Number
+from spacheck.markets.outcome import Outcome
+from spacheck.properties.slack import money_slack, quantity_slack
+from spacheck.properties.utility import Point, point_of
+from spacheck.results.case import Trial
+from spacheck.results.result import Account
+
+
+class Breach(NamedTuple):
+    bidders: tuple[int, ...]
+    explanation: str
+    gain: Number | None = None
+    accounts: tuple[Account, ...] = ()
+
+
+class Property(ABC):
+    name: str
+    summary: str
+    about_money = True  # Otherwise it judges the allocation alone, and needs no payments.
+    compares_runs = False
+
+    def __init__(self, declarations: Declarations) -> None:
+        self.declarations = declarations
+
+    def skip_reason(self) -> str | None:
+        """Why the property has no meaning for a target with these declarations."""
+        return None
+
+    @property
+    def forgiven(self) -> Number:
+        return self.declarations.rounding if self.about_money else 0
+
+    @abstractmethod
+    def breach(self, trial: Trial) -> Breach | None: ...
+
+
+class RunProperty(Property):
+    """Judges a single outcome."""
+
+    @abstractmethod
+    def margins(self, market: Market, outcome: Outcome) -> Iterable[tuple[Amount, Any]]:
+        """Each margin, with what it is about: usually a bidder."""
+
+    @abstractmethod
+    def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach: ...
+
+    def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
+        if not self.about_money:
+            return quantity_slack(outcome.quantities)
+        assert outcome.payments is not None
+        rows = zip(market.offers, outcome.quantities, outcome.payments)
+        return self.forgiven + money_slack(self.declarations, market, rows)
+
+    def first_breached(self, market: Market, outcome: Outcome) -> tuple[Any] | None:
+        if outcome.payments is not None or not self.about_money:
+            for margin, about in self.margins(market, outcome):
+                if margin > 0 and margin > self.slack(market, outcome, about):
+                    return (about,)
+        return None
+
+    def breach(self, trial: Trial) -> Breach | None:
+        market, outcome = trial.case.market, trial.outcome
+        if isinstance(outcome, Outcome) and (found := self.first_breached(market, outcome)):
+            return self.explain(market, outcome, found[0])
+        return None
+
+
+class BidProperty(Property):
+    """Compares what one bidder gets at its true value with what it gets at another bid."""
+
+    compares_runs = True
+
+    def premise(self, honest: Point, other: Point, seller: bool) -> Amount:
+        """The margins only count where this is positive."""
+        return 1
+
+    @abstractmethod
+    def margins(self, honest: Point, other: Point, seller: bool) -> tuple[Amount, ...]:
+        """Each is linear in the two bids, which lets a sweep compare only the ends of a step."""
+
+    @abstractmethod
+    def explain(self, market: Market, bidder: int, honest: Point, other: Point) -> Breach: ...
+
+    def slack(self, market: Market, honest: Point, other: Point) -> Number:
+        if not self.about_money:
+            return quantity_slack((honest.quantity, other.quantity))
+        rows = [(honest.bid, p.quantity, p.payment) for p in (honest, other)] + [(other.bid, 0, 0)]
+        return self.forgiven + money_slack(self.declarations, market, rows)
+
+    def margin(self, honest: Point, other: Point, seller: bool) -> Amount:
+        if self.premise(honest, other, seller) > 0:
+            return max(self.margins(honest, other, seller))
+        return 0
+
+    def breached(self, market: Market, bidder: int, honest: Point, other: Point) -> bool:
+        margin = self.margin(honest, other, market.is_seller(bidder))
+        return bool(margin > 0 and margin > self.slack(market, honest, other))
+
+    def points(self, trial: Trial) -> tuple[Point, Point] | None:
+        """The bidder's lot in both runs, if the property can be judged on them."""
+        case = trial.case
+        runs = [(case.market, trial.outcome)]
+        if case.deviation is not None and trial.deviation_outcome is not None:
+            runs.append((case.deviation, trial.deviation_outcome))
+        points = []
+        for market, outcome in runs:
+            if not isinstance(outcome, Outcome) or (self.about_money and outcome.payments is None):
+                return None
+            points.append(point_of(market, outcome, case.bidders[0], self.declarations))
+        return points[0], points[-1]
+
+    def breach(self, trial: Trial) -> Breach | None:
+        market, bidder = trial.case.market, trial.case.bidders[0]
+        points = self.points(trial)
+        if points and self.breached(market, bidder, *points):
+            return self.explain(market, bidder, *points)
+        return None

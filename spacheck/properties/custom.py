@@ -1,0 +1,35 @@
+"""A property that a user has written as a function of one run."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from spacheck.declarations.arguments import call_rule, parameter_names
+from spacheck.declarations.declarations import Declarations
+from spacheck.markets.market import Market
+from spacheck.markets.numbers import Amount, Number
+from spacheck.markets.outcome import Outcome
+from spacheck.properties.base import Breach, RunProperty
+
+
+class Custom(RunProperty):
+    def __init__(self, declarations: Declarations, name: str) -> None:
+        super().__init__(declarations)
+        self.name = name
+        self.rule = declarations.properties[name]
+        self.summary = (self.rule.__doc__ or "").strip().partition("\n")[0]
+        self.about_money = "payments" in parameter_names(self.rule)
+
+    @property
+    def forgiven(self) -> Number:
+        return 0
+
+    def margins(self, market: Market, outcome: Outcome) -> Iterator[tuple[Amount, None]]:
+        role = f"the property {self.name!r}"
+        if not call_rule(self.rule, role, self.declarations, market, outcome):
+            yield 1, None
+
+    def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
+        return 0
+
+    def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach:
+        return Breach((), f"This outcome breaks `{self.name}`. {self.summary}".strip())

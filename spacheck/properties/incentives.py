@@ -1,0 +1,113 @@
+"""Properties of how one bidder's lot changes with its own bid."""
+
+from spacheck.markets.market import Market
+from spacheck.markets.numbers import ROUNDING, Amount, Number, exact, show
+from spacheck.properties.base import BidProperty, Breach
+from spacheck.properties.utility import (
+    Point,
+    account,
+    as_reported,
+    lot,
+    precise_utility,
+    units,
+    utility,
+    words_for,
+)
+
+
+class Truthful(BidProperty):
+    name = "truthful"
+    summary = "No bidder gains by changing its bid alone"
+
+    def margins(self, honest: Point, other: Point, seller: bool) -> tuple[Amount, ...]:
+        return (utility(honest.bid, other, seller) - utility(honest.bid, honest, seller),)
+
+    def explain(self, market: Market, bidder: int, honest: Point, other: Point) -> Breach:
+        words, value, seller = words_for(market, bidder), honest.bid, market.is_seller(bidder)
+        gain = precise_utility(value, other, seller) - precise_utility(value, honest, seller)
+        gain = as_reported(gain, honest, other)
+        return Breach(
+            (bidder,),
+            f"{market.name(bidder)} gains {show(gain)} by {words.offering} {show(other.bid)} "
+            f"instead of its true {words.value} of {show(value)}.",
+            gain,
+            (
+                account("honest", market, bidder, value, honest),
+                account("lying", market, bidder, value, other),
+            ),
+        )
+
+
+class Monotone(BidProperty):
+    name = "monotone"
+    summary = "A better bid never wins less"
+    about_money = False
+
+    def premise(self, honest: Point, other: Point, seller: bool) -> Amount:
+        return honest.bid - other.bid if seller else other.bid - honest.bid
+
+    def margins(self, honest: Point, other: Point, seller: bool) -> tuple[Amount, ...]:
+        return (honest.quantity - other.quantity,)
+
+    def slack(self, market: Market, honest: Point, other: Point) -> Number:
+        # Two bids within rounding of each other may fall on either side of a tie.
+        close = abs(other.bid - honest.bid) <= ROUNDING * honest.bid
+        if close and self.declarations.money == "real":
+            return float("inf")
+        return super().slack(market, honest, other)
+
+    def explain(self, market: Market, bidder: int, honest: Point, other: Point) -> Breach:
+        words = words_for(market, bidder)
+        return Breach(
+            (bidder,),
+            f"{market.name(bidder)} {words.gets} {units(market, honest.quantity)} by "
+            f"{words.offering} {show(honest.bid)}, but {units(market, other.quantity)} with the "
+            f"better {words.offer} of {show(other.bid)}.",
+        )
+
+
+def _price(point: Point) -> Amount:
+    """What a loser pays is the price of no unit."""
+    return 0 if point.quantity == 0 else point.payment
+
+
+class CriticalPrice(BidProperty):
+    """Units gained between two bids are lost somewhere between them, and must be priced there.
+
+    This needs no exact step, so it also covers continuous rules, and whole-number money, where
+    either side of a step will do. A unit that is never lost may cost from 0 to the lowest bid.
+    """
+
+    name = "critical-price"
+    summary = "Each unit is priced at the bid at which it would be lost"
+
+    def margins(self, honest: Point, other: Point, seller: bool) -> tuple[Amount, ...]:
+        outside = honest.bid * (other.quantity - honest.quantity) - (_price(other) - _price(honest))
+        above_bid = _price(honest) - honest.bid * honest.quantity
+        return (-outside, -above_bid) if seller else (outside, above_bid, -_price(honest))
+
+    def explain(self, market: Market, bidder: int, honest: Point, other: Point) -> Breach:
+        words, name = words_for(market, bidder), market.name(bidder)
+        precise = [Point(*map(exact, point)) for point in (honest, other)]
+        margins = self.margins(precise[0], precise[1], market.is_seller(bidder))
+        text = f"By {words.offering} {show(honest.bid)}, {name} {lot(market, bidder, honest)}"
+        if margins[0] < max(margins):
+            span = "at least its own" if market.is_seller(bidder) else "from 0 to its own"
+            text += f". Yet the {words.offer} at which it would lose a unit is {span}."
+        else:
+            text += f"; by {words.offering} {show(other.bid)}, it {lot(market, bidder, other)}. "
+            text += self._why(market, bidder, *sorted(precise, key=lambda point: point.quantity))
+        return Breach((bidder,), text, as_reported(max(margins), honest, other))
+
+    def _why(self, market: Market, bidder: int, less: Point, more: Point) -> str:
+        extra = more.quantity - less.quantity
+        if extra == 0:
+            return "The point at which it would lose has not moved, so the price should not."
+        each = as_reported((_price(more) - _price(less)) / extra)
+        if (more.bid < less.bid) != market.is_seller(bidder):
+            return "A better offer wins less, so there is no one point at which it would lose."
+        low, high = sorted((less.bid, more.bid))
+        return (
+            f"It loses {units(market, extra)} somewhere from {show(low)} to {show(high)}, "
+            f"yet the price of each is {show(each)}."
+        )

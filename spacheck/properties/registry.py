@@ -1,0 +1,47 @@
+"""Every property, by name."""
+
+from spacheck.declarations.declarations import Declarations
+from spacheck.errors import SpacheckError, suggestion
+from spacheck.properties.base import Property
+from spacheck.properties.custom import Custom
+from spacheck.properties.feasible import AllOrNothing, Feasible
+from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
+from spacheck.properties.payments import (
+    BudgetBalanced,
+    LosersPayNothing,
+    NoSubsidy,
+    Rational,
+    RationalInExpectation,
+)
+from spacheck.properties.valid import Valid
+
+_KINDS: list[type[Property]] = [
+    Valid,
+    Feasible,
+    Rational,
+    Truthful,
+    AllOrNothing,
+    Monotone,
+    CriticalPrice,
+    LosersPayNothing,
+    NoSubsidy,
+    BudgetBalanced,
+]
+PROPERTIES = {kind.name: kind for kind in _KINDS}
+
+
+def property_named(name: str, declarations: Declarations) -> Property:
+    if name in declarations.properties:
+        if name in PROPERTIES or name == "agrees":
+            raise SpacheckError(f"`properties`: {name!r} is built in; give yours another name")
+        return Custom(declarations, name)
+    if name not in PROPERTIES:
+        known = [*PROPERTIES, *declarations.properties]
+        raise SpacheckError(f"{name!r} is not a property.{suggestion(name, known)}")
+    if name == Rational.name and declarations.random == "lottery":
+        return RationalInExpectation(declarations)
+    return PROPERTIES[name](declarations)
+
+
+def claimed_properties(declarations: Declarations) -> list[Property]:
+    return [property_named(name, declarations) for name in declarations.claimed]

@@ -1,0 +1,15 @@
+"""`valid`."""
+
+from spacheck.properties.base import Breach, Property
+from spacheck.results.case import Failure, Trial
+
+
+class Valid(Property):
+    name = "valid"
+    summary = "It answers in time, in the right shape, without a crash"
+    about_money = False
+
+    def breach(self, trial: Trial) -> Breach | None:
+        if isinstance(trial.outcome, Failure):
+            return Breach((), f"The target {trial.outcome.message}")
+        return None

@@ -1,0 +1,104 @@
+"""The results of a check. They are frozen data: a reporter only has to lay them out."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from spacheck.markets.market import Market
+from spacheck.markets.numbers import Number
+from spacheck.markets.outcome import Outcome
+from spacheck.results.case import Case, Failure
+
+Verdict: TypeAlias = Literal["violated", "proved", "passed", "unknown", "vacuous", "skipped"]
+
+
+class Account(NamedTuple):
+    """How one run turns out for those who lie or are harmed: the sum a reader can check."""
+
+    label: str
+    working: str  # Such as "value 5 x 2 channels - pays 6".
+    utility: Number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counterexample:
+    market: Market
+    outcome: Outcome | None
+    bidders: tuple[int, ...]
+    explanation: str
+    deviation: Market | None = None
+    deviation_outcome: Outcome | None = None
+    owners: tuple[int, ...] | None = None
+    reference_outcome: Outcome | None = None
+    gain: Number | None = None
+    accounts: tuple[Account, ...] = ()
+    failure: Failure | None = None
+    evidence: str | None = None  # For a random target: how sure this is.
+    seed: int = 0
+    arithmetic: Literal["float", "exact"] = "float"
+    also: "Counterexample | None" = None  # A larger market that fails too, if this has one bidder.
+    file: str | None = None
+
+    @property
+    def case(self) -> Case:
+        return Case(self.market, self.bidders, self.deviation, self.owners, self.seed)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    target: str
+    property: str
+    verdict: Verdict
+    # "any" for a property that is only reported on, and so cannot fail the run.
+    expected: Literal["holds", "fails", "any"] = "holds"
+    named: bool = False  # Claimed by name, so that skipping it is no pass.
+    reason: str | None = None
+    scope: Mapping[str, Any] = field(default_factory=dict)
+    calls: int = 0
+    counterexample: Counterexample | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    """All that one command found."""
+
+    results: tuple[Result, ...] = ()
+    errors: tuple[str, ...] = ()  # What could not be done, such as loading one of the targets.
+    interrupted: bool = False
+
+    @classmethod
+    def joined(cls, reports: Iterable["Report"]) -> "Report":
+        parts = list(reports)
+        return cls(
+            tuple(result for part in parts for result in part.results),
+            tuple(error for part in parts for error in part.errors),
+            any(part.interrupted for part in parts),
+        )
+
+    def __getitem__(self, property_name: str) -> Result:
+        """The first result for a property."""
+        return {result.property: result for result in reversed(self.results)}[property_name]
+
+    @property
+    def ok(self) -> bool:
+        return self.exit_status == 0
+
+    @property
+    def exit_status(self) -> int:
+        statuses = set(map(exit_status_of, self.results))
+        if self.interrupted:
+            return 130
+        if self.errors:
+            return 2
+        return 1 if 1 in statuses else max(statuses, default=0)
+
+
+def exit_status_of(result: Result) -> int:
+    if result.expected == "any":
+        return 0
+    if result.verdict in ("unknown", "vacuous"):
+        return 3
+    if result.verdict == "skipped":
+        return 3 if result.named else 0
+    return int((result.verdict == "violated") == (result.expected == "holds"))

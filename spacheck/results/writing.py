@@ -1,0 +1,58 @@
+"""Results as JSON."""
+
+from typing import Any
+
+from spacheck.markets.numbers import to_json_number
+from spacheck.markets.outcome import Outcome
+from spacheck.markets.writing import market_to_json
+from spacheck.results.result import Counterexample, Report, Result
+
+RESULTS_FORMAT = 1
+
+
+def report_to_json(report: Report) -> dict[str, Any]:
+    return {
+        "format": RESULTS_FORMAT,
+        "results": list(map(result_to_json, report.results)),
+        "errors": list(report.errors),
+        "interrupted": report.interrupted,
+    }
+
+
+def result_to_json(result: Result) -> dict[str, Any]:
+    example = result.counterexample
+    return {
+        "target": result.target,
+        "property": result.property,
+        "verdict": result.verdict,
+        "expected": result.expected,
+        "reason": result.reason,
+        "scope": dict(result.scope),
+        "calls": result.calls,
+        "notes": list(result.notes),
+        "counterexample": example and counterexample_to_json(example),
+    }
+
+
+def _outcome(outcome: Outcome | None) -> dict[str, Any] | None:
+    return None if outcome is None else outcome.to_json()
+
+
+def counterexample_to_json(example: Counterexample) -> dict[str, Any]:
+    return {
+        "explanation": example.explanation,
+        "market": market_to_json(example.market),
+        "outcome": _outcome(example.outcome),
+        "bidders": list(example.bidders),
+        "deviation": None if example.deviation is None else market_to_json(example.deviation),
+        "deviation_outcome": _outcome(example.deviation_outcome),
+        "owners": None if example.owners is None else list(example.owners),
+        "reference_outcome": _outcome(example.reference_outcome),
+        "gain": None if example.gain is None else to_json_number(example.gain),
+        "failure": example.failure and example.failure._asdict(),
+        "evidence": example.evidence,
+        "seed": example.seed,
+        "arithmetic": example.arithmetic,
+        "also": example.also and counterexample_to_json(example.also),
+        "file": example.file,
+    }

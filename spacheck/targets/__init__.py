@@ -1,0 +1,1 @@
+"""A function or a program, made safe to call."""

@@ -1,0 +1,84 @@
+"""The numbers written in a target's code. A rule tends to change at one of them."""
+
+import dataclasses
+import functools
+import math
+import sysconfig
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from pathlib import Path
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+from spacheck.markets.numbers import Number, simplest
+
+_MAX_OBJECTS = 2000
+_MAX_CONSTANTS = 40
+_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+_PACKAGE = Path(__file__).parents[1]
+
+
+def constants_in(function: Callable[..., Any]) -> tuple[Number, ...]:
+    """Nearest to the function first: its defaults and literals, then those of what it uses."""
+    found: dict[Number, None] = {}
+    queue: list[Any] = [function]
+    seen: set[int] = set()
+    for value in queue:
+        if id(value) in seen or len(seen) > _MAX_OBJECTS:
+            continue
+        seen.add(id(value))
+        if type(value) in (int, float, Fraction):
+            if 1e-6 <= abs(value) <= 1e18 and math.isfinite(value):
+                found[simplest(abs(value) if type(value) is int else abs(float(value)))] = None
+        else:
+            queue += _parts(value, anywhere=value is function)
+    return tuple(found)[:_MAX_CONSTANTS]
+
+
+def _is_users(filename: str | None) -> bool:
+    """Decided alike whether spacheck is installed or checked out, so that searches are too."""
+    if filename and filename.startswith(f"{_PACKAGE}/"):
+        return filename.startswith(str(_PACKAGE / "mechanisms"))
+    return bool(filename and not filename.startswith(_LIBRARIES))
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _parts(value: Any, *, anywhere: bool) -> list[Any]:
+    kind = type(value)
+    if kind is FunctionType:
+        return _function_parts(value) if anywhere or _is_users(value.__code__.co_filename) else []
+    if kind is CodeType:
+        return list(value.co_consts)
+    if kind is MethodType:
+        return [value.__func__, value.__self__]
+    if kind is functools.partial:
+        return [*value.args, *value.keywords.values(), value.func]
+    if kind in (tuple, list, dict):
+        return list(value.values() if kind is dict else value)[:50]
+    if isinstance(value, type):
+        return [item for item in vars(value).values() if type(item) in (FunctionType, int, float)]
+    if dataclasses.is_dataclass(value) or anywhere:
+        return [*getattr(value, "__dict__", {}).values(), kind]
+    return []
+
+
+def _function_parts(function: FunctionType) -> list[Any]:
+    parts = [function.__defaults__, function.__kwdefaults__, function.__code__]
+    for cell in function.__closure__ or ():
+        try:
+            parts.append(cell.cell_contents)
+        except ValueError:
+            continue
+    names = list(dict.fromkeys(_names(function.__code__)))
+    for value in [function.__globals__.get(name) for name in names]:
+        if not isinstance(value, ModuleType):
+            parts.append(value)
+        elif _is_users(vars(value).get("__file__")):
+            parts += [vars(value).get(name) for name in names]
+    return parts

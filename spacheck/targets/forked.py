@@ -1,0 +1,89 @@
+"""Calls a Python target in a child process, where a crash or a hang takes nothing else with it."""
+
+import base64
+import faulthandler
+import os
+import pickle
+import signal
+import sys
+import time
+from pathlib import Path
+
+from spacheck.markets.market import Market, SpectrumMarket
+from spacheck.markets.network import Network
+from spacheck.markets.view import RadioUse
+from spacheck.results.case import Answer, Failure
+from spacheck.targets.child import Child, last_lines
+from spacheck.targets.python import PythonTarget
+from spacheck.targets.served import ServedTarget
+
+
+def _line(value: object) -> bytes:
+    return base64.b64encode(pickle.dumps(value)) + b"\n"
+
+
+class ForkedTarget(ServedTarget):
+    def __init__(self, target: PythonTarget) -> None:
+        self.name = target.name
+        self.declarations = target.declarations
+        self.radio_use = target.radio_use
+        self.constants = target.constants
+        self._target = target
+
+    def _start(self, stdin: int, stdout: int, stderr: int) -> int:
+        if pid := os.fork():
+            return pid
+        try:
+            os.setpgid(0, 0)
+            os.dup2(stderr, 2)
+            faulthandler.enable(2, all_threads=False)
+            faulthandler.register(signal.SIGUSR1, 2, all_threads=False)
+            self._serve(stdin, stdout)
+        finally:
+            os._exit(0)
+
+    def _serve(self, stdin: int, stdout: int) -> None:
+        self._target.pulse = [0]
+        self._target.seeding.align()
+        network: Network | None = None
+        server = os.getpid()
+        with os.fdopen(stdin, "rb") as requests, os.fdopen(stdout, "wb") as replies:
+            for request in requests:
+                market, seed, exact = pickle.loads(base64.b64decode(request))
+                if isinstance(market, SpectrumMarket):
+                    # The copy from the last call has its feasible groups worked out already.
+                    network = network if network == market.network else market.network
+                    market = market._replace(network=network or market.network)
+                answer = self._target(market, seed, exact)
+                if os.getpid() != server:
+                    return
+                sys.stderr.flush()
+                replies.write(_line((answer, self._target.radio_use)))
+                replies.flush()
+
+    def _exchange(
+        self, child: Child, market: Market, seed: int, exact: bool, timeout: float
+    ) -> Answer:
+        reply = child.ask(_line((market, seed, exact)), timeout, self.declarations.memory)
+        if isinstance(reply, Failure):
+            if reply.kind in ("timeout", "memory") and not child.has_exited():
+                os.kill(child.pid, signal.SIGUSR1)  # Asks where it is.
+                time.sleep(0.05)
+            return reply._replace(detail=_targets_part(child.error_output()))
+
+        decoded: tuple[Answer, RadioUse] = pickle.loads(base64.b64decode(reply))
+        answer, use = decoded
+        self.radio_use.powers |= use.powers
+        self.radio_use.geometry |= use.geometry
+        return answer
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+            self._child = None
+
+
+def _targets_part(output: str) -> str:
+    """A stack dump lists the newest frame first, so from our own frames on it is noise."""
+    own = output.partition(f'  File "{Path(__file__).parent}/')[0]
+    return last_lines(own.replace(f'File "{Path.cwd()}/', 'File "').encode())

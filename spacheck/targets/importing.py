@@ -1,0 +1,110 @@
+"""Finds the function behind `path.py:function` or `package.module:function`."""
+
+import importlib
+import importlib.util
+import sys
+import sysconfig
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from spacheck.errors import SpacheckError, suggestion
+from spacheck.targets.python import own_traceback
+
+_SHARED = (sysconfig.get_path("stdlib"), f"{Path(__file__).parents[1]}/")
+
+
+class PrivateModules:
+    """While entered, a target's folders are on the import path and its own modules are loaded.
+
+    Two targets in one process can then each have a `utils.py`, even one imported during a call.
+    """
+
+    def __init__(self, folders: list[str]) -> None:
+        self._folders = folders
+        self._own: dict[str, ModuleType] = {}
+        self._known: set[str] = set()
+
+    def __enter__(self) -> None:
+        self._outer_path = sys.path
+        sys.path = [*self._folders, *sys.path]
+        self._known = self._known or set(sys.modules)
+        sys.modules.update(self._own)
+        self._count = len(sys.modules)
+
+    def __exit__(self, *error: object) -> None:
+        if len(sys.modules) != self._count:
+            new = {name: sys.modules[name] for name in sys.modules.keys() - self._known}
+            self._own |= {name: module for name, module in new.items() if self._is_own(module)}
+            # Folders that the target itself put on the path are its own too.
+            added = [folder for folder in sys.path if folder not in self._outer_path]
+            self._folders = list(dict.fromkeys([*added, *self._folders]))
+        for name in self._own:
+            sys.modules.pop(name, None)
+        sys.path = self._outer_path
+
+    def _is_own(self, module: ModuleType) -> bool:
+        attributes = getattr(module, "__dict__", {})
+        place = attributes.get("__file__") or next(iter(attributes.get("__path__", ())), "")
+        return bool(place) and not place.startswith(_SHARED) and "site-packages" not in place
+
+
+def folders_for(name: str, directory: str) -> list[str]:
+    """Where a target's own imports are looked for: beside its file, then in its working folder."""
+    place = name.rpartition(":")[0]
+    base = Path(directory).resolve()
+    if not place.endswith(".py"):
+        return [str(base)]
+    file = (base / place).resolve()
+    return list(dict.fromkeys(map(str, (file.parent, _package_root(file), base))))
+
+
+def _package_root(file: Path) -> Path:
+    root = file.parent
+    while (root / "__init__.py").exists() and root.name.isidentifier():
+        root = root.parent
+    return root
+
+
+def import_function(name: str, directory: str) -> Callable[..., Any]:
+    place, _, attribute = name.rpartition(":")
+    file = Path(directory, place).resolve() if place.endswith(".py") else None
+    if file and not file.is_file():
+        raise SpacheckError(f"{name}: there is no file {place}")
+    try:
+        found: Any = _import_file(file) if file else importlib.import_module(place)
+    except BaseException as error:
+        if isinstance(error, SpacheckError):
+            raise SpacheckError(f"{name} does not load: {error}") from None
+        raise SpacheckError(f"{name} does not load:\n{_cause(error)}") from None
+    for part in attribute.split("."):
+        if not hasattr(found, part):
+            names = [n for n, v in vars(found).items() if callable(v) and not n.startswith("_")]
+            raise SpacheckError(f"{name}: {place} has no {part!r}.{suggestion(part, names)}")
+        found = getattr(found, part)
+    if not callable(found):
+        raise SpacheckError(f"{name} is a {type(found).__name__}, not a function")
+    function: Callable[..., Any] = found
+    return function
+
+
+def _cause(error: BaseException) -> str:
+    """The place and the error, without the heading that would make it look like our own crash."""
+    return own_traceback(error).replace("Traceback (most recent call last):\n", "")
+
+
+def _import_file(file: Path) -> ModuleType:
+    parts = file.relative_to(_package_root(file)).with_suffix("").parts
+    if len(parts) > 1 and all(map(str.isidentifier, parts)) and parts[0] not in sys.modules:
+        sys.path.insert(0, str(_package_root(file)))
+        return importlib.import_module(".".join(parts))  # So that its relative imports work.
+    # A file called `random.py` must not take the place of the standard module.
+    taken = file.stem in sys.modules or file.stem in sys.stdlib_module_names
+    name = f"{file.stem}_target" if taken else file.stem
+    spec = importlib.util.spec_from_file_location(name, file)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    # From the source: cached bytecode misses an edit of equal length within the same second.
+    exec(compile(file.read_bytes(), str(file), "exec", dont_inherit=True), vars(module))
+    return module

@@ -1,0 +1,162 @@
+"""From a target's name to something that can be called."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from spacheck.declarations.arguments import parameter_names
+from spacheck.declarations.declarations import Declarations
+from spacheck.declarations.decorator import declarations_of, undecorated
+from spacheck.declarations.parsing import check_declarations, merge
+from spacheck.errors import SpacheckError, suggestion
+from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.targets.importing import PrivateModules, folders_for, import_function
+from spacheck.targets.program import PREFIX, ProgramTarget
+from spacheck.targets.python import PythonTarget
+from spacheck.targets.signature import check_parameters, kind_of, unused_values
+from spacheck.targets.target import Target, TargetSpec
+
+
+@dataclass(frozen=True)
+class _Found:
+    spec: TargetSpec
+    function: Callable[..., Any] | None  # None for a program.
+    declared: Mapping[str, Any]
+    modules: PrivateModules | None = None
+
+
+def load_target(spec: TargetSpec, defaults: Mapping[str, Any] | None = None) -> Target:
+    """Runs the target's module, so call it in a worker. `defaults` yield to its declarations."""
+    found = _find(spec, private=False)
+    declarations = _declarations(spec.name, merge(defaults or {}, found.declared))
+    if found.function and not defaults:
+        _reject_unused([found.function], declarations, spec.name)
+    return _build(found, declarations)
+
+
+def load_pair(
+    spec: TargetSpec, reference: TargetSpec, defaults: Mapping[str, Any] | None = None
+) -> tuple[Target, Target]:
+    """Two targets for the same markets: those that both accept."""
+    pair = _find(spec, private=True), _find(reference, private=True)
+    mine, theirs = (found.declared for found in pair)
+    if len({declared["kind"] for declared in (mine, theirs) if "kind" in declared}) > 1:
+        raise SpacheckError(
+            f"{spec.name} is an auction of kind {mine['kind']!r}, and {reference.name} of kind "
+            f"{theirs['kind']!r}; no market suits both"
+        )
+    shared = _declarations(spec.name, merge(defaults or {}, theirs, mine, _overlap(mine, theirs)))
+    if all(found.function for found in pair) and not defaults:
+        _reject_unused([found.function for found in pair if found.function], shared, spec.name)
+    first, second = (
+        _build(found, replace(shared, **{key: found.declared.get(key, False) for key in _OWN_KEYS}))
+        for found in pair
+    )
+    if isinstance(first, PythonTarget) and isinstance(second, PythonTarget):
+        first.seeding = second.seeding
+    return first, second
+
+
+_OWN_KEYS = ("measured", "exact")
+
+
+def _overlap(mine: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[str, Any]:
+    bounds = {}
+    for key in {"bidders", "channels", "range"} & mine.keys() & theirs.keys():
+        low = max(mine[key][0], theirs[key][0])
+        high = min((d[key][1] for d in (mine, theirs) if d[key][1] is not None), default=None)
+        if high is not None and high < low:
+            raise SpacheckError(f"the two targets declare `{key}` that do not overlap")
+        bounds[key] = low, high
+    return bounds
+
+
+def _find(spec: TargetSpec, *, private: bool) -> _Found:
+    name, modules = spec.name, None
+    settings = check_declarations(spec.settings, name)
+    if spec.function is not None:
+        function = spec.function
+    elif name.startswith(PREFIX):
+        return _Found(spec, None, settings)
+    elif name in CATALOGUE:
+        function = CATALOGUE[name].function
+    elif ":" in name:
+        folders = [*spec.import_path, *folders_for(name, spec.directory)]
+        if private:
+            modules = PrivateModules(folders)
+        else:
+            sys.path[:0] = folders
+        with modules or contextlib.nullcontext():
+            function = import_function(name, spec.directory)
+    elif name.endswith(".py"):
+        raise SpacheckError(f"{name}: name the function too, as in {name}:auction")
+    else:
+        raise SpacheckError(
+            f"{name!r} is not a built-in mechanism.{suggestion(name, CATALOGUE)} A target of your "
+            "own is path.py:function, package.module:function or exec:COMMAND."
+        )
+    declared = merge(declarations_of(function), settings)
+    function = undecorated(function)
+    return _Found(spec, function, declared | {"kind": _kind(function, declared, name)}, modules)
+
+
+def _kind(function: Callable[..., Any], declared: Mapping[str, Any], name: str) -> str:
+    try:
+        parameter_names(function)
+    except (TypeError, ValueError):
+        raise SpacheckError(f"{name} does not show its parameters; wrap it in a function") from None
+    try:
+        kind = kind_of(function, name)
+    except SpacheckError:
+        if "kind" not in declared:
+            raise
+        return str(declared["kind"])
+    if declared.get("kind", kind) != kind:
+        raise SpacheckError(f"{name}: its parameters make it {kind!r}, not {declared['kind']!r}")
+    return kind
+
+
+def _declarations(name: str, declared: Mapping[str, Any]) -> Declarations:
+    if "kind" not in declared:
+        raise SpacheckError(f"{name} needs --kind spectrum, bids, asks or double")
+    declarations = Declarations(**declared)
+    if conflict := _conflict(declarations):
+        raise SpacheckError(f"{name}: {conflict}")
+    return declarations
+
+
+def _conflict(declared: Declarations) -> str | None:
+    names = [*declared.context, *declared.attributes]
+    if declared.kind == "spectrum":
+        for key in ("context", "attributes", "supply", "max_quantity", "budget"):
+            if getattr(declared, key) not in (None, {}):
+                return f"`{key}` is for plain markets; a spectrum market carries its own terms"
+    for name in names:
+        if names.count(name) > 1 or name in ("bids", "asks", "market", "quantities", "payments"):
+            return f"the name {name!r} is used twice among its inputs, context and attributes"
+    for key in ("supply", "budget", "max_quantity"):
+        limit, known = getattr(declared, key), names if key == "max_quantity" else declared.context
+        if isinstance(limit, str) and limit not in known:
+            return f"`{key}` names {limit!r}, which is not declared.{suggestion(limit, known)}"
+    low, high = declared.range
+    if declared.money == "integer" and high is not None and int(high) - low < 1:
+        return "`range` must hold at least two whole numbers"
+    return None
+
+
+def _reject_unused(functions: list[Callable[..., Any]], declared: Declarations, name: str) -> None:
+    for unused in unused_values(functions, declared):
+        parameters = [parameter for f in functions for parameter in parameter_names(f)]
+        raise SpacheckError(
+            f"{name} has no parameter for the declared {unused!r}.{suggestion(unused, parameters)}"
+        )
+
+
+def _build(found: _Found, declarations: Declarations) -> Target:
+    spec = found.spec
+    if found.function is None:
+        return ProgramTarget(spec.name, declarations, spec.directory)
+    check_parameters(found.function, declarations, spec.name)
+    return PythonTarget(spec.name, found.function, declarations, found.modules)

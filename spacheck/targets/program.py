@@ -1,0 +1,112 @@
+"""`exec:COMMAND`: a program in any language, spoken to in JSON Lines."""
+
+import json
+import shlex
+import subprocess
+from typing import Any
+
+from spacheck.declarations.declarations import Declarations
+from spacheck.errors import SpacheckError
+from spacheck.markets.files import parse_json
+from spacheck.markets.market import Market, SpectrumMarket
+from spacheck.markets.outcome import ShapeError, read_outcome
+from spacheck.markets.view import RadioUse
+from spacheck.markets.writing import market_to_json
+from spacheck.results.case import Answer, Failure
+from spacheck.targets.child import Child, last_lines
+from spacheck.targets.served import ServedTarget
+from spacheck.targets.target import with_whole_amounts
+
+PREFIX = "exec:"
+
+
+class ProgramTarget(ServedTarget):
+    def __init__(self, name: str, declarations: Declarations, directory: str) -> None:
+        self.name = name
+        self.declarations = declarations
+        self.radio_use = RadioUse(powers=True, geometry=True)
+        self._directory = directory
+        self._known_to_start = False
+        self._process: subprocess.Popen[bytes] | None = None
+        try:
+            self._command = shlex.split(name.removeprefix(PREFIX))
+        except ValueError as error:
+            raise SpacheckError(f"{name}: {error}") from None
+        if not self._command:
+            raise SpacheckError(f"{name} needs a command, as in 'exec:node auction.js'")
+
+    def _start(self, stdin: int, stdout: int, stderr: int) -> int:
+        try:
+            self._process = subprocess.Popen(
+                self._command,
+                stdin=stdin,
+                stdout=stdout,
+                stderr=stderr,
+                cwd=self._directory,
+                process_group=0,
+            )
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", error)
+            raise SpacheckError(f"{self.name}: cannot start {self._command[0]}: {cause}") from None
+        self._process.returncode = 0  # Child waits for it, so Popen must not.
+        return self._process.pid
+
+    def _exchange(
+        self, child: Child, market: Market, seed: int, exact: bool, timeout: float
+    ) -> Answer:
+        declared = self.declarations
+        startup = 0.0 if child.has_answered else declared.startup_timeout
+        if startup and startup != Declarations.startup_timeout:
+            timeout += startup  # It may read its input before it is ready, as a container does.
+        reply = child.ask(self._request(market, seed), timeout, declared.memory, startup)
+        if isinstance(reply, Failure):
+            if reply.kind == "exit" and not self._known_to_start:
+                self._require_start()
+            if reply.kind == "timeout" and not self._known_to_start:
+                return reply._replace(message=f"{reply.message} Does it flush each line?")
+            return reply
+        self._known_to_start = True
+        text = reply.decode(errors="replace").removeprefix("\ufeff")
+        try:
+            outcome = read_outcome(_parse(text), market)
+        except SpacheckError:
+            message = (
+                f"wrote a line that is not JSON: {text[:80]!r}. Logs belong on standard error."
+            )
+            return Failure("output", message, last_lines(child.error_output().encode()))
+        except ShapeError as error:
+            message = f"returned a malformed outcome: {error}."
+            return Failure("shape", message, last_lines(child.error_output().encode()))
+        return with_whole_amounts(outcome) if declared.money == "integer" else outcome
+
+    def _request(self, market: Market, seed: int) -> bytes:
+        data = market_to_json(market, float)
+        data.pop("types", None)
+        if self.declarations.money == "integer":
+            if isinstance(market, SpectrumMarket):
+                for bidder, bid in zip(data["bidders"], market.bids):
+                    bidder["bid"] = int(bid)
+            else:
+                data |= {"bids": list(map(int, market.bids)), "asks": list(map(int, market.asks))}
+        return json.dumps(data | {"seed": seed}).encode() + b"\n"
+
+    def _require_start(self) -> None:
+        """A program that exits before it is sent anything has failed to load, not to answer."""
+        child = Child(self._start)
+        try:
+            if child.has_exited(wait=2.0):
+                output = last_lines(child.error_output().encode())
+                raise SpacheckError(
+                    f"{self.name} exits before it reads a market.\n{output}".strip()
+                )
+        finally:
+            child.close()
+        self._known_to_start = True
+
+
+def _parse(text: str) -> Any:
+    """A program's numbers are doubles, however many digits it prints them with."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return parse_json(text, "its answer")

@@ -1,0 +1,119 @@
+"""Calls a Python function in this process."""
+
+import traceback
+from collections.abc import Callable, MutableSequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+from spacheck.declarations.arguments import parameter_names
+from spacheck.declarations.declarations import Declarations
+from spacheck.markets import numbers
+from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
+from spacheck.markets.outcome import ShapeError, read_outcome
+from spacheck.markets.structures import fresh
+from spacheck.markets.view import RadioUse, SpectrumView
+from spacheck.results.case import Answer, Failure
+from spacheck.targets.constants import constants_in
+from spacheck.targets.seeding import Seeding
+from spacheck.targets.signature import InputCall, takes_seed
+from spacheck.targets.target import Target, with_whole_amounts
+
+_OWN_FOLDER = str(Path(__file__).parent)
+_MAX_MESSAGE = 400
+_MAX_TRACEBACK = 4000
+
+
+class PythonTarget(Target):
+    def __init__(
+        self,
+        name: str,
+        function: Callable[..., Any],
+        declarations: Declarations,
+        modules: AbstractContextManager[Any] | None = None,
+    ) -> None:
+        self.name = name
+        self.function = function
+        self.declarations = declarations
+        self.radio_use = RadioUse()
+        self.constants = constants_in(function)
+        self.seeding = Seeding()
+        # Odd during a call. A supervisor shares it, to see a hang without a message for each call.
+        self.pulse: MutableSequence[int] = [0]
+        self._modules = modules
+        self._call = InputCall(function, declarations.kind)
+        self._integer = declarations.money == "integer"
+        self._parameters = parameter_names(function)
+        self._takes_seed = takes_seed(function, declarations)
+
+    def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
+        self.pulse[0] += 1
+        try:
+            while True:
+                self.seeding.before_call(seed)
+                if self._modules is None:
+                    answer = self._answer(market, seed, exact)
+                else:
+                    with self._modules:
+                        answer = self._answer(market, seed, exact)
+                if not self.seeding.must_repeat_call():
+                    return answer
+        finally:
+            self.pulse[0] += 1
+
+    def keywords(self, market: Market, seed: int) -> dict[str, Any]:
+        """The context, attributes and seed that the function has parameters for."""
+        values: dict[str, Any] = {"seed": seed} if self._takes_seed else {}
+        if isinstance(market, PlainMarket):
+            takes_all = "**" in self._parameters
+            for name, value in market.context.items():
+                if takes_all or name in self._parameters:
+                    values[name] = fresh(value)
+            for name, row in market.attributes.items():
+                if takes_all or name in self._parameters:
+                    values[name] = fresh(list(row))
+        return values
+
+    def _answer(self, market: Market, seed: int, exact: bool) -> Answer:
+        number = numbers.exact if exact else float
+        inputs: tuple[Any, ...]
+        if isinstance(market, SpectrumMarket):
+            inputs = (SpectrumView(market, number, self.radio_use, integer_bids=self._integer),)
+        else:
+            money = int if self._integer else number
+            inputs = list(map(money, market.bids)), list(map(money, market.asks))
+        try:
+            returned = self._call(inputs, self.keywords(market, seed))
+            try:
+                outcome = read_outcome(returned, market)
+            except ShapeError as error:
+                return Failure("shape", f"returned a malformed outcome: {error}.")
+        except BaseException as error:
+            return failure_from(error)
+        return with_whole_amounts(outcome) if self._integer else outcome
+
+
+def failure_from(error: BaseException) -> Failure:
+    """With the target's own frames only, so that a fault in an adapter shows as one."""
+    try:
+        text = f"{type(error).__name__}: {error}".removesuffix(": ")
+    except Exception:
+        text = type(error).__name__
+    if isinstance(error, SystemExit):
+        message = f"called exit({error.code!r})"
+    else:
+        message = f"raised {text[:_MAX_MESSAGE]}"
+    return Failure("exception", message.rstrip(".") + ".", own_traceback(error))
+
+
+def own_traceback(error: BaseException) -> str:
+    frames = error.__traceback__
+    while frames and _is_ours(frames.tb_frame.f_code.co_filename):
+        frames = frames.tb_next
+    lines = traceback.format_exception(type(error), error, frames, limit=-12)
+    text = "".join(line if len(line) < 1000 else line[:1000] + "...\n" for line in lines)
+    return text.replace(f'File "{Path.cwd()}/', 'File "').rstrip()[-_MAX_TRACEBACK:]
+
+
+def _is_ours(filename: str) -> bool:
+    return filename.startswith((_OWN_FOLDER, "<frozen ")) or "importlib" in Path(filename).parts

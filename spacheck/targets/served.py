@@ -1,0 +1,40 @@
+"""A target that a child process serves. The child is replaced whenever it fails."""
+
+from abc import abstractmethod
+
+from spacheck.markets.market import Market
+from spacheck.results.case import Answer, Failure
+from spacheck.targets.child import Child
+from spacheck.targets.target import Target
+
+
+class ServedTarget(Target):
+    _child: Child | None = None
+
+    @abstractmethod
+    def _start(self, stdin: int, stdout: int, stderr: int) -> int: ...
+
+    @abstractmethod
+    def _exchange(
+        self, child: Child, market: Market, seed: int, exact: bool, timeout: float
+    ) -> Answer: ...
+
+    def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
+        answer = self._try(market, seed, exact)
+        if isinstance(answer, Failure) and answer.kind == "timeout" and not self.hurried_timeout:
+            answer = self._try(market, seed, exact)  # A busy machine is not the target's fault.
+        return answer
+
+    def _try(self, market: Market, seed: int, exact: bool) -> Answer:
+        self._child = child = self._child or Child(self._start)
+        timeout = self.hurried_timeout or self.declarations.timeout
+        answer = self._exchange(child, market, seed, exact, timeout)
+        if isinstance(answer, Failure) and answer.costly:
+            self._child = None
+            child.close()
+        return answer
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close(grace=0.2)
+            self._child = None

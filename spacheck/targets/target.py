@@ -1,0 +1,54 @@
+"""What the rest of spacheck knows of a target."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from spacheck.declarations.declarations import Declarations
+from spacheck.markets.market import Market
+from spacheck.markets.numbers import Number
+from spacheck.markets.outcome import Outcome
+from spacheck.markets.view import RadioUse
+from spacheck.results.case import Answer
+
+
+@dataclass(frozen=True)
+class TargetSpec:
+    """Enough to load a target in another process."""
+
+    name: str
+    settings: Mapping[str, Any] = field(default_factory=dict)  # Override its own declarations.
+    directory: str = "."  # Its working folder, where its name is looked up.
+    import_path: tuple[str, ...] = ()
+    function: Callable[..., Any] | None = None  # Given through the library, in place of a name.
+
+
+class Target(ABC):
+    name: str
+    declarations: Declarations
+    radio_use: RadioUse
+    constants: tuple[Number, ...] = ()  # Numbers in its code: good guesses at where it changes.
+    # Set, while failures are already known, to wait less and not to try a time-out twice.
+    hurried_timeout: float | None = None
+
+    @abstractmethod
+    def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
+        """Never raises for a fault of the target. With `exact`, it is sent fractions."""
+
+    def close(self) -> None:  # noqa: B027
+        """Ends whatever process serves it."""
+
+    @property
+    def reads_measured(self) -> bool:
+        return self.declarations.measured or not self.radio_use.geometry
+
+
+def with_whole_amounts(outcome: Outcome) -> Outcome:
+    """Whole floats as ints, so that whole-number money is judged with no rounding of ours."""
+
+    def whole(amounts: tuple[Number, ...]) -> tuple[Number, ...]:
+        return tuple([int(x) if type(x) is float and x.is_integer() else x for x in amounts])
+
+    payments = None if outcome.payments is None else whole(outcome.payments)
+    return outcome._replace(quantities=whole(outcome.quantities), payments=payments)
