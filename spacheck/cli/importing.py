@@ -1,0 +1,170 @@
+"""`spacheck import`: turn a CSV of sites or bids into a market."""
+
+import argparse
+import textwrap
+from itertools import combinations
+from pathlib import Path
+
+from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.errors import SpacheckError, suggestion
+from spacheck.markets.fields import Field
+from spacheck.markets.files import MAX_FILE_BYTES, format_json, parse_json, write_text
+from spacheck.markets.importing import summary
+from spacheck.markets.importing.account import Account
+from spacheck.markets.importing.headings import ROLES, base_role, quantity_of
+from spacheck.markets.importing.importer import import_market
+from spacheck.markets.importing.options import NOTATIONS, Options
+from spacheck.markets.importing.units import UNITS, find_unit, unit_names
+from spacheck.markets.market import Market
+from spacheck.markets.numbers import Number
+from spacheck.markets.reading import MAX_CHANNELS, MAX_PATH_LOSS, market_from_json
+from spacheck.markets.writing import market_to_json
+from spacheck.reporting.text import printable
+
+_SHORT_ROLES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("sites", metavar="SITES", help="a CSV file with one site or bid in each row")
+    add("-o", "--output", metavar="MARKET", required=True, help="the market file to write")
+    add("--kind", choices=["spectrum", "plain"], default="spectrum", help="default: spectrum")
+    add("--seed", metavar="N", type=int, default=0, help="for what is filled in (default: 0)")
+    add("--fill-blanks", action="store_true", help="fill empty cells as well as missing columns")
+    add_json_option(parser)
+
+    add = parser.add_argument_group("radio").add_argument
+    add("--channels", metavar="M", help="default: 10, or fewer for a few bidders")
+    add("--path-loss", metavar="EXPONENT", help="default: 4")
+    add("--noise", metavar="WATTS", help="default: 1e-16")
+
+    add = parser.add_argument_group("how to read the file").add_argument
+    roles = "id, bid, ask, side, demand, power, threshold, latitude, longitude, x, y, receiver-x"
+    add(
+        "--column",
+        metavar="ROLE=HEADING",
+        action="append",
+        default=[],
+        help=f"name a column, by heading or by number from 1. Roles: {roles}, and so on",
+    )
+    add("--ignore", metavar="HEADING", action="append", default=[], help="leave a column out")
+    add(
+        "--unit",
+        metavar="QUANTITY=UNIT",
+        action="append",
+        default=[],
+        help="; ".join(f"{quantity}: {unit_names(quantity)}" for quantity in UNITS),
+    )
+    add(
+        "--coordinates",
+        metavar="NOTATION",
+        choices=NOTATIONS,
+        help=f"{', '.join(NOTATIONS)}. In packed-dms, 612009 is 61 degrees, 20 minutes and "
+        "9 seconds. With -west, west is positive",
+    )
+    add("--decimal", choices=["point", "comma"], help="the decimal mark, if 1,234 leaves a doubt")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    options = _options(arguments)
+    _check_paths(arguments)
+    market, account = import_market(arguments.sites, options)
+    _write_checked(market, arguments.output)
+    _print_account(arguments, market, account)
+    files = {"format": summary.SUMMARY_FORMAT, "sites": arguments.sites, "market": arguments.output}
+    emit_json(arguments, files | summary.summary_json(market, account, options.seed))
+    return 0
+
+
+def _options(arguments: argparse.Namespace) -> Options:
+    channels = arguments.channels
+    if channels is not None:
+        channels = Field(channels, "--channels").integer(1, MAX_CHANNELS)
+    path_loss = _number(arguments.path_loss, "--path-loss", MAX_PATH_LOSS)
+    if path_loss is not None and path_loss < 1:
+        raise SpacheckError(f"--path-loss: must be from 1 to {MAX_PATH_LOSS}")
+    return Options(
+        kind=arguments.kind,
+        seed=arguments.seed,
+        channels=channels,
+        path_loss=path_loss,
+        noise=_number(arguments.noise, "--noise", 1e30),
+        columns=dict(map(_column, arguments.column)),
+        ignore=tuple(arguments.ignore),
+        units=dict(map(_unit, arguments.unit)),
+        coordinates=arguments.coordinates,
+        decimal=arguments.decimal,
+        fill_blanks=arguments.fill_blanks,
+    )
+
+
+def _number(text: str | None, option: str, largest: float) -> Number | None:
+    return None if text is None else Field(text, option).number(largest=largest)
+
+
+def _pair(text: str, option: str, example: str) -> tuple[str, str]:
+    key, _, value = text.partition("=")
+    if not value.strip():
+        raise SpacheckError(f"{option} {text}: write it as in {option} {example}")
+    return key.strip().lower().replace("_", "-"), value.strip()
+
+
+def _column(text: str) -> tuple[str, str]:
+    role, heading = _pair(text, "--column", "power=ERP")
+    role = _SHORT_ROLES.get(role, role)
+    if base_role(role) not in ROLES:
+        raise SpacheckError(f"--column {text}: {role!r} is not a role.{suggestion(role, ROLES)}")
+    return role, heading
+
+
+def _unit(text: str) -> tuple[str, str]:
+    key, unit = _pair(text, "--unit", "power=dBm")
+    quantity = quantity_of(key) or key
+    if quantity not in UNITS:
+        raise SpacheckError(f"--unit {text}: {key!r} has no unit.{suggestion(key, UNITS)}")
+    if find_unit(quantity, unit) is None:
+        raise SpacheckError(f"--unit {text}: the units of {quantity} are {unit_names(quantity)}")
+    return quantity, unit
+
+
+def _check_paths(arguments: argparse.Namespace) -> None:
+    if arguments.output in ("", "-") or Path(arguments.output).is_dir():
+        raise SpacheckError(f"-o {arguments.output}: name a file for the market")
+    paths = {"the input": arguments.sites, "-o": arguments.output}
+    if arguments.json not in (None, "-"):
+        paths["--json"] = arguments.json
+    for (first, kept), (second, written) in combinations(paths.items(), 2):
+        if _same_file(Path(kept), Path(written)):
+            lost = "the market" if first == "-o" else first
+            raise SpacheckError(
+                f"{second} {written}: that would overwrite {lost}; name another file"
+            )
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other) and one.is_file()
+    except OSError:
+        return one.absolute().parent.resolve() / one.name == other.parent.resolve() / other.name
+
+
+def _write_checked(market: Market, path: str) -> None:
+    """Reads the very text back first, as every other command will."""
+    text = format_json(market_to_json(market)) + "\n"
+    if len(text) > MAX_FILE_BYTES:
+        raise SpacheckError(f"{path}: the market is over the limit of {MAX_FILE_BYTES >> 20} MiB")
+    source = "the imported market"
+    market_from_json(parse_json(text, source), source)
+    write_text(path, text)
+
+
+def _print_account(arguments: argparse.Namespace, market: Market, account: Account) -> None:
+    console = console_for(arguments)
+    lines = [printable(f"Wrote {arguments.output}: {summary.describe_market(market)}.")]
+    wrapper = textwrap.TextWrapper(
+        max(40, console.width), "  ", "    ", break_on_hyphens=False, break_long_words=False
+    )
+    for title, entries in summary.sections(market, account, arguments.seed):
+        if entries:
+            lines += ["", title, *(wrapper.fill(printable(entry)) for entry in entries)]
+    console.print("\n".join(lines), soft_wrap=True)
