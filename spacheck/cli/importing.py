@@ -1,6 +1,7 @@
 """`spacheck import`: turn a CSV of sites or bids into a market."""
 
 import argparse
+import os
 import textwrap
 from itertools import combinations
 from pathlib import Path
@@ -145,7 +146,7 @@ def _same_file(one: Path, other: Path) -> bool:
     try:
         return one.samefile(other) and one.is_file()
     except OSError:
-        return one.absolute().parent.resolve() / one.name == other.parent.resolve() / other.name
+        return os.path.realpath(one) == os.path.realpath(other)  # One is yet to be written.
 
 
 def _write_checked(market: Market, path: str) -> None:

@@ -16,6 +16,7 @@ _ANGLE = re.compile(
     r""" ?(?:°|''|'|")? ?-?([NSEW]?)""",
     re.ASCII,
 )
+_GROUPED = re.compile(r"-?(\d{1,3})((?:[.,\s']\d{3})+)")
 _COMPASS = re.compile("(NORTH|SOUTH|EAST|WEST)")
 _LIMITS = {"latitude": 90, "longitude": 360}
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
@@ -85,6 +86,7 @@ def read_degrees(sheet: Sheet, prefix: str) -> tuple[list[float | None], list[fl
 def _angles(sheet: Sheet, role: str) -> list[Angle | None]:
     """An angle may be spread over columns, as in lat_deg, lat_min, lat_sec and lat_dir."""
     texts = sheet.texts(role)
+    _refuse_grouping(sheet, role, texts)
     for part in (f"{role}-{part}" for part in ANGLE_PARTS):
         if part in sheet:
             more = sheet.complete(part, [text or None for text in sheet.texts(part)])
@@ -95,6 +97,19 @@ def _angles(sheet: Sheet, role: str) -> list[Angle | None]:
             role, None, f"it has seconds but no minutes; add --column {role}-minutes=HEADING"
         )
     return sheet.each(role, [text or None for text in texts], parse_angle)
+
+
+def _refuse_grouping(sheet: Sheet, role: str, texts: list[str]) -> None:
+    """A spreadsheet may show 612009 as 612,009, which would pass for a place near the equator."""
+    notation = sheet.options.coordinates or ""
+    if notation.removesuffix("-west") == "packed-dm":
+        return
+    grouped = {row: found for row, text in enumerate(texts) if (found := _GROUPED.fullmatch(text))}
+    if 2 * len(grouped) > len(texts):
+        for row, found in grouped.items():
+            if notation.startswith("packed") or int(found[1]) > 360 or len(found[2]) > 4:
+                cause = "seems to have thousands separators; save the column without them"
+                sheet.fail(role, row, f"{found[0][:40]!r} {cause}")
 
 
 def _degrees(

@@ -46,7 +46,7 @@ def assign_roles(table: Table, options: Options) -> dict[str, Column]:
     places = [column.place for column in columns.values()]
     if repeated := [place for place in places if places.count(place) > 1]:
         table.fail("--column gives it two roles", column=repeated[0])
-    taken = {*places, *(i for name in options.ignore for i in _find(table, name, "--ignore"))}
+    taken = {*places, *ignored_places(table, options)}
     candidates: dict[str, list[tuple[Meaning, int]]] = {}
     for place, heading in enumerate(table.headings):
         meaning = None if place in taken else meaning_of(heading) or _sides(table, place)
@@ -59,10 +59,15 @@ def assign_roles(table: Table, options: Options) -> dict[str, Column]:
     return columns
 
 
+def ignored_places(table: Table, options: Options) -> set[int]:
+    return {place for name in options.ignore for place in _find(table, name, "--ignore")}
+
+
 def _sides(table: Table, place: int) -> Meaning | None:
     """Whatever its heading, a column of buy and sell says who is on which side."""
-    words = {cell.lower() for cell in table.column(place)}
-    return Meaning("side", rank=1) if words <= (BUYS | SELLS) - {"b", "s"} else None
+    words = (BUYS | SELLS) - {"b", "s"}
+    sided = all(place < len(cells) and cells[place].lower() in words for _, cells in table.rows)
+    return Meaning("side", rank=1) if sided else None
 
 
 def _find(table: Table, name: str, option: str) -> list[int]:
@@ -83,9 +88,10 @@ def _named(table: Table, role: str, name: str) -> Column:
     meaning, quantity = meaning_of(heading), quantity_of(role)
     if meaning and meaning.unit and quantity_of(meaning.role) == quantity:
         return Column(role, places[0], meaning.unit)
-    words = words_in(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", heading))[-1:] + words_in(heading)[:0:-1]
-    units = [word for word in words[::-1] if quantity and find_unit(quantity, word)]
-    return Column(role, places[0], units[0] if units else "")
+    # As in "Leistung (kW)" or "leistungKw".
+    words = words_in(heading) + words_in(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", heading))[-1:]
+    units = [word for word in words if quantity and find_unit(quantity, word)]
+    return Column(role, places[0], units[-1] if units else "")
 
 
 def _surest(table: Table, role: str, found: list[tuple[Meaning, int]]) -> Column:

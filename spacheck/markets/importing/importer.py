@@ -1,7 +1,7 @@
 """From a CSV file to a market, with an account of how."""
 
 from spacheck.markets.importing.account import Account
-from spacheck.markets.importing.columns import count_known, near_misses
+from spacheck.markets.importing.columns import count_known, ignored_places, near_misses
 from spacheck.markets.importing.headings import quantity_of
 from spacheck.markets.importing.options import Options
 from spacheck.markets.importing.plain import plain_market
@@ -18,9 +18,9 @@ def import_market(path: str, options: Options) -> tuple[Market, Account]:
     market = plain_market(sheet) if options.kind == "plain" else spectrum_market(sheet)
     unread = sheet.unread()
     account.ignored = [table.label(place) for place in unread]
-    if not options.ignore:
-        written = [place for place in unread if any(table.column(place))]
-        account.notes += near_misses(table, written, _absent_roles(sheet))
+    unwanted = ignored_places(table, options)
+    written = [place for place in unread if place not in unwanted and any(table.column(place))]
+    account.notes += near_misses(table, written, _absent_roles(sheet))
     account.notes += [f"{option} had no effect on this market." for option in _idle_options(sheet)]
     return market, account
 

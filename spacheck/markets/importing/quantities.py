@@ -130,7 +130,9 @@ def _column_unit(
         spelled, source = _convention(sheet, role, quantity), "convention"
     unit = find_unit(quantity, spelled)
     if unit is None:
-        advice = unit_advice(quantity, UNITS[quantity][0].name)
+        akin = [u for u in UNITS[quantity] if spelled.startswith(u.name.lower())]
+        akin += [u for u in UNITS[quantity] if u.decibels == spelled.startswith("db")]
+        advice = unit_advice(quantity, [*akin, *UNITS[quantity]][0].name)
         sheet.fail(role, None, f"{spelled!r} is not a known unit of {quantity}. {advice}")
     if source == "convention" and quantity != "position":
         _doubt_convention(sheet, role, unit, numbers)
@@ -151,6 +153,6 @@ def _doubt_convention(
 ) -> None:
     likelier = "W" if unit.decibels else "dBm" if role == "power" else "dB"
     for row, number in enumerate(numbers):
-        if number is not None and (number > _MOST_DBM if unit.decibels else number < 0):
+        if number is not None and (number > _MOST_DBM if unit.decibels else number <= 0):
             cause = f"the heading gives no unit, and {show(number)} does not fit {unit.name}"
             sheet.fail(role, row, f"{cause}. {unit_advice(role, likelier)}")

@@ -89,6 +89,8 @@ class Sheet:
             mark = self._settle_doubt(role, doubtful[0], marked[doubtful[0]])
         else:
             return "point"
+        if doubtful and not votes and mark == "point" and self.table.delimiter == ";":
+            self.account.notes.append(f"Column {self.heading(role)!r} has decimal points.")
         if mark == "comma":
             self.account.notes.append(f"Column {self.heading(role)!r} has decimal commas.")
         elif grouped := next((digits for digits in marked.values() if "," in digits), None):

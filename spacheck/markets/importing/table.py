@@ -16,6 +16,7 @@ from spacheck.markets.importing.account import name_rows
 MAX_ROWS = 200_000
 MAX_LINES = 2**21  # Twice a spreadsheet's height, as it may save every empty row.
 MAX_COLUMNS = 16_384
+MAX_CELLS = 20_000_000
 MAX_CHARACTERS = 64 * 2**20
 HEADER_WITHIN_LINES = 100
 
@@ -80,6 +81,8 @@ def read_table(path: str, count_known: Callable[[Sequence[str]], int], notes: li
     table = Table(path, header.delimiter, _trimmed(header.row.cells), rows)
     if not rows:
         table.fail(f"there is nothing below the header in row {header.row.number}")
+    if len(rows) * len(table.headings) > MAX_CELLS:
+        table.fail(f"more than the limit of {MAX_CELLS:,} cells")
     _refuse_total(table)
     return table
 
@@ -161,7 +164,7 @@ def _rows(path: str, lines: Iterator[str], header: _Header, notes: list[str]) ->
     reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
     headings = _trimmed(header.row.cells)
     rows: list[Row] = []
-    repeats, long_rows = [], []
+    repeats, long_rows, blanks = [], [], []
     start = header.last_line + 1
     try:
         for cells in map(_trimmed, reader):
@@ -176,6 +179,8 @@ def _rows(path: str, lines: Iterator[str], header: _Header, notes: list[str]) ->
                 repeats.append(start)
             elif cells:
                 rows.append(Row(start, cells))
+            else:
+                blanks.append(start)
             if len(rows) > MAX_ROWS:
                 raise SpacheckError(f"{path}: more than the limit of {MAX_ROWS:,} rows")
             if end > start:
@@ -184,6 +189,8 @@ def _rows(path: str, lines: Iterator[str], header: _Header, notes: list[str]) ->
     except csv.Error as error:
         cause = f"not valid CSV ({error}); look for a stray or unclosed quotation mark"
         raise SpacheckError(f"{path}, row {start}: {cause}") from None
+    if blanks := [number for number in blanks if rows and number < rows[-1].number]:
+        notes.append(f"Skipped blank {name_rows(blanks)}.")
     if repeats:
         notes.append(f"Skipped a repeat of the header in {name_rows(repeats)}.")
     if long_rows:

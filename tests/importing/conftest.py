@@ -1,0 +1,46 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+
+from spacheck.cli.main import main
+from spacheck.markets.reading import load_market
+
+
+@dataclass
+class Imported:
+    status: int
+    out: str
+    err: str
+    text: str | None = None
+    account: dict | None = None
+    market: object = None
+
+    def values(self, key):
+        assert self.status == 0, self.err
+        return [bidder[key] for bidder in json.loads(self.text)["bidders"]]
+
+    @property
+    def said(self):
+        return " ".join(self.out.split())
+
+
+@pytest.fixture
+def imported(tmp_path, capsys, monkeypatch):
+    """Runs the command line in this process, which keeps hundreds of cases quick."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(content, *options):
+        market, account = tmp_path / "market.json", tmp_path / "account.json"
+        market.unlink(missing_ok=True)
+        data = content.encode() if isinstance(content, str) else content
+        (tmp_path / "sites.csv").write_bytes(data)
+        status = main(["import", "sites.csv", "-o", market.name, "--json", account.name, *options])
+        result = Imported(status, *capsys.readouterr())
+        assert market.exists() == (status == 0)
+        if status == 0:
+            result.text, result.market = market.read_text(), load_market(market)
+            result.account = json.loads(account.read_text())
+        return result
+
+    return run
