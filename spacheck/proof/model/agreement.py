@@ -1,0 +1,113 @@
+"""The tie between the model and the code: both clear the same markets, and must agree.
+
+It evaluates the very formulas that the proofs use, and the facts that they take for granted.
+"""
+
+import math
+import time
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from spacheck.markets.market import SpectrumMarket
+from spacheck.markets.numbers import ROUNDING, counted, show
+from spacheck.markets.outcome import Outcome
+from spacheck.mechanisms.assembled import Mechanism
+from spacheck.proof.goal import Goal
+from spacheck.proof.model.bidder import Lot
+from spacheck.proof.model.encoding import Encoding
+from spacheck.proof.model.samples import Sample, Samples
+from spacheck.proof.model.seating import as_model, floats_rank_otherwise, ranking_in, weights_in
+from spacheck.proof.model.terms import holds
+from spacheck.proof.solver import value_in
+from spacheck.results.case import Failure
+from spacheck.targets.python import PythonTarget
+
+_BIDDERS_EACH = 3
+
+
+class Mismatch(Exception):
+    def __init__(self, difference: str, market: SpectrumMarket, *, crash: bool = False) -> None:
+        size = f"{counted(market.size, 'bidder')} and {counted(market.network.channels, 'channel')}"
+        super().__init__(f"the model and the code disagree on a market of {size}: {difference}")
+        self.crashed_on = market if crash else None
+
+
+class Agreement:
+    def __init__(self, target: PythonTarget, rules: Mechanism, goal: Goal) -> None:
+        self.target = target
+        self.rules = rules
+        self.goal = goal
+        self.samples = Samples(rules, target.declarations, goal.seed)
+        self.markets = 0
+        self.someone_won = False
+
+    def check(self, encoding: Encoding, markets: int) -> bool:
+        """Raises Mismatch. False if the time ran out before the comparison was done."""
+        stage = encoding.stage
+        for _ in range(markets):
+            if time.monotonic() > self.goal.deadline:
+                return False
+            self._check_market(encoding, self.samples.draw(stage.size, len(stage.channels)))
+        return True
+
+    def _check_market(self, encoding: Encoding, sample: Sample) -> None:
+        market = sample.market
+        weights = weights_in(self.rules, market)
+        if floats_rank_otherwise(market, weights):
+            return
+        self.markets += 1
+        answer = self.target(market, self.goal.seed)
+        if isinstance(answer, Failure):
+            self._expect_crash(encoding, sample, weights, answer)
+            return
+        self.someone_won |= any(answer.quantities)
+        draws = self.samples.draws
+        winners_first = sorted(
+            range(market.size), key=lambda i: draws.random() - 0.5 * bool(answer.quantities[i])
+        )
+        for i in winners_first[:_BIDDERS_EACH]:
+            lying = market.with_offer(i, self.samples.bid())
+            lying = market if floats_rank_otherwise(lying, weights) else lying
+            model = as_model(encoding.stage, sample, weights, i, lying.bids[i])
+            if not holds(model, encoding.facts):
+                raise Mismatch("the model rules this market out", market)
+            runs = [(market, answer), (lying, self.target(lying, self.goal.seed))]
+            for lot, (run, result) in zip(encoding.lots, runs):
+                if isinstance(result, Failure):
+                    self._expect_crash(encoding, sample._replace(market=run), weights, result)
+                else:
+                    _compare(model, lot, run, i, result, ranking_in(self.rules, run, weights))
+
+    def _expect_crash(
+        self, encoding: Encoding, sample: Sample, weights: Mapping[int, Fraction], answer: Failure
+    ) -> None:
+        models = (
+            as_model(encoding.stage, sample, weights, i, bid)
+            for i, bid in enumerate(sample.market.bids)
+        )
+        if not any(holds(model, encoding.lots[0].crashes) for model in models):
+            raise Mismatch(f"the code {answer.message.rstrip('.')}", sample.market, crash=True)
+
+
+def _compare(
+    model: Any, lot: Lot, market: SpectrumMarket, i: int, outcome: Outcome, ranking: list[int]
+) -> None:
+    assert outcome.channels is not None
+    name, mine = market.name(i), list(outcome.channels[i])
+    if holds(model, lot.crashes):
+        raise Mismatch("the code does not divide by zero, as the rules say it does", market)
+    channels = [k for k, held in enumerate(lot.channels) if holds(model, held)]
+    if channels != mine or lot.won.value_in(model) != len(mine):
+        raise Mismatch(f"{name} gets {channels} in the model and {mine} in the code", market)
+    if outcome.payments is None:
+        raise Mismatch("the code returns no payments", market)
+    modelled, paid = value_in(model, lot.payment), outcome.payments[i]
+    noise = 1e-12 * float(max(market.bids))  # Amounts may cancel, and leave only rounding.
+    if not math.isclose(modelled, paid, rel_tol=ROUNDING, abs_tol=noise):
+        amounts = f"{show(modelled)} in the model and {show(paid)} in the code"
+        raise Mismatch(f"{name} pays {amounts}", market)
+    so_far = ranking[: ranking.index(i) + 1] if i in ranking else []
+    groups = {k: [q for q in so_far if k in outcome.channels[q]] for k in mine}
+    if holds(model, lot.fits) != all(market.network.feasible(g, k) for k, g in groups.items()):
+        raise Mismatch(f"the model misjudges whether {name} fits on its channels", market)

@@ -1,0 +1,61 @@
+"""The one bidder whom a proof is about. It stands for each bidder in turn."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import z3
+
+from spacheck.declarations.declarations import Declarations
+from spacheck.mechanisms.rules import Admit
+from spacheck.proof.model.terms import ZERO, Count, Money, Truth, choose, every
+from spacheck.proof.solver import real
+
+
+class Lot(NamedTuple):
+    """What the bidder gets at one bid."""
+
+    bid: Money
+    won: Count
+    payment: Money
+    fits: Truth  # Each channel that it joins is feasible once it has joined.
+    crashes: Truth
+    channels: Sequence[Truth] = ()  # Which ones it wins, where that is modelled.
+
+
+class Bidder:
+    """Scores are counted in units of this bidder's weight, so its own score is just its bid.
+
+    That keeps every formula linear, whatever the weights. A weight of zero is a case of its own.
+    """
+
+    def __init__(self, admit: Admit, declarations: Declarations, channels: int) -> None:
+        self.admit = admit
+        self.declarations = declarations
+        self.eligible = z3.Bool("eligible")  # Neither its tolerance nor its weight is negative.
+        self.weightless = z3.Bool("weightless")
+        self.demand = demand_named("demand", channels)
+        names = ("value", "lie")
+        whole = declarations.money == "integer"
+        self.unknown_bids = [z3.Int(name) if whole else z3.Real(name) for name in names]
+        self.bids = [z3.ToReal(bid) if whole else bid for bid in self.unknown_bids]
+        self.facts = [self.demand.is_number, *map(self.in_range, self.bids)]
+
+    def in_range(self, bid: Money) -> Truth:
+        low, high = self.declarations.range
+        return every(bid >= real(low), high is None or bid <= real(high))
+
+    def score(self, bid: Money) -> Money:
+        return choose(self.weightless, ZERO, bid)
+
+    def enters(self, bid: Money) -> Truth:
+        return every(self.eligible, self.meets_reserve(bid))
+
+    def meets_reserve(self, bid: Money) -> Truth:
+        if self.admit.at_reserve == "refused":
+            return bid > real(self.admit.reserve)
+        return self.admit.reserve == 0 or bid >= real(self.admit.reserve)
+
+
+def demand_named(name: str, channels: int) -> Count:
+    """From 1 to one more than there are channels, which behaves like any larger demand."""
+    return Count((True, *Count.unknown(name, channels + 1).steps[1:]))

@@ -1,0 +1,178 @@
+"""From a counterexample in the model to real markets with small numbers.
+
+The model allows any weights. Here each bidder gets a tolerance, the mechanism's own function turns
+that into a weight, and the solver finds bids to match.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, islice
+
+import z3
+
+from spacheck.markets.market import SpectrumMarket, default_ids
+from spacheck.markets.numbers import Number, exact, simplest
+from spacheck.mechanisms.rules import Profile
+from spacheck.proof.model.claims import EXCESS
+from spacheck.proof.model.queries import Query
+from spacheck.proof.model.stage import Stage
+from spacheck.proof.model.terms import Count, Truth, every, holds, implies, no, same
+from spacheck.proof.model.weights import telling_tolerances, weigh
+from spacheck.proof.realise import realise
+from spacheck.proof.solver import Answer, real, value_in
+from spacheck.results.case import Case
+
+_MAX_LEADS = 3
+_EFFORT = 2_000_000  # In z3's own count, which does not depend on the machine's load.
+_LEFT_OUT = -1.0
+_CLEAR_GAINS = (1e-3, 1e-6)  # Far enough above rounding for a run on floats to show.
+
+# Which of its possible tolerances a seat gets, given how many seats there are after it.
+_CASTS: tuple[Callable[[int, int], int], ...] = (
+    lambda seat, later: 0,
+    lambda seat, later: int(later == 0),
+    lambda seat, later: int(later > 0),
+    lambda seat, later: later,
+    lambda seat, later: seat,
+    lambda seat, later: -int(later == 0),
+    lambda seat, later: -int(later > 0),
+)
+
+
+def leads_from(query: Query, stage: Stage, lies: bool) -> tuple[Case, ...]:
+    """`query` has been answered with POSSIBLE."""
+    query.solver.set("rlimit", _EFFORT)
+    _simplify(query, stage)
+    sketch = _Sketch(query, stage, lies)
+    return tuple(islice(sketch.cases(), _MAX_LEADS))
+
+
+def lone_bidder(profile: Profile, bid: Number, fewest_bidders: int, seed: int) -> Case:
+    """A market in which the ranking weight is asked about this profile alone."""
+    size = max(profile.position + 1, fewest_bidders)
+    tolerances = [profile.tolerance if i == profile.position else _LEFT_OUT for i in range(size)]
+    network = realise(tolerances, profile.channels, ())
+    market = SpectrumMarket(network, (bid,) * size, (profile.demand,) * size, default_ids(size))
+    return Case(market, seed=seed)
+
+
+def _simplify(query: Query, stage: Stage) -> None:
+    bidder = stage.bidder
+    query.prefer(no(bidder.weightless))
+    query.prefer(*map(no, stage.exists[1:]))
+    query.prefer(every(*map(no, stage.primary)))
+    query.prefer(bidder.eligible)
+    demands = [bidder.demand, *(rival.demand for rival in stage.rivals)]
+    query.prefer(every(*(demand.within(Count(tuple(stage.exists))) for demand in demands)))
+    query.ask(_no_ties(stage))  # Not binding yet: the declared range may leave too few bids.
+
+
+def _no_ties(stage: Stage) -> Truth:
+    scores = [*stage.bidder.bids, *(rival.score for rival in stage.rivals)]
+    return every(*(a != b for a, b in combinations(scores, 2)))
+
+
+class _Sketch:
+    """What a weight depends on besides the tolerance, fixed as the solver has it."""
+
+    def __init__(self, query: Query, stage: Stage, lies: bool) -> None:
+        self.query = query
+        self.stage = stage
+        self.lies = lies
+        model, bidder = query.model, stage.bidder
+        self.seats = range(stage.size)
+        self.order = sorted(self.seats, key=lambda seat: value_in(model, stage.places[seat]))
+        self.channels = sum(holds(model, exists) for exists in stage.exists)
+        counts = [*(rival.demand for rival in stage.rivals), bidder.demand]
+        self.demands = [count.value_in(model) for count in counts]
+        present = [*(rival.enters for rival in stage.rivals), bidder.eligible]
+        self.present = [holds(model, truth) for truth in present]
+        self.weightless = holds(model, bidder.weightless)
+        self.bids = [*(rival.bid for rival in stage.rivals), *bidder.bids]
+        self.fixed = every(
+            *(same(t, holds(model, t)) for t in (*present, *stage.exists, bidder.weightless)),
+            *(count.exactly(demand) for count, demand in zip(counts, self.demands)),
+            *(stage.places[seat] == position for position, seat in enumerate(self.order)),
+        )
+
+    def cases(self) -> Iterator[Case]:
+        options = [self._options(seat) for seat in self.seats]
+        if not all(options):
+            return
+        me = self.stage.me
+        casts = [
+            tuple(row[pick(seat, me - seat) % len(row)] for seat, row in enumerate(options))
+            for pick in _CASTS
+        ]
+        for cast in dict.fromkeys(casts):
+            tolerances, weights = zip(*cast)
+            self.query.solver.push()
+            found = self._find_bids(weights)
+            self.query.solver.pop()
+            if found:
+                yield self._case(tolerances)
+
+    def _options(self, seat: int) -> list[tuple[float, Fraction]]:
+        """Tolerances, each with its weight, that give this seat the part it plays."""
+        if not self.present[seat]:
+            return [(_LEFT_OUT, Fraction(1))]
+        weight, position = self.stage.rules.rank.weight, self.order.index(seat)
+        options = [
+            (tau, weigh(weight, Profile(position, tau, self.demands[seat], self.channels)))
+            for tau in telling_tolerances(weight)
+        ]
+        zero = [option for option in options if option[1] == 0]
+        positive = sorted((option for option in options if option[1] > 0), key=lambda o: o[0] == 0)
+        if seat == self.stage.me:
+            return zero if self.weightless else positive
+        return positive or zero
+
+    def _find_bids(self, weights: Sequence[Fraction]) -> bool:
+        query, stage = self.query, self.stage
+        unit = weights[stage.me] or 1
+        query.solver.add(self.fixed)
+        for rival, weight in zip(stage.rivals, weights):
+            query.solver.add(implies(rival.enters, rival.score == rival.bid * real(weight / unit)))
+            query.solver.add(stage.bidder.in_range(rival.bid))
+            if stage.bidder.declarations.money == "integer":
+                query.solver.add(z3.IsInt(rival.bid))
+        if query.ask() is not Answer.POSSIBLE:
+            return False
+        query.prefer(*(real(gain) <= EXCESS for gain in _CLEAR_GAINS))
+        query.prefer(_no_ties(stage))
+        query.prefer(*self._grids())
+        return True
+
+    def _grids(self) -> Iterator[Truth]:
+        """Ever finer and wider sets of round bids."""
+        low = exact(max(self.stage.bidder.declarations.range[0], self.stage.rules.admit.reserve))
+        few = 2 * self.stage.size + 2
+        for per_unit, span in ((1, few), (1, 100), (16, 100), (1, 10**4), (1024, 10**6)):
+            top = real(math.ceil(low) + span)
+            yield every(*(every(z3.IsInt(bid * per_unit), bid <= top) for bid in self.bids))
+
+    def _case(self, tolerances: Sequence[float]) -> Case:
+        stage, model, order = self.stage, self.query.model, self.order
+        clashes: dict[bool, list[list[int]]] = {False: [], True: []}
+        for answer in stage.radio.answers_in(model):
+            real_group = answer.members and all(self.present[seat] for seat in answer.members)
+            if real_group and not answer.feasible:
+                clashes[answer.primary].append([order.index(seat) for seat in answer.members])
+        primary = [k for k in range(self.channels) if holds(model, stage.primary[k])]
+        *bids, lie = (simplest(float(value_in(model, bid))) for bid in self.bids)
+        market = SpectrumMarket(
+            realise(
+                [tolerances[seat] for seat in order],
+                self.channels,
+                clashes[False],
+                primary,
+                clashes[True],
+            ),
+            tuple(bids[seat] for seat in order),
+            tuple(self.demands[seat] for seat in order),
+            default_ids(stage.size),
+        )
+        if not self.lies:
+            return Case(market, seed=self.query.goal.seed)
+        return Case.of_lie(market, order.index(stage.me), bids[-1], lie, self.query.goal.seed)

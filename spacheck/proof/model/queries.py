@@ -1,0 +1,57 @@
+"""Puts a formula to the solver, and writes it down for another solver to confirm."""
+
+from pathlib import Path
+from typing import Any
+
+import z3
+
+from spacheck.errors import SpacheckError
+from spacheck.proof.goal import Goal
+from spacheck.proof.model.radio import Radio
+from spacheck.proof.model.terms import Truth, formula
+from spacheck.proof.solver import Answer, decide
+
+
+class Query:
+    def __init__(self, goal: Goal, *truths: Truth, radio: Radio | None = None) -> None:
+        self.goal = goal
+        self.radio = radio
+        self.solver = z3.SimpleSolver()
+        self.solver.add(*map(formula, truths))
+        self.model: Any = None  # The latest that was found. A real network can realise it.
+
+    def ask(self, *extras: Truth) -> Answer:
+        while True:
+            answer = decide(self.solver, *map(formula, extras), deadline=self.goal.deadline)
+            if answer is not Answer.POSSIBLE:
+                return answer
+            model = self.solver.model()
+            broken = self.radio.broken_by(model) if self.radio else []
+            if not broken:
+                self.model = model
+                return answer
+            self.solver.add(*map(formula, broken))
+
+    def prefer(self, *wishes: Truth) -> bool:
+        """Keeps to the first wish that can be met, if there is one."""
+        for wish in wishes:
+            if self.ask(wish) is Answer.POSSIBLE:
+                self.solver.add(formula(wish))
+                return True
+        return False
+
+    def settle(self, name: str) -> Answer:
+        """Asks a question that a verdict rests on."""
+        answer = self.ask()
+        if self.goal.export is not None:
+            self._write(self.goal.export / f"model-{name}.smt2", answer)
+        return answer
+
+    def _write(self, path: Path, answer: Answer) -> None:
+        text = self.solver.to_smt2()
+        body = text.partition("(set-info :status unknown)\n")[2] or text
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(f"(set-logic QF_UFLIRA)\n(set-info :status {answer.value})\n{body}")
+        except OSError as error:
+            raise SpacheckError(f"cannot write {path}: {error.strerror}") from None
