@@ -1,3 +1,55 @@
-"""Check whether an auction really is truthful."""
+"""Check whether an auction really is truthful. The manual starts at README.md."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from spacheck.declarations.decorator import auction
+    from spacheck.engine.api import check, diff, replay, run, verify
+    from spacheck.errors import SpacheckError
+    from spacheck.markets.reading import load_market
+    from spacheck.markets.view import SpectrumView
+    from spacheck.results.result import Counterexample, Report, Result
+    from spacheck.targets.shapes import from_awards, from_unit_prices, from_winners
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Counterexample",
+    "Report",
+    "Result",
+    "SpacheckError",
+    "SpectrumView",
+    "auction",
+    "check",
+    "diff",
+    "from_awards",
+    "from_unit_prices",
+    "from_winners",
+    "load_market",
+    "replay",
+    "run",
+    "verify",
+]
+
+# Each name is imported on first use, so that the decorator and `--help` cost next to nothing.
+_MODULES = {
+    "declarations.decorator": ["auction"],
+    "engine.api": ["check", "diff", "replay", "run", "verify"],
+    "errors": ["SpacheckError"],
+    "markets.reading": ["load_market"],
+    "markets.view": ["SpectrumView"],
+    "results.result": ["Counterexample", "Report", "Result"],
+    "targets.shapes": ["from_awards", "from_unit_prices", "from_winners"],
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in ("mechanisms", "strategies"):
+            return importlib.import_module(f"spacheck.{name}")
+        for module, names in _MODULES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"spacheck.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'spacheck' has no attribute {name!r}")

@@ -10,14 +10,28 @@ from spacheck.markets.numbers import ROUNDING, is_short_binary
 _MAX_GROUPS = 3000
 
 
-def frontier(network: Network, limit: int = _MAX_GROUPS) -> Iterator[tuple[tuple[int, ...], int]]:
+def frontier(
+    network: Network, limit: int = _MAX_GROUPS, first: int | None = None
+) -> Iterator[tuple[tuple[int, ...], int]]:
     """(group, channel) for feasible groups, and those one member too large; smallest first."""
+    size = min(network.size, first or network.size)
     for channel in network.channel_kinds:
-        groups: list[tuple[int, ...]] = [(i,) for i in range(network.size)]
+        groups: list[tuple[int, ...]] = [(i,) for i in range(size)]
         for group in groups:
             yield group, channel
             if len(groups) < limit and network.feasible(group, channel):
-                groups += [(*group, j) for j in range(group[-1] + 1, network.size)]
+                groups += [(*group, j) for j in range(group[-1] + 1, size)]
+
+
+def clashes(network: Network, channel: int) -> list[tuple[int, ...]]:
+    """The smallest groups that cannot share the channel."""
+    return [
+        group
+        for group, kind in frontier(network)
+        if kind == channel
+        and not network.feasible(group, channel)
+        and all(network.feasible(set(group) - {i}, channel) for i in group)
+    ]
 
 
 def has_knife_edge(network: Network) -> bool:

@@ -49,6 +49,11 @@ class Property(ABC):
 class RunProperty(Property):
     """Judges a single outcome."""
 
+    @property
+    def ignores_amounts(self) -> bool:
+        """Whether it reads neither bids nor payments, so that an allocation is judged just once."""
+        return False
+
     @abstractmethod
     def margins(self, market: Market, outcome: Outcome) -> Iterable[tuple[Amount, Any]]:
         """Each margin, with what it is about: usually a bidder."""

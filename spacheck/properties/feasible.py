@@ -31,6 +31,10 @@ class Feasible(RunProperty):
     summary = "Every receiver decodes and every limit is kept; nobody gets more than its demand"
     about_money = False
 
+    @property
+    def ignores_amounts(self) -> bool:
+        return self.declarations.feasible is None
+
     def skip_reason(self) -> str | None:
         declared = self.declarations
         limits = (declared.supply, declared.max_quantity, declared.feasible)
@@ -163,6 +167,10 @@ class AllOrNothing(RunProperty):
     name = "all-or-nothing"
     summary = "Each bidder gets its whole demand or nothing"
     about_money = False
+
+    @property
+    def ignores_amounts(self) -> bool:
+        return True
 
     def skip_reason(self) -> str | None:
         if self.declarations.kind != "spectrum" and self.declarations.max_quantity is None:

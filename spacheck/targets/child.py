@@ -13,6 +13,7 @@ from collections.abc import Callable
 import psutil
 
 from spacheck.results.case import Failure, FailureKind
+from spacheck.targets.flood import MAX_OUTPUT_BYTES
 
 MAX_LINE_BYTES = 64 * 2**20
 _TAIL_BYTES = 16_000
@@ -91,12 +92,14 @@ class Child:
             return self._failure("output", "wrote more than one line for a market")
         self._tail = self._tail if not self.has_answered else b""
         began = looked = waiting_since = time.monotonic()
-        received = bytearray()
+        received, logged = bytearray(), 0
         while True:
             request = self._send(request)
             ready = dict(self._poll.poll(1 if request else _LOOK_EVERY * 1000))
             if self._errors in ready:
-                self._read_errors()
+                logged += self._read_errors()
+                if logged > 2 * MAX_OUTPUT_BYTES:
+                    return self._failure("output", "flooded its error output")
             if self._output in ready:
                 chunk = self._read(self._output)
                 received += chunk if received else chunk.lstrip()
@@ -126,12 +129,16 @@ class Child:
         except BlockingIOError:
             return b""
 
-    def _read_errors(self) -> None:
-        chunk = self._read(self._errors)
+    def _read_errors(self) -> int:
+        try:
+            chunk = os.read(self._errors, 2**16)
+        except BlockingIOError:
+            return 0
         self._tail = (self._tail + chunk)[-_TAIL_BYTES:]
         if not chunk:
             with contextlib.suppress(KeyError):
                 self._poll.unregister(self._errors)
+        return len(chunk)
 
     def _has_unread_input(self) -> bool:
         count = array.array("i", [0])

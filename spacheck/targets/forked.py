@@ -14,6 +14,7 @@ from spacheck.markets.network import Network
 from spacheck.markets.view import RadioUse
 from spacheck.results.case import Answer, Failure
 from spacheck.targets.child import Child, last_lines
+from spacheck.targets.flood import metered
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.served import ServedTarget
 
@@ -28,13 +29,15 @@ class ForkedTarget(ServedTarget):
         self.declarations = target.declarations
         self.radio_use = target.radio_use
         self.constants = target.constants
-        self._target = target
+        self.parameter_defaults = target.parameter_defaults
+        self.python = target
 
     def _start(self, stdin: int, stdout: int, stderr: int) -> int:
         if pid := os.fork():
             return pid
         try:
             os.setpgid(0, 0)
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
             os.dup2(stderr, 2)
             faulthandler.enable(2, all_threads=False)
             faulthandler.register(signal.SIGUSR1, 2, all_threads=False)
@@ -43,8 +46,10 @@ class ForkedTarget(ServedTarget):
             os._exit(0)
 
     def _serve(self, stdin: int, stdout: int) -> None:
-        self._target.pulse = [0]
-        self._target.seeding.align()
+        # The supervisor must not take a hang here for a hang of the worker.
+        pulse = self.python.pulse = [0]
+        sys.stdout, sys.stderr = metered(1, pulse), metered(2, pulse)
+        self.python.seeding.align()
         network: Network | None = None
         server = os.getpid()
         with os.fdopen(stdin, "rb") as requests, os.fdopen(stdout, "wb") as replies:
@@ -54,11 +59,11 @@ class ForkedTarget(ServedTarget):
                     # The copy from the last call has its feasible groups worked out already.
                     network = network if network == market.network else market.network
                     market = market._replace(network=network or market.network)
-                answer = self._target(market, seed, exact)
+                answer = self.python(market, seed, exact)
                 if os.getpid() != server:
                     return
                 sys.stderr.flush()
-                replies.write(_line((answer, self._target.radio_use)))
+                replies.write(_line((answer, self.python.radio_use)))
                 replies.flush()
 
     def _exchange(

@@ -47,6 +47,11 @@ class InputCall:
         return self._function(*inputs[self._sides], **keywords)
 
 
+def defaults_of(function: Callable[..., Any]) -> dict[str, Any]:
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.default is not p.empty}
+
+
 def takes_seed(function: Callable[..., Any], declarations: Declarations) -> bool:
     parameter = inspect.signature(function).parameters.get("seed")
     unset = parameter is not None and parameter.default in (None, parameter.empty)

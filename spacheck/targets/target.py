@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 from spacheck.declarations.declarations import Declarations
@@ -29,6 +30,7 @@ class Target(ABC):
     declarations: Declarations
     radio_use: RadioUse
     constants: tuple[Number, ...] = ()  # Numbers in its code: good guesses at where it changes.
+    parameter_defaults: Mapping[str, Any] = MappingProxyType({})
     # Set, while failures are already known, to wait less and not to try a time-out twice.
     hurried_timeout: float | None = None
 

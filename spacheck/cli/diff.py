@@ -1,0 +1,36 @@
+"""`spacheck diff`."""
+
+import argparse
+
+from spacheck.cli import options
+from spacheck.cli.output import add_json_option
+from spacheck.engine.checking import search_target
+from spacheck.engine.specs import spec_of
+from spacheck.markets.reading import load_market
+from spacheck.properties.agrees import Comparison
+from spacheck.reporting.progress import ProgressDisplay
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("target", metavar="TARGET", help=options.TARGET_HELP)
+    parser.add_argument("reference", metavar="REFERENCE", help="the target to hold it to")
+    options.add_comparison(parser)
+    options.add_declarations(parser)
+    parser.add_argument("--on", metavar="MARKET", help="search this market, not generated ones")
+    options.add_budget(parser)
+    add_json_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = options.settings_of(arguments)
+    with ProgressDisplay() as progress:
+        report = search_target(
+            spec_of(arguments.target, settings),
+            options.budget_of(arguments),
+            on=None if arguments.on is None else load_market(arguments.on),
+            reference=spec_of(arguments.reference, settings),
+            comparison=Comparison(arguments.compare, arguments.ties),
+            save_to=arguments.save_to,
+            on_progress=progress,
+        )
+    return options.finish(arguments, report)

@@ -1,0 +1,104 @@
+"""Options that several commands share, and the way that they all end."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from spacheck.cli.output import console_for, emit_json
+from spacheck.declarations.declarations import KINDS
+from spacheck.declarations.parsing import parse_settings
+from spacheck.engine.budget import DEFAULT_CALLS, DEFAULT_SECONDS, Budget
+from spacheck.reporting.terminal import print_report
+from spacheck.reporting.text import printable
+from spacheck.results.result import Report
+from spacheck.results.saved import DEFAULT_FOLDER
+from spacheck.results.writing import report_to_json
+
+TARGET_HELP = "a built-in name, path.py:function, package.module:function, or exec:COMMAND"
+
+
+def add_declarations(parser: argparse.ArgumentParser, *, claims: bool = False) -> None:
+    if claims:
+        parser.add_argument(
+            "--claims",
+            metavar="A,B",
+            action="append",
+            help="the properties that should hold (default: valid, feasible, rational, truthful)",
+        )
+    parser.add_argument(
+        "--set",
+        metavar="KEY=VALUE",
+        action="append",
+        default=[],
+        help="a declaration, such as money=integer or context.reserve=4; may be repeated",
+    )
+    parser.add_argument("--kind", choices=KINDS, help="the kind of market an exec: target takes")
+
+
+def settings_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    settings = parse_settings(arguments.set)
+    if getattr(arguments, "claims", None):
+        settings["claims"] = ",".join(arguments.claims)
+    if arguments.kind:
+        settings["kind"] = arguments.kind
+    return settings
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+
+def add_saving(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--save-to",
+        metavar="FOLDER",
+        type=Path,
+        default=DEFAULT_FOLDER,
+        help=f"where counterexamples go (default: {DEFAULT_FOLDER})",
+    )
+
+
+def add_budget(parser: argparse.ArgumentParser) -> None:
+    add_seed(parser)
+    parser.add_argument(
+        "--calls", type=int, metavar="N", help=f"calls of the target (default: {DEFAULT_CALLS})"
+    )
+    parser.add_argument(
+        "--time",
+        type=float,
+        metavar="S",
+        help=f"a hard cap in seconds (default: {DEFAULT_SECONDS:g}); without --calls, the budget",
+    )
+    add_saving(parser)
+
+
+def budget_of(arguments: argparse.Namespace) -> Budget:
+    fail_fast = getattr(arguments, "fail_fast", False)
+    return Budget(arguments.seed, arguments.calls, arguments.time, fail_fast)
+
+
+def add_comparison(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--compare",
+        choices=["channels", "quantities"],
+        default="channels",
+        help="whether the very channels must match, or only quantities; payments always must",
+    )
+    parser.add_argument(
+        "--ties",
+        choices=["exact", "any"],
+        default="exact",
+        help="whether a tie must break the same way (the default), or may break any way",
+    )
+
+
+def finish(arguments: argparse.Namespace, report: Report) -> int:
+    """The report is printed first, so that it is not lost if the JSON cannot be written."""
+    try:
+        print_report(console_for(arguments), report)
+    finally:
+        for error in report.errors:
+            print(f"spacheck: {printable(error, lines=True)}", file=sys.stderr)
+        emit_json(arguments, report_to_json(report))
+    return report.exit_status

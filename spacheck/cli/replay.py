@@ -1,0 +1,40 @@
+"""`spacheck replay`."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+from spacheck.cli import options
+from spacheck.cli.output import add_json_option
+from spacheck.engine.api import replay_file
+from spacheck.errors import SpacheckError
+from spacheck.results.result import Report
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", metavar="FILE", nargs="+", help="a saved counterexample, or a folder of them"
+    )
+    parser.add_argument("--target", help="run this in place of the target that the file names")
+    options.add_declarations(parser)
+    add_json_option(parser)
+
+
+def _files(names: list[str]) -> Iterator[Path]:
+    for path in map(Path, names):
+        if path.is_dir() and not any(path.glob("*.json")):
+            raise SpacheckError(f"{path}: the folder holds no counterexamples")
+        yield from sorted(path.glob("*.json")) if path.is_dir() else [path]
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = options.settings_of(arguments)
+    reports: list[Report] = []
+    for file in list(_files(arguments.files)):
+        try:
+            reports.append(replay_file(file, arguments.target, settings))
+        except SpacheckError as error:
+            reports.append(Report(errors=(str(error),)))
+        if reports[-1].interrupted:
+            break
+    return options.finish(arguments, Report.joined(reports))

@@ -1,0 +1,1 @@
+"""Runs claims against targets in supervised workers, and returns results."""

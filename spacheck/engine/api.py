@@ -1,0 +1,171 @@
+"""The library: each command as a function. The command line calls these too."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from spacheck.declarations.parsing import merge
+from spacheck.engine.budget import Budget
+from spacheck.engine.checking import OnProgress, search_target
+from spacheck.engine.clearing import Cleared, ClearJob, Engine, VerifyJob, verify_alone
+from spacheck.engine.replay_job import Replayed, ReplayJob
+from spacheck.engine.specs import TargetLike, spec_of
+from spacheck.engine.supervisor import run_job
+from spacheck.errors import SpacheckError
+from spacheck.markets.fields import Field
+from spacheck.markets.files import read_json
+from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
+from spacheck.markets.outcome import Outcome, read_stored_outcome
+from spacheck.markets.reading import load_market, market_from_json
+from spacheck.properties.agrees import Comparison
+from spacheck.results.result import Report
+from spacheck.results.saved import load_saved
+
+PathLike: TypeAlias = str | os.PathLike[str]
+MarketLike: TypeAlias = Market | Mapping[str, Any] | PathLike
+
+
+def as_market(market: MarketLike) -> Market:
+    if isinstance(market, SpectrumMarket | PlainMarket):
+        return market
+    return (
+        market_from_json(dict(market)) if isinstance(market, Mapping) else load_market(Path(market))
+    )
+
+
+def as_comparison(options: Mapping[str, Any], source: str) -> Comparison:
+    fields = Field(dict(options), source).record([], ["compare", "ties"])
+    choices = {"compare": ["channels", "quantities"], "ties": ["exact", "any"]}
+    chosen: dict[str, Any] = {key: field.choice(choices[key]) for key, field in fields.items()}
+    return Comparison(**chosen)
+
+
+def raising(report: Report) -> Report:
+    """In a program, what could not be done is an exception, as is Ctrl-C."""
+    if report.interrupted:
+        raise KeyboardInterrupt
+    if report.errors:
+        raise SpacheckError("\n".join(report.errors))
+    return report
+
+
+def check(
+    target: TargetLike,
+    *,
+    on: MarketLike | None = None,
+    seed: int = 0,
+    calls: int | None = None,
+    time: float | None = None,
+    fail_fast: bool = False,
+    solver: bool = True,
+    save_to: PathLike | None = None,
+    on_progress: OnProgress | None = None,
+    **declarations: Any,
+) -> Report:
+    """Look for a counterexample to each claim. Any declaration, such as `claims`, may be given."""
+    report = search_target(
+        spec_of(target, declarations),
+        Budget(seed, calls, time, fail_fast),
+        on=None if on is None else as_market(on),
+        solver=solver,
+        save_to=None if save_to is None else Path(save_to),
+        on_progress=on_progress,
+    )
+    return raising(report)
+
+
+def diff(
+    target: TargetLike,
+    reference: TargetLike,
+    *,
+    compare: Literal["channels", "quantities"] = "channels",
+    ties: Literal["exact", "any"] = "exact",
+    on: MarketLike | None = None,
+    seed: int = 0,
+    calls: int | None = None,
+    time: float | None = None,
+    save_to: PathLike | None = None,
+    **declarations: Any,
+) -> Report:
+    """Look for a market on which two implementations differ."""
+    report = search_target(
+        spec_of(target, declarations),
+        Budget(seed, calls, time),
+        on=None if on is None else as_market(on),
+        reference=spec_of(reference, declarations),
+        comparison=as_comparison({"compare": compare, "ties": ties}, "diff"),
+        save_to=None if save_to is None else Path(save_to),
+    )
+    return raising(report)
+
+
+def replay_file(path: PathLike, target: TargetLike | None, settings: Mapping[str, Any]) -> Report:
+    stored = load_saved(Path(path))
+    origin = stored.origin
+    settings = merge(origin.settings, settings)
+
+    def as_saved(name: str) -> Any:
+        return replace(spec_of(name, settings), directory=origin.directory)
+
+    job = ReplayJob(
+        as_saved(origin.target) if target is None else spec_of(target, settings),
+        (Replayed(stored.property, stored.case, stored.arithmetic == "exact", stored.file),),
+        as_saved(origin.reference) if origin.reference else None,
+        as_comparison(origin.comparison, f"{path}: comparison"),
+    )
+    return run_job(job).report
+
+
+def replay(*files: PathLike, target: TargetLike | None = None, **declarations: Any) -> Report:
+    """Run saved counterexamples against today's code, or against another `target`."""
+    if not files:
+        raise SpacheckError("replay needs at least one file")
+    return Report.joined(raising(replay_file(file, target, declarations)) for file in files)
+
+
+def run(
+    target: TargetLike,
+    market: MarketLike,
+    *,
+    engine: Engine | None = None,
+    seed: int = 0,
+    **declarations: Any,
+) -> Outcome:
+    """Clear one market."""
+    job = ClearJob(spec_of(target, declarations), as_market(market), "the market", engine, seed)
+    report, cleared = run_job(job)
+    for result in raising(report).results:
+        assert result.counterexample is not None
+        raise SpacheckError(result.counterexample.explanation)
+    assert isinstance(cleared, Cleared)
+    return cleared.outcome
+
+
+def verify(
+    market: MarketLike,
+    outcome: Outcome | Mapping[str, Any] | PathLike,
+    *,
+    as_target: TargetLike | None = None,
+    compare: Literal["channels", "quantities"] = "channels",
+    ties: Literal["exact", "any"] = "exact",
+    seed: int = 0,
+    **declarations: Any,
+) -> Report:
+    """Judge a recorded outcome: feasible, no price above a bid, and equal to `as_target`'s."""
+    market = as_market(market)
+    if isinstance(outcome, Outcome | Mapping):
+        field = Field(
+            outcome.to_json() if isinstance(outcome, Outcome) else dict(outcome), "outcome"
+        )
+    else:
+        field = Field(read_json(Path(outcome)), str(outcome))
+    recorded = read_stored_outcome(field, market)
+    comparison = as_comparison({"compare": compare, "ties": ties}, "verify")
+    if as_target is None:
+        return verify_alone(field.source, market, recorded, declarations)
+    spec = spec_of(as_target, declarations)
+    return raising(
+        run_job(VerifyJob(spec, market, recorded, field.source, comparison, seed)).report
+    )

@@ -1,0 +1,47 @@
+"""Turns `--seed`, `--calls` and `--time` into the limits of one search."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+from spacheck.errors import SpacheckError
+from spacheck.search.state import Plan
+
+DEFAULT_CALLS = 30_000
+DEFAULT_SECONDS = 180.0
+
+
+@dataclass(frozen=True)
+class Budget:
+    seed: int = 0
+    calls: int | None = None
+    time: float | None = None
+    fail_fast: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.seed, int) or not 0 <= self.seed < 2**63:
+            raise SpacheckError(f"the seed must be a whole number from 0, not {self.seed!r}")
+        if self.calls is not None and (not isinstance(self.calls, int) or self.calls < 1):
+            raise SpacheckError(f"calls must be a whole number from 1, not {self.calls!r}")
+        if self.time is not None and not 0 < self.time < 1e9:
+            raise SpacheckError(f"the time must be a number of seconds above 0, not {self.time!r}")
+
+    @property
+    def call_limit(self) -> float:
+        return self.calls or (DEFAULT_CALLS if self.time is None else math.inf)
+
+    @property
+    def seconds(self) -> float:
+        return self.time or DEFAULT_SECONDS * max(1, self.call_limit / DEFAULT_CALLS)
+
+    def shared_among(self, targets: int) -> "Budget":
+        """A time is a cap on the whole command. Calls are for each target."""
+        return self if self.time is None else replace(self, time=self.time / targets)
+
+    def start(self) -> tuple[Plan, float]:
+        """The plan for a search that starts now, and the moment at which all work must stop."""
+        now, seconds = time.monotonic(), self.seconds
+        deadline = now + seconds - min(0.3, seconds / 10)
+        finish_by = deadline - min(2.0, seconds / 15)
+        search_until = min(finish_by, now + 0.8 * seconds)
+        return Plan(self.seed, self.call_limit, search_until, finish_by, self.fail_fast), deadline

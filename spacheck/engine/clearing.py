@@ -1,0 +1,167 @@
+"""`run` and `verify`: one market, taken as it is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+from spacheck.declarations.declarations import Declarations
+from spacheck.declarations.parsing import check_declarations, merge
+from spacheck.engine.fitting import declared_by, fitted, require_one_bid_each
+from spacheck.engine.job import Host, Job, Snapshot
+from spacheck.errors import SpacheckError
+from spacheck.markets.market import Market, SpectrumMarket
+from spacheck.markets.outcome import Outcome
+from spacheck.mechanisms import fast
+from spacheck.mechanisms.assembled import Mechanism, rules_of
+from spacheck.mechanisms.rules import Admit
+from spacheck.properties.agrees import Agrees, Comparison
+from spacheck.properties.base import Property
+from spacheck.properties.feasible import Feasible
+from spacheck.properties.payments import Rational
+from spacheck.properties.valid import Valid
+from spacheck.results.case import Answer, Case, Failure, Trial
+from spacheck.results.result import Report, Result
+from spacheck.search.differences import MAX_REORDERED, may_have_ties, some_order_matches
+from spacheck.search.judge import counterexample_from
+from spacheck.search.runner import Runner
+from spacheck.targets.forked import ForkedTarget
+from spacheck.targets.target import Target, TargetSpec
+
+Engine = Literal["exact", "fast"]
+
+# Bidders. Above the first, SPA goes to the compiled engine if that is installed.
+_QUICK_IN_PYTHON = 100
+_BEARABLE_IN_PYTHON = 600
+# A whole market may be far larger than those that the default time-out is meant for.
+_SECONDS_FOR_A_LARGE_MARKET = 3600
+
+
+class Cleared(NamedTuple):
+    market: Market
+    outcome: Outcome
+    arithmetic: Literal["exact", "float", "fast"]
+
+
+def _load(host: Host, spec: TargetSpec, market: Market) -> Target:
+    defaults = declared_by(market)
+    if market.size > 20:
+        defaults["timeout"] = _SECONDS_FOR_A_LARGE_MARKET
+    return host.load(spec, defaults=defaults, isolated=True)[0]
+
+
+def _compiled_form(target: Target) -> bool | None:
+    """The compiled engine's `partial` for this target, or None if it has no such form."""
+    rules = rules_of(target.python.function) if isinstance(target, ForkedTarget) else None
+    forms = {Mechanism(): False, Mechanism(admit=Admit(demand="partial")): True}
+    return next((partial for form, partial in forms.items() if form == rules), None)
+
+
+def _clear(target: Target, market: Market, engine: Engine | None, seed: int) -> tuple[Answer, Any]:
+    partial = _compiled_form(target)
+    if engine == "fast" and partial is None:
+        raise SpacheckError(f"--engine fast runs SPA-S and SPA-M only, not {target.name}")
+    if partial is not None and isinstance(market, SpectrumMarket):
+        too_large = market.size > _BEARABLE_IN_PYTHON
+        if engine == "exact" and too_large:
+            raise SpacheckError(
+                f"--engine exact takes up to {_BEARABLE_IN_PYTHON} bidders, and this market has "
+                f"{market.size:,}; --engine fast gives the same channels"
+            )
+        large = too_large or (market.size > _QUICK_IN_PYTHON and fast.available())
+        if engine == "fast" or (engine is None and large):
+            return fast.clear(market, partial=partial), "fast"
+    exact = target.declarations.exact
+    return target(market, seed, exact), "exact" if exact else "float"
+
+
+@dataclass(frozen=True)
+class ClearJob(Job):
+    """Its state is a Cleared. If the target fails, its report says how."""
+
+    spec: TargetSpec
+    market: Market
+    source: str
+    engine: Engine | None = None
+    seed: int = 0
+
+    def run(self, host: Host) -> Snapshot:
+        target = _load(host, self.spec, self.market)
+        market = fitted(self.market, target, self.source)
+        answer, arithmetic = _clear(target, market, self.engine, self.seed)
+        if isinstance(answer, Outcome):
+            return Snapshot(Report(), Cleared(market, answer, arithmetic))
+        trial = Trial(Case(market, seed=self.seed), answer)
+        return Snapshot(Report((_judged(self.spec.name, Valid(target.declarations), trial),)))
+
+
+def _judged(name: str, judged: Property, trial: Trial) -> Result:
+    scope = {"markets": 1, "bidders": trial.case.market.size, "recorded": True}
+    result = Result(target=name, property=judged.name, verdict="passed", scope=scope)
+    no_payments = isinstance(trial.outcome, Outcome) and trial.outcome.payments is None
+    reason = "the outcome has no payments" if judged.about_money and no_payments else None
+    if reason := reason or judged.skip_reason():
+        return replace(result, verdict="skipped", reason=reason, named=isinstance(judged, Agrees))
+    if breach := judged.breach(trial):
+        return replace(
+            result, verdict="violated", counterexample=counterexample_from(trial, breach)
+        )
+    return result
+
+
+def verify_alone(
+    name: str, market: Market, outcome: Outcome, settings: Mapping[str, Any]
+) -> Report:
+    """Needs no worker, as it runs none of the user's code."""
+    declarations = Declarations(**merge(declared_by(market), check_declarations(settings, "--set")))
+    if isinstance(market, SpectrumMarket) and market.heterogeneous:
+        require_one_bid_each(market, "the market", "verify")
+    results = _on_its_own(name, declarations, Trial(Case(market), outcome))
+    if all(result.verdict == "skipped" for result in results):
+        results = [replace(result, named=True) for result in results]
+    return Report(tuple(results))
+
+
+def _on_its_own(name: str, declarations: Declarations, trial: Trial) -> list[Result]:
+    return [_judged(name, kind(declarations), trial) for kind in (Feasible, Rational)]
+
+
+@dataclass(frozen=True)
+class VerifyJob(Job):
+    spec: TargetSpec
+    market: Market
+    outcome: Outcome
+    name: str  # Of the outcome.
+    comparison: Comparison
+    seed: int = 0
+
+    def run(self, host: Host) -> Snapshot:
+        target = _load(host, self.spec, self.market)
+        market = fitted(self.market, target, "the market")
+        expected, arithmetic = _clear(target, market, None, self.seed)
+        if isinstance(expected, Failure):
+            raise SpacheckError(f"{target.name} {expected.message}\n{expected.detail}".rstrip())
+        trial = Trial(Case(market, seed=self.seed), self.outcome, None, expected)
+        results = _on_its_own(self.name, target.declarations, trial)
+        agrees = Agrees(target.declarations, self.comparison)
+        result = _judged(self.name, agrees, trial)
+        if result.verdict == "violated":
+            result = self._excused(result, target, agrees, trial, arithmetic == "exact")
+        return Snapshot(Report((*results, result)))
+
+    def _excused(
+        self, violated: Result, target: Target, agrees: Agrees, trial: Trial, exact: bool
+    ) -> Result:
+        market, cleared = trial.case.market, replace(violated, counterexample=None)
+        if exact and not agrees.difference(market, self.outcome, target(market, self.seed)):
+            note = "It differs from the exact outcome, but is what floats give."
+            return replace(cleared, verdict="passed", notes=(note,))
+        any_ties = self.comparison.ties == "any" or target.declarations.random == "ties"
+        if any_ties and may_have_ties(market):
+            if market.size > MAX_REORDERED:
+                reason = (
+                    "it differs, and the market is too large to try every way to break its ties"
+                )
+                return replace(cleared, verdict="unknown", reason=reason)
+            if some_order_matches(Runner(target, target), agrees, trial):
+                return replace(cleared, verdict="passed", notes=("It breaks a tie another way.",))
+        return violated

@@ -1,0 +1,136 @@
+"""The supervisor's end of one worker process."""
+
+import contextlib
+import mmap
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from spacheck.engine.job import Job
+from spacheck.errors import SpacheckError
+from spacheck.results.case import Failure
+from spacheck.targets.child import family_of, kill_all, last_lines, megabytes_used
+
+_START = "import sys; sys.path.append(sys.argv[3]); from spacheck.engine.worker import main; main()"
+_PACKAGE_HOME = str(Path(__file__).parents[2])
+
+
+def _pickled(job: Job, *rest: Any) -> bytes:
+    if job.spec.function is None:
+        with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
+            data = pickle.dumps((job, *rest))
+            if b"__main__" not in data and not any(map(callable, job.spec.settings.values())):
+                return data
+    import cloudpickle
+
+    # By value, because a worker cannot import a notebook or a test module.
+    module = sys.modules.get(getattr(job.spec.function, "__module__", None) or "")
+    if module is not None and module.__name__.partition(".")[0] == "spacheck":
+        module = None
+    try:
+        if module:
+            cloudpickle.register_pickle_by_value(module)
+        return bytes(cloudpickle.dumps((job, *rest)))
+    except Exception as error:
+        raise SpacheckError(
+            f"{job.spec.name} cannot be sent to a worker ({error}); name it as path.py:function"
+        ) from None
+    finally:
+        if module:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+class Connection:
+    def __init__(self, job: Job, resume: Any = None, incident: Failure | None = None) -> None:
+        # A function given through the library may import whatever its caller could.
+        import_path = [str(Path(p).resolve()) for p in sys.path] if job.spec.function else []
+        request = pickle.dumps((import_path, job.spec.directory, _pickled(job, resume, incident)))
+        self._events, events_end = os.pipe()
+        with tempfile.TemporaryFile() as file:
+            file.truncate(16)
+            self._shared = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
+            self._process = subprocess.Popen(
+                [
+                    sys.executable,
+                    "-P",
+                    "-c",
+                    _START,
+                    str(events_end),
+                    str(file.fileno()),
+                    _PACKAGE_HOME,
+                ],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                pass_fds=(events_end, file.fileno()),
+                start_new_session=True,  # Ctrl-C is for the supervisor, which then reports.
+                # The order of a set of strings must be the same in every run.
+                env=os.environ | {"PYTHONHASHSEED": "0"},
+            )
+        os.close(events_end)
+        assert self._process.stdin and self._process.stderr
+        self._lifeline, self._errors = self._process.stdin, self._process.stderr.fileno()
+        self.descriptors = [self._events, self._errors]
+        self._received = bytearray()
+        self._tail = b""
+        for descriptor in self.descriptors:
+            os.set_blocking(descriptor, False)
+        with contextlib.suppress(BrokenPipeError):
+            self._lifeline.write(len(request).to_bytes(8, "big") + request)
+            self._lifeline.flush()
+
+    @property
+    def pulse(self) -> int:
+        return self._shared[0]
+
+    @property
+    def calls(self) -> int:
+        return self._shared[1]
+
+    @property
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    @property
+    def megabytes(self) -> float:
+        return megabytes_used(family_of(self._process.pid))
+
+    @property
+    def error_output(self) -> str:
+        return last_lines(self._tail)
+
+    def _read(self, descriptor: int) -> bytes:
+        try:
+            chunk = os.read(descriptor, 2**20)
+        except BlockingIOError:
+            return b""
+        if not chunk and descriptor in self.descriptors:
+            self.descriptors.remove(descriptor)
+        return chunk
+
+    def messages(self) -> Iterator[Any]:
+        self._tail = (self._tail + self._read(self._errors))[-16_000:]
+        while chunk := self._read(self._events):
+            self._received += chunk
+        while len(self._received) >= 8 + (size := int.from_bytes(self._received[:8], "big")):
+            data = bytes(self._received[8 : 8 + size])
+            del self._received[: 8 + size]
+            yield pickle.loads(data)
+
+    def close(self) -> None:
+        family = family_of(self._process.pid) if not self.has_ended else []
+        with contextlib.suppress(OSError):
+            self._lifeline.close()
+        os.close(self._events)
+        try:
+            self._process.wait(2)
+        except subprocess.TimeoutExpired:
+            kill_all(family)
+            self._process.wait()
+        assert self._process.stderr
+        self._process.stderr.close()

@@ -1,0 +1,30 @@
+"""The solver's share of a `check`: a short look for what no search would hit."""
+
+from dataclasses import dataclass
+
+from spacheck.engine.job import Host, Job, Snapshot
+from spacheck.properties.registry import claimed_properties
+from spacheck.results.case import Case
+from spacheck.results.result import Report
+from spacheck.targets.python import PythonTarget
+from spacheck.targets.target import TargetSpec
+
+
+@dataclass(frozen=True)
+class LeadsJob(Job):
+    """Its state is a tuple of (property, case). None of them counts until a search confirms it."""
+
+    spec: TargetSpec
+    effort: int
+
+    def run(self, host: Host) -> Snapshot:
+        (target,) = host.load(self.spec)
+        leads: tuple[tuple[str, Case], ...] = ()
+        if isinstance(target, PythonTarget) and not target.declarations.random:
+            from spacheck.proof.code import find_leads
+
+            claims = [p for p in claimed_properties(target.declarations) if not p.skip_reason()]
+            for lead in find_leads(target, claims, self.effort):
+                leads += (lead,)
+                host.send(Snapshot(Report(), leads))
+        return Snapshot(Report(), leads)

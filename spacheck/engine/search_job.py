@@ -1,0 +1,105 @@
+"""The job behind `check` and `diff`."""
+
+import time
+from dataclasses import dataclass, replace
+
+from spacheck.engine.budget import DEFAULT_CALLS
+from spacheck.engine.fitting import declared_by, fitted
+from spacheck.engine.job import Host, Job, Snapshot
+from spacheck.engine.verdicts import search_results
+from spacheck.errors import SpacheckError
+from spacheck.markets.market import Market
+from spacheck.properties.agrees import Agrees, Comparison
+from spacheck.properties.base import Property
+from spacheck.properties.registry import claimed_properties
+from spacheck.results.case import Case
+from spacheck.results.result import Report
+from spacheck.search.coverage import SizeGuard
+from spacheck.search.neighbourhoods import Neighbourhoods, require_searchable
+from spacheck.search.offers import Offers
+from spacheck.search.runner import Runner, is_measured
+from spacheck.search.search import Search
+from spacheck.search.sources import GeneratedMarkets, Source
+from spacheck.search.state import Plan, SearchState
+from spacheck.targets.target import TargetSpec
+
+_PUBLISH_EVERY = 0.3
+
+
+@dataclass(frozen=True)
+class SearchJob(Job):
+    spec: TargetSpec
+    plan: Plan
+    on: Market | None = None
+    reference: TargetSpec | None = None
+    comparison: Comparison | None = None
+    # A solver's suspects, to confirm and shrink. `earlier` is the search that they add to.
+    leads: tuple[tuple[str, Case], ...] = ()
+    earlier: SearchState | None = None
+
+    resumable = True
+
+    def run(self, host: Host) -> Snapshot:
+        defaults = None if self.on is None else declared_by(self.on)
+        runner = Runner(*host.load(self.spec, self.reference, defaults))
+        declarations = runner.declarations
+        properties: list[Property] = (
+            [Agrees(declarations, self.comparison)]
+            if self.reference
+            else claimed_properties(declarations)
+        )
+        state: SearchState = host.resume or self.earlier or SearchState(self._guard(runner))
+        runner.counter = host.counter
+        runner.counter[0] = state.spent
+        published = 0.0
+
+        def snapshot() -> Snapshot:
+            name, seed = self.spec.name, self.plan.seed
+            return Snapshot(
+                Report(search_results(name, properties, state, seed, host.incident)), state
+            )
+
+        def publish(urgent: bool) -> None:
+            nonlocal published
+            if urgent or time.monotonic() > published + _PUBLISH_EVERY:
+                host.send(snapshot())
+                published = time.monotonic()
+
+        publish(True)
+        judged = [claim for claim in properties if claim.skip_reason() is None]
+        search = Search(runner, self._source(runner), judged, self.plan, state, publish)
+        if self.leads:
+            search.follow(self.leads)
+        elif judged:
+            search.run()
+        if self.on is not None and is_measured(self.on) and not runner.reads_measured:
+            raise SpacheckError(
+                f"--on: the market is in measured form, and {self.spec.name} may need geometry. "
+                "If it can read measured markets, add --set measured=true."
+            )
+        return self._with_size_of_market(snapshot())
+
+    def _guard(self, runner: Runner) -> SizeGuard:
+        timeout = runner.declarations.timeout
+        return SizeGuard(timeout / 100) if self.on is None else SizeGuard(timeout / 12, 1 / 3)
+
+    def _source(self, runner: Runner) -> Source:
+        declarations = runner.declarations
+        offers = Offers(declarations, [c for target in runner.targets for c in target.constants])
+        if self.on is None:
+            return GeneratedMarkets(declarations, offers, self.plan.seed)
+        market = fitted(self.on, runner.target, "the market given with --on")
+        require_searchable(market, declarations)
+        return Neighbourhoods(
+            market, declarations, offers, int(min(self.plan.calls, 2 * DEFAULT_CALLS))
+        )
+
+    def _with_size_of_market(self, snapshot: Snapshot) -> Snapshot:
+        if self.on is None:
+            return snapshot
+        extra = {"market_bidders": self.on.size}
+        results = [
+            replace(r, scope={**r.scope, **extra}) if r.scope else r
+            for r in snapshot.report.results
+        ]
+        return snapshot._replace(report=Report(tuple(results)))

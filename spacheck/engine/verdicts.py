@@ -1,0 +1,136 @@
+"""From what a search found and covered to a verdict for each property."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from spacheck.markets.numbers import counted, to_json_number
+from spacheck.properties.agrees import Agrees
+from spacheck.properties.base import Property
+from spacheck.properties.valid import Valid
+from spacheck.results.case import Failure
+from spacheck.results.result import Result, Verdict
+from spacheck.search.state import SearchState
+
+# Fewer answered calls than this say too little to be called a pass.
+_FEWEST_CALLS = 100
+_FEWEST_CALLS_IF_CUT_SHORT = 400
+
+UNREPEATABLE = (
+    "the same market got different answers, so two runs cannot be compared. If the target breaks "
+    "ties or draws at random, declare random=ties or random=lottery; if it keeps state, reset "
+    "that in each call"
+)
+
+
+def is_named(judged: Property) -> bool:
+    return judged.name in (judged.declarations.claims or ()) or isinstance(judged, Agrees)
+
+
+def search_results(
+    target: str,
+    properties: Sequence[Property],
+    state: SearchState,
+    seed: int,
+    incident: Failure | None,
+) -> tuple[Result, ...]:
+    results = []
+    for judged in properties:
+        verdict, reason = _verdict(judged, state, incident)
+        finding = state.findings.get(judged.name) if verdict == "violated" else None
+        notes = [] if finding is None or finding.shrunk else ["Shrinking was cut short."]
+        results.append(
+            Result(
+                target=target,
+                property=judged.name,
+                verdict=verdict,
+                named=is_named(judged),
+                reason=reason,
+                scope={} if verdict == "skipped" else _scope(judged, state, seed),
+                calls=0 if verdict == "skipped" else finding.calls if finding else state.calls,
+                counterexample=finding.example if finding else None,
+                notes=tuple(_notes(judged, state, incident) if verdict == "passed" else notes),
+            )
+        )
+    return tuple(results)
+
+
+def _verdict(
+    judged: Property, state: SearchState, incident: Failure | None
+) -> tuple[Verdict, str | None]:
+    if reason := judged.skip_reason():
+        return "skipped", reason
+    if state.unrepeatable and (judged.compares_runs or isinstance(judged, Agrees)):
+        return "unknown", UNREPEATABLE
+    if judged.name in state.findings:
+        return "violated", None
+    if judged.about_money and state.coverage.answered and not state.coverage.priced:
+        return "skipped", "the target gives no payments, so only its allocation is judged"
+    if state.ended_by is None:
+        return "unknown", f"the search was stopped after {counted(state.calls, 'call')}"
+    if judged.name in state.doubts:
+        return "unknown", state.doubts[judged.name]
+    if isinstance(judged, Valid) and incident and incident.kind != "timeout":
+        return "unknown", f"the target once {incident.message}, but no single market repeats that"
+    return _by_coverage(judged, state)
+
+
+def _by_coverage(judged: Property, state: SearchState) -> tuple[Verdict, str | None]:
+    coverage = state.coverage
+    if state.ended_by == "found":
+        return "unknown", "the search ended at the first violation"
+    if state.ended_by == "markets" and not state.calls:
+        return "vacuous", "no market met the target's declarations and `assume`"
+    failing = any(finding.example.failure for finding in state.findings.values())
+    fewest = _FEWEST_CALLS if state.ended_by == "calls" else _FEWEST_CALLS_IF_CUT_SHORT
+    if failing and (coverage.answered < fewest or not coverage.contested):
+        return "unknown", "the target failed on too many markets for this to be judged"
+    if coverage.answered < fewest:
+        advice = {"time": "allow more --time", "calls": "allow more --calls"}
+        return "unknown", (
+            f"only {counted(coverage.answered, 'call')} were answered, and a pass takes {fewest}; "
+            + advice.get(state.ended_by or "", "loosen `assume`")
+        )
+    if not isinstance(judged, Valid):
+        if not coverage.with_winner:
+            return "vacuous", f"nobody won anything in {counted(coverage.markets, 'market')}"
+        if not coverage.contested:
+            return "vacuous", "nobody competed: no bidder was left out, and no bid changed anything"
+        if judged.compares_runs and not coverage.pairs:
+            return "vacuous", "no bidder could change its bid within `range` and `assume`"
+    return "passed", None
+
+
+def _scope(judged: Property, state: SearchState, seed: int) -> dict[str, Any]:
+    coverage = state.coverage
+    return {
+        "markets": coverage.markets,
+        "bidders": coverage.most_bidders,
+        "channels": coverage.most_channels or None,
+        "range": [
+            None if end is None else to_json_number(end) for end in judged.declarations.range
+        ],
+        "seed": seed,
+        "exhaustive_tiny_markets": coverage.tiny_markets,
+        "contested_markets": coverage.contested,
+        "lies": coverage.pairs,
+        "situations": dict(sorted(coverage.situations.items(), key=lambda row: (-row[1], row[0]))),
+    }
+
+
+def _notes(judged: Property, state: SearchState, incident: Failure | None) -> list[str]:
+    coverage, notes = state.coverage, []
+    if state.ended_by == "time":
+        notes.append("Time ended the search, so another machine may cover more or less.")
+    if state.guard.stopped_at is not None:
+        notes.append(
+            f"Calls grew slow, so some markets stopped at {state.guard.stopped_at} bidders."
+        )
+    if Valid.name in state.findings:
+        notes.append("The other claims were judged only on markets that the target answers.")
+    elif incident:
+        notes.append(f"One call {incident.message}, but did not when it was tried again.")
+    if judged.compares_runs and judged.about_money and coverage.forgiven:
+        notes.append(f"Gains of up to {coverage.forgiven:.2g} were put down to rounding.")
+    if state.excused and (judged.compares_runs or isinstance(judged, Agrees)):
+        notes.append(f"Rounding or a tie could explain {counted(state.excused, 'odd outcome')}.")
+    return notes

@@ -1,0 +1,28 @@
+"""One cleared market in a terminal."""
+
+from rich.console import Console
+
+from spacheck.engine.clearing import Cleared
+from spacheck.markets.numbers import counted, show
+from spacheck.reporting.tables import clearing_table, describe, plain
+
+_MOST_ROWS = 200
+_ARITHMETIC = {
+    "exact": "in exact fractions",
+    "float": "in floats",
+    "fast": "by the compiled engine: exact channels, prices in floats",
+}
+
+
+def print_clearing(console: Console, target: str, cleared: Cleared) -> None:
+    market, outcome, arithmetic = cleared
+    console.print(plain(f"{target}, {_ARITHMETIC[arithmetic]}", "bold"))
+    console.print(plain(f"{describe(market)}\n"))
+    console.print(clearing_table(market, outcome, _MOST_ROWS))
+    if market.size > _MOST_ROWS:
+        console.print(plain(f" ... and {market.size - _MOST_ROWS:,} more; --json has them all"))
+    summary = counted(sum(map(bool, outcome.quantities)), "winner")
+    for seller, words in ((False, "buyers pay"), (True, "sellers are paid")):
+        side = [p for i, p in enumerate(outcome.payments or ()) if market.is_seller(i) == seller]
+        summary += f"; {words} {show(sum(side))} in all" if side else ""
+    console.print(plain(f"\n{summary}."))

@@ -1,0 +1,81 @@
+"""A counterexample, told so that a reader can check it by hand."""
+
+import shlex
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from spacheck.markets.market import SpectrumMarket
+from spacheck.markets.numbers import counted, show
+from spacheck.reporting.tables import Run, add_row, bidders_table, describe, plain, radio_report
+from spacheck.results.result import Counterexample
+
+# A gain this small may be the target's own rounding of prices.
+_A_CENT_OR_SO = 0.011
+
+
+def tell(example: Counterexample) -> Iterator[RenderableType]:
+    market = example.market
+    yield plain(example.explanation, "bold")
+    yield Text()
+    yield plain(describe(market))
+    if market.size:
+        yield Text()
+        yield from _runs(example)
+    if example.accounts:
+        yield Text()
+        yield Padding(_accounts(example), (0, 0, 0, 1), expand=False)
+    if example.evidence:
+        yield Text()
+        yield plain(example.evidence)
+    if isinstance(market, SpectrumMarket) and market.size:
+        yield Text()
+        yield from radio_report(market)
+    if example.failure and example.failure.detail:
+        yield Text()
+        yield Padding(plain(example.failure.detail), (0, 0, 0, 2), expand=False)
+    if (
+        example.gain is not None
+        and 0 < example.gain < _A_CENT_OR_SO
+        and example.arithmetic == "float"
+    ):
+        yield Text()
+        yield plain("If prices are rounded on purpose, declare by how much: --set rounding=0.01")
+    if example.also:
+        larger = example.also
+        offers = ", ".join(map(show, larger.market.offers))
+        yield Text()
+        yield plain(
+            f"It also fails with {counted(larger.market.size, 'bidder')} (offers {offers}): "
+            f"{larger.explanation}"
+        )
+
+
+def _runs(example: Counterexample) -> Iterator[RenderableType]:
+    market, deviation = example.market, example.deviation
+    if deviation is not None:
+        labels = ("HONEST", "LYING") if example.accounts else ("FIRST", "THEN")
+        runs = [
+            Run(labels[0], example.outcome, market),
+            Run(labels[1], example.deviation_outcome, deviation),
+        ]
+    elif example.reference_outcome is not None:
+        runs = [Run("TARGET", example.outcome), Run("REFERENCE", example.reference_outcome)]
+    else:
+        runs = [Run("", example.outcome)]
+    yield bidders_table(market, runs, example.bidders)
+
+
+def _accounts(example: Counterexample) -> Table:
+    table = Table.grid(padding=(0, 1))
+    who = " and ".join(map(example.market.name, example.bidders))
+    for account in example.accounts:
+        add_row(table, [f"{who}, {account.label}:", account.working, f"= {show(account.utility)}"])
+    return table
+
+
+def replay_command(example: Counterexample) -> str | None:
+    return example.file and f"spacheck replay {shlex.quote(example.file)}"

@@ -1,0 +1,1 @@
+"""Looks for counterexamples: builds markets, sweeps bids, confirms and shrinks."""

@@ -1,0 +1,153 @@
+"""Tells a real difference between two implementations from one that rounding or a tie decided."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import permutations
+
+from spacheck.declarations.arguments import admits
+from spacheck.markets.edges import has_fragile_tolerance, has_knife_edge, is_exact_in_floats
+from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
+from spacheck.markets.numbers import is_short_binary, significant
+from spacheck.markets.outcome import Outcome
+from spacheck.markets.structures import numbers_in
+from spacheck.properties.agrees import Agrees
+from spacheck.results.case import Answer, Trial
+from spacheck.search.runner import Runner
+
+_NUDGE = 1e-10  # Far above rounding, and too small to move a price by a noticeable amount.
+_SEEDS = 1000
+MAX_REORDERED = 6
+
+
+def is_excused(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
+    market = trial.case.market
+    if isinstance(market, SpectrumMarket) and runner.does_own_physics and not runner.exact:
+        network = market.network
+        if has_knife_edge(network) or has_fragile_tolerance(network):
+            return True
+    if not isinstance(trial.outcome, Outcome) or not isinstance(trial.reference_outcome, Outcome):
+        return False
+    real = runner.declarations.money == "real" and not runner.exact
+    if real and _rounding_decided(runner, agrees, trial):
+        return True
+    any_ties = agrees.comparison.ties == "any" or runner.declarations.random == "ties"
+    return any_ties and _a_tie_decided(runner, agrees, trial)
+
+
+def _twins(runner: Runner, market: Market) -> list[list[int]]:
+    """Groups of bidders whose ranks are equal in any arithmetic, not just to within rounding."""
+
+    def key(i: int) -> Hashable:
+        if isinstance(market, PlainMarket):
+            numbers = numbers_in([row[i] for row in market.attributes.values()])
+            return market.offers[i], tuple(x for x in numbers if x != x or not _is_short(x))
+        exact = not runner.does_own_physics or is_exact_in_floats(market.network, i, i)
+        return (market.bids[i], market.network.exact_tolerances[i]) if exact else i
+
+    groups: dict[Hashable, list[int]] = {}
+    for i in range(market.size):
+        groups.setdefault(key(i), []).append(i)
+    return list(groups.values())
+
+
+def _is_short(number: float) -> bool:
+    return abs(number) < 1e300 and is_short_binary(number)
+
+
+def _both(runner: Runner, market: Market, seed: int) -> tuple[Answer, Answer] | None:
+    if not admits(runner.declarations, market):
+        return None
+    mine, theirs = runner.run(market, seed), runner.run_reference(market, seed)
+    assert theirs is not None
+    return mine, theirs
+
+
+def _rounding_decided(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
+    """Nudges each bid. If the two then agree, the market sat on a boundary.
+
+    That is rounding if two different bids meet there, as scores or in a sum, or if one bid meets
+    a computed amount. A round bid that meets a constant, such as a reserve, is an exact tie.
+    """
+    market, offers = trial.case.market, trial.case.market.offers
+    on_boundary = []
+    for group in _twins(runner, market):
+        for factor in (1 + _NUDGE, 1 - _NUDGE):
+            nudged = market.with_offers(
+                [x * factor if i in group else x for i, x in enumerate(offers)]
+            )
+            answers = _both(runner, nudged, trial.case.seed) if offers[group[0]] else None
+            if answers and not agrees.difference(nudged, *answers):
+                on_boundary.append(offers[group[0]])
+                break
+    if len(on_boundary) != 1:
+        return bool(on_boundary)
+    offer = on_boundary[0]
+    declared = [c for target in runner.targets for c in target.constants]
+    if isinstance(market, PlainMarket):
+        declared += numbers_in(market.context)
+    # A rival at the end of the declared range may be on the boundary too, with no room to cross it.
+    if any(x and x != offer and x in runner.declarations.range for x in offers):
+        return True
+    return not (is_short_binary(offer) or offer in declared)
+
+
+def _a_tie_decided(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
+    if not may_have_ties(trial.case.market):
+        return False
+    if trial.case.market.size > MAX_REORDERED:
+        return True  # Too many orders to try. A real difference will show in a smaller market.
+    return some_order_matches(runner, agrees, trial) or _agree_without_ties(runner, agrees, trial)
+
+
+def some_order_matches(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
+    """Whether the reference gives the target's outcome when the bidders come in another order."""
+    market = trial.case.market
+    orders = list(_orders(market))
+    # A reference that draws lots for its ties needs many seeds, however few orders there are.
+    rounds = 1 + _SEEDS // len(orders) if runner.declarations.random else 1
+    for attempt, order in enumerate(orders * rounds):
+        answer = runner.run_reference(market.select(order), (trial.case.seed + attempt) % 2**32)
+        if isinstance(answer, Outcome) and not agrees.difference(
+            market, trial.outcome, _in_original_order(answer, order)
+        ):
+            return True
+    return False
+
+
+def may_have_ties(market: Market) -> bool:
+    if isinstance(market, PlainMarket):
+        # A score may be any function of a bid and its attributes.
+        return market.size > 1 and (
+            bool(market.attributes) or len(set(market.offers)) < market.size
+        )
+    scores = {significant(b * t, 9) for b, t in zip(market.bids, market.network.tolerances)}
+    return len(scores) < market.size or len(set(market.bids)) < market.size
+
+
+def _orders(market: Market) -> Iterator[Sequence[int]]:
+    for order in permutations(range(market.size)):
+        if all(market.is_seller(new) == market.is_seller(old) for new, old in enumerate(order)):
+            yield order
+
+
+def _in_original_order(outcome: Outcome, order: Sequence[int]) -> Outcome:
+    places = [order.index(i) for i in range(len(order))]
+    return Outcome(*(row and tuple(row[p] for p in places) for row in outcome[:4]))  # type: ignore[arg-type]
+
+
+def _agree_without_ties(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
+    """For a reference that breaks ties by something other than order, such as an attribute."""
+    market = trial.case.market
+    if runner.declarations.money == "integer" or not isinstance(market, PlainMarket):
+        return False
+    offers = market.offers
+    sides = [(market.is_seller(i), offer) for i, offer in enumerate(offers)]
+    earlier = [sides[:i].count(side) for i, side in enumerate(sides)]
+    if not any(earlier):
+        return False
+    for sign in (1, -1):
+        apart = market.with_offers(
+            [x + sign * k * _NUDGE * (x or 1) for x, k in zip(offers, earlier)]
+        )
+        if answers := _both(runner, apart, trial.case.seed):
+            return not agrees.difference(apart, *answers)
+    return False

@@ -1,0 +1,125 @@
+"""Values for a plain market's context and attributes, fixed or drawn."""
+
+import tempfile
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from spacheck.declarations.declarations import Between, Declarations, OneOf, is_strategy
+from spacheck.errors import SpacheckError
+from spacheck.markets.market import PlainMarket
+from spacheck.markets.numbers import Number, significant
+from spacheck.markets.structures import encode, fresh, numbers_in
+from spacheck.search.dice import Dice
+
+_POOL_SIZE = 200
+_SIMPLEST = 12
+
+
+def sample(strategy: Any, seed: int, place: str) -> list[Any]:
+    """Examples of a Hypothesis strategy, simplest first. Drawing them at once is far quicker."""
+    import hypothesis
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    examples = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=_POOL_SIZE,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=[hypothesis.Phase.generate],
+        suppress_health_check=list(hypothesis.HealthCheck),
+    )
+    @hypothesis.given(strategy)
+    def collect(example: Any) -> None:
+        examples.append(example)
+
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        set_hypothesis_home_dir(scratch)  # Or it leaves a folder in the user's project.
+        try:
+            collect()
+        except Exception as error:
+            raise SpacheckError(f"{place}: its strategy gives no values: {error!r}") from None
+        finally:
+            set_hypothesis_home_dir(None)
+    for example in examples:
+        encode(example, place, {})
+    return sorted(examples, key=intricacy)
+
+
+def intricacy(value: Any) -> tuple[int, float]:
+    return len(repr(value)), sum(abs(x) for x in numbers_in(value) if x == x)
+
+
+class Variable:
+    """One declared value."""
+
+    def __init__(self, declared: Any, seed: int, place: str) -> None:
+        self.interval = declared if isinstance(declared, Between) else None
+        self.options: Sequence[Any]
+        if self.interval:
+            low, high = self.interval.low, self.interval.high
+            whole = isinstance(low, int) and isinstance(high, int)
+            neat = [low, high, *(x for x in (0, 1, 2, 3, 4, 5, 10, 100) if low < x < high)]
+            self.options = sorted((x if whole else float(x) for x in neat), key=intricacy)
+        elif isinstance(declared, OneOf):
+            self.options = declared.options
+        else:
+            self.options = sample(declared, seed, place) if is_strategy(declared) else [declared]
+
+    def draw(self, dice: Dice) -> Any:
+        if dice.chance(30):
+            return dice.pick(self.simplest)
+        if self.interval is None:
+            return dice.pick(self.options)
+        low, high = self.interval.low, self.interval.high
+        if isinstance(low, int) and isinstance(high, int):
+            return dice.whole(low, high)
+        amount = significant(dice.between(float(low), float(high)), dice.pick([1, 2, 17]))
+        return min(max(amount, float(low)), float(high))
+
+    @property
+    def simplest(self) -> Sequence[Any]:
+        return self.options[:_SIMPLEST]
+
+
+class Variables:
+    """All of a target's context and attributes."""
+
+    def __init__(self, declarations: Declarations, seed: int) -> None:
+        self.context = {
+            name: Variable(value, seed + i, f"context.{name}")
+            for i, (name, value) in enumerate(declarations.context.items())
+        }
+        # A fixed list gives each bidder's value, so a market holds at most that many bidders.
+        self.rows = {n: v for n, v in declarations.attributes.items() if is_row(v)}
+        self.attributes = {
+            name: Variable(value, seed + 100 + i, f"attributes.{name}")
+            for i, (name, value) in enumerate(declarations.attributes.items())
+            if name not in self.rows
+        }
+        self.most_bidders = min(map(len, self.rows.values()), default=None)
+
+    @property
+    def vary(self) -> bool:
+        variables = (*self.context.values(), *self.attributes.values())
+        return bool(self.rows) or any(len(variable.options) > 1 for variable in variables)
+
+    def market(self, dice: Dice, bids: Sequence[Number], asks: Sequence[Number]) -> PlainMarket:
+        size = len(bids) + len(asks)
+        context = {name: fresh(variable.draw(dice)) for name, variable in self.context.items()}
+        attributes = {
+            name: tuple(variable.draw(dice) for _ in range(size))
+            for name, variable in self.attributes.items()
+        }
+        if self.most_bidders is not None:
+            present = sorted(dice.some(range(self.most_bidders), size))
+            attributes |= {name: tuple(row[i] for i in present) for name, row in self.rows.items()}
+        return PlainMarket(tuple(bids), tuple(asks), context, attributes)
+
+
+def is_row(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0

@@ -1,0 +1,104 @@
+"""Decides, by running the real target, whether a suspected case is a counterexample."""
+
+from dataclasses import replace
+from typing import Literal
+
+from spacheck.markets.edges import rounding_could_decide
+from spacheck.markets.market import Market, SpectrumMarket
+from spacheck.markets.outcome import Outcome
+from spacheck.properties.agrees import Agrees, Comparison
+from spacheck.properties.base import BidProperty, Breach, Property
+from spacheck.results.case import Answer, Case, Failure, Trial
+from spacheck.results.result import Counterexample
+from spacheck.search import chance
+from spacheck.search.differences import is_excused
+from spacheck.search.runner import Runner
+
+# A fault that turns on an unseeded coin shows within this many runs, but for bad luck of 1e-9.
+_TRIES = 30
+
+
+class Judge:
+    def __init__(self, runner: Runner) -> None:
+        self.runner = runner
+        self.excused = 0  # Cases that rounding at a threshold or a tie could explain.
+        self._same = Agrees(runner.declarations, Comparison(compare="quantities"))
+
+    def check(self, judged: Property, case: Case, *, quick: bool = False) -> Counterexample | None:
+        """With `quick`, evidence about a lottery is only good enough to guide shrinking."""
+        random = self.runner.declarations.random
+        if random and isinstance(judged, BidProperty):
+            weigh = chance.despite_ties if random == "ties" else chance.in_expectation
+            found = weigh(self.runner, judged, case, quick)
+            return None if found is None or self._excuses(judged, found[0]) else self._built(*found)
+        trial = self.runner.trial(case)
+        breach = judged.breach(trial)
+        if breach is None or self._excuses(judged, trial):
+            return None
+        return self._built(trial, breach)
+
+    def insist(self, judged: Property, case: Case) -> Counterexample | None:
+        """`check`, but one run that breaks a property is enough, however seldom it comes."""
+        for _ in range(1 if judged.compares_runs or isinstance(judged, Agrees) else self.tries):
+            if example := self.check(judged, case):
+                return example
+        return None
+
+    @property
+    def tries(self) -> int:
+        slow = self.runner.durations and self.runner.durations[-1] > 0.02
+        return 3 if slow else _TRIES
+
+    def differ(self, market: Market, first: Answer, second: Answer) -> bool:
+        if any(isinstance(answer, Failure) and answer.costly for answer in (first, second)):
+            return False  # That is for `valid` to report.
+        return self._same.difference(market, first, second) is not None
+
+    def repeats(self, case: Case) -> bool:
+        """Whether the target answers the same each time, with the runs in turn."""
+        first = self.runner.trial(case)
+        markets = (case.market, case.deviation, case.market)
+        for _ in range(self.tries):
+            again = self.runner.trial(case)
+            for market, before, after in zip(markets, first[1:], again[1:]):
+                if market and before and after and self.differ(market, before, after):
+                    return False
+        return True
+
+    def _excuses(self, judged: Property, trial: Trial) -> bool:
+        market = trial.case.market
+        if isinstance(judged, Agrees):
+            excused = is_excused(self.runner, judged, trial)
+        else:
+            excused = (
+                judged.compares_runs
+                and self.runner.does_own_physics
+                and not self.runner.exact
+                and isinstance(market, SpectrumMarket)
+                and rounding_could_decide(market.network)
+            )
+        self.excused += excused
+        return excused
+
+    def _built(self, trial: Trial, breach: Breach, evidence: str | None = None) -> Counterexample:
+        arithmetic: Literal["exact", "float"] = "exact" if self.runner.exact else "float"
+        return replace(counterexample_from(trial, breach), evidence=evidence, arithmetic=arithmetic)
+
+
+def counterexample_from(trial: Trial, breach: Breach) -> Counterexample:
+    case = trial.case
+    outcomes = [answer if isinstance(answer, Outcome) else None for answer in trial[1:]]
+    return Counterexample(
+        market=case.market,
+        outcome=outcomes[0],
+        bidders=breach.bidders,
+        explanation=breach.explanation,
+        deviation=case.deviation,
+        deviation_outcome=outcomes[1],
+        owners=case.owners,
+        reference_outcome=outcomes[2],
+        gain=breach.gain,
+        accounts=breach.accounts,
+        failure=next((answer for answer in trial[1:] if isinstance(answer, Failure)), None),
+        seed=case.seed,
+    )

@@ -1,0 +1,91 @@
+"""Calls the target for a search, and keeps it within its budget."""
+
+import contextlib
+import math
+import time
+from collections.abc import Iterator, MutableSequence
+
+from spacheck.markets.market import Market, SpectrumMarket
+from spacheck.markets.measured import MeasuredNetwork
+from spacheck.results.case import Answer, Case, Failure, Trial
+from spacheck.targets.target import Target
+
+
+class OutOfBudget(Exception):
+    """The calls or the time are used up."""
+
+
+class NotForThisTarget(Exception):
+    """The target turned out to read geometry, which the market in hand does not have."""
+
+
+class Runner:
+    def __init__(self, target: Target, reference: Target | None = None) -> None:
+        self.target = target
+        self.reference = reference
+        self.targets = [target, reference] if reference else [target]
+        self.declarations = target.declarations
+        self.counter: MutableSequence[int] = [0]  # Of calls. A supervisor may share it.
+        self.call_limit: float = math.inf
+        self.deadline = math.inf
+        self.exact = False
+        self.durations: list[float] = []  # Of answered calls, since it was last emptied.
+        self.seconds_lost = 0.0  # To hangs and restarts.
+        self._needs_geometry_check = any(not t.declarations.measured for t in self.targets)
+
+    @property
+    def calls(self) -> int:
+        return self.counter[0]
+
+    @property
+    def reads_measured(self) -> bool:
+        return all(target.reads_measured for target in self.targets)
+
+    @property
+    def does_own_physics(self) -> bool:
+        return any(target.radio_use.powers for target in self.targets)
+
+    def run(self, market: Market, seed: int) -> Answer:
+        if self.counter[0] >= self.call_limit:
+            raise OutOfBudget
+        self.counter[0] += 1
+        return self._call(self.target, market, seed)
+
+    def run_reference(self, market: Market, seed: int) -> Answer | None:
+        return self._call(self.reference, market, seed) if self.reference else None
+
+    def _call(self, target: Target, market: Market, seed: int) -> Answer:
+        began = time.monotonic()
+        if began > self.deadline:
+            raise OutOfBudget
+        answer = target(market, seed, self.exact)
+        if type(answer) is Failure and answer.costly:
+            self.seconds_lost += time.monotonic() - began
+        else:
+            self.durations.append(time.monotonic() - began)
+        if self._needs_geometry_check and is_measured(market) and not target.reads_measured:
+            raise NotForThisTarget
+        return answer
+
+    def trial(self, case: Case) -> Trial:
+        outcome = self.run(case.market, case.seed)
+        lying = None if case.deviation is None else self.run(case.deviation, case.seed)
+        return Trial(case, outcome, lying, self.run_reference(case.market, case.seed))
+
+    @contextlib.contextmanager
+    def within(self, *, calls: float = math.inf, deadline: float = math.inf) -> Iterator[None]:
+        """Allows this many more calls. A deadline can only be brought forward."""
+        before = self.call_limit, self.deadline
+        self.call_limit, self.deadline = self.calls + calls, min(deadline, self.deadline)
+        try:
+            yield
+        finally:
+            self.call_limit, self.deadline = before
+
+    def hurry(self, timeout: float | None) -> None:
+        for target in self.targets:
+            target.hurried_timeout = timeout
+
+
+def is_measured(market: Market) -> bool:
+    return type(market) is SpectrumMarket and type(market.network) is MeasuredNetwork

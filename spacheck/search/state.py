@@ -1,0 +1,42 @@
+"""A search's budget, and all that it has learnt. The state can be copied out and resumed."""
+
+import math
+from dataclasses import dataclass, field
+
+from spacheck.results.result import Counterexample
+from spacheck.search.coverage import Coverage, SizeGuard
+
+
+@dataclass(frozen=True)
+class Plan:
+    seed: int = 0
+    calls: float = 30_000
+    # Both on the clock of time.monotonic(). Shrinking may go on between them.
+    search_until: float = math.inf
+    finish_by: float = math.inf
+    fail_fast: bool = False
+
+
+@dataclass
+class Finding:
+    example: Counterexample
+    calls: int  # Made before it was found.
+    seconds: float = 0.0
+    shrunk: bool = False
+
+
+@dataclass
+class SearchState:
+    guard: SizeGuard
+    position: int = 0  # Of the next market.
+    calls: int = 0  # Made while searching; shrinking comes on top.
+    spent: int = 0  # Of the budget, in which a call on a large market counts for more.
+    coverage: Coverage = field(default_factory=Coverage)
+    findings: dict[str, Finding] = field(default_factory=dict)
+    # Properties with a suspect that is neither confirmed nor cleared, and why.
+    doubts: dict[str, str] = field(default_factory=dict)
+    unrepeatable: bool = False
+    excused: int = 0
+    reads_geometry: bool = False
+    # Set once the search has ended by itself: "calls", "time", "failures", "markets" or "found".
+    ended_by: str | None = None

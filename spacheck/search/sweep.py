@@ -1,0 +1,111 @@
+"""Maps one bidder's quantity and payment along its bid, with the rivals held fixed.
+
+A truthful price says where the step in quantity must be: at the change in payment over the change
+in quantity. Two calls, just either side of that guess, confirm a step or expose the price.
+"""
+
+import heapq
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from spacheck.markets.market import Market
+from spacheck.markets.numbers import ROUNDING, Number
+from spacheck.properties.base import BidProperty
+from spacheck.properties.utility import Point
+from spacheck.search.offers import STEP_GAP, Offers
+
+
+class Sweep:
+    def __init__(self, measure: Callable[[Number], Point | None], offers: Offers) -> None:
+        self._measure = measure
+        self._offers = offers
+        self._seen: dict[Number, Point | None] = {}
+
+    @property
+    def points(self) -> list[Point]:
+        return sorted([point for point in self._seen.values() if point is not None])
+
+    def add(self, point: Point) -> None:
+        self._seen[point.bid] = point
+
+    def probe(self, bids: Iterable[Number]) -> list[Point]:
+        """The points at those bids that are new, and that the target answers."""
+        found = []
+        for bid in bids:
+            if bid not in self._seen:
+                point = self._seen[bid] = self._measure(bid)
+                if point is not None:
+                    found.append(point)
+        return found
+
+    def refine(self, calls: int) -> None:
+        """Narrows the gaps in which the largest gain could still hide."""
+        last = len(self._seen) + calls
+        gaps: list[tuple[float, Point, Point, bool]] = []
+        self._add_gaps(gaps, self.points, guess=True)
+        while gaps and len(self._seen) < last:
+            _, left, right, guess = heapq.heappop(gaps)
+            bids = self._at_quoted_step(left, right) if guess else []
+            found = self.probe(bids or self._halfway(left.bid, right.bid))
+            if found:
+                # A guess that split the step in two is worth making again; one that missed is not.
+                split = any(p.quantity not in (left.quantity, right.quantity) for p in found)
+                self._add_gaps(gaps, [left, *found, right], guess=split or not bids)
+
+    def _add_gaps(
+        self, gaps: list[tuple[float, Point, Point, bool]], points: list[Point], guess: bool
+    ) -> None:
+        for left, right in pairwise(points):
+            rise = abs(right.quantity - left.quantity)
+            if rise > ROUNDING:
+                width = right.bid - left.bid
+                if width > (
+                    1 if self._offers.integer else 2.5 * STEP_GAP * (right.bid if left.bid else 1)
+                ):
+                    heapq.heappush(gaps, (-float(rise * width), left, right, guess))
+
+    def _at_quoted_step(self, left: Point, right: Point) -> list[Number]:
+        paid, gained = right.payment - left.payment, right.quantity - left.quantity
+        whole = type(paid) is int and type(gained) is int and self._offers.integer
+        step = Fraction(paid, gained) if whole else paid / gained
+        if not left.bid * (1 - ROUNDING) <= step <= right.bid * (1 + ROUNDING):
+            return []
+        below, above = self._offers.around(step)
+        # The step itself is worth a call if it is a round number: a reserve, or a rival's bid.
+        bids = [below, self._offers.clip(step), above] if step == round(step, 4) else [below, above]
+        return [bid for bid in bids if left.bid < bid < right.bid and bid not in self._seen]
+
+    def _halfway(self, low: Number, high: Number) -> list[Number]:
+        if low > 0 and high > 100 * low:
+            return [self._offers.clip((float(low) * float(high)) ** 0.5)]
+        return [(low + high) // 2 if self._offers.integer else (low + high) / 2]
+
+
+def step_ends(points: Sequence[Point]) -> list[Point]:
+    """The lowest and the highest bid that gets each outcome. `points` are in order of bid."""
+    first: dict[tuple[Number, ...], Point] = {}
+    last: dict[tuple[Number, ...], Point] = {}
+    for point in points:
+        first.setdefault(point[1:], point)
+        last[point[1:]] = point
+    return sorted({*first.values(), *last.values()})
+
+
+def worst_pair(
+    judged: BidProperty, market: Market, bidder: int, points: Sequence[Point]
+) -> tuple[tuple[Point, Point] | None, float]:
+    """The (honest, other) pair with the clearest breach, and the largest margin forgiven."""
+    seller = market.is_seller(bidder)
+    margin_of = judged.margin
+    worst, clearest, forgiven = None, 0.0, 0.0
+    for honest in points:
+        for other in points:
+            margin = margin_of(honest, other, seller)
+            if margin > 0:
+                slack = judged.slack(market.with_offer(bidder, honest.bid), honest, other)
+                if margin <= slack:
+                    forgiven = max(forgiven, float(margin)) if judged.about_money else 0.0
+                elif (clarity := float(margin / (slack or 1))) > clearest:
+                    worst, clearest = (honest, other), clarity
+    return worst, forgiven
