@@ -10,7 +10,7 @@ from spacheck.errors import SpacheckError
 from spacheck.markets.conversions import as_sent
 from spacheck.markets.market import Market
 from spacheck.markets.outcome import Outcome
-from spacheck.markets.writing import market_to_json
+from spacheck.markets.writing import is_same
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import BidProperty, Property
 from spacheck.properties.registry import property_named
@@ -65,6 +65,7 @@ class ReplayJob(Job):
                 property=judged.name,
                 verdict=verdict,
                 named=True,
+                location=runner.target.location,
                 reason=reason,
                 scope={"markets": 1, "bidders": case.market.size, "replayed": replayed.source},
                 calls=runner.calls - first_call,
@@ -117,4 +118,4 @@ def _is_one_changed_bid(case: Case) -> bool:
     if len(case.bidders) != 1 or deviation.size != case.market.size:
         return False
     restored = deviation.with_offer(case.bidders[0], case.market.offers[case.bidders[0]])
-    return market_to_json(restored) == market_to_json(case.market)
+    return is_same(restored, case.market)

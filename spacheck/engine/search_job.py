@@ -54,10 +54,10 @@ class SearchJob(Job):
         published = 0.0
 
         def snapshot() -> Snapshot:
-            name, seed = self.spec.name, self.plan.seed
-            return Snapshot(
-                Report(search_results(name, properties, state, seed, host.incident)), state
+            results = search_results(
+                runner.target, properties, state, self.plan.seed, host.incident
             )
+            return Snapshot(Report(results), state)
 
         def publish(urgent: bool) -> None:
             nonlocal published

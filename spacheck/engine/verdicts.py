@@ -10,6 +10,7 @@ from spacheck.properties.valid import Valid
 from spacheck.results.case import Failure
 from spacheck.results.result import Result, Verdict
 from spacheck.search.state import SearchState
+from spacheck.targets.target import Target
 
 # Fewer answered calls than this say too little to be called a pass.
 _FEWEST_CALLS = 100
@@ -27,7 +28,7 @@ def is_named(judged: Property) -> bool:
 
 
 def search_results(
-    target: str,
+    target: Target,
     properties: Sequence[Property],
     state: SearchState,
     seed: int,
@@ -40,7 +41,8 @@ def search_results(
         notes = [] if finding is None or finding.shrunk else ["Shrinking was cut short."]
         results.append(
             Result(
-                target=target,
+                target=target.name,
+                location=target.location,
                 property=judged.name,
                 verdict=verdict,
                 named=is_named(judged),

@@ -21,6 +21,11 @@ def market_to_json(market: Market, number: _Write = to_json_number) -> dict[str,
     return _spectrum(market, number)
 
 
+def is_same(first: Market, second: Market) -> bool:
+    """Not `==`, which a numpy array in the context would break."""
+    return market_to_json(first) == market_to_json(second)
+
+
 def _plain(market: PlainMarket, number: _Write) -> dict[str, Any]:
     types: dict[str, str] = {}
     attributes = {name: list(row) for name, row in market.attributes.items()}

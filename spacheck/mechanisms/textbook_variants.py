@@ -38,7 +38,7 @@ def _entry(
     return Entry(name, auction(function, **declared), summary, breaks)
 
 
-_ONE_ITEM = {"supply": 1, "max_quantity": 1}
+_ONE_ITEM: dict[str, Any] = {"supply": 1, "max_quantity": 1}
 _SLOTS: dict[str, Any] = {
     "context": {"slots": _one_of([1, 0.5], [1], [0.9, 0.6, 0.1], [1, 1, 0.25])},
     "feasible": one_bidder_for_each_slot,
@@ -129,9 +129,8 @@ TEXTBOOK = [
 ]
 
 
-def _fault(
-    twin: str, suffix: str, function: Callable[..., Any], summary: str, breaks: str
-) -> Entry:
+def _fault(twin: str, suffix: str, function: Callable[..., Any], breaks: str) -> Entry:
+    summary = (function.__doc__ or "").rstrip(".")
     declared = dict(declarations_of(next(e.function for e in TEXTBOOK if e.name == twin)))
     if breaks not in ("agrees", *declared.get("claims", DEFAULT_CLAIMS)):
         declared["claims"] = (*DEFAULT_CLAIMS, breaks)
@@ -139,106 +138,19 @@ def _fault(
 
 
 FAULTY = [
-    _fault(*row)
-    for row in [
-        (
-            "k-plus-first-price",
-            "last-winner",
-            faults.last_winner_price,
-            "Prices by the last winner",
-            "truthful",
-        ),
-        (
-            "single-minded-greedy",
-            "blocked-rival",
-            faults.blocked_rival,
-            "Charges for a rival that others block",
-            "truthful",
-        ),
-        (
-            "greedy-knapsack",
-            "vcg",
-            faults.greedy_vcg,
-            "VCG prices on a greedy allocation",
-            "rational",
-        ),
-        (
-            "greedy-knapsack",
-            "overfull",
-            faults.capacity_before_adding,
-            "Tests capacity before adding",
-            "feasible",
-        ),
-        (
-            "weighted-second-price",
-            "raw-bid",
-            faults.raw_bid_price,
-            "Ranks by score, prices by a raw bid",
-            "truthful",
-        ),
-        (
-            "second-price",
-            "lone-bidder",
-            faults.lone_bidder_crash,
-            "Crashes on a lone bidder",
-            "valid",
-        ),
-        (
-            "second-price",
-            "strict-reserve",
-            faults.strict_reserve,
-            "Refuses a bid equal to the reserve",
-            "agrees",
-        ),
-        (
-            "second-price",
-            "unsorted",
-            faults.unsorted_price,
-            "Reads the price from the unsorted bids",
-            "truthful",
-        ),
-        (
-            "second-price",
-            "off-grid",
-            faults.off_grid_discount,
-            "A discount when the top bids are close and large",
-            "truthful",
-        ),
-        (
-            "second-price-lot",
-            "rounded",
-            faults.rounded_against_bidder,
-            "Rounds the quantity down, but not the bill",
-            "rational",
-        ),
-        (
-            "reverse-second-price",
-            "lone-seller",
-            faults.lone_seller_paid_its_ask,
-            "Pays a lone seller its own ask",
-            "truthful",
-        ),
-        (
-            "reverse-second-price",
-            "zero-ask",
-            faults.zero_ask_ignored,
-            "Treats an ask of 0 as absent",
-            "agrees",
-        ),
-        (
-            "reverse-second-price",
-            "reversed",
-            faults.dearest_seller_wins,
-            "The dearer seller wins",
-            "monotone",
-        ),
-        (
-            "merit-order",
-            "residue",
-            faults.residue_sets_price,
-            "A float residue wins, and sets the price",
-            "agrees",
-        ),
-        ("mcafee", "no-trade", faults.no_trade_crash, "Crashes when nobody can trade", "valid"),
-    ]
+    _fault("k-plus-first-price", "last-winner", faults.last_winner_price, "truthful"),
+    _fault("single-minded-greedy", "blocked-rival", faults.blocked_rival, "truthful"),
+    _fault("greedy-knapsack", "vcg", faults.greedy_vcg, "rational"),
+    _fault("greedy-knapsack", "overfull", faults.capacity_before_adding, "feasible"),
+    _fault("weighted-second-price", "raw-bid", faults.raw_bid_price, "truthful"),
+    _fault("second-price", "lone-bidder", faults.lone_bidder_crash, "valid"),
+    _fault("second-price", "strict-reserve", faults.strict_reserve, "agrees"),
+    _fault("second-price", "unsorted", faults.unsorted_price, "truthful"),
+    _fault("second-price", "off-grid", faults.off_grid_discount, "truthful"),
+    _fault("second-price-lot", "rounded", faults.rounded_against_bidder, "rational"),
+    _fault("reverse-second-price", "lone-seller", faults.lone_seller_paid_its_ask, "truthful"),
+    _fault("reverse-second-price", "zero-ask", faults.zero_ask_ignored, "agrees"),
+    _fault("reverse-second-price", "reversed", faults.dearest_seller_wins, "monotone"),
+    _fault("merit-order", "residue", faults.residue_sets_price, "agrees"),
+    _fault("mcafee", "no-trade", faults.no_trade_crash, "valid"),
 ]

@@ -20,6 +20,22 @@ class Account(NamedTuple):
     utility: Number
 
 
+class CurvePoint(NamedTuple):
+    """What the bidder concerned gets at one bid, and its utility there at its true value."""
+
+    bid: Number
+    quantity: Number
+    payment: Number
+    utility: Number
+
+
+class Location(NamedTuple):
+    """Where a target's code starts."""
+
+    file: str
+    line: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Counterexample:
     market: Market
@@ -32,6 +48,7 @@ class Counterexample:
     reference_outcome: Outcome | None = None
     gain: Number | None = None
     accounts: tuple[Account, ...] = ()
+    curve: tuple[CurvePoint, ...] = ()  # In order of bid, with the truth and the lie among them.
     failure: Failure | None = None
     evidence: str | None = None  # For a random target: how sure this is.
     seed: int = 0
@@ -57,6 +74,7 @@ class Result:
     calls: int = 0
     counterexample: Counterexample | None = None
     notes: tuple[str, ...] = ()
+    location: Location | None = None
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -44,8 +44,8 @@ class Saved:
 
 def save(example: Counterexample, property_name: str, origin: Origin, folder: Path) -> str:
     """Returns the file's path. The name comes from the case, so a rerun adds no second copy."""
-    body = counterexample_to_json(replace(example, also=None))
-    del body["file"], body["also"]
+    body = counterexample_to_json(example)
+    del body["file"], body["also"], body["curve"]
     data = {
         "format": SAVED_FORMAT,
         "kind": "counterexample",

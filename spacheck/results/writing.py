@@ -30,6 +30,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "scope": dict(result.scope),
         "calls": result.calls,
         "notes": list(result.notes),
+        "location": result.location and result.location._asdict(),
         "counterexample": example and counterexample_to_json(example),
     }
 
@@ -49,6 +50,7 @@ def counterexample_to_json(example: Counterexample) -> dict[str, Any]:
         "owners": None if example.owners is None else list(example.owners),
         "reference_outcome": _outcome(example.reference_outcome),
         "gain": None if example.gain is None else to_json_number(example.gain),
+        "curve": [list(map(to_json_number, point)) for point in example.curve],
         "failure": example.failure and example.failure._asdict(),
         "evidence": example.evidence,
         "seed": example.seed,

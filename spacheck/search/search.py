@@ -11,6 +11,7 @@ from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
 from spacheck.results.case import Case
 from spacheck.results.result import Counterexample
+from spacheck.search.curve import with_curve
 from spacheck.search.dice import Dice, SeededDice
 from spacheck.search.examination import Examination
 from spacheck.search.judge import Judge
@@ -228,6 +229,7 @@ class Search:
 
         finding.example = self._shrunk(judged, finding.example, on_progress=keep)
         finding.shrunk = True
+        finding.example = with_curve(self.runner, self.source.offers, finding.example)
 
     def _shrunk(
         self,

@@ -29,6 +29,7 @@ class ForkedTarget(ServedTarget):
         self.declarations = target.declarations
         self.radio_use = target.radio_use
         self.constants = target.constants
+        self.location = target.location
         self.parameter_defaults = target.parameter_defaults
         self.python = target
 

@@ -16,7 +16,7 @@ from spacheck.markets.view import RadioUse, SpectrumView
 from spacheck.results.case import Answer, Failure
 from spacheck.targets.constants import constants_in
 from spacheck.targets.seeding import Seeding
-from spacheck.targets.signature import InputCall, defaults_of, takes_seed
+from spacheck.targets.signature import InputCall, defaults_of, location_of, takes_seed
 from spacheck.targets.target import Target, with_whole_amounts
 
 _OWN_FOLDER = str(Path(__file__).parent)
@@ -38,6 +38,7 @@ class PythonTarget(Target):
         self.radio_use = RadioUse()
         self.constants = constants_in(function)
         self.parameter_defaults = defaults_of(function)
+        self.location = location_of(function)
         self.seeding = Seeding()
         # Odd during a call. A supervisor shares it, to see a hang without a message for each call.
         self.pulse: MutableSequence[int] = [0]

@@ -2,11 +2,13 @@
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from spacheck.declarations.arguments import parameter_names
 from spacheck.declarations.declarations import Declarations, Kind
 from spacheck.errors import SpacheckError, suggestion
+from spacheck.results.result import Location
 
 _INPUTS: dict[Kind, tuple[str, ...]] = {
     "double": ("bids", "asks"),
@@ -50,6 +52,17 @@ class InputCall:
 def defaults_of(function: Callable[..., Any]) -> dict[str, Any]:
     parameters = inspect.signature(function).parameters.values()
     return {p.name: p.default for p in parameters if p.default is not p.empty}
+
+
+def location_of(function: Callable[..., Any]) -> Location | None:
+    """With an absolute path. None for spacheck's own mechanisms, and for code without a file."""
+    inner = inspect.unwrap(getattr(function, "func", function))
+    code = getattr(inner, "__code__", None) or getattr(type(inner).__call__, "__code__", None)
+    if code is None or not Path(code.co_filename).is_file():
+        return None
+    file = Path(code.co_filename).resolve()
+    own = file.is_relative_to(Path(__file__).resolve().parents[1])
+    return None if own else Location(str(file), code.co_firstlineno)
 
 
 def takes_seed(function: Callable[..., Any], declarations: Declarations) -> bool:

@@ -12,6 +12,7 @@ from spacheck.markets.numbers import Number
 from spacheck.markets.outcome import Outcome
 from spacheck.markets.view import RadioUse
 from spacheck.results.case import Answer
+from spacheck.results.result import Location
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Target(ABC):
     declarations: Declarations
     radio_use: RadioUse
     constants: tuple[Number, ...] = ()  # Numbers in its code: good guesses at where it changes.
+    location: Location | None = None
     parameter_defaults: Mapping[str, Any] = MappingProxyType({})
     # Set, while failures are already known, to wait less and not to try a time-out twice.
     hurried_timeout: float | None = None
