@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from spacheck.markets.market import SpectrumMarket
-from spacheck.markets.numbers import ROUNDING, counted, show
+from spacheck.markets.numbers import ROUNDING, show
 from spacheck.markets.outcome import Outcome
 from spacheck.mechanisms.assembled import Mechanism
 from spacheck.proof.goal import Goal
@@ -18,17 +18,19 @@ from spacheck.proof.model.bidder import Lot
 from spacheck.proof.model.encoding import Encoding
 from spacheck.proof.model.samples import Sample, Samples
 from spacheck.proof.model.seating import as_model, floats_rank_otherwise, ranking_in, weights_in
-from spacheck.proof.model.terms import holds
+from spacheck.proof.model.sizes import Size
+from spacheck.proof.model.terms import Count, every, holds, same
 from spacheck.proof.solver import value_in
 from spacheck.results.case import Failure
 from spacheck.targets.python import PythonTarget
 
 _BIDDERS_EACH = 3
+_MAX_DRAWS = 200  # For each market compared. Those that rounding could decide are passed over.
 
 
 class Mismatch(Exception):
     def __init__(self, difference: str, market: SpectrumMarket, *, crash: bool = False) -> None:
-        size = f"{counted(market.size, 'bidder')} and {counted(market.network.channels, 'channel')}"
+        size = Size(market.size, market.network.channels)
         super().__init__(f"the model and the code disagree on a market of {size}: {difference}")
         self.crashed_on = market if crash else None
 
@@ -43,13 +45,13 @@ class Agreement:
         self.someone_won = False
 
     def check(self, encoding: Encoding, markets: int) -> bool:
-        """Raises Mismatch. False if the time ran out before the comparison was done."""
-        stage = encoding.stage
-        for _ in range(markets):
-            if time.monotonic() > self.goal.deadline:
-                return False
+        """Raises Mismatch. False if it could not compare that many markets."""
+        stage, wanted = encoding.stage, self.markets + markets
+        for _ in range(_MAX_DRAWS * markets):
+            if self.markets == wanted or time.monotonic() > self.goal.deadline:
+                break
             self._check_market(encoding, self.samples.draw(stage.size, len(stage.channels)))
-        return True
+        return self.markets == wanted
 
     def _check_market(self, encoding: Encoding, sample: Sample) -> None:
         market = sample.market
@@ -97,8 +99,9 @@ def _compare(
     name, mine = market.name(i), list(outcome.channels[i])
     if holds(model, lot.crashes):
         raise Mismatch("the code does not divide by zero, as the rules say it does", market)
-    channels = [k for k, held in enumerate(lot.channels) if holds(model, held)]
-    if channels != mine or lot.won.value_in(model) != len(mine):
+    alike = (same(held, k in mine) for k, held in enumerate(lot.channels))
+    if not holds(model, every(*alike, lot.won.equals(Count((True,) * len(mine))))):
+        channels = [k for k, held in enumerate(lot.channels) if holds(model, held)]
         raise Mismatch(f"{name} gets {channels} in the model and {mine} in the code", market)
     if outcome.payments is None:
         raise Mismatch("the code returns no payments", market)

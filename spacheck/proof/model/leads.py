@@ -7,12 +7,12 @@ that into a weight, and the solver finds bids to match.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 import z3
 
 from spacheck.markets.market import SpectrumMarket, default_ids
-from spacheck.markets.numbers import Number, exact, simplest
+from spacheck.markets.numbers import Number, simplest
 from spacheck.mechanisms.rules import Profile
 from spacheck.proof.model.claims import EXCESS
 from spacheck.proof.model.queries import Query
@@ -24,7 +24,6 @@ from spacheck.proof.solver import Answer, real, value_in
 from spacheck.results.case import Case
 
 _MAX_LEADS = 3
-_EFFORT = 2_000_000  # In z3's own count, which does not depend on the machine's load.
 _LEFT_OUT = -1.0
 _CLEAR_GAINS = (1e-3, 1e-6)  # Far enough above rounding for a run on floats to show.
 
@@ -42,7 +41,6 @@ _CASTS: tuple[Callable[[int, int], int], ...] = (
 
 def leads_from(query: Query, stage: Stage, lies: bool) -> tuple[Case, ...]:
     """`query` has been answered with POSSIBLE."""
-    query.solver.set("rlimit", _EFFORT)
     _simplify(query, stage)
     sketch = _Sketch(query, stage, lies)
     return tuple(islice(sketch.cases(), _MAX_LEADS))
@@ -63,9 +61,10 @@ def _simplify(query: Query, stage: Stage) -> None:
     query.prefer(*map(no, stage.exists[1:]))
     query.prefer(every(*map(no, stage.primary)))
     query.prefer(bidder.eligible)
+    query.prefer(*(no(rival.enters) for rival in stage.rivals))
     demands = [bidder.demand, *(rival.demand for rival in stage.rivals)]
     query.prefer(every(*(demand.within(Count(tuple(stage.exists))) for demand in demands)))
-    query.ask(_no_ties(stage))  # Not binding yet: the declared range may leave too few bids.
+    query.try_for(_no_ties(stage))  # Not binding yet: the declared range may leave too few bids.
 
 
 def _no_ties(stage: Stage) -> Truth:
@@ -141,16 +140,20 @@ class _Sketch:
             return False
         query.prefer(*(real(gain) <= EXCESS for gain in _CLEAR_GAINS))
         query.prefer(_no_ties(stage))
-        query.prefer(*self._grids())
+        self._round_off()
         return True
 
-    def _grids(self) -> Iterator[Truth]:
-        """Ever finer and wider sets of round bids."""
-        low = exact(max(self.stage.bidder.declarations.range[0], self.stage.rules.admit.reserve))
-        few = 2 * self.stage.size + 2
-        for per_unit, span in ((1, few), (1, 100), (16, 100), (1, 10**4), (1024, 10**6)):
-            top = real(math.ceil(low) + span)
-            yield every(*(every(z3.IsInt(bid * per_unit), bid <= top) for bid in self.bids))
+    def _round_off(self) -> None:
+        """Bids as small as they can be, and then as round."""
+        low = max(self.stage.bidder.declarations.range[0], self.stage.rules.admit.reserve)
+        tops = [real(math.ceil(low) + span) for span in (2 * self.stage.size + 2, 100, 10**4)]
+        self.query.prefer(*(every(*(bid <= top for bid in self.bids)) for top in tops))
+        self.query.prefer(every(*map(z3.IsInt, self.bids)))
+        for bid in self.bids:
+            value = value_in(self.query.model, bid)
+            ends = product((1, 2, 10, 100, 10**3, 10**4, 10**6), (math.floor, math.ceil))
+            near = (Fraction(end(value * parts), parts) for parts, end in ends)
+            self.query.prefer(*(bid == real(number) for number in dict.fromkeys(near)))
 
     def _case(self, tolerances: Sequence[float]) -> Case:
         stage, model, order = self.stage, self.query.model, self.order

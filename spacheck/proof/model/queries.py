@@ -11,6 +11,8 @@ from spacheck.proof.model.radio import Radio
 from spacheck.proof.model.terms import Truth, formula
 from spacheck.proof.solver import Answer, decide
 
+_EFFORT = 300_000  # In z3's own count, which does not depend on the machine's load.
+
 
 class Query:
     def __init__(self, goal: Goal, *truths: Truth, radio: Radio | None = None) -> None:
@@ -32,13 +34,19 @@ class Query:
                 return answer
             self.solver.add(*map(formula, broken))
 
-    def prefer(self, *wishes: Truth) -> bool:
+    def prefer(self, *wishes: Truth) -> None:
         """Keeps to the first wish that can be met, if there is one."""
         for wish in wishes:
-            if self.ask(wish) is Answer.POSSIBLE:
+            if self.try_for(wish):
                 self.solver.add(formula(wish))
-                return True
-        return False
+                return
+
+    def try_for(self, wish: Truth) -> bool:
+        """Moves to a model that meets the wish, if one is easy to find."""
+        self.solver.set("rlimit", _EFFORT)
+        answer = self.ask(wish)
+        self.solver.set("rlimit", 0)
+        return answer is Answer.POSSIBLE
 
     def settle(self, name: str) -> Answer:
         """Asks a question that a verdict rests on."""

@@ -35,12 +35,13 @@ class Samples:
     def draw(self, most_bidders: int, most_channels: int) -> Sample:
         draws = self.draws
         size = self._up_to(1, most_bidders)
-        channels = self._up_to(self.fewest_channels, most_channels)
+        channels = self._up_to(min(self.fewest_channels, most_channels), most_channels)
         menu = _TOLERANCES if draws.random() < 0.8 else self.telling
         tolerances = [draws.choice(menu) for _ in range(size)]
         density = draws.choice((0.5 / size, 0.3, 0.6, 1))
-        infeasible = [pair for pair in combinations(range(size), 2) if draws.random() < density]
-        infeasible += self._groups(size, (3, 3, 4), size)
+        pairs = [pair for pair in combinations(range(size), 2) if draws.random() < density]
+        # These fail only by their sum, unless one of those pairs is among them.
+        infeasible = [*pairs, *self._groups(size, (3, 3, 4), size)]
         limited = self._groups(size, (1, 2, 2, 3), draws.randint(0, size))
         primary = [k for k in range(channels) if draws.random() < 0.35]
         demands = (1, 1, *range(1, channels + 1), *range(1, channels + 2))
@@ -65,7 +66,7 @@ def _bids(declarations: Declarations, reserve: Number) -> list[Number]:
     """Allowed bids: the lowest, the reserve, and mostly some above both."""
     low, high = declarations.range
     base = exact(max(low, reserve) if high is None or reserve <= high else low)
-    step = max(base / 2, 1) if high is None else (exact(high) - base) / 8
+    step = max(base / 2, exact(1)) if high is None else (exact(high) - base) / 8
     bids = [exact(low), exact(reserve), *(base + step * n for n in (1, 2, 2, 3, 4, 4, 6, 8))]
     if declarations.money == "integer":
         bids = [exact(whole(bid)) for bid in bids for whole in (math.floor, math.ceil)]

@@ -16,11 +16,6 @@ from spacheck.targets.constants import constants_in
 
 Weight = Callable[[Profile], Any]
 
-ASSUMPTION = (
-    "the ranking weight returns a finite number that depends on its profile alone "
-    "(tried on sample profiles, not proved)"
-)
-
 _TOLERANCES = (1, 0, 2, 3, 4, 5, 6, 8, 10, 0.5, 0.25, 100, 1e-3, 1e-9, 1e-12, 1e-16, 1e3, 1e6)
 _MAX_PROFILES = 10_000
 _MAX_POSITION = 300  # A lead for a later one would be too large a market to build.
