@@ -1,0 +1,95 @@
+"""Finds the instructions of a target that must not run, or only on certain values, in a proof."""
+
+import dis
+import functools
+from collections.abc import Callable
+from types import FrameType
+
+from spacheck.proof.code.blocks import Alarm
+from spacheck.proof.code.stand_ins import is_back_door, is_stand_in
+from spacheck.proof.code.symbol import KINDS
+from spacheck.proof.code.text import MISSING, look_up
+
+GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
+_NAME_LOADS = ("LOAD_FAST", "LOAD_FAST_CHECK", "LOAD_FAST_BORROW", "LOAD_DEREF", *GLOBAL_LOADS)
+_IDENTITY = (
+    "`is` may be comparing amounts, whose identity is not modelled; compare indices or use =="
+)
+STATE = "state survives the call, so a later call could differ. Keep it inside the function"
+
+
+def alarms_in(
+    instructions: list[dis.Instruction], refusal_of: Callable[[str, bool], str | None]
+) -> dict[int, Alarm]:
+    """`refusal_of` judges a name, and is told whether it is a global's or an attribute's."""
+    alarms: dict[int, Alarm] = {}
+    for index, instruction in enumerate(instructions):
+        operation, name, reason = instruction.opname, instruction.argval, None
+        if operation in GLOBAL_LOADS:
+            reason = refusal_of(name, True)
+        elif operation in ("STORE_GLOBAL", "DELETE_GLOBAL"):
+            reason = f"it sets the global `{name}`: {STATE}"
+        elif instruction.opcode in dis.hasname and operation not in ("STORE_NAME", "IMPORT_NAME"):
+            reason = refusal_of(name, False)
+            if is_back_door(name):
+                reason = f"it uses `.{name}`, which looks behind a value; use plain operators"
+        elif operation == "MATCH_CLASS":
+            if any(map(is_back_door, instructions[index - 1].argval or ())):
+                reason = "its pattern looks behind a value; use plain operators"
+        elif operation == "IS_OP" and (alarm := _identity_alarm(instructions, index)):
+            alarms[index] = alarm
+        if reason:
+            alarms[index] = functools.partial(_always, reason)
+    return alarms
+
+
+def _always(reason: str, frame: FrameType) -> str:
+    return reason
+
+
+def _identity_alarm(instructions: list[dis.Instruction], index: int) -> Alarm | None:
+    """`a is b` is safe if either side is seen to be no number."""
+    right, before = instructions[index - 1], _start_of_operand(instructions, index)
+    joins = instructions[index].is_jump_target
+    if right.opname == "LOAD_CONST" and type(right.argval) in (type(None), bool) and not joins:
+        return None
+    operands = [_dotted_name(instructions, end) for end in (index, before) if end]
+    return functools.partial(_check_identity, [names for names in operands if names])
+
+
+def _check_identity(operands: list[tuple[str, ...]], frame: FrameType) -> str | None:
+    for names in operands:
+        value = look_up(frame, names)
+        number = type(value) in KINDS and type(value) is not bool
+        # Equal tuples of constants may be one object, and a class may have a stand-in.
+        if not (value is MISSING or number or is_stand_in(value) or isinstance(value, type)):
+            return None
+    return _IDENTITY
+
+
+def _start_of_operand(instructions: list[dis.Instruction], end: int) -> int | None:
+    """Where the expression that ends before `end` starts, if it is plain enough to say."""
+    pushed = 0
+    for index in reversed(range(end)):
+        instruction = instructions[index]
+        stores = instruction.opname.startswith("STORE")
+        if instructions[index + 1].is_jump_target or instruction.opcode in dis.hasjrel or stores:
+            return None
+        pushed += dis.stack_effect(instruction.opcode, instruction.arg)
+        if pushed == 1:
+            return index
+    return None
+
+
+def _dotted_name(instructions: list[dis.Instruction], end: int) -> tuple[str, ...]:
+    names: tuple[str, ...] = ()
+    for index in reversed(range(end)):
+        instruction = instructions[index]
+        if instructions[index + 1].is_jump_target:
+            break
+        names = (instruction.argval, *names)
+        if instruction.opname in _NAME_LOADS:
+            return names
+        if instruction.opname != "LOAD_ATTR":
+            break
+    return ()

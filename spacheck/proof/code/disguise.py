@@ -1,0 +1,43 @@
+"""The base of whatever stands in for a function, a module or a logger while symbols are about."""
+
+from typing import Any
+
+from spacheck.proof.code.paths import lose
+
+INSPECTED = "it inspects or changes a function, a class or a module; the solver cannot follow that"
+
+
+class Disguise:
+    """A target that could tell this from the real thing could act differently under proof."""
+
+    _real: Any
+    _model: Any
+
+    def __init__(self, real: Any, model: Any = None) -> None:
+        vars(self).update(_real=real, _model=model)
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self._model(*arguments, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        lose(INSPECTED)
+        return getattr(self._real, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        lose(INSPECTED)
+        setattr(self._real, name, value)
+
+    def __repr__(self) -> str:
+        lose(INSPECTED)
+        return repr(self._real)
+
+    def __deepcopy__(self, memo: Any) -> "Disguise":
+        return self
+
+
+class Sink(Disguise):
+    """Stands in for `print`, a logger's method or the like. Nothing that goes in comes out."""
+
+    def __call__(self, *arguments: Any, **options: Any) -> None:
+        if self._model:
+            self._model(*arguments, **options)

@@ -1,0 +1,94 @@
+"""Every topology at once, for a target that sees radio only through `feasible` and `tolerances`."""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from spacheck.markets.market import SpectrumMarket
+from spacheck.markets.view import SpectrumView
+from spacheck.proof.code.disguise import INSPECTED
+from spacheck.proof.code.paths import Run, lose
+from spacheck.proof.code.stand_ins import STAND_INS
+from spacheck.proof.code.terms import Fits
+
+
+@functools.cache
+def _question(group: frozenset[int], primary: bool, signs: tuple[int, ...]) -> Fits | bool:
+    """Physics settles some answers. The rest are free, but a part of what fits must fit."""
+    for bidder in group:
+        if bidder not in range(len(signs)):
+            raise IndexError(f"no bidder {bidder!r}: they count from 0 to {len(signs) - 1}")
+    if any(signs[bidder] < 0 for bidder in group):
+        return False
+    return len(group) <= (not primary) or Fits(frozenset(map(int, group)), primary)
+
+
+class AnyNetwork:
+    def __init__(
+        self,
+        tolerances: Sequence[Any],
+        signs: tuple[int, ...],
+        channels: int,
+        primary_channels: tuple[int, ...],
+        answer: Callable[[Fits], bool],
+    ) -> None:
+        self.tolerances = tolerances
+        self.channels = channels
+        self.primary_channels = primary_channels
+        self.size = len(signs)
+        self._signs = signs
+        self._answer = answer
+        self._is_primary = {k: k in primary_channels for k in range(channels)}
+
+    def feasible(self, group: Iterable[int], channel: int) -> bool:
+        members = frozenset(group)
+        if channel not in self._is_primary:
+            raise IndexError(f"no channel {channel!r}: they count from 0 to {self.channels - 1}")
+        if not _INDEX_TYPES.issuperset(map(type, members)):
+            raise _needs_network()
+        question = _question(members, self._is_primary[channel], self._signs)
+        return question if type(question) is bool else self._answer(question)  # type: ignore[arg-type]
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name) if name.startswith("__") else _needs_network()
+
+
+_INDEX_TYPES = frozenset({int, np.int64})
+
+
+def _needs_network() -> BaseException:
+    Run.current.needs_network = True
+    return Run.current.abandon("it reads gains or geometry")
+
+
+class SymbolView(SpectrumView):
+    """The `market` argument, with symbols for bids."""
+
+    read_ids = False  # In this process.
+
+    def __init__(self, market: SpectrumMarket, *, integer_bids: bool = False) -> None:
+        super().__init__(market._replace(bids=()), integer_bids=integer_bids)
+        self._market = market
+        self.bids = list(market.bids)
+        self.number = STAND_INS[id(float)]
+
+    @property
+    def ids(self) -> list[str]:
+        SymbolView.read_ids = True
+        return super().ids
+
+    def to_json(self) -> dict[str, Any]:
+        market = self._market
+        if type(market.network) is AnyNetwork:  # type: ignore[comparison-overlap]
+            raise _needs_network()
+        SymbolView.read_ids = True
+        data = SpectrumView(market.with_offers([0] * market.size)).to_json()
+        for bidder, bid in zip(data["bidders"], market.bids):
+            bidder["bid"] = bid
+        return data
+
+    def __repr__(self) -> str:
+        lose(INSPECTED)
+        return super().__repr__()

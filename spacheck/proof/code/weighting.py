@@ -1,0 +1,41 @@
+"""Finds the change of variables that makes a spectrum target's comparisons linear."""
+
+import functools
+import warnings
+
+from spacheck.proof.code.paths import Tree
+from spacheck.proof.code.pool import Died, in_order
+from spacheck.proof.code.regions import Effort
+from spacheck.proof.code.runs import Runner
+from spacheck.proof.code.scene import Scene
+from spacheck.proof.code.settings import open_settings
+from spacheck.targets.python import PythonTarget
+
+_WEIGHTINGS = (1, 0, -1)  # Ranked by bid x tolerance, by bid, or by bid / tolerance.
+
+
+def best_weighting(target: PythonTarget, deadline: float) -> int:
+    """Any choice is sound. A wrong one only makes the solver's work harder."""
+    declared = target.declarations
+    if declared.kind != "spectrum" or declared.money == "integer":
+        return 0
+    (counts,) = in_order([functools.partial(_count_nonlinear, target)], 1, deadline)
+    return 0 if isinstance(counts, Died) else _WEIGHTINGS[counts.index(min(counts))]
+
+
+def _count_nonlinear(target: PythonTarget) -> list[int]:
+    declared, runner, counts = target.declarations, Runner(target, ()), []
+    setting = next(open_settings(max(2, declared.bidders[0]), declared.channels[0]))
+    Effort.for_a_branch = 100_000
+    warnings.simplefilter("ignore")
+    with runner.reach.disguised():
+        for weighting in _WEIGHTINGS:
+            scene = Scene(setting, declared, weighting)
+            follow = functools.partial(runner.run, scene.market, on_symbols=True)
+            tests = set()
+            for _, run in zip(range(8), Tree(scene.region).explore(follow)):
+                tests |= {condition for condition, _ in run.region.bounds}
+                if run.abandoned:
+                    break
+            counts.append(sum(not condition.poly.linear for condition in tests))
+    return counts
