@@ -16,7 +16,7 @@ from spacheck.mechanisms import fast
 from tests.benchmarks import engine_baseline
 from tests.benchmarks.engine_markets import as_market, paper_market
 
-MARKETS, ROUNDS = 20, 5
+MARKETS, ROUNDS = 10, 4
 MECHANISMS = {"SPA-S": False, "SPA-M": True}
 CONTENDERS = (
     bind(engine_baseline.clear, tuned=False),

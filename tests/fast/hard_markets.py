@@ -8,8 +8,8 @@ from spacheck.markets.market import SpectrumMarket, default_ids
 from spacheck.markets.measured import MeasuredNetwork, Receiver
 from spacheck.markets.numbers import exact
 
-# On a threshold, and beside it by less than fractions, floats and shares can each tell.
-NUDGES = [0, 0, *(Fraction(sign, 10**digits) for sign in (-1, 1) for digits in (40, 16, 12, 9))]
+# On a threshold, and beside it by amounts that only fractions, or floats, or shares can tell.
+NUDGES = [0, 0, *(Fraction(sign, 10**digits) for sign in (-1, 1) for digits in (40, 16, 14, 12))]
 
 
 def with_bids(random, network, bids=None):

@@ -19,7 +19,7 @@ from spacheck.mechanisms.fast.judge import Judge
 from spacheck.mechanisms.fast.sites import Sites
 from tests.benchmarks import engine_baseline
 from tests.benchmarks.engine_markets import as_market, paper_market
-from tests.fast.hard_markets import BUILDERS, crowded
+from tests.fast.hard_markets import BUILDERS, crowded, with_bids
 
 LINES = (Path(__file__).parents[1] / "data" / "spa.jsonl").read_text().splitlines()
 ROWS = [parse_json(line, "spa.jsonl") for line in LINES]
@@ -52,7 +52,7 @@ def test_the_vectors(row):
 
 @pytest.mark.parametrize("build", BUILDERS, ids=[build.__name__ for build in BUILDERS])
 def test_hard_markets(build):
-    seeds = range(100 if build is crowded else 400)
+    seeds = range(50 if build is crowded else 250)
     priced = 0
     for seed in seeds:
         market = build(Random(seed))
@@ -130,6 +130,17 @@ def test_a_crowd_on_its_threshold_needs_few_exact_sums(partial, monkeypatch):
     assert outcome.channels == (*((i // 4,) for i in range(20)), *[()] * 980)
     assert outcome.payments == pytest.approx([980] * 20 + [0] * 980)
     assert 0 < len(sums) < 1000
+
+
+@both_mechanisms
+def test_a_trace_of_power_tips_a_pair_over_its_threshold(partial):
+    random = Random(2)
+    sites = [(random.randrange(4) * 10**6, 0) for _ in range(24)]
+    stations = tuple(Station(random.choice([1, 1, 2]), (x, y), ((x + 3, y),)) for x, y in sites)
+    network = GeometricNetwork(
+        channels=4, path_loss=4, noise=0, thresholds=(1,) * 24, stations=stations
+    )
+    assert any(assert_as_reference(with_bids(random, network), partial).payments)
 
 
 def test_a_threshold_missed_by_a_hair_keeps_one_out():

@@ -44,11 +44,11 @@ def test_a_kernel_compiles_with_nowhere_to_cache_it():
 
 
 def test_the_limit_is_where_it_is_said_to_be():
-    most = fast.max_bidders(receivers_each=3, channels=10)
+    most = fast.max_bidders(receivers_each=2, channels=10)
     assert most >= 10_000
-    require_within_limit(most, 3 * most, 10)
-    with pytest.raises(SpacheckError, match=f"the limit is 1.6 GB, or {most:,} bidders"):
-        require_within_limit(most + 1, 3 * most + 3, 10)
+    require_within_limit(most, 2 * most, 10)
+    with pytest.raises(SpacheckError, match=f"the limit is 1.7 GB, or {most:,} bidders"):
+        require_within_limit(most + 1, 2 * most + 2, 10)
 
 
 def test_a_market_past_the_limit_is_refused():

@@ -6,12 +6,12 @@ from spacheck.errors import SpacheckError
 from spacheck.markets.numbers import counted
 
 # For the engine's tables. With Python, numba and a geometric market, a process stays within 2 GB.
-MAX_BYTES = 1_600_000_000
+MAX_BYTES = 1_700_000_000
 
 
 def table_bytes(bidders: int, receivers: int, channels: int) -> int:
     """`receivers` counts those of all bidders, and the primary's limits."""
-    return 4 * bidders * receivers + channels * (40 * receivers + 60 * bidders)
+    return 8 * bidders * receivers + channels * (40 * receivers + 60 * bidders)
 
 
 def max_bidders(receivers_each: float = 1, channels: int = 10) -> int:

@@ -3,8 +3,10 @@
 Places are numbered as given here: each bidder's receivers in turn, then the primary's limits.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +15,7 @@ from spacheck.errors import SpacheckError
 from spacheck.markets.geometric import GeometricNetwork, Station
 from spacheck.markets.measured import MeasuredNetwork
 from spacheck.markets.network import Network
+from spacheck.markets.numbers import exact
 from spacheck.mechanisms.fast.limits import require_within_limit
 from spacheck.mechanisms.fast.shares import fill_geometric, to_shares
 from spacheck.mechanisms.fast.sites import CheckedSites, Sites, checked, thresholds, watts
@@ -30,8 +33,8 @@ class Radio(ABC):
     counts: Integers  # [bidder]: how many receivers it has.
     allowed: Floats  # [place]: the most that it can bear, noise included.
     from_primary: Floats  # [receiver]
-    error: float  # A bound on the relative error of any power.
-    allowed_error: Floats  # [receiver]: a tighter one for `allowed`,
+    error: float  # A bound on the relative error of `allowed`, and of any power that it can bear.
+    allowed_error: Floats  # [receiver]: a bound for `allowed` alone,
     primary_error: Floats  # and for `from_primary`.
 
     def __init__(self, counts: Integers, network: Callable[[], Network]) -> None:
@@ -44,6 +47,16 @@ class Radio(ABC):
     def network(self) -> Network:
         """The exact network. Most markets are cleared without it."""
         return self._network()
+
+    @cached_property
+    def twins(self) -> Integers:
+        """For each bidder, one that is known to deliver exactly the same power everywhere."""
+        if not isinstance(self.network, GeometricNetwork):
+            return np.arange(len(self.counts))
+        # As fractions, because the float 0.1 stands for 1/10 but equals another fraction.
+        sites = [tuple(map(exact, (s.power, *s.transmitter))) for s in self.network.stations]
+        first: dict[tuple[Fraction, ...], int] = {}
+        return np.array([first.setdefault(site, i) for i, site in enumerate(sites)])
 
     def room(self, place: int, shared: bool) -> tuple[float, float]:
         """What the place can bear from other bidders, and a bound on the error of that."""
@@ -79,8 +92,8 @@ class GeometricRadio(Radio):
         self.from_primary = sites.primary_power / self._loss(to_primary)
         farthest = max(np.abs(xy).max(initial=0) for xy in (own[:2], self._places, primary))
         self._drift = _COORDINATE_ERROR * farthest * sites.path_loss
-        self.error = _ARITHMETIC_ERROR + self._drift
         self.allowed_error, self.primary_error = self._error(links), self._error(to_primary)
+        self.error = self._bearable_error(float(sites.powers.min(initial=1e100)))
 
     def arriving(self, sources: Integers, place: int) -> tuple[Floats, Floats]:
         chosen = self._sources.take(sources, axis=1)
@@ -89,12 +102,19 @@ class GeometricRadio(Radio):
         return powers, powers * self._error(squared)
 
     def shares(self, sources: Integers, places: Integers, scale: Floats) -> Table:
-        shares = aligned(len(sources), len(places), np.int32)
+        shares = aligned(len(sources), len(places), np.int64)
         ends = np.vstack([self._places.take(places, axis=1), scale])
         squared, loss = np.empty((2, len(places)))
         starts = np.ascontiguousarray(self._sources.take(sources, axis=1))
         fill_geometric(shares, starts, np.ascontiguousarray(ends), self._path_loss, squared, loss)
         return shares
+
+    def _bearable_error(self, weakest: float) -> float:
+        """A transmitter much nearer than `closest` overloads any place, whatever its error."""
+        ratio = weakest / (4 * float(self.allowed.max(initial=1e-100)))
+        closest = math.exp(min(20, math.log(ratio) / self._path_loss)) if ratio > 1 else 1
+        others = max(self.allowed_error.max(initial=0), self.primary_error.max(initial=0))
+        return float(max(others, _ARITHMETIC_ERROR + 2 * self._drift / closest))
 
     def _loss(self, squared: Floats) -> Floats:
         return squared ** (self._path_loss / 2)
@@ -132,7 +152,7 @@ class MeasuredRadio(Radio):
         return powers, powers * _ARITHMETIC_ERROR
 
     def shares(self, sources: Integers, places: Integers, scale: Floats) -> Table:
-        shares = aligned(len(sources), len(places), np.int32)
+        shares = aligned(len(sources), len(places), np.int64)
         for column, place in enumerate(places.tolist()):
             row = watts(self._rows[place], "from_bidders", len(self.counts))
             shares[:, column] = to_shares(row[sources], scale[column])

@@ -7,19 +7,19 @@ import numpy as np
 from spacheck.mechanisms.fast.compiling import kernel, step
 from spacheck.mechanisms.fast.tables import FULL, Floats, Indices, Table
 
-# A stronger signal is cut to this, which fits 32 bits and still overloads any place.
-_MOST = 2.0**31 - 2
+# A stronger signal is cut to this, which still overloads any place.
+_MOST = 2.0 * FULL
 
 
 def scales(allowed: Floats) -> Floats:
     """Shares for each watt. A place that bears nothing is overloaded by any power at all."""
-    return FULL / np.maximum(allowed, 1e-290)
+    return FULL / np.maximum(allowed, 1e-280)
 
 
 def to_shares(watts: Floats, scale: Floats) -> Table:
     """Rounded up, so that only no power gives no shares."""
     with np.errstate(over="ignore"):
-        shares: Table = np.minimum(watts * scale, _MOST).astype(np.int32) + (watts > 0)
+        shares: Table = np.minimum(watts * scale, _MOST).astype(np.int64) + (watts > 0)
     return shares
 
 
@@ -57,8 +57,8 @@ def _squared_distance(across: float, along: float) -> float:
 
 
 @step
-def _round_up(shares: float) -> np.int32:
-    return np.int32(np.int32(shares if shares < _MOST else _MOST) + 1)
+def _round_up(shares: float) -> np.int64:
+    return np.int64(np.int64(shares if shares < _MOST else _MOST) + 1)
 
 
 @step

@@ -17,8 +17,10 @@ Flags = NDArray[np.bool_]
 Indices = NDArray[np.uint32]
 Table = NDArray[Any]
 
-FULL = 2**30  # The shares that a place can bear.
-GONE = 2**56  # Added to the room of a member that a replay drops, so that it blocks nobody.
+# The shares that a place can bear. Greedy packing leaves some places with a billionth of their
+# room, so 32 bits would be too coarse. The sum over every bidder must stay below GONE / 2.
+FULL = 2**44
+GONE = 2**61  # Added to the room of a member that a replay drops, so that it blocks nobody.
 REFUSED, FITS, HOLDS = 0, 1, 2
 # Rows of places are a multiple of this long, so vector loops have no odd end and stay aligned.
 BLOCK = 32
