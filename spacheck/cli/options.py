@@ -2,8 +2,11 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from rich.console import Console
 
 from spacheck.cli.output import console_for, emit_json
 from spacheck.declarations.declarations import KINDS
@@ -75,7 +78,7 @@ def add_budget(parser: argparse.ArgumentParser) -> None:
 
 def budget_of(arguments: argparse.Namespace) -> Budget:
     fail_fast = getattr(arguments, "fail_fast", False)
-    return Budget(arguments.seed, arguments.calls, arguments.time, fail_fast)
+    return Budget(arguments.seed or 0, arguments.calls, arguments.time, fail_fast)
 
 
 def add_comparison(parser: argparse.ArgumentParser) -> None:
@@ -93,10 +96,14 @@ def add_comparison(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def finish(arguments: argparse.Namespace, report: Report) -> int:
+def finish(
+    arguments: argparse.Namespace,
+    report: Report,
+    show: Callable[[Console, Report], None] = print_report,
+) -> int:
     """The report is printed first, so that it is not lost if the JSON cannot be written."""
     try:
-        print_report(console_for(arguments), report)
+        show(console_for(arguments), report)
     finally:
         for error in report.errors:
             print(f"spacheck: {printable(error, lines=True)}", file=sys.stderr)

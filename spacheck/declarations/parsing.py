@@ -64,10 +64,11 @@ def _limit(field: Field) -> Number | str:
     return field.text() if named else field.number()
 
 
-def _function(field: Field) -> Callable[..., Any]:
-    if not callable(field.value):
-        field.fail(f"expected a function, found {field.value!r}")
-    function: Callable[..., Any] = field.value
+def _function(field: Field) -> Callable[..., Any] | str:
+    """A name is looked up when the target is loaded."""
+    if not (callable(field.value) or (isinstance(field.value, str) and ":" in field.value)):
+        field.fail(f"expected a function or path.py:function, found {field.value!r}")
+    function: Callable[..., Any] | str = field.value
     return function
 
 
@@ -105,6 +106,7 @@ _READERS: dict[str, Callable[[Field], Any]] = {
     "budget": _limit,
     "random": lambda field: field.choice(["ties", "lottery"]),
     "measured": _flag,
+    "heterogeneous": _flag,
     "exact": _flag,
     "timeout": _seconds,
     "startup_timeout": _seconds,
@@ -115,10 +117,10 @@ _READERS: dict[str, Callable[[Field], Any]] = {
 }
 
 
-def check_declarations(written: Mapping[str, Any], source: str) -> dict[str, Any]:
+def check_declarations(written: Mapping[str, Any], source: str, path: str = "") -> dict[str, Any]:
     """The same keys with their values in normal form. None stands for the default."""
     checked = {}
-    for key, field in Field(dict(written), source).entries().items():
+    for key, field in Field(dict(written), source, path).entries().items():
         if key not in _READERS:
             field.fail(f"not a declaration.{suggestion(key, _READERS)}")
         default = getattr(Declarations(), key)

@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from spacheck.declarations.parsing import merge
+from spacheck.engine.auditing import audit_target
 from spacheck.engine.budget import Budget
 from spacheck.engine.checking import OnProgress, search_target
 from spacheck.engine.clearing import Cleared, ClearJob, Engine, VerifyJob, verify_alone
+from spacheck.engine.prove_job import Subject
+from spacheck.engine.proving import prove_target
 from spacheck.engine.replay_job import Replayed, ReplayJob
 from spacheck.engine.specs import TargetLike, spec_of
 from spacheck.engine.supervisor import run_job
@@ -21,7 +24,7 @@ from spacheck.markets.outcome import Outcome, read_stored_outcome
 from spacheck.markets.reading import load_market, market_from_json
 from spacheck.properties.agrees import Comparison
 from spacheck.results.result import Report
-from spacheck.results.saved import load_saved
+from spacheck.results.saved import Saved, load_saved
 
 PathLike: TypeAlias = str | os.PathLike[str]
 MarketLike: TypeAlias = Market | Mapping[str, Any] | PathLike
@@ -101,19 +104,71 @@ def diff(
     return raising(report)
 
 
+def prove(
+    target: TargetLike,
+    *,
+    bidders: int | Literal["any"],
+    channels: int = 2,
+    subject: Subject | None = None,
+    topologies: int | None = None,
+    seed: int = 0,
+    time: float | None = None,
+    workers: int | None = None,
+    smtlib: PathLike | None = None,
+    save_to: PathLike | None = None,
+    **declarations: Any,
+) -> Report:
+    """Prove each claim for every market up to that size, or find a counterexample."""
+    if subject is not None:
+        Field(subject, "prove", "subject").choice(["code", "model"])
+    report = prove_target(
+        spec_of(target, declarations),
+        None if bidders == "any" else bidders,
+        channels,
+        subject=subject,
+        topologies=topologies,
+        seed=seed,
+        seconds=time,
+        workers=workers,
+        export=None if smtlib is None else Path(smtlib),
+        save_to=None if save_to is None else Path(save_to),
+    )
+    return raising(report)
+
+
+def audit(
+    target: TargetLike,
+    *,
+    seed: int = 0,
+    calls: int | None = None,
+    time: float | None = None,
+    solver: bool = True,
+    save_to: PathLike | None = None,
+    **declarations: Any,
+) -> Report:
+    """Judge every property that applies. Only those claimed count towards `ok`."""
+    folder = None if save_to is None else Path(save_to)
+    spec, budget = spec_of(target, declarations), Budget(seed, calls, time)
+    return raising(audit_target(spec, budget, solver=solver, save_to=folder))
+
+
 def replay_file(path: PathLike, target: TargetLike | None, settings: Mapping[str, Any]) -> Report:
-    stored = load_saved(Path(path))
+    return replay_saved(load_saved(Path(path)), target, settings)
+
+
+def replay_saved(stored: Saved, target: TargetLike | None, settings: Mapping[str, Any]) -> Report:
     origin = stored.origin
     settings = merge(origin.settings, settings)
 
     def as_saved(name: str) -> Any:
-        return replace(spec_of(name, settings), directory=origin.directory)
+        spec = spec_of(name, settings)
+        return replace(spec, directory=origin.directory, import_path=origin.import_path)
 
     job = ReplayJob(
         as_saved(origin.target) if target is None else spec_of(target, settings),
         (Replayed(stored.property, stored.case, stored.arithmetic == "exact", stored.file),),
         as_saved(origin.reference) if origin.reference else None,
-        as_comparison(origin.comparison, f"{path}: comparison"),
+        as_comparison(origin.comparison, f"{stored.file}: comparison"),
     )
     return run_job(job).report
 

@@ -6,9 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 from spacheck.declarations.declarations import Declarations
 from spacheck.declarations.parsing import check_declarations, merge
-from spacheck.engine.fitting import declared_by, fitted, require_one_bid_each
+from spacheck.engine.fitting import declared_by, fitted
 from spacheck.engine.job import Host, Job, Snapshot
 from spacheck.errors import SpacheckError
+from spacheck.markets.conversions import with_one_bid_each
 from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.markets.outcome import Outcome
 from spacheck.mechanisms import fast
@@ -25,6 +26,7 @@ from spacheck.search.differences import MAX_REORDERED, may_have_ties, some_order
 from spacheck.search.judge import counterexample_from
 from spacheck.search.runner import Runner
 from spacheck.targets.forked import ForkedTarget
+from spacheck.targets.importing import with_rules_loaded
 from spacheck.targets.target import Target, TargetSpec
 
 Engine = Literal["exact", "fast"]
@@ -111,11 +113,12 @@ def _judged(name: str, judged: Property, trial: Trial) -> Result:
 def verify_alone(
     name: str, market: Market, outcome: Outcome, settings: Mapping[str, Any]
 ) -> Report:
-    """Needs no worker, as it runs none of the user's code."""
-    declarations = Declarations(**merge(declared_by(market), check_declarations(settings, "--set")))
-    if isinstance(market, SpectrumMarket) and market.heterogeneous:
-        require_one_bid_each(market, "the market", "verify")
-    results = _on_its_own(name, declarations, Trial(Case(market), outcome))
+    """Needs no worker, as it runs no target."""
+    settings = with_rules_loaded(check_declarations(settings, "--set"), ".")
+    declarations = Declarations(**merge(declared_by(market), settings))
+    results = _on_its_own(
+        name, declarations, Trial(Case(with_one_bid_each(market, outcome)), outcome)
+    )
     if all(result.verdict == "skipped" for result in results):
         results = [replace(result, named=True) for result in results]
     return Report(tuple(results))
@@ -140,11 +143,12 @@ class VerifyJob(Job):
         expected, arithmetic = _clear(target, market, None, self.seed)
         if isinstance(expected, Failure):
             raise SpacheckError(f"{target.name} {expected.message}\n{expected.detail}".rstrip())
-        trial = Trial(Case(market, seed=self.seed), self.outcome, None, expected)
+        judged_on = with_one_bid_each(market, self.outcome)
+        trial = Trial(Case(judged_on, seed=self.seed), self.outcome, None, expected)
         results = _on_its_own(self.name, target.declarations, trial)
         agrees = Agrees(target.declarations, self.comparison)
         result = _judged(self.name, agrees, trial)
-        if result.verdict == "violated":
+        if result.verdict == "violated" and judged_on is market:
             result = self._excused(result, target, agrees, trial, arithmetic == "exact")
         return Snapshot(Report((*results, result)))
 

@@ -9,8 +9,10 @@ from spacheck.engine.search_job import SearchJob
 from spacheck.engine.specs import storable
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
+from spacheck.properties.agrees import Comparison
 from spacheck.results.result import Report, Result
 from spacheck.results.saved import Origin, save
+from spacheck.targets.target import TargetSpec
 
 _DEPENDS_ON_HISTORY = (
     "a case broke it during the search, but not in a new process, so the target's answer depends "
@@ -46,26 +48,31 @@ def confirmed_afresh(report: Report, job: SearchJob, deadline: float) -> Report:
 
 
 def saved(report: Report, job: SearchJob, folder: Path | None) -> Report:
-    """A folder that cannot be written to costs the file, and not the verdict."""
     if folder is None:
         return report
-    spec, reference = job.spec, job.reference
-    comparison = asdict(job.comparison) if job.comparison else {}
-    origin = Origin(
+    origin = origin_of(job.spec, job.reference, job.comparison)
+    return replace(report, results=tuple(with_file(r, origin, folder) for r in report.results))
+
+
+def origin_of(
+    spec: TargetSpec, reference: TargetSpec | None = None, comparison: Comparison | None = None
+) -> Origin:
+    return Origin(
         spec.name,
         storable(spec.settings),
         spec.directory,
         reference.name if reference else None,
-        comparison,
+        asdict(comparison) if comparison else {},
+        spec.import_path,
     )
 
-    def with_file(result: Result) -> Result:
-        if result.counterexample is None:
-            return result
-        try:
-            file = save(result.counterexample, result.property, origin, folder)
-        except SpacheckError as error:
-            return replace(result, notes=(*result.notes, f"Not saved: {error}"))
-        return replace(result, counterexample=replace(result.counterexample, file=file))
 
-    return replace(report, results=tuple(map(with_file, report.results)))
+def with_file(result: Result, origin: Origin, folder: Path) -> Result:
+    """A folder that cannot be written to costs the file, and not the verdict."""
+    if result.counterexample is None:
+        return result
+    try:
+        file = save(result.counterexample, result.property, origin, folder)
+    except SpacheckError as error:
+        return replace(result, notes=(*result.notes, f"Not saved: {error}"))
+    return replace(result, counterexample=replace(result.counterexample, file=file))

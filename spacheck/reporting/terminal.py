@@ -21,11 +21,15 @@ STYLES = {
     "vacuous": "yellow",
     "skipped": "dim",
 }
+_WHEN_EXPECTED_TO_FAIL = {
+    "violated": ("fails as expected", "yellow"),
+    "passed": ("no longer fails", "bold red"),
+}
 
 
 def print_report(console: Console, report: Report) -> None:
     for result in report.results:
-        if result.counterexample:
+        if result.counterexample and result.expected != "fails":
             print_counterexample(console, result)
     for target, results in groupby(report.results, key=lambda result: result.target):
         _print_verdicts(console, target, list(results))
@@ -52,24 +56,35 @@ def _print_verdicts(console: Console, target: str, results: Sequence[Result]) ->
         table.add_column(overflow="fold")
     for result in results:
         verdict = plain(result.verdict, STYLES[result.verdict])
+        if result.expected == "fails" and result.verdict in _WHEN_EXPECTED_TO_FAIL:
+            verdict = plain(*_WHEN_EXPECTED_TO_FAIL[result.verdict])
         table.add_row(verdict, plain(result.property), plain(_remark(result)))
     console.print(table)
-    for line in dict.fromkeys(line for result in results for line in _small_print(result)):
+    for line in dict.fromkeys(line for result in results for line in small_print(result)):
         console.print(plain(line, "dim"))
 
 
 def _remark(result: Result) -> str:
-    if result.counterexample:
-        return f"with {counted(result.counterexample.market.size, 'bidder')}; see above"
+    if example := result.counterexample:
+        size = f"with {counted(example.market.size, 'bidder')}"
+        if result.expected == "fails":
+            return f"{result.reason}\n{size}: {example.explanation}"
+        return "; ".join(filter(None, (size, result.reason, "see above")))
     if result.verdict == "proved":
         return proof_extent(result.scope)
+    if result.reason and "subject" in result.scope:
+        return f"{result.reason}. Proved so far: {proof_extent(result.scope)}"
     if result.reason:
         return result.reason
     return "in this outcome" if result.scope.get("recorded") else "no counterexample found"
 
 
-def proof_extent(scope: Mapping[str, Any]) -> str:
+def proof_extent(scope: Mapping[str, Any], *, brief: bool = False) -> str:
     bidders = scope["bidders"]
+    if brief:
+        channels = f" m≤{scope['channels']}" if scope.get("channels") else ""
+        sampled = "" if scope.get("topologies") in ("all", None) else ", sampled"
+        return ("any n" if bidders == "any" else f"n≤{bidders}") + channels + sampled
     text = "any number of bidders" if bidders == "any" else f"up to {counted(bidders, 'bidder')}"
     if scope.get("channels"):
         text += f", {counted(scope['channels'], 'channel')}"
@@ -79,7 +94,7 @@ def proof_extent(scope: Mapping[str, Any]) -> str:
     return text
 
 
-def _small_print(result: Result) -> Iterator[str]:
+def small_print(result: Result) -> Iterator[str]:
     scope = result.scope
     if result.verdict == "passed" and "situations" in scope:
         yield _coverage(result)

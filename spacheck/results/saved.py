@@ -31,6 +31,8 @@ class Origin:
     directory: str = "."  # Where the target's name is to be looked up.
     reference: str | None = None
     comparison: Mapping[str, str] = field(default_factory=dict)  # The options of `diff`.
+    import_path: tuple[str, ...] = ()
+    on: str | None = None  # The fingerprint of the user's market, if it was found in one.
 
 
 @dataclass(frozen=True)
@@ -51,19 +53,27 @@ def save(example: Counterexample, property_name: str, origin: Origin, folder: Pa
         "kind": "counterexample",
         "target": origin.target,
         "property": property_name,
-        # Relative to the file, so that it still works in another checkout.
-        "directory": Path(
-            os.path.relpath(Path(origin.directory).resolve(), folder.resolve())
-        ).as_posix(),
+        "directory": relative_to(folder, origin.directory),
+        "import_path": [relative_to(folder, place) for place in origin.import_path],
         "settings": dict(origin.settings),
         "reference": origin.reference,
         "comparison": dict(origin.comparison),
+        "on": origin.on,
     }
     identity = json.dumps([data, body["market"], body["deviation"]], sort_keys=True)
     digest = hashlib.sha256(identity.encode()).hexdigest()[:6]
-    path = folder / f"{_slug(Path(origin.target).name)}-{_slug(property_name)}-{digest}.json"
+    path = folder / f"{file_prefix(origin.target)}{_slug(property_name)}-{digest}.json"
     write_json(path, data | body)
     return str(path)
+
+
+def relative_to(folder: Path, place: str) -> str:
+    """Paths are stored relative to their file, so that it still works in another checkout."""
+    return Path(os.path.relpath(Path(place).resolve(), folder.resolve())).as_posix()
+
+
+def file_prefix(target: str) -> str:
+    return f"{_slug(Path(target).name)}-"
 
 
 def _slug(text: str) -> str:
@@ -71,7 +81,10 @@ def _slug(text: str) -> str:
 
 
 def load_saved(path: str | Path) -> Saved:
-    top = Field(read_json(path), str(path))
+    return read_saved(Field(read_json(path), str(path)), Path(path).resolve().parent)
+
+
+def read_saved(top: Field, folder: Path) -> Saved:
     top.check_format(SAVED_FORMAT)
     fields = {key: item for key, item in top.entries().items() if item.value is not None}
     if "kind" not in fields or fields["kind"].value != "counterexample":
@@ -81,15 +94,20 @@ def load_saved(path: str | Path) -> Saved:
         entries = fields[key].entries() if key in fields else {}
         return {name: decode(item, name, {}) for name, item in entries.items()}
 
+    def place(item: Field) -> str:
+        return os.path.normpath(folder / item.text())
+
     origin = Origin(
         top.get("target").text(),
         mapping("settings"),
-        os.path.normpath(Path(path).resolve().parent / top.get("directory").text()),
+        place(top.get("directory")),
         fields["reference"].text() if "reference" in fields else None,
         mapping("comparison"),
+        tuple(map(place, fields["import_path"].items())) if "import_path" in fields else (),
+        fields["on"].text() if "on" in fields else None,
     )
     arithmetic = top.get("arithmetic").choice(["float", "exact"])
-    return Saved(origin, top.get("property").text(), _case(top, fields), arithmetic, str(path))
+    return Saved(origin, top.get("property").text(), _case(top, fields), arithmetic, top.source)
 
 
 def _case(top: Field, fields: dict[str, Field]) -> Case:

@@ -4,7 +4,7 @@ import importlib
 import importlib.util
 import sys
 import sysconfig
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -87,6 +87,23 @@ def import_function(name: str, directory: str) -> Callable[..., Any]:
         raise SpacheckError(f"{name} is a {type(found).__name__}, not a function")
     function: Callable[..., Any] = found
     return function
+
+
+def with_rules_loaded(
+    declared: Mapping[str, Any], directory: str, import_path: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    """Configuration and `--set` can only name a function, as they name a target."""
+
+    def loaded(rule: Any) -> Any:
+        if isinstance(rule, Mapping):
+            return {name: loaded(item) for name, item in rule.items()}
+        if not isinstance(rule, str):
+            return rule
+        with PrivateModules([*import_path, *folders_for(rule, directory)]):
+            return import_function(rule, directory)
+
+    rules = ("assume", "feasible", "properties")
+    return {key: loaded(value) if key in rules else value for key, value in declared.items()}
 
 
 def _cause(error: BaseException) -> str:

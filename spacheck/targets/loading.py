@@ -12,7 +12,12 @@ from spacheck.declarations.decorator import declarations_of, undecorated
 from spacheck.declarations.parsing import check_declarations, merge
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.mechanisms.catalogue import CATALOGUE
-from spacheck.targets.importing import PrivateModules, folders_for, import_function
+from spacheck.targets.importing import (
+    PrivateModules,
+    folders_for,
+    import_function,
+    with_rules_loaded,
+)
 from spacheck.targets.program import PREFIX, ProgramTarget
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.signature import check_parameters, kind_of, unused_values
@@ -79,7 +84,7 @@ def _find(spec: TargetSpec, *, private: bool) -> _Found:
     if spec.function is not None:
         function = spec.function
     elif name.startswith(PREFIX):
-        return _Found(spec, None, settings)
+        return _Found(spec, None, with_rules_loaded(settings, spec.directory, spec.import_path))
     elif name in CATALOGUE:
         function = CATALOGUE[name].function
     elif ":" in name:
@@ -98,6 +103,7 @@ def _find(spec: TargetSpec, *, private: bool) -> _Found:
             "own is path.py:function, package.module:function or exec:COMMAND."
         )
     declared = merge(declarations_of(function), settings)
+    declared = with_rules_loaded(declared, spec.directory, spec.import_path)
     function = undecorated(function)
     return _Found(spec, function, declared | {"kind": _kind(function, declared, name)}, modules)
 
