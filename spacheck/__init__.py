@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from spacheck.declarations.decorator import auction
-    from spacheck.engine.api import check, diff, replay, run, verify
+    from spacheck.engine.api import audit, check, diff, prove, replay, run, verify
     from spacheck.errors import SpacheckError
     from spacheck.markets.reading import load_market
     from spacheck.markets.view import SpectrumView
@@ -21,12 +21,14 @@ __all__ = [
     "SpacheckError",
     "SpectrumView",
     "auction",
+    "audit",
     "check",
     "diff",
     "from_awards",
     "from_unit_prices",
     "from_winners",
     "load_market",
+    "prove",
     "replay",
     "run",
     "verify",
@@ -35,7 +37,7 @@ __all__ = [
 # Each name is imported on first use, so that the decorator and `--help` cost next to nothing.
 _MODULES = {
     "declarations.decorator": ["auction"],
-    "engine.api": ["check", "diff", "replay", "run", "verify"],
+    "engine.api": ["audit", "check", "diff", "prove", "replay", "run", "verify"],
     "errors": ["SpacheckError"],
     "markets.reading": ["load_market"],
     "markets.view": ["SpectrumView"],

@@ -13,6 +13,8 @@ from spacheck.reporting.text import printable
 # Only the module of the chosen command is imported, which keeps `--help` quick.
 COMMANDS = {
     "check": ("check", "look for a counterexample to what an auction claims"),
+    "prove": ("prove", "prove the claims with z3, for every market up to a size"),
+    "audit": ("audit", "judge every property, claimed or not, as a table"),
     "diff": ("diff", "find a market on which two implementations differ"),
     "replay": ("replay", "run saved counterexamples against today's code"),
     "run": ("run", "clear one market"),

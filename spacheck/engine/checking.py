@@ -41,12 +41,13 @@ def search_target(
     reference: TargetSpec | None = None,
     comparison: Comparison | None = None,
     solver: bool = True,
+    audit: bool = False,
     save_to: Path | None = None,
     on_progress: OnProgress | None = None,
 ) -> Report:
     began = time.monotonic()
     plan, deadline = budget.start()
-    job = SearchJob(spec, plan, on, reference, comparison)
+    job = SearchJob(spec, plan, on, reference, comparison, audit=audit)
     search = Supervision(job, deadline)
     effort = int(100 * min(1, plan.calls / DEFAULT_CALLS))
     solving = []

@@ -35,7 +35,9 @@ def fitted(market: Market, target: Target, source: str) -> Market:
             f"{source} has {_TAKES[kind].replace('spectrum markets', 'a spectrum market')}, "
             f"but {target.name} takes {_TAKES[declared.kind]}"
         )
-    if isinstance(market, SpectrumMarket):
+    if isinstance(market, SpectrumMarket) and market.heterogeneous:
+        if declared.heterogeneous:
+            return market
         require_one_bid_each(market, source, target.name)
     if declared.money == "integer" and any(offer != int(offer) for offer in market.offers):
         raise SpacheckError(f"{source} has offers that are not whole, but {target.name} needs them")

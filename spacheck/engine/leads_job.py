@@ -23,6 +23,7 @@ class LeadsJob(Job):
         if isinstance(target, PythonTarget) and not target.declarations.random:
             from spacheck.proof.code import find_leads
 
+            target.pulse = [0]  # The prover watches over its own calls.
             claims = [p for p in claimed_properties(target.declarations) if not p.skip_reason()]
             for lead in find_leads(target, claims, self.effort):
                 leads += (lead,)

@@ -13,6 +13,7 @@ from spacheck.markets.outcome import Outcome
 from spacheck.markets.writing import is_same
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import BidProperty, Property
+from spacheck.properties.deviation import DeviationProperty
 from spacheck.properties.registry import property_named
 from spacheck.properties.valid import Valid
 from spacheck.results.case import Case
@@ -103,6 +104,9 @@ def _as_it_will_run(runner: Runner, judged: Property, replayed: Replayed) -> Cas
             f"{replayed.source}: deviation: it must be `market` with one bid changed, that of the "
             "one bidder in `bidders`"
         )
+
+    if isinstance(judged, DeviationProperty) and not judged.permits(case):
+        raise SpacheckError(f"{replayed.source}: deviation: not one that `{judged.name}` is about")
 
     def prepared(market: Market) -> Market:
         market = fitted(market, runner.target, replayed.source)

@@ -4,14 +4,14 @@ import time
 from dataclasses import dataclass, replace
 
 from spacheck.engine.budget import DEFAULT_CALLS
-from spacheck.engine.fitting import declared_by, fitted
+from spacheck.engine.fitting import declared_by, fitted, require_one_bid_each
 from spacheck.engine.job import Host, Job, Snapshot
 from spacheck.engine.verdicts import search_results
 from spacheck.errors import SpacheckError
-from spacheck.markets.market import Market
+from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import Property
-from spacheck.properties.registry import claimed_properties
+from spacheck.properties.registry import all_properties, claimed_properties
 from spacheck.results.case import Case
 from spacheck.results.result import Report
 from spacheck.search.coverage import SizeGuard
@@ -36,6 +36,7 @@ class SearchJob(Job):
     # A solver's suspects, to confirm and shrink. `earlier` is the search that they add to.
     leads: tuple[tuple[str, Case], ...] = ()
     earlier: SearchState | None = None
+    audit: bool = False  # Judge every property, claimed or not.
 
     resumable = True
 
@@ -46,7 +47,7 @@ class SearchJob(Job):
         properties: list[Property] = (
             [Agrees(declarations, self.comparison)]
             if self.reference
-            else claimed_properties(declarations)
+            else (all_properties if self.audit else claimed_properties)(declarations)
         )
         state: SearchState = host.resume or self.earlier or SearchState(self._guard(runner))
         runner.counter = host.counter
@@ -68,9 +69,8 @@ class SearchJob(Job):
         publish(True)
         judged = [claim for claim in properties if claim.skip_reason() is None]
         search = Search(runner, self._source(runner), judged, self.plan, state, publish)
-        if self.leads:
-            search.follow(self.leads)
-        elif judged:
+        search.follow(self.leads)
+        if judged and state.ended_by is None:
             search.run()
         if self.on is not None and is_measured(self.on) and not runner.reads_measured:
             raise SpacheckError(
@@ -89,6 +89,8 @@ class SearchJob(Job):
         if self.on is None:
             return GeneratedMarkets(declarations, offers, self.plan.seed)
         market = fitted(self.on, runner.target, "the market given with --on")
+        if isinstance(market, SpectrumMarket):
+            require_one_bid_each(market, "--on", "the search")
         require_searchable(market, declarations)
         return Neighbourhoods(
             market, declarations, offers, int(min(self.plan.calls, 2 * DEFAULT_CALLS))

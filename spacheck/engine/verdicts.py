@@ -1,15 +1,17 @@
 """From what a search found and covered to a verdict for each property."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from spacheck.markets.numbers import counted, to_json_number
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
+from spacheck.properties.deviation import DeviationProperty
+from spacheck.properties.efficient import Efficient
 from spacheck.properties.valid import Valid
 from spacheck.results.case import Failure
 from spacheck.results.result import Result, Verdict
-from spacheck.search.state import SearchState
+from spacheck.search.state import Finding, SearchState
 from spacheck.targets.target import Target
 
 # Fewer answered calls than this say too little to be called a pass.
@@ -27,6 +29,11 @@ def is_named(judged: Property) -> bool:
     return judged.name in (judged.declarations.claims or ()) or isinstance(judged, Agrees)
 
 
+def expectation(judged: Property) -> Literal["holds", "any"]:
+    claimed = judged.name in judged.declarations.claimed or isinstance(judged, Agrees)
+    return "holds" if claimed else "any"
+
+
 def search_results(
     target: Target,
     properties: Sequence[Property],
@@ -38,13 +45,14 @@ def search_results(
     for judged in properties:
         verdict, reason = _verdict(judged, state, incident)
         finding = state.findings.get(judged.name) if verdict == "violated" else None
-        notes = [] if finding is None or finding.shrunk else ["Shrinking was cut short."]
+        notes = [] if finding is None else _notes_on(finding)
         results.append(
             Result(
                 target=target.name,
                 location=target.location,
                 property=judged.name,
                 verdict=verdict,
+                expected=expectation(judged),
                 named=is_named(judged),
                 reason=reason,
                 scope={} if verdict == "skipped" else _scope(judged, state, seed),
@@ -97,13 +105,16 @@ def _by_coverage(judged: Property, state: SearchState) -> tuple[Verdict, str | N
             return "vacuous", f"nobody won anything in {counted(coverage.markets, 'market')}"
         if not coverage.contested:
             return "vacuous", "nobody competed: no bidder was left out, and no bid changed anything"
-        if judged.compares_runs and not coverage.pairs:
+        if isinstance(judged, DeviationProperty | Efficient):
+            if not coverage.deviations[judged.name]:
+                return "vacuous", "the declarations leave no market or deviation to judge it on"
+        elif judged.compares_runs and not coverage.pairs:
             return "vacuous", "no bidder could change its bid within `range` and `assume`"
     return "passed", None
 
 
 def _scope(judged: Property, state: SearchState, seed: int) -> dict[str, Any]:
-    coverage = state.coverage
+    coverage, finding = state.coverage, state.findings.get(judged.name)
     return {
         "markets": coverage.markets,
         "bidders": coverage.most_bidders,
@@ -114,13 +125,27 @@ def _scope(judged: Property, state: SearchState, seed: int) -> dict[str, Any]:
         "seed": seed,
         "exhaustive_tiny_markets": coverage.tiny_markets,
         "contested_markets": coverage.contested,
-        "lies": coverage.pairs,
+        "lies": coverage.deviations.get(judged.name, coverage.pairs),
+        **({"optimum": finding.survey} if finding and finding.survey else {}),
         "situations": dict(sorted(coverage.situations.items(), key=lambda row: (-row[1], row[0]))),
     }
 
 
+def _notes_on(finding: Finding) -> list[str]:
+    notes = [] if finding.shrunk else ["Shrinking was cut short."]
+    if survey := finding.survey:
+        notes.append(
+            f"Against the exact optimum on {survey['markets']} small, hard markets: welfare is "
+            f"{survey['mean_welfare']:.1%} on average and {survey['least_welfare']:.1%} at worst; "
+            f"winners are {survey['mean_winners']:.1%} and {survey['least_winners']:.1%}."
+        )
+    return notes
+
+
 def _notes(judged: Property, state: SearchState, incident: Failure | None) -> list[str]:
     coverage, notes = state.coverage, []
+    if isinstance(judged, Efficient):
+        notes.append(f"`efficient` is judged on markets of up to {judged.most_bidders} bidders.")
     if state.ended_by == "time":
         notes.append("Time ended the search, so another machine may cover more or less.")
     if state.guard.stopped_at is not None:

@@ -1,11 +1,13 @@
 """The same market in another form."""
 
+from fractions import Fraction
 from typing import Any
 
 from spacheck.markets.market import Market, PlainMarket
 from spacheck.markets.measured import MeasuredNetwork, Receiver
 from spacheck.markets.network import Network
-from spacheck.markets.numbers import Number, simplest
+from spacheck.markets.numbers import Number, exact, simplest
+from spacheck.markets.outcome import Outcome
 from spacheck.markets.reading import market_from_json
 from spacheck.markets.writing import market_to_json
 
@@ -39,3 +41,15 @@ def as_measured(network: Network) -> MeasuredNetwork:
         receivers=tuple(map(receivers, bidders)),
         limit_exposure=tuple(zip(*(network.at_limits(j) for j in bidders))),
     )
+
+
+def with_one_bid_each(market: Market, outcome: Outcome) -> Market:
+    """Where a bidder has a bid for each channel, its mean bid for those that it won."""
+    if isinstance(market, PlainMarket) or not market.heterogeneous:
+        return market
+
+    def mean(bid: Any, channels: tuple[int, ...]) -> Number:
+        amounts = [bid[k] for k in channels or range(len(bid))] if isinstance(bid, tuple) else [bid]
+        return simplest(sum(map(exact, amounts)) / Fraction(len(amounts)))
+
+    return market.with_offers(list(map(mean, market.bids, outcome.channels or ())))

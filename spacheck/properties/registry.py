@@ -4,8 +4,15 @@ from spacheck.declarations.declarations import Declarations
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.properties.base import Property
 from spacheck.properties.custom import Custom
+from spacheck.properties.efficient import Efficient
 from spacheck.properties.feasible import AllOrNothing, Feasible
 from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
+from spacheck.properties.manipulations import (
+    CollusionProof,
+    DemandTruthful,
+    FalseNameProof,
+    RadioTruthful,
+)
 from spacheck.properties.payments import (
     BudgetBalanced,
     LosersPayNothing,
@@ -13,6 +20,7 @@ from spacheck.properties.payments import (
     Rational,
     RationalInExpectation,
 )
+from spacheck.properties.structure import Anonymous, RevenueMonotone
 from spacheck.properties.valid import Valid
 
 _KINDS: list[type[Property]] = [
@@ -26,6 +34,13 @@ _KINDS: list[type[Property]] = [
     LosersPayNothing,
     NoSubsidy,
     BudgetBalanced,
+    Anonymous,
+    Efficient,
+    DemandTruthful,
+    RadioTruthful,
+    CollusionProof,
+    FalseNameProof,
+    RevenueMonotone,
 ]
 PROPERTIES = {kind.name: kind for kind in _KINDS}
 
@@ -45,3 +60,8 @@ def property_named(name: str, declarations: Declarations) -> Property:
 
 def claimed_properties(declarations: Declarations) -> list[Property]:
     return [property_named(name, declarations) for name in declarations.claimed]
+
+
+def all_properties(declarations: Declarations) -> list[Property]:
+    names = dict.fromkeys([*PROPERTIES, *declarations.properties, *declarations.claimed])
+    return [property_named(name, declarations) for name in names]

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from spacheck.markets.market import SpectrumMarket
 from spacheck.markets.numbers import counted, show
+from spacheck.markets.writing import is_same
 from spacheck.reporting.tables import Run, add_row, bidders_table, describe, plain, radio_report
 from spacheck.results.result import Counterexample
 
@@ -28,6 +29,8 @@ def tell(example: Counterexample) -> Iterator[RenderableType]:
     if example.accounts:
         yield Text()
         yield Padding(_accounts(example), (0, 0, 0, 1), expand=False)
+    if example.largest_gain is not None and example.largest_gain != example.gain:
+        yield plain(f" The largest gain in this market is at least {show(example.largest_gain)}.")
     if example.evidence:
         yield Text()
         yield plain(example.evidence)
@@ -57,7 +60,13 @@ def tell(example: Counterexample) -> Iterator[RenderableType]:
 def _runs(example: Counterexample) -> Iterator[RenderableType]:
     market, deviation = example.market, example.deviation
     if deviation is not None:
-        labels = ("HONEST", "LYING") if example.accounts else ("FIRST", "THEN")
+        labels = [account.label.upper() for account in example.accounts] or ["FIRST", "THEN"]
+        if not _only_offers_differ(example):
+            yield bidders_table(market, [Run(labels[0], example.outcome)], example.bidders)
+            yield Text()
+            marked = [j for j, owner in enumerate(example.owners or ()) if owner in example.bidders]
+            yield bidders_table(deviation, [Run(labels[1], example.deviation_outcome)], marked)
+            return
         runs = [
             Run(labels[0], example.outcome, market),
             Run(labels[1], example.deviation_outcome, deviation),
@@ -69,11 +78,25 @@ def _runs(example: Counterexample) -> Iterator[RenderableType]:
     yield bidders_table(market, runs, example.bidders)
 
 
+def _only_offers_differ(example: Counterexample) -> bool:
+    market, deviation = example.market, example.deviation
+    if deviation is None or example.owners != tuple(range(market.size)):
+        return False
+    return is_same(deviation.with_offers(market.offers), market)
+
+
 def _accounts(example: Counterexample) -> Table:
     table = Table.grid(padding=(0, 1))
     who = " and ".join(map(example.market.name, example.bidders))
     for account in example.accounts:
-        add_row(table, [f"{who}, {account.label}:", account.working, f"= {show(account.utility)}"])
+        add_row(
+            table,
+            [
+                f"{who}, {account.label}:".removeprefix(", "),
+                account.working,
+                f"= {show(account.utility)}",
+            ],
+        )
     return table
 
 

@@ -65,6 +65,10 @@ def _value(value: Any) -> str:
     return show(value) if type(value) is int else repr(value)[:200]
 
 
+def _offer(offer: Any) -> str:
+    return " ".join(map(show, offer)) if isinstance(offer, tuple) else show(offer)
+
+
 def _channel_list(channels: Sequence[int]) -> str:
     return f"channel{'s' * (len(channels) > 1)} {', '.join(map(str, channels))}"
 
@@ -104,7 +108,7 @@ def bidders_table(market: Market, runs: Sequence[Run], marked: Collection[int] =
         shown = sorted([*marked, *(i for i in shown if i not in marked)][:_MAX_ROWS])
         table.caption = f"and {market.size - len(shown):,} more"
     for i in shown:
-        cells = [market.name(i), show(market.offers[i])]
+        cells = [market.name(i), _offer(market.offers[i])]
         if isinstance(market, SpectrumMarket):
             cells += [str(market.demands[i]), show(market.network.exact_tolerances[i])]
         else:
@@ -187,7 +191,7 @@ def clearing_table(market: Market, outcome: Outcome, most_rows: int) -> Table:
     extra = ["price set by"] if outcome.set_by is not None else []
     table = new_table("", offer, *["wants", "tolerance"] * spectrum, gets, pays, *extra)
     for i in range(min(market.size, most_rows)):
-        cells = [market.name(i), show(market.offers[i])]
+        cells = [market.name(i), _offer(market.offers[i])]
         if isinstance(market, SpectrumMarket):
             cells += [str(market.demands[i]), show(market.network.exact_tolerances[i])]
         cells += [

@@ -47,6 +47,7 @@ class Counterexample:
     owners: tuple[int, ...] | None = None
     reference_outcome: Outcome | None = None
     gain: Number | None = None
+    largest_gain: Number | None = None  # In this market, by any such lie: at least this.
     accounts: tuple[Account, ...] = ()
     curve: tuple[CurvePoint, ...] = ()  # In order of bid, with the truth and the lie among them.
     failure: Failure | None = None

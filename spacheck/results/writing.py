@@ -50,6 +50,7 @@ def counterexample_to_json(example: Counterexample) -> dict[str, Any]:
         "owners": None if example.owners is None else list(example.owners),
         "reference_outcome": _outcome(example.reference_outcome),
         "gain": None if example.gain is None else to_json_number(example.gain),
+        "largest_gain": example.largest_gain and to_json_number(example.largest_gain),
         "curve": [list(map(to_json_number, point)) for point in example.curve],
         "failure": example.failure and example.failure._asdict(),
         "evidence": example.evidence,

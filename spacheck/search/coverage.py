@@ -23,6 +23,7 @@ class Coverage:
     most_bidders: int = 0
     most_channels: int = 0
     forgiven: float = 0.0
+    deviations: Counter[str] = field(default_factory=Counter)
     situations: Counter[str] = field(default_factory=Counter)
 
     def add(self, examination: Examination, *, tiny: bool) -> None:
@@ -30,6 +31,7 @@ class Coverage:
         self.answered += examination.answered
         self.priced += examination.priced
         self.pairs += examination.pairs
+        self.deviations += examination.deviations
         self.forgiven = max(self.forgiven, examination.forgiven)
         if not examination.answered:
             return

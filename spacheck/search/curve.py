@@ -14,12 +14,10 @@ from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 from spacheck.search.sweep import Sweep
 
 _POINTS = 24
-_QUICK_CALL = 0.02  # Seconds. A chart is not worth waiting for.
 
 
 def with_curve(runner: Runner, offers: Offers, example: Counterexample) -> Counterexample:
-    slow = not runner.durations or runner.durations[-1] > _QUICK_CALL
-    if len(example.bidders) != 1 or example.failure or runner.declarations.random or slow:
+    if len(example.bidders) != 1 or example.failure or runner.declarations.random or runner.is_slow:
         return example
     market, bidder, deviation = example.market, example.bidders[0], example.deviation
     value = market.offers[bidder]

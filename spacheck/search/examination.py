@@ -1,5 +1,6 @@
 """Runs the target on one market and its variations, and notes the cases that look like faults."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import product
@@ -11,6 +12,7 @@ from spacheck.markets.outcome import Outcome
 from spacheck.markets.structures import numbers_in
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import BidProperty, Property, RunProperty
+from spacheck.properties.efficient import Efficient
 from spacheck.properties.utility import Point, point_of
 from spacheck.properties.valid import Valid
 from spacheck.results.case import Case, Failure
@@ -44,6 +46,10 @@ class Examination:
         self.priced = 0  # Answers that had payments.
         self.pairs = 0  # Of a value and a lie, compared.
         self.forgiven = 0.0  # The largest gain put down to rounding.
+        self.deviations: Counter[str] = (
+            Counter()
+        )  # Judged, for properties that sweeps do not serve.
+        self.swept: dict[int, list[tuple[Market, Outcome]]] = {}
         self.bids_mattered = False
         self.allocations: set[tuple[Number, ...]] = set()
         self.abandoned = False  # After a hang or a crash, which its variations would only repeat.
@@ -53,6 +59,7 @@ class Examination:
         self._of_bids = [p for p in properties if isinstance(p, BidProperty)]
         self._of_runs = [p for p in properties if isinstance(p, RunProperty)]
         self._of_amounts = [p for p in self._of_runs if not p.ignores_amounts]
+        self._efficient = next((p for p in properties if isinstance(p, Efficient)), None)
         self._judged: set[object] = set()
 
     def suspect(self, name: str, case: Case) -> None:
@@ -60,8 +67,11 @@ class Examination:
         if len(cases) < _SUSPECTS_KEPT:
             cases.append(case)
 
-    def observe(self, market: Market, seed: int) -> Outcome | None:
-        """Every run is an honest run of some market, so each is judged as one."""
+    def observe(self, market: Market, seed: int, *, same_terms: bool = True) -> Outcome | None:
+        """Every run is an honest run of some market, so each is judged as one.
+
+        With `same_terms`, the market differs from the one under examination in its offers alone.
+        """
         if self.abandoned or (self.declarations.assume and not admits(self.declarations, market)):
             return None
         outcome = self.runner.run(market, seed)
@@ -79,22 +89,38 @@ class Examination:
         self.answered += 1
         self.priced += outcome.payments is not None
         allocation = (outcome.channels or outcome.quantities, outcome.powers)
-        if allocation in self._judged:
+        properties = self._of_runs
+        if same_terms and allocation in self._judged:
             properties = self._of_amounts
-        else:
-            properties = self._of_runs
+        elif same_terms:
             self._judged.add(allocation)
             self.allocations.add(outcome.quantities)
         for judged in properties:
             if judged.first_breached(market, outcome):
                 self.suspect(judged.name, Case(market, seed=seed))
+        if (
+            self._efficient
+            and same_terms
+            and (properties is self._of_runs or self.answered % 3 == 0)
+        ):
+            self._hold_to_optimum(self._efficient, Case(market, seed=seed), outcome)
         return outcome
+
+    def _hold_to_optimum(self, judged: Efficient, case: Case, outcome: Outcome) -> None:
+        """Not for every run: an optimum costs far more than a call."""
+        if judged.can_judge(case.market):
+            self.deviations[judged.name] += 1
+            if judged.falls_short(case.market, outcome):
+                self.suspect(judged.name, case)
 
     def point(self, bidder: int, bid: Number) -> Point | None:
         market = self.market.with_offer(bidder, bid)
         if not self._lottery:
             outcome = self.observe(market, self.seed)
-            return outcome and point_of(market, outcome, bidder, self.declarations)
+            if outcome is None:
+                return None
+            self.swept.setdefault(bidder, []).append((market, outcome))
+            return point_of(market, outcome, bidder, self.declarations)
         points = []
         for draw in range(_DRAWS):
             if (outcome := self.observe(market, (self.seed + draw) % 2**32)) is None:

@@ -3,19 +3,24 @@
 from dataclasses import replace
 from typing import Literal
 
+from spacheck.declarations.arguments import admits
 from spacheck.markets.edges import rounding_could_decide
 from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.markets.outcome import Outcome
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import BidProperty, Breach, Property
+from spacheck.properties.deviation import DeviationProperty
 from spacheck.results.case import Answer, Case, Failure, Trial
 from spacheck.results.result import Counterexample
 from spacheck.search import chance
 from spacheck.search.differences import is_excused
 from spacheck.search.runner import Runner
+from spacheck.search.simplicity import ties_in
+from spacheck.search.ties import untied
 
 # A fault that turns on an unseeded coin shows within this many runs, but for bad luck of 1e-9.
 _TRIES = 30
+_RUNS_DESPITE_TIES = 100
 
 
 class Judge:
@@ -35,7 +40,24 @@ class Judge:
         breach = judged.breach(trial)
         if breach is None or self._excuses(judged, trial):
             return None
+        if isinstance(judged, DeviationProperty) and not self._persists(judged, case, quick):
+            return None
         return self._built(trial, breach)
+
+    def _persists(self, judged: DeviationProperty, case: Case, quick: bool) -> bool:
+        """Whether the breach is there however ties fall, where they may fall any way."""
+        declarations = self.runner.declarations
+        variants = []
+        if judged.ties_aside:
+            variants = untied(case, integer=declarations.money == "integer")
+            variants = [v for v in variants if admits(declarations, v.market)]
+            lone_pair = case.market.size == 2 and not ties_in(case.market)
+            if not variants and not (lone_pair and declarations.money == "integer"):
+                return False
+        if declarations.random:
+            seeds = range(1, 20 if quick else _RUNS_DESPITE_TIES)
+            variants += [case._replace(seed=(case.seed + k) % 2**32) for k in seeds]
+        return all(judged.breach(self.runner.trial(variant)) for variant in variants)
 
     def insist(self, judged: Property, case: Case) -> Counterexample | None:
         """`check`, but one run that breaks a property is enough, however seldom it comes."""
@@ -46,8 +68,7 @@ class Judge:
 
     @property
     def tries(self) -> int:
-        slow = self.runner.durations and self.runner.durations[-1] > 0.02
-        return 3 if slow else _TRIES
+        return 3 if self.runner.is_slow else _TRIES
 
     def differ(self, market: Market, first: Answer, second: Answer) -> bool:
         if any(isinstance(answer, Failure) and answer.costly for answer in (first, second)):
@@ -74,8 +95,10 @@ class Judge:
                 judged.compares_runs
                 and self.runner.does_own_physics
                 and not self.runner.exact
-                and isinstance(market, SpectrumMarket)
-                and rounding_could_decide(market.network)
+                and any(
+                    isinstance(m, SpectrumMarket) and rounding_could_decide(m.network)
+                    for m in (market, trial.case.deviation)
+                )
             )
         self.excused += excused
         return excused

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import statistics
 import time
 from collections.abc import Iterator, MutableSequence
 
@@ -44,6 +45,11 @@ class Runner:
     @property
     def does_own_physics(self) -> bool:
         return any(target.radio_use.powers for target in self.targets)
+
+    @property
+    def is_slow(self) -> bool:
+        """Too slow for work that is only nice to have."""
+        return bool(self.durations) and statistics.median(self.durations[-9:]) > 0.02
 
     def run(self, market: Market, seed: int) -> Answer:
         if self.counter[0] >= self.call_limit:

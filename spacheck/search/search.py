@@ -1,26 +1,35 @@
 """The search: takes markets from a source, examines each, and pursues what looks wrong."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from spacheck.declarations.arguments import admits
+from spacheck.markets.market import Market
 from spacheck.markets.outcome import Outcome
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
+from spacheck.properties.deviation import DeviationProperty
+from spacheck.properties.efficient import Efficient
 from spacheck.results.case import Case
 from spacheck.results.result import Counterexample
+from spacheck.search.coverage import channels_of
 from spacheck.search.curve import with_curve
+from spacheck.search.deviating import breaches
 from spacheck.search.dice import Dice, SeededDice
 from spacheck.search.examination import Examination
+from spacheck.search.extent import efficiency_survey, with_largest_gain
 from spacheck.search.judge import Judge
+from spacheck.search.proposals import Proposer
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 from spacheck.search.shrink import Shrinker
 from spacheck.search.sources import Source, Task
 from spacheck.search.state import Finding, Plan, SearchState
 
 _SWEEPS_FOR_A_MARKET = 3
+_DEVIATIONS_FOR_A_MARKET = 12
 # By then a target that calls to_json() has been seen to.
 _CALLS_BEFORE_MEASURED = 300
 _REJECTED_IN_A_ROW = 20_000
@@ -67,7 +76,7 @@ class Search:
         while (ending := self._ending(rejected)) is None:
             dice = SeededDice(self.plan.seed, state.position)
             measured = self.runner.reads_measured and state.calls >= _CALLS_BEFORE_MEASURED
-            task = self.source.task(state.position, dice, state.guard.limit, measured)
+            task = self.source.task(state.position, dice, self._size_limit, measured)
             before = state.calls
             if self._is_worth_trying(task):
                 self._visit(task, dice)
@@ -86,6 +95,10 @@ class Search:
             if allowed and name in by_name and name not in self.state.findings:
                 self.pursue(by_name[name], case)
         self.state.doubts = doubts
+
+    def _size_limit(self, channels: int) -> int:
+        limit = self.state.guard.limit(channels)
+        return min(limit, self.plan.bounds[0] or limit) if self.plan.bounds else limit
 
     def _ending(self, rejected: int) -> str | None:
         state = self.state
@@ -121,6 +134,10 @@ class Search:
 
     def _is_worth_trying(self, task: Task) -> bool:
         declarations = self.runner.declarations
+        if self.plan.bounds:
+            bidders, channels = self.plan.bounds
+            if task.market.size > (bidders or math.inf) or channels_of(task.market) > channels:
+                return False
         if self._seconds_lost > _PATIENCE:
             failed = [f.example for f in self.state.findings.values() if f.example.failure]
             if task.market.size >= min(example.market.size for example in failed):
@@ -142,6 +159,9 @@ class Search:
         try:
             with runner.within(calls=left, deadline=self.plan.search_until):
                 self._examine(examination, task, dice)
+                profile = [dice.pick(task.grid) for _ in task.market.offers if task.grid]
+                market = task.market.with_offers(profile) if task.grid else task.market
+                self._deviate(examination, properties, market, dice)
             finished = True
         except OutOfBudget:
             pass
@@ -169,6 +189,18 @@ class Search:
             self.state.unrepeatable |= self.judge.differ(
                 market, outcome, self.runner.run(market, seed)
             )
+
+    def _deviate(
+        self, examination: Examination, properties: list[Property], market: Market, dice: Dice
+    ) -> None:
+        source = self.source
+        proposer = Proposer(self.runner.declarations, source.offers, source.variables, dice)
+        for judged in properties:
+            if isinstance(judged, DeviationProperty):
+                for case, _ in breaches(
+                    examination, judged, proposer, market, _DEVIATIONS_FOR_A_MARKET
+                ):
+                    examination.suspect(judged.name, case)
 
     def pursue(self, judged: Property, case: Case) -> bool:
         """Confirms, records and shrinks a suspected case. Says whether it was a counterexample."""
@@ -229,7 +261,10 @@ class Search:
 
         finding.example = self._shrunk(judged, finding.example, on_progress=keep)
         finding.shrunk = True
-        finding.example = with_curve(self.runner, self.source.offers, finding.example)
+        example = with_curve(self.runner, self.source.offers, finding.example)
+        finding.example = with_largest_gain(self.judge, self.source, judged, example)
+        if isinstance(judged, Efficient):
+            finding.survey = efficiency_survey(self.runner, self.source, judged, self.plan.seed)
 
     def _shrunk(
         self,

@@ -2,25 +2,23 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import combinations, product
+from itertools import combinations
 
 from spacheck.declarations.arguments import admits
 from spacheck.markets.market import Market, PlainMarket, SpectrumMarket, default_ids
-from spacheck.markets.numbers import Number
-from spacheck.properties.base import BidProperty, Property
+from spacheck.properties.base import Property
 from spacheck.results.case import Case
 from spacheck.results.result import Counterexample
 from spacheck.search import edits
 from spacheck.search.dice import SeededDice
-from spacheck.search.examination import Examination
 from spacheck.search.judge import Judge
+from spacheck.search.refinding import refinder_for, renamed
 from spacheck.search.runner import NotForThisTarget, OutOfBudget
-from spacheck.search.simplicity import difficulty, lie_effort, offer_effort, rounder, terms_effort
+from spacheck.search.simplicity import difficulty, terms_effort
 from spacheck.search.sources import Source
 
 _CALLS_FOR_NUMBERS = 8000
-_CALLS_FOR_TINY_MARKETS = 800
-_SMALL_OFFERS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 0)
+_CALLS_FOR_OTHER_MARKETS = 1500
 _HARD_TO_READ = 3.5
 
 
@@ -42,7 +40,7 @@ class Shrinker:
         self._judged = judged
         self._fewest = fewest_bidders
         self._on_progress = on_progress
-        self._lies = isinstance(judged, BidProperty)
+        self._refinder = refinder_for(judge.runner, source, judged, example.seed)
         # Searching each candidate afresh is only worth it while a failed try is cheap.
         self._searches = not (example.failure and example.failure.costly)
 
@@ -51,28 +49,34 @@ class Shrinker:
         scale = 8 if self._runner.declarations.random else 1
         with contextlib.suppress(OutOfBudget):
             self._remove_bidders()
-            budget = self._runner.within(
-                calls=scale * _CALLS_FOR_NUMBERS, deadline=numbers_deadline
-            )
-            with contextlib.suppress(OutOfBudget), budget:
-                before = None
-                while before is not self.best:
-                    before = self.best
-                    self._simplify()
-                    self._remove_bidders()
+            while self._within(
+                _CALLS_FOR_OTHER_MARKETS, numbers_deadline, self._try_smaller_markets
+            ):
+                self._remove_bidders()
+            self._within(scale * _CALLS_FOR_NUMBERS, numbers_deadline, self._simplify_fully)
             self._remove_bidders()
-            self._rename()
+            market = self.best.market
+            if isinstance(market, SpectrumMarket) and not self._source.keeps_sites:
+                self._accept(renamed(self.best.case, default_ids(market.size)))
         return self.best
 
-    def _simplify(self) -> None:
-        market, variables = self.best.market, self._source.variables
-        self._choose_lie()
-        if isinstance(market, SpectrumMarket):
-            self._simplify_radio()
-        self._simplify_offers()
-        if isinstance(market, PlainMarket) and variables:
-            for place in edits.value_places(market, variables):
-                self._take_first(edits.simpler_values(self._plain, variables, place))
+    def _within(self, calls: int, deadline: float, step: Callable[[], object]) -> bool:
+        """Says whether the step made the example simpler."""
+        before = self.best
+        with contextlib.suppress(OutOfBudget), self._runner.within(calls=calls, deadline=deadline):
+            step()
+        return self.best is not before
+
+    def _simplify_fully(self) -> None:
+        before = None
+        while before is not self.best:
+            before = self.best
+            self._take_simpler(self._refinder.neater(self.best.case))
+            if isinstance(self.best.market, SpectrumMarket):
+                self._simplify_radio()
+            self._simplify_offers()
+            self._simplify_values()
+            self._remove_bidders()
 
     def _simplify_radio(self) -> None:
         while self._take_first(edits.fewer_channels(self._spectrum)):
@@ -81,21 +85,35 @@ class Shrinker:
             return
         while self._take_first(edits.fewer_parts(self._spectrum)):
             pass
-        if max(terms_effort(self._spectrum)) > _HARD_TO_READ:
-            self._try_tiny_markets()
         if max(terms_effort(self._spectrum)) > _HARD_TO_READ and self._runner.reads_measured:
             self._take_first(edits.in_round_watts(self._spectrum))
+        if max(terms_effort(self._spectrum)) > _HARD_TO_READ:
+            self._try_tiny_markets()
         for path in edits.radio_numbers(self._spectrum):
             self._take_first(edits.rounder_radio(self._spectrum, path))
+
+    def _simplify_offers(self) -> None:
+        market, clip = self.best.market, self._source.offers.clip
+        offers, order = market.offers, sorted(set(market.offers))
+        ranks = [1 + order.index(offer) for offer in offers]
+        wholesale = [ranks, [2 * rank for rank in ranks], [rank - 1 for rank in ranks]]
+        wholesale += [[offer / 10**k for offer in offers] for k in (1, 2, 3)]
+        self._take_first(market.with_offers(list(map(clip, row))) for row in wholesale)
+        for i in range(market.size):
+            if i not in self._refinder.liars(self.best.case):
+                options = self._refinder.neat_offers([self.best.market.offers[i]])
+                self._take_first(self.best.market.with_offer(i, offer) for offer in options)
+
+    def _simplify_values(self) -> None:
+        market, variables = self.best.market, self._source.variables
+        if isinstance(market, PlainMarket) and variables:
+            for place in edits.value_places(market, variables):
+                assert isinstance(self.best.market, PlainMarket)
+                self._take_first(edits.simpler_values(self.best.market, variables, place))
 
     @property
     def _spectrum(self) -> SpectrumMarket:
         assert isinstance(self.best.market, SpectrumMarket)
-        return self.best.market
-
-    @property
-    def _plain(self) -> PlainMarket:
-        assert isinstance(self.best.market, PlainMarket)
         return self.best.market
 
     def _remove_bidders(self) -> None:
@@ -103,117 +121,56 @@ class Shrinker:
             pass
 
     def _keep_only(self, kept: Sequence[int]) -> bool:
-        market = self.best.market.select(kept)
-        liars = [kept.index(i) for i in self.best.bidders if i in kept] if self._lies else []
-        everyone = range(market.size) if market.size <= 6 else liars
-        return market.size >= self._fewest and self._try(market, liars, everyone)
-
-    def _simplify_offers(self) -> None:
-        market = self.best.market
-        offers, order = market.offers, sorted(set(market.offers))
-        ranks = [1 + order.index(offer) for offer in offers]
-        wholesale = [ranks, [2 * rank for rank in ranks], [rank - 1 for rank in ranks]]
-        wholesale += [[offer / 10**k for offer in offers] for k in (1, 2, 3)]
-        self._take_first(
-            market.with_offers(list(map(self._source.offers.clip, o))) for o in wholesale
-        )
-        for i in range(market.size):
-            if not (self._lies and i in self.best.bidders):
-                options = self._neat_offers([self.best.market.offers[i]])
-                self._take_first(self.best.market.with_offer(i, offer) for offer in options)
-
-    def _neat_offers(self, near: Iterable[Number]) -> list[Number]:
-        options = [*_SMALL_OFFERS, *(option for number in near for option in rounder(number))]
-        return sorted(set(map(self._source.offers.clip, options)), key=offer_effort)
+        return len(kept) >= self._fewest and self._try(self.best.market.select(kept), kept, None)
 
     def _take_first(self, markets: Iterable[Market]) -> bool:
-        liars = self.best.bidders if self._lies else ()
-        return any(self._try(market, liars, liars) for market in markets)
+        everyone, liars = range(self.best.market.size), self._refinder.liars(self.best.case)
+        return any(self._try(market, everyone, liars) for market in markets)
 
-    def _try(self, market: Market, liars: Sequence[int], swept: Iterable[int]) -> bool:
-        """Takes the market if the same lie, or one that a new sweep finds, is still a fault."""
-        seed, to_beat = self.best.seed, difficulty(self.best.case)
+    def _try(self, market: Market, kept: Sequence[int], swept: Sequence[int] | None) -> bool:
+        """Takes the market if the same lie, or one that a new search finds, is still a fault."""
         if not admits(self._runner.declarations, market):
             return False
-        cases = [] if self._lies else [Case(market, seed=seed)]
-        for liar in liars:
-            lie = (self.best.deviation or self.best.market).offers[self.best.bidders[0]]
-            cases.append(Case.of_lie(market, liar, market.offers[liar], lie, seed))
-        if any(difficulty(case) < to_beat and self._accept(case) for case in cases):
+        if self._take_simpler(self._refinder.carried_over(self.best.case, market, kept)):
             return True
-        promising = difficulty(Case(market)) < to_beat
-        return promising and self._searches and self._search(market, swept, to_beat)
+        promising = self._searches and difficulty(Case(market)) < difficulty(self.best.case)
+        return promising and self._take_simpler(self._refinder.searched(market, swept))
 
-    def _search(self, market: Market, swept: Iterable[int], to_beat: tuple[float, ...]) -> bool:
-        for bidder in swept:
-            examination = self._examination(market)
-            with contextlib.suppress(NotForThisTarget):
-                examination.sweep(bidder, SeededDice("shrink"))
-            for case in examination.suspects.get(self._judged.name, ())[:1]:
-                for neater in self._neatest_lies(case) if self._lies else [case]:
-                    if difficulty(neater) < to_beat and self._accept(neater):
-                        return True
-        return False
-
-    def _examination(self, market: Market) -> Examination:
-        return Examination(
-            self._runner, self._source.offers, [self._judged], market, self.best.seed
-        )
-
-    def _choose_lie(self) -> None:
-        to_beat = difficulty(self.best.case)
-        if self._lies:
-            cases = self._neatest_lies(self.best.case)
-            any(difficulty(case) < to_beat and self._accept(case) for case in cases)
-
-    def _neatest_lies(self, case: Case) -> list[Case]:
-        """The roundest values and lies that show the fault in this market, then the case itself."""
-        assert isinstance(self._judged, BidProperty)
-        market, bidder = case.market, case.bidders[0]
-        found = [market.offers[bidder], (case.deviation or market).offers[bidder]]
-        examination = self._examination(market)
-        bids = dict.fromkeys([*self._neat_offers(found), *found])
-        points = [point for bid in bids if (point := examination.point(bidder, bid))]
-        ranked = []
-        for honest, other in product(points, repeat=2):
-            if self._judged.breached(market.with_offer(bidder, honest.bid), bidder, honest, other):
-                lie = Case.of_lie(market, bidder, honest.bid, other.bid, case.seed)
-                margin = self._judged.margin(honest, other, market.is_seller(bidder))
-                # Against a random target, a wide margin is what makes the evidence clear.
-                clarity = margin if self._runner.declarations.random else 0
-                ranked.append(((round(lie_effort(lie), 1), -clarity, lie_effort(lie)), lie))
-        return [*(lie for _, lie in sorted(ranked, key=lambda entry: entry[0])[:3]), case]
+    def _try_smaller_markets(self) -> None:
+        """No bidder can go from this market, but another one may need fewer."""
+        size = self.best.market.size - 1
+        if not self._searches or self._source.keeps_sites or not max(2, self._fewest) <= size <= 4:
+            return
+        for position in range(1, _CALLS_FOR_OTHER_MARKETS, 2):
+            dice = SeededDice("smaller", position)
+            task = self._source.task(position, dice, lambda _: size, self._runner.reads_measured)
+            fits = task.market.size == size and admits(self._runner.declarations, task.market)
+            if fits and self._take_simpler(self._refinder.searched(task.market, None)):
+                return
 
     def _try_tiny_markets(self) -> None:
         to_beat = difficulty(self.best.case)
-        fitting = [t for t in self._source.tiny if self._fewest <= t.market.size <= to_beat[0]]
-        last_call = self._runner.calls + _CALLS_FOR_TINY_MARKETS
-        for task in fitting if self._searches else ():
-            if self._runner.calls < last_call and difficulty(Case(task.market)) < to_beat:
-                examination = self._examination(task.market)
+        last_call = self._runner.calls + _CALLS_FOR_OTHER_MARKETS // 2
+        for task in self._source.tiny if self._searches else ():
+            simpler = task.market.size >= self._fewest and difficulty(Case(task.market)) < to_beat
+            if simpler and self._runner.calls < last_call:
+                examination = self._refinder.examination(task.market)
                 examination.grid(task.grid)
-                cases = examination.suspects.get(self._judged.name, ())
-                if any(difficulty(case) < to_beat and self._accept(case) for case in cases):
+                if self._take_simpler(examination.suspects.get(self._judged.name, ())):
                     return
 
-    def _rename(self) -> None:
-        market, deviation = self.best.market, self.best.deviation
-        if isinstance(market, SpectrumMarket) and not self._source.keeps_sites:
-            ids = default_ids(market.size)
-            if ids != market.ids:
-                renamed = deviation and deviation._replace(ids=ids)  # type: ignore[call-arg]
-                self._accept(
-                    self.best.case._replace(market=market._replace(ids=ids), deviation=renamed)
-                )
+    def _take_simpler(self, cases: Iterable[Case]) -> bool:
+        to_beat = difficulty(self.best.case)
+        try:
+            return any(difficulty(case) < to_beat and self._accept(case) for case in cases)
+        except NotForThisTarget:
+            return False
 
     def _accept(self, case: Case) -> bool:
         markets = [market for market in (case.market, case.deviation) if market is not None]
         if not all(admits(self._runner.declarations, market) for market in markets):
             return False
-        try:
-            example = self._judge.check(self._judged, case, quick=True)
-        except NotForThisTarget:
-            return False
+        example = self._judge.check(self._judged, case, quick=True)
         # A hang is a different fault from a crash, and far slower to look into.
         if example is None or (example.failure and example.failure.costly and self._searches):
             return False

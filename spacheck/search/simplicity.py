@@ -57,9 +57,14 @@ def ties_in(market: Market) -> int:
 
 def lie_effort(case: Case) -> float:
     """The part of a case's effort that its offers make up."""
-    markets = [case.market] if case.deviation is None else [case.market, case.deviation]
-    lies = [markets[-1].offers[i] for i in case.bidders] if case.deviation is not None else []
-    return sum(map(offer_effort, [*case.market.offers, *lies])) + _TIE * sum(map(ties_in, markets))
+    total = sum(map(offer_effort, case.market.offers)) + _TIE * ties_in(case.market)
+    if case.deviation is None or case.owners is None:
+        return total
+    true = case.market.offers
+    lies = [x for x, owner in zip(case.deviation.offers, case.owners) if x != true[owner]]
+    identities = max(0, case.deviation.size - case.market.size)
+    ties = 0 if identities else ties_in(case.deviation)
+    return total + sum(map(offer_effort, lies)) + _TIE * ties + 3 * identities + len(case.bidders)
 
 
 def terms_effort(market: Market) -> list[float]:

@@ -15,6 +15,7 @@ class Plan:
     search_until: float = math.inf
     finish_by: float = math.inf
     fail_fast: bool = False
+    bounds: tuple[int | None, int] | None = None  # The most bidders and channels in a market.
 
 
 @dataclass
@@ -23,6 +24,7 @@ class Finding:
     calls: int  # Made before it was found.
     seconds: float = 0.0
     shrunk: bool = False
+    survey: dict[str, float] = field(default_factory=dict)  # For `efficient`.
 
 
 @dataclass

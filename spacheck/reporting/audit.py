@@ -1,0 +1,56 @@
+"""An audit in a terminal: properties against mechanisms."""
+
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from spacheck.markets.numbers import counted
+from spacheck.reporting.tables import new_table, plain
+from spacheck.reporting.terminal import STYLES, print_counterexample, proof_extent, small_print
+from spacheck.results.result import Report, Result
+
+_TARGETS_SIDE_BY_SIDE = 3
+
+
+def print_audit(console: Console, report: Report) -> None:
+    for result in report.results:
+        if result.counterexample:
+            print_counterexample(console, result)
+    targets = list(dict.fromkeys(result.target for result in report.results))
+    for start in range(0, len(targets), _TARGETS_SIDE_BY_SIDE):
+        _print_table(console, report, targets[start : start + _TARGETS_SIDE_BY_SIDE])
+    if targets:
+        console.print(plain("* claimed. Only a claim can fail the audit.", "dim"))
+    for target in targets:
+        results = [result for result in report.results if result.target == target]
+        console.print(plain(f"\n{target}", "bold"))
+        lines = [
+            f"{', '.join(r.property for r in results if r.reason == reason)}: {reason}."
+            for reason in (r.reason for r in results if r.reason)
+        ]
+        for line in dict.fromkeys([*(line for r in results for line in small_print(r)), *lines]):
+            console.print(plain(line, "dim"))
+    if report.interrupted:
+        console.print(plain("Interrupted. What was found so far is above.", "yellow"))
+
+
+def _print_table(console: Console, report: Report, targets: Sequence[str]) -> None:
+    cells = {(result.property, result.target): _cell(result) for result in report.results}
+    table = new_table("", *targets)
+    for column in table.columns:
+        column.justify = "left"
+    for name in dict.fromkeys(name for name, target in cells if target in targets):
+        table.add_row(plain(name), *(cells.get((name, target), Text()) for target in targets))
+    console.print(table)
+
+
+def _cell(result: Result) -> Text:
+    cell = plain(result.verdict + "*" * (result.expected != "any"), STYLES[result.verdict])
+    if result.verdict == "proved":
+        cell.append(f" {proof_extent(result.scope, brief=True)}", "not bold default")
+    elif result.counterexample:
+        cell.append(
+            f" with {counted(result.counterexample.market.size, 'bidder')}", "not bold default"
+        )
+    return cell
