@@ -4,6 +4,7 @@ import argparse
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
+from spacheck.cli.report_options import add_report_options
 from spacheck.cli.prove import bidder_bound
 from spacheck.engine.auditing import audit_target
 from spacheck.engine.specs import spec_of
@@ -24,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--no-solver", action="store_true", help="search only; do not use z3")
     add_json_option(parser)
+    add_report_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -4,6 +4,7 @@ import argparse
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
+from spacheck.cli.report_options import add_report_options
 from spacheck.engine.checking import search_target
 from spacheck.engine.specs import spec_of
 from spacheck.markets.reading import load_market
@@ -19,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fail-fast", action="store_true", help="stop at the first violation")
     parser.add_argument("--no-solver", action="store_true", help="search only; do not use z3")
     add_json_option(parser)
+    add_report_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

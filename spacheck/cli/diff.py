@@ -4,6 +4,7 @@ import argparse
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
+from spacheck.cli.report_options import add_report_options
 from spacheck.engine.checking import search_target
 from spacheck.engine.specs import spec_of
 from spacheck.markets.reading import load_market
@@ -19,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--on", metavar="MARKET", help="search this market, not generated ones")
     options.add_budget(parser)
     add_json_option(parser)
+    add_report_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

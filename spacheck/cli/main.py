@@ -21,6 +21,7 @@ COMMANDS = {
     "verify": ("verify", "judge a recorded outcome"),
     "import": ("importing", "turn a CSV of sites or bids into a market"),
     "list": ("listing", "show the built-in mechanisms and the properties"),
+    "schema": ("schema", "print the JSON Schema of results, markets or other files"),
 }
 
 CANNOT_DO_THE_JOB = 2

@@ -9,6 +9,7 @@ from typing import Any
 from rich.console import Console
 
 from spacheck.cli.output import console_for, emit_json
+from spacheck.cli.report_options import write_reports
 from spacheck.declarations.declarations import KINDS
 from spacheck.declarations.parsing import parse_settings
 from spacheck.engine.budget import DEFAULT_CALLS, DEFAULT_SECONDS, Budget
@@ -107,5 +108,8 @@ def finish(
     finally:
         for error in report.errors:
             print(f"spacheck: {printable(error, lines=True)}", file=sys.stderr)
-        emit_json(arguments, report_to_json(report))
+        try:
+            emit_json(arguments, report_to_json(report))
+        finally:
+            write_reports(arguments, report)
     return report.exit_status

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
+from spacheck.cli.report_options import add_report_options
 from spacheck.engine.budget import DEFAULT_SECONDS
 from spacheck.engine.proving import prove_target
 from spacheck.engine.specs import spec_of
@@ -45,6 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_seed(parser)
     options.add_saving(parser)
     add_json_option(parser)
+    add_report_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

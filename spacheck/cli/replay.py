@@ -6,6 +6,7 @@ from pathlib import Path
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
+from spacheck.cli.report_options import add_report_options
 from spacheck.engine.api import replay_file
 from spacheck.errors import SpacheckError
 from spacheck.results.result import Report
@@ -18,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--target", help="run this in place of the target that the file names")
     options.add_declarations(parser)
     add_json_option(parser)
+    add_report_options(parser)
 
 
 def _files(names: list[str]) -> Iterator[Path]:

@@ -4,6 +4,7 @@ import argparse
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
+from spacheck.cli.report_options import add_report_options
 from spacheck.engine.api import verify
 
 
@@ -17,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_declarations(parser)
     options.add_seed(parser)
     add_json_option(parser)
+    add_report_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

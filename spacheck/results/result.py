@@ -1,5 +1,6 @@
 """The results of a check. They are frozen data: a reporter only has to lay them out."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -77,6 +78,19 @@ class Result:
     notes: tuple[str, ...] = ()
     location: Location | None = None
 
+    def __repr__(self) -> str:
+        return f"<Result {self}>"
+
+    def __str__(self) -> str:
+        why = self.counterexample.explanation if self.counterexample else self.reason
+        expected = "" if self.expected == "holds" else f" (expected: {self.expected})"
+        text = f"{self.property} of {self.target}: {self.verdict}{expected}"
+        text += f". {why}" if why else ""
+        return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+    def _repr_html_(self) -> str:
+        return Report((self,))._repr_html_(headline=False)
+
 
 @dataclass(frozen=True)
 class Report:
@@ -98,6 +112,21 @@ class Report:
     def __getitem__(self, property_name: str) -> Result:
         """The first result for a property."""
         return {result.property: result for result in reversed(self.results)}[property_name]
+
+    def __repr__(self) -> str:
+        verdicts = Counter(result.verdict for result in self.results)
+        counts = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items())
+        return f"<Report {counts or 'of nothing'}; exit status {self.exit_status}>"
+
+    def __str__(self) -> str:
+        errors = [f"error: {error!r}" for error in self.errors]
+        end = f"{'interrupted; ' * self.interrupted}exit status {self.exit_status}"
+        return "\n".join([*map(str, self.results), *errors, end])
+
+    def _repr_html_(self, *, headline: bool = True) -> str:
+        from spacheck.reporting.formats.html import fragment
+
+        return fragment(self, headline=headline)
 
     @property
     def ok(self) -> bool:

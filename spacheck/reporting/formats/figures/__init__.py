@@ -1,0 +1,1 @@
+"""Drawings of a counterexample, as shapes. The HTML template turns them into SVG."""

@@ -1,0 +1,115 @@
+"""One bidder's quantity and utility against its bid, with the truth and the lie marked."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from spacheck.markets.market import SpectrumMarket
+from spacheck.markets.numbers import Number, exact, show
+from spacheck.properties.utility import words_for
+from spacheck.reporting.formats.figures import shapes as draw
+from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, Shape
+from spacheck.results.result import Counterexample, CurvePoint
+
+_LEFT, _RIGHT = 58, WIDTH - 16
+_PANEL, _GAP = 92, 44
+
+
+class _Mark(NamedTuple):
+    style: str  # "truth" or "lie".
+    label: str
+    point: CurvePoint
+
+
+def curve_figure(example: Counterexample) -> Figure | None:
+    if len(example.curve) < 2 or len(example.bidders) != 1:
+        return None
+    market, bidder = example.market, example.bidders[0]
+    words, marks = words_for(market, bidder), _marks(example)
+    unit = "Channels" if isinstance(market, SpectrumMarket) else "Units"
+    panels = {"quantity": f"{unit} it {words.gets}"}
+    if example.outcome is not None and example.outcome.payments is not None:
+        panels["utility"] = (
+            f"Its utility, at a {words.value} of {draw.brief(market.offers[bidder])}"
+        )
+    across = Axis.over((point.bid for point in example.curve), _LEFT, _RIGHT)
+    shapes: list[Shape] = []
+    bottom = 0
+    for field, title in panels.items():
+        top, bottom = bottom + _GAP, bottom + _GAP + _PANEL
+        shapes.append(draw.text(complex(2, top - 30), title, "heading", "start"))
+        shapes += _panel(example.curve, field, marks, across, top)
+    for tick in across.ticks(6):
+        shapes.append(draw.text(complex(across(tick), bottom + 22), draw.brief(tick), "dim"))
+    shapes.append(
+        draw.text(complex((_LEFT + _RIGHT) / 2, bottom + 40), f"its {words.offer}", "dim")
+    )
+    legend = [
+        Key([_symbol(mark, 0)], f"{mark.label}: {words.offering} {show(mark.point.bid)}")
+        for mark in marks
+    ]
+    legend.append(Key([draw.circle(0, 1.8, "sample")], "a run of the target"))
+    title = f"How {market.name(bidder)} fares at each {words.offer}"
+    return Figure(title, bottom + 50, shapes, legend)
+
+
+def run_names(example: Counterexample) -> tuple[str, str]:
+    """Two runs are only a truth and a lie if the property compares what they are worth."""
+    lying = example.deviation is None or any(a.label == "honest" for a in example.accounts)
+    return ("truth", "lie") if lying else ("first", "then")
+
+
+def _marks(example: Counterexample) -> list[_Mark]:
+    bidder, deviation = example.bidders[0], example.deviation
+    bids = [example.market.offers[bidder]]
+    if deviation is not None and deviation.size == example.market.size:
+        bids.append(deviation.offers[bidder])
+    points = {exact(point.bid): point for point in example.curve}
+    return [
+        _Mark(style, label, points[exact(bid)])
+        for style, label, bid in zip(("truth", "lie"), run_names(example), bids)
+        if exact(bid) in points
+    ]
+
+
+def _symbol(mark: _Mark, at: complex) -> Shape:
+    """They differ in shape too, for grey print, and the ring shows around the diamond."""
+    if mark.style == "truth":
+        return draw.circle(at, 6, "truth ring")
+    return draw.diamond(at, 5.5, "lie solid")
+
+
+def _panel(
+    curve: Sequence[CurvePoint], field: str, marks: Sequence[_Mark], across: Axis, top: float
+) -> Iterator[Shape]:
+    values: list[Number] = [getattr(point, field) for point in curve]
+    up = Axis.over(values, top + _PANEL, top)
+    for tick in up.ticks(4, whole=field == "quantity" and all(v == int(v) for v in values)):
+        y = up(tick)
+        yield draw.line(complex(_LEFT, y), complex(_RIGHT, y), "grid" if tick else "axis")
+        yield draw.text(complex(_LEFT - 10, y), draw.brief(tick), "dim", "end")
+    for mark in marks:
+        x = across(mark.point.bid)
+        yield draw.line(complex(x, top), complex(x, top + _PANEL + 10), f"{mark.style} rule")
+    places = [complex(across(point.bid), up(value)) for point, value in zip(curve, values)]
+    yield draw.polyline(places, "curve")
+    yield from (draw.circle(place, 1.8, "sample") for place in places)
+    yield from _marked(marks, field, across, up)
+
+
+def _marked(marks: Sequence[_Mark], field: str, across: Axis, up: Axis) -> Iterator[Shape]:
+    values = [getattr(mark.point, field) for mark in marks]
+    # A small gain must not be rounded out of sight.
+    write = draw.brief if len(set(map(draw.brief, values))) == len(set(values)) else show
+    taken: list[complex] = []
+    for mark, value in zip(marks, values):
+        at = complex(across(mark.point.bid), up(value))
+        words = f"{mark.label}: {write(value)}"
+        half = draw.LETTER * len(words) / 2
+        side = -1 if any(mark.point.bid < other.point.bid for other in marks) else 1
+        x = min(max(at.real + side * (half + 4), _LEFT + half), WIDTH - half)
+        place = complex(x, at.imag - 14)
+        if any(abs(x - p.real) < 2 * half + 8 and abs(place.imag - p.imag) < 14 for p in taken):
+            place += 28j
+        taken.append(place)
+        yield _symbol(mark, at)
+        yield draw.text(place, words, f"{mark.style} halo")

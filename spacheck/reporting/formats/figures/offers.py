@@ -1,0 +1,55 @@
+"""The offers of a market without radio, as bars: who won, and whose offer changed."""
+
+from spacheck.markets.market import PlainMarket
+from spacheck.markets.numbers import Number
+from spacheck.reporting.formats.figures import shapes as draw
+from spacheck.reporting.formats.figures.curve import run_names
+from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, Shape
+from spacheck.results.result import Counterexample
+
+_MOST_BIDDERS = 12
+_LEFT, _RIGHT = 78, WIDTH - 66
+_ROW = 24
+
+
+def offers_figure(example: Counterexample) -> Figure | None:
+    market, outcome = example.market, example.outcome
+    if not isinstance(market, PlainMarket) or not market.size:
+        return None
+    shown = sorted([*dict.fromkeys([*example.bidders, *range(market.size)])][:_MOST_BIDDERS])
+    lies = {i: _changed_offers(example, i) for i in shown}
+    across = Axis.over((x for i in shown for x in (market.offers[i], *lies[i])), _LEFT, _RIGHT)
+    shapes: list[Shape] = []
+    keys: dict[str, Key] = {}
+    for row, i in enumerate(shown):
+        y, offer = _ROW * (row + 0.5), market.offers[i]
+        wins = outcome is not None and outcome.quantities[i] > 0
+        style, meaning = ("bar wins", "trades") if wins else ("bar", "does not trade")
+        if outcome is not None:
+            keys[meaning] = Key([_bar(-8, 16, style)], meaning)
+        name = "heading" if i in example.bidders else ""
+        shapes.append(draw.text(complex(_LEFT - 10, y), market.name(i), name, "end"))
+        shapes.append(_bar(complex(across(0), y), max(1.5, across(offer) - across(0)), style))
+        end = max(map(across, (offer, *lies[i])))
+        shapes.append(draw.text(complex(end + 10, y), draw.brief(offer), "dim", "start"))
+        shapes += [draw.diamond(complex(across(lie), y), 5.5, "lie solid") for lie in lies[i]]
+    legend = [keys[meaning] for meaning in sorted(keys, reverse=True)]
+    if changed := [draw.brief(lie) for i in shown for lie in lies[i]]:
+        meaning = f"{run_names(example)[1]}: {', '.join(changed)}"
+        legend.append(Key([draw.diamond(0, 5.5, "lie solid")], meaning))
+    hidden = market.size - len(shown)
+    notes = [f"{hidden:,} more are not drawn."] if hidden else []
+    return Figure("The true offers", _ROW * len(shown), shapes, legend, notes)
+
+
+def _bar(start: complex, length: float, style: str) -> Shape:
+    return draw.polygon(start, (-6j, length - 6j, length + 6j, 6j), style)
+
+
+def _changed_offers(example: Counterexample, bidder: int) -> list[Number]:
+    """All that it offers in the changed market, unless that is just its true offer."""
+    if example.deviation is None:
+        return []
+    owners = example.owners or range(example.deviation.size)
+    offers = [offer for offer, owner in zip(example.deviation.offers, owners) if owner == bidder]
+    return [] if offers == [example.market.offers[bidder]] else offers

@@ -1,0 +1,107 @@
+"""What every format says of a result and of a whole report."""
+
+import io
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+from rich.console import Console
+
+from spacheck.reporting.terminal import _remark, small_print
+from spacheck.reporting.text import printable
+from spacheck.results.result import Report, Result, exit_status_of
+
+# Only "good" may look green. "neutral" leaves the gate open, yet is no evidence for the claim.
+Tone: TypeAlias = Literal["bad", "undecided", "neutral", "good"]
+
+INTERRUPTED = "Interrupted. The report holds only what was found until then."
+
+_HEADLINES: dict[int, tuple[Tone, str]] = {
+    0: ("good", "Every claim is as expected"),
+    1: ("bad", "A claim is violated"),
+    2: ("bad", "spacheck could not do the whole job"),
+    3: ("undecided", "Nothing is violated, but a claim is undecided"),
+    130: ("undecided", "Interrupted"),
+}
+
+
+class Headline(NamedTuple):
+    tone: Tone
+    text: str
+    tally: str
+
+
+def legible(text: str, *, lines: bool = False) -> str:
+    """`printable`, less the two further characters that XML forbids."""
+    return printable(text, lines=lines).replace("\ufffe", r"\ufffe").replace("\uffff", r"\uffff")
+
+
+def tone_of(result: Result) -> Tone:
+    if status := exit_status_of(result):
+        return "undecided" if status == 3 else "bad"
+    return "good" if result.verdict in ("passed", "proved") else "neutral"
+
+
+def label(result: Result) -> str:
+    """The verdict, and why it does or does not count, where the word alone would mislead."""
+    if result.expected == "any":
+        return f"{result.verdict}, not claimed"
+    if result.expected == "fails" and exit_status_of(result) == 1:
+        return "no longer fails"
+    if result.expected == "fails" and result.verdict == "violated":
+        return "fails as expected"
+    if result.verdict == "skipped" and exit_status_of(result):
+        return "skipped, but claimed"
+    return result.verdict
+
+
+def remark(result: Result) -> str:
+    if result.counterexample is None:
+        return _remark(result)
+    reason = f" ({result.reason})" if result.reason else ""
+    return result.counterexample.explanation + reason
+
+
+def footnotes(results: Iterable[Result]) -> list[str]:
+    return list(dict.fromkeys(line for result in results for line in small_print(result)))
+
+
+def headline(report: Report) -> Headline:
+    status, results = report.exit_status, report.results
+    tone, text = _HEADLINES[status]
+    if status == 1 and not any(r.verdict == "violated" and exit_status_of(r) for r in results):
+        text = "An expected failure no longer fails"
+    if status == 0 and all(result.expected == "any" for result in results):
+        tone, text = "neutral", "Nothing was claimed" if results else "Nothing was checked"
+    elif status == 0 and "good" not in map(tone_of, results):
+        tone = "neutral"
+    counts = [f"{words}: {count:,}" for words, count in Counter(map(label, results)).items()]
+    return Headline(tone, text, " · ".join([*counts, f"exit status {status}"]))
+
+
+def by_target(results: Sequence[Result]) -> dict[str, list[Result]]:
+    groups: dict[str, list[Result]] = {}
+    for result in results:
+        groups.setdefault(result.target, []).append(result)
+    return groups
+
+
+def with_examples(results: Sequence[Result]) -> list[Result]:
+    """Those that have a counterexample, with the ones that fail the gate first."""
+    return sorted((r for r in results if r.counterexample), key=lambda r: not exit_status_of(r))
+
+
+def text_console() -> Console:
+    """For `capture()`: it draws the same whatever the terminal and the environment are."""
+    return Console(
+        file=io.StringIO(),
+        width=100,
+        height=25,
+        color_system=None,
+        force_terminal=False,
+        force_jupyter=False,
+        legacy_windows=False,
+        markup=False,
+        emoji=False,
+        highlight=False,
+    )
