@@ -4,8 +4,8 @@ import argparse
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
-from spacheck.cli.report_options import add_report_options
 from spacheck.cli.prove import bidder_bound
+from spacheck.cli.report_options import add_report_options
 from spacheck.engine.auditing import audit_target
 from spacheck.engine.specs import spec_of
 from spacheck.reporting.audit import print_audit
