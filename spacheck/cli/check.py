@@ -1,22 +1,43 @@
 """`spacheck check`."""
 
 import argparse
+import sys
+from pathlib import Path
 
 from spacheck.cli import options
-from spacheck.cli.output import add_json_option
+from spacheck.cli.output import add_json_option, console_for
 from spacheck.cli.report_options import add_report_options
-from spacheck.engine.checking import search_target
-from spacheck.engine.specs import spec_of
-from spacheck.markets.reading import load_market
+from spacheck.project.gate import Gate
+from spacheck.project.locating import find_configuration
+from spacheck.project.reading import load_project, shown
+from spacheck.project.regressions import Regressions
+from spacheck.project.selection import overridden, select
+from spacheck.project.summary import summary
 from spacheck.reporting.progress import ProgressDisplay
-from spacheck.results.result import Report
+from spacheck.reporting.tables import plain
+from spacheck.reporting.text import printable
+from spacheck.results.saved import DEFAULT_FOLDER
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("targets", metavar="TARGET", nargs="+", help=options.TARGET_HELP)
+    parser.add_argument(
+        "targets",
+        metavar="TARGET",
+        nargs="*",
+        help=f"a configured name, {options.TARGET_HELP} (default: all that are configured)",
+    )
+    parser.add_argument(
+        "--config",
+        metavar="PATH",
+        type=Path,
+        help="default: the nearest spacheck.toml, or pyproject.toml with [tool.spacheck]",
+    )
     options.add_declarations(parser, claims=True)
-    parser.add_argument("--on", metavar="MARKET", help="search this market, not generated ones")
+    parser.add_argument(
+        "--on", metavar="MARKET", type=Path, help="search this market, not generated ones"
+    )
     options.add_budget(parser)
+    parser.set_defaults(seed=None, save_to=None)  # So that the configuration's can apply.
     parser.add_argument("--fail-fast", action="store_true", help="stop at the first violation")
     parser.add_argument("--no-solver", action="store_true", help="search only; do not use z3")
     add_json_option(parser)
@@ -25,19 +46,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings, budget = options.settings_of(arguments), options.budget_of(arguments)
-    market = None if arguments.on is None else load_market(arguments.on)
-    reports: list[Report] = []
+    file = arguments.config or find_configuration(Path.cwd())
+    project = load_project(file) if file else None
+    entries = [
+        overridden(
+            entry, settings=settings, on=arguments.on, seed=arguments.seed, calls=arguments.calls
+        )
+        for entry in select(project, arguments.targets)
+    ]
+    folder = arguments.save_to or (Path(shown(project.save_to)) if project else DEFAULT_FOLDER)
     with ProgressDisplay() as progress:
-        for target in arguments.targets:
-            report = search_target(
-                spec_of(target, settings),
-                budget.shared_among(len(arguments.targets)),
-                on=market,
-                solver=not arguments.no_solver,
-                save_to=arguments.save_to,
-                on_progress=progress,
-            )
-            reports.append(report)
-            if report.interrupted:
-                break
-    return options.finish(arguments, Report.joined(reports))
+        gate = Gate(
+            folder=folder, budget=budget, solver=not arguments.no_solver, on_progress=progress
+        )
+        report = gate.run(entries)
+    status = options.finish(arguments, report)
+    if not arguments.targets:
+        for warning in Regressions.read(folder).strays(entries):
+            print(f"spacheck: {printable(warning, lines=True)}", file=sys.stderr)
+        style = "bold red" if status else "bold green"
+        console_for(arguments).print(plain(f"\n{summary(report, len(entries))}", style))
+    return status

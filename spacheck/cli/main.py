@@ -17,6 +17,8 @@ COMMANDS = {
     "audit": ("audit", "judge every property, claimed or not, as a table"),
     "diff": ("diff", "find a market on which two implementations differ"),
     "replay": ("replay", "run saved counterexamples against today's code"),
+    "export": ("export", "write a saved counterexample as a pytest test"),
+    "init": ("init", "write a starter configuration, an adapter and a CI workflow"),
     "run": ("run", "clear one market"),
     "verify": ("verify", "judge a recorded outcome"),
     "import": ("importing", "turn a CSV of sites or bids into a market"),

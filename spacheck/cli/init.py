@@ -1,0 +1,56 @@
+"""`spacheck init`."""
+
+import argparse
+from pathlib import Path
+
+from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.declarations.declarations import KINDS
+from spacheck.project.scaffold import ADAPTER, WORKFLOW, initialise, installed_source
+from spacheck.reporting.tables import plain
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--kind", choices=KINDS, default="bids", help="the kind of auction (default: bids)"
+    )
+    parser.add_argument(
+        "--source",
+        metavar="URL",
+        help="where CI installs spacheck from: a git URL or the path of a wheel",
+    )
+    add_json_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    source = installed_source() if arguments.source is None else arguments.source
+    starters = initialise(Path(), arguments.kind, source)
+    written = [starter.path for starter in starters if starter.written]
+    kept = [starter.path for starter in starters if not starter.written]
+    lines = [f"Wrote {path}" for path in written] + [f"Kept {path} as it was" for path in kept]
+    lines += ["", "Next:", *(f"  - {step}" for step in _next_steps(written, kept, source))]
+    console_for(arguments).print(plain("\n".join(lines)), soft_wrap=True)
+    emit_json(arguments, {"format": 1, "written": written, "kept": kept, "source": source})
+    return 0
+
+
+def _next_steps(written: list[str], kept: list[str], source: str | None) -> list[str]:
+    steps = ["Run `spacheck check`."]
+    if ADAPTER in written:
+        steps.append(f"Call your auction from {ADAPTER}. Until then, a stand-in is checked.")
+    elif ADAPTER in kept:
+        steps.append(f"See that {ADAPTER} has the function that spacheck.toml names.")
+    if WORKFLOW not in written:
+        return steps
+    if source is None:
+        steps.append(
+            f"Say where CI gets spacheck: set SPACHECK_SOURCE in {WORKFLOW}, or as a repository "
+            "variable."
+        )
+    here = Path.cwd()
+    root = next((f for f in (here, *here.parents) if (f / ".git").exists()), here)
+    if root != here:
+        steps.append(
+            f"GitHub reads workflows only at the repository's root. Move it to {root / WORKFLOW}, "
+            "and give `spacheck check` a --config there."
+        )
+    return steps
