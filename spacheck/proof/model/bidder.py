@@ -34,15 +34,16 @@ class Bidder:
         self.eligible = z3.Bool("eligible")  # Neither its tolerance nor its weight is negative.
         self.weightless = z3.Bool("weightless")
         self.demand = demand_named("demand", channels)
-        names = ("value", "lie")
-        whole = declarations.money == "integer"
-        self.unknown_bids = [z3.Int(name) if whole else z3.Real(name) for name in names]
-        self.bids = [z3.ToReal(bid) if whole else bid for bid in self.unknown_bids]
+        self.bids = [z3.Real("value"), z3.Real("lie")]
         self.facts = [self.demand.is_number, *map(self.in_range, self.bids)]
 
     def in_range(self, bid: Money) -> Truth:
         low, high = self.declarations.range
         return every(bid >= real(low), high is None or bid <= real(high))
+
+    def whole(self, *bids: Money) -> Truth:
+        """What whole-number money asks of these bids."""
+        return self.declarations.money == "real" or every(*map(z3.IsInt, bids))
 
     def score(self, bid: Money) -> Money:
         return choose(self.weightless, ZERO, bid)

@@ -66,7 +66,8 @@ class Induction:
 
     def can_break(self, claim: Property) -> Answer:
         broken = violation(claim, self.bidder, self.lots)
-        return self._query(self.invariant, broken).settle(self._name(claim.name))
+        whole = self.bidder.whole(*self.bidder.bids)
+        return self._query(self.invariant, broken).settle(self._name(claim.name), whole)
 
     def can_win(self) -> Answer:
         return self._query(self.invariant, self.lots[0].won.at_least(1)).ask()

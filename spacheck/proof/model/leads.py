@@ -15,12 +15,12 @@ from spacheck.markets.market import SpectrumMarket, default_ids
 from spacheck.markets.numbers import Number, simplest
 from spacheck.mechanisms.rules import Profile
 from spacheck.proof.model.claims import EXCESS
-from spacheck.proof.model.queries import Query
+from spacheck.proof.model.queries import MUCH_EFFORT, Query
 from spacheck.proof.model.stage import Stage
 from spacheck.proof.model.terms import Count, Truth, every, holds, implies, no, same
 from spacheck.proof.model.weights import telling_tolerances, weigh
 from spacheck.proof.realise import realise
-from spacheck.proof.solver import Answer, real, value_in
+from spacheck.proof.solver import real, value_in
 from spacheck.results.case import Case
 
 _MAX_LEADS = 3
@@ -134,20 +134,19 @@ class _Sketch:
         for rival, weight in zip(stage.rivals, weights):
             query.solver.add(implies(rival.enters, rival.score == rival.bid * real(weight / unit)))
             query.solver.add(stage.bidder.in_range(rival.bid))
-            if stage.bidder.declarations.money == "integer":
-                query.solver.add(z3.IsInt(rival.bid))
-        if query.ask() is not Answer.POSSIBLE:
+        query.solver.add(stage.bidder.whole(*self.bids))
+        low = math.ceil(max(stage.bidder.declarations.range[0], stage.rules.admit.reserve))
+        tops = [real(low + span) for span in (2 * stage.size + 2, 100, 10**4)]
+        small = [every(*(bid <= top for bid in self.bids)) for top in tops]
+        if not any(query.try_for(wish, MUCH_EFFORT) for wish in (small[1], True)):
             return False
         query.prefer(*(real(gain) <= EXCESS for gain in _CLEAR_GAINS))
         query.prefer(_no_ties(stage))
+        query.prefer(*small)
         self._round_off()
         return True
 
     def _round_off(self) -> None:
-        """Bids as small as they can be, and then as round."""
-        low = max(self.stage.bidder.declarations.range[0], self.stage.rules.admit.reserve)
-        tops = [real(math.ceil(low) + span) for span in (2 * self.stage.size + 2, 100, 10**4)]
-        self.query.prefer(*(every(*(bid <= top for bid in self.bids)) for top in tops))
         self.query.prefer(every(*map(z3.IsInt, self.bids)))
         for bid in self.bids:
             value = value_in(self.query.model, bid)

@@ -104,9 +104,11 @@ class _Prover:
         """The query, if it has found a counterexample."""
         answer = Answer.UNKNOWN
         if encoding := self._encoding(size, final=size == self.record.wanted):
-            broken = violation(claim, encoding.stage.bidder, encoding.lots)
+            bidder = encoding.stage.bidder
+            broken = violation(claim, bidder, encoding.lots)
             query = Query(self.goal, encoding.facts, broken, radio=encoding.stage.radio)
-            answer = query.settle(f"{claim.name}-{size.bidders}-bidders-{size.channels}-channels")
+            name = f"{claim.name}-{size.bidders}-bidders-{size.channels}-channels"
+            answer = query.settle(name, bidder.whole(*bidder.bids))
         if answer is Answer.IMPOSSIBLE:
             self._note_proof(claim, *size)
         elif answer is Answer.UNKNOWN:
@@ -166,7 +168,9 @@ class _Prover:
         if self._can_win:
             return True
         wins = encoding.lots[0].won.at_least(1)
-        answer = Query(self.goal, encoding.facts, wins, radio=encoding.stage.radio).ask()
+        stage = encoding.stage
+        whole = stage.bidder.whole(stage.bidder.bids[0])
+        answer = Query(self.goal, encoding.facts, wins, whole, radio=stage.radio).ask()
         self._can_win = answer is Answer.POSSIBLE
         return answer is not Answer.UNKNOWN
 

@@ -11,7 +11,9 @@ from spacheck.proof.model.radio import Radio
 from spacheck.proof.model.terms import Truth, formula
 from spacheck.proof.solver import Answer, decide
 
-_EFFORT = 300_000  # In z3's own count, which does not depend on the machine's load.
+# In z3's own count, which does not depend on the machine's load.
+_LITTLE_EFFORT = 300_000
+MUCH_EFFORT = 5_000_000
 
 
 class Query:
@@ -41,18 +43,29 @@ class Query:
                 self.solver.add(formula(wish))
                 return
 
-    def try_for(self, wish: Truth) -> bool:
-        """Moves to a model that meets the wish, if one is easy to find."""
-        self.solver.set("rlimit", _EFFORT)
-        answer = self.ask(wish)
-        self.solver.set("rlimit", 0)
-        return answer is Answer.POSSIBLE
+    def try_for(self, wish: Truth, effort: int = _LITTLE_EFFORT) -> bool:
+        """Moves to a model that meets the wish, if one can be found with this much effort."""
+        return self._ask_within(effort, wish) is Answer.POSSIBLE
 
-    def settle(self, name: str) -> Answer:
-        """Asks a question that a verdict rests on."""
-        answer = self.ask()
+    def settle(self, name: str, whole: Truth = True) -> Answer:
+        """Asks a question that a verdict rests on.
+
+        z3 may never finish on a mix of whole and real numbers. So `whole` comes in only if real
+        bids can break the claim, and if that gets no answer, the claim stays in doubt.
+        """
+        answer = last = self.ask()
+        if answer is Answer.POSSIBLE and whole is not True:
+            self.solver.add(whole)
+            last = self._ask_within(MUCH_EFFORT)
+            answer = answer if last is Answer.UNKNOWN else last
         if self.goal.export is not None:
-            self._write(self.goal.export / f"model-{name}.smt2", answer)
+            self._write(self.goal.export / f"model-{name}.smt2", last)
+        return answer
+
+    def _ask_within(self, effort: int, *extras: Truth) -> Answer:
+        self.solver.set("rlimit", effort)
+        answer = self.ask(*extras)
+        self.solver.set("rlimit", 0)
         return answer
 
     def _write(self, path: Path, answer: Answer) -> None:

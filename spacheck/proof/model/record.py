@@ -83,13 +83,15 @@ class Record:
             assumptions.append(_WEIGHT_BEHAVES)
         if self.rules.price.quote == "unguarded-score" and not isinstance(claim, Valid):
             assumptions.append(_CRASHES_ASIDE)
+        if self.declarations.money == "integer":
+            assumptions.append("bids are whole numbers")
         ends = self.declarations.range
         return {
             "bidders": "any" if bidders is None else bidders,
             "channels": channels,
             "topologies": "all",
             "subject": "model",
-            "arithmetic": self.declarations.money,
+            "arithmetic": "real",
             "range": [None if end is None else to_json_number(end) for end in ends],
             "assumptions": assumptions,
         }

@@ -58,8 +58,6 @@ def as_model(
     def put(unknown: Any, value: Any) -> None:
         if type(unknown) is not bool:
             constant = formula(value) if type(value) is bool else real(value)
-            if unknown.sort_kind() == z3.Z3_INT_SORT:
-                constant = z3.IntVal(int(value))
             z3.Z3_add_const_interp(model.ctx.ref(), model.model, unknown.decl().ast, constant.ast)
 
     def put_count(count: Count, value: int) -> None:
@@ -79,7 +77,7 @@ def as_model(
     put(bidder.eligible, i in weights)
     put(bidder.weightless, weights.get(i) == 0)
     put_count(bidder.demand, market.demands[i])
-    for unknown, bid in zip(bidder.unknown_bids, (market.bids[i], lie)):
+    for unknown, bid in zip(bidder.bids, (market.bids[i], lie)):
         put(unknown, bid)
     for k in stage.channels:
         put(stage.exists[k], k < market.network.channels)

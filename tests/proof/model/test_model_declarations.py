@@ -48,8 +48,15 @@ def test_whole_number_money_leaves_no_room_below_a_small_reserve(prove):
     mechanism = Mechanism(admit=Admit(reserve=1), price=Price(charges_reserve=False))
     proof = prove(mechanism, ["truthful"], 1, settings={"money": "integer"})
     assert proof.proved
-    assert proof["truthful"].scope["arithmetic"] == "integer"
+    assert "bids are whole numbers" in proof["truthful"].scope["assumptions"]
     assert prove(mechanism, ["truthful"], 1).refutes("truthful")
+
+
+def test_whole_number_money_gets_leads_when_prices_are_fractions(prove):
+    mechanism = Mechanism(price=Price(rule="last-winner", winner_fee=0.25))
+    proof = prove(mechanism, ["truthful", "rational"], settings={"money": "integer"})
+    assert proof.refutes("truthful")
+    assert proof.refutes("rational")
 
 
 @pytest.mark.parametrize(
@@ -120,7 +127,7 @@ def test_nothing_is_proved_after_the_deadline(prove, bidders):
 def test_no_answer_is_no_proof(prove, monkeypatch, bidders):
     settle = prover.Query.settle
 
-    def gives_up(query, name):
+    def gives_up(query, name, whole=True):
         easy = name.startswith(("truthful-1-", "truthful-2-"))
         return settle(query, name) if easy else prover.Answer.UNKNOWN
 
