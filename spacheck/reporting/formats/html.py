@@ -43,7 +43,9 @@ def _fill(template: str, report: Report, *, page: bool, headline: bool = True) -
 
 
 def _figures_of(example: Counterexample) -> list[Figure]:
-    figures = [curve_figure(example), offers_figure(example), *network_figures(example)]
+    curve, market = [curve_figure(example)], [offers_figure(example), *network_figures(example)]
+    # The curve tells the story if a bid was changed, and otherwise the market does.
+    figures = [*market, *curve] if example.deviation is None else [*curve, *market]
     return [figure for figure in figures if figure]
 
 

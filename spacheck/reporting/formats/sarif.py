@@ -76,7 +76,7 @@ def _alert(result: Result) -> _Alert:
     lines = [
         f"{result.property} of {result.target}: {wording.label(result)}.",
         wording.remark(result),
-        result.counterexample and replay_command(result.counterexample),
+        replay_command(result.counterexample) if result.counterexample else None,
     ]
     return _Alert(
         "violated" if result.verdict == "violated" else kind,
@@ -133,11 +133,12 @@ def _results(alerts: list[_Alert], rules: list[str]) -> Iterator[dict[str, Any]]
 def _stand_in(target: str, root: Path) -> str:
     """A file of the repository that the target's name mentions, or else the configuration."""
     words = [word.strip("'\"") for word in target.removeprefix("exec:").split()]
-    for name in (target, *reversed(words), *_CONFIGURATION, *(root / c for c in _CONFIGURATION)):
+    at_root = [str(root / name) for name in _CONFIGURATION]
+    for name in (target, *reversed(words), *_CONFIGURATION, *at_root):
         # Unlike pathlib, os.path answers False for text that cannot be a file's name.
         if os.path.isfile(name) and not within(root, name).is_absolute():  # noqa: PTH113
-            return str(name)
-    return str(root / _CONFIGURATION[0])
+            return name
+    return at_root[0]
 
 
 def _physical(location: Location, root: Path) -> dict[str, Any]:

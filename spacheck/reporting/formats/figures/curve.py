@@ -11,7 +11,7 @@ from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, 
 from spacheck.results.result import Counterexample, CurvePoint
 
 _LEFT, _RIGHT = 58, WIDTH - 16
-_PANEL, _GAP = 92, 44
+_PANEL, _GAP = 80, 58
 
 
 class _Mark(NamedTuple):
@@ -24,6 +24,8 @@ def curve_figure(example: Counterexample) -> Figure | None:
     if len(example.curve) < 2 or len(example.bidders) != 1:
         return None
     market, bidder = example.market, example.bidders[0]
+    if isinstance(market.offers[bidder], tuple):
+        return None  # A bid for each channel has no one axis.
     words, marks = words_for(market, bidder), _marks(example)
     unit = "Channels" if isinstance(market, SpectrumMarket) else "Units"
     panels = {"quantity": f"{unit} it {words.gets}"}
@@ -33,10 +35,10 @@ def curve_figure(example: Counterexample) -> Figure | None:
         )
     across = Axis.over((point.bid for point in example.curve), _LEFT, _RIGHT)
     shapes: list[Shape] = []
-    bottom = 0
+    bottom = -16
     for field, title in panels.items():
         top, bottom = bottom + _GAP, bottom + _GAP + _PANEL
-        shapes.append(draw.text(complex(2, top - 30), title, "heading", "start"))
+        shapes.append(draw.text(complex(2, top - 32), title, "heading", "start"))
         shapes += _panel(example.curve, field, marks, across, top)
     for tick in across.ticks(6):
         shapes.append(draw.text(complex(across(tick), bottom + 22), draw.brief(tick), "dim"))
@@ -106,7 +108,7 @@ def _marked(marks: Sequence[_Mark], field: str, across: Axis, up: Axis) -> Itera
         words = f"{mark.label}: {write(value)}"
         half = draw.LETTER * len(words) / 2
         side = -1 if any(mark.point.bid < other.point.bid for other in marks) else 1
-        x = min(max(at.real + side * (half + 4), _LEFT + half), WIDTH - half)
+        x = min(max(at.real + side * (half + 4), _LEFT + half), WIDTH - half - 6)
         place = complex(x, at.imag - 14)
         if any(abs(x - p.real) < 2 * half + 8 and abs(place.imag - p.imag) < 14 for p in taken):
             place += 28j

@@ -13,6 +13,7 @@ from spacheck.reporting.formats.figures.shapes import brief
 
 _SMALL = 16  # Up to this many bidders, every clash is looked for, and sums are exact.
 _MOST_SOURCES = 5
+_FAINT = 100  # A sender of less than one part in this many is drawn only if the load needs it.
 
 
 class Overload(NamedTuple):
@@ -26,7 +27,7 @@ class Overload(NamedTuple):
 
 
 def overloads(
-    market: SpectrumMarket, outcome: Outcome | None, concerned: Collection[int], most: int
+    market: SpectrumMarket, outcome: Outcome | None, concerned: Collection[int]
 ) -> list[Overload]:
     """The channels that the outcome overloads; failing that, who is in whose way."""
     network = market.network
@@ -40,7 +41,7 @@ def overloads(
         groups = _clashing_groups(network, concerned)
         found = [overload for pair in groups if (overload := _overload(network, *pair, None))]
     found.sort(key=lambda o: (set(o.group).isdisjoint(concerned), o.load.bidder not in concerned))
-    return found[:most]
+    return found
 
 
 def _clashing_groups(
@@ -77,9 +78,13 @@ def _overload(
             sources[j] = _arriving(network, j, load, precise) * share
     if load.bidder is not None and channel in network.primary_channels:
         sources[None] = network.received(None, load.bidder, precise)[load.place]
-    strongest = sorted(filter(sources.get, sources), key=lambda j: -sources[j])[:_MOST_SOURCES]
-    drawn = {j: sources[j] for j in strongest}
-    return Overload(tuple(group), channel, load, drawn, outcome is not None)
+    return Overload(tuple(group), channel, load, _telling(sources, load), outcome is not None)
+
+
+def _telling(sources: dict[int | None, Number], load: Load) -> dict[int | None, Number]:
+    faint = min(load.interference / _FAINT, load.interference - load.allowed)
+    strongest = sorted(sources, key=lambda j: -sources[j])[:_MOST_SOURCES]
+    return {j: sources[j] for j in strongest if sources[j] and sources[j] >= faint}
 
 
 def _arriving(network: Network, source: int, load: Load, precise: bool) -> Number:
@@ -107,5 +112,5 @@ def sentence(market: SpectrumMarket, overload: Overload) -> str:
     gets = "gets" if overload.allocated else "would get"
     return (
         f"{start}{':' if overload.allocated else ','} {place} {gets} "
-        f"{write(load.interference)} W{noise} and can bear {write(load.allowed)} W."
+        f"{write(load.interference)}\xa0W{noise} and can bear {write(load.allowed)}\xa0W."
     )

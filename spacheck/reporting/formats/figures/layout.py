@@ -7,13 +7,14 @@ from itertools import combinations
 from typing import Literal, NamedTuple
 
 from spacheck.markets.geometric import GeometricNetwork, Position
+from spacheck.markets.network import Network
 from spacheck.markets.numbers import exact
 from spacheck.reporting.formats.figures import shapes as draw
 from spacheck.reporting.formats.figures.shapes import WIDTH, Shape
 
 _SIDE, _TOP = 44, 36
-_TALLEST = 250
-_ROW = 52
+_TALLEST = 190
+_ROW = 56
 
 
 class Site(NamedTuple):
@@ -29,8 +30,17 @@ class Layout(NamedTuple):
     note: str
 
 
-def by_position(network: GeometricNetwork, sites: Sequence[Site]) -> Layout:
-    """North is up. Small counterexamples often stack their sites, so those are moved apart."""
+def lay_out(network: Network, sites: Sequence[Site]) -> Layout:
+    if not isinstance(network, GeometricNetwork):
+        return _in_columns(sites, "The market gives received powers, and no positions.")
+    # Shrinking tends to stack sites, and a map of one or two points shows nothing.
+    if 3 * len({_position(network, site) for site in sites}) <= 2 * len(sites):
+        return _in_columns(sites, "Several sites share a position, so this is not a map.")
+    return _by_position(network, sites)
+
+
+def _by_position(network: GeometricNetwork, sites: Sequence[Site]) -> Layout:
+    """North is up. Sites that would cover each other are moved apart."""
     xs, ys = ([exact(_position(network, site)[k]) for site in sites] for k in (0, 1))
     wide, tall = max(xs) - min(xs), max(ys) - min(ys)
     metres = max(wide / (WIDTH - 2 * _SIDE), tall / _TALLEST) or Fraction(1)  # To a pixel.
@@ -76,8 +86,8 @@ def _spread(true: Sequence[complex], room: float) -> list[complex]:
     return points
 
 
-def in_columns(sites: Sequence[Site]) -> Layout:
-    """For a market without positions: senders on the left, each facing its own receivers."""
+def _in_columns(sites: Sequence[Site], note: str) -> Layout:
+    """Senders on the left, each facing its own receivers."""
     places: dict[Site, complex] = {}
     top = 30.0
     for bidder in dict.fromkeys(site.bidder for site in sites):
@@ -92,7 +102,7 @@ def in_columns(sites: Sequence[Site]) -> Layout:
         draw.text(90 + 12j, "senders", "dim"),
         draw.text(WIDTH - 90 + 12j, "receivers", "dim"),
     ]
-    return Layout(places, top, headings, "The market gives received powers, and no positions.")
+    return Layout(places, top, headings, note)
 
 
 class Labeller:
@@ -116,9 +126,9 @@ class Labeller:
         way = (end - start) / (abs(end - start) or 1)
         clear = abs(way.imag) * (draw.LETTER * len(words) / 2 + 4) + abs(way.real) * 11
         spots = [start + (end - start) * share for share in (0.5, 0.35, 0.65, 0.22, 0.78)]
-        return self._best(
-            [p + side * way * clear for p in spots for side in (-1j, 1j)], words, style
-        )
+        # On the line, where it is long enough, there is no doubt which one is meant.
+        sides = (0,) if abs(end - start) > 2.5 * draw.LETTER * len(words) + 60 else (-1j, 1j)
+        return self._best([p + side * way * clear for p in spots for side in sides], words, style)
 
     def _best(self, places: Sequence[complex], words: str, style: str) -> Shape:
         half = draw.LETTER * len(words) / 2

@@ -2,59 +2,54 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from spacheck.markets.geometric import GeometricNetwork
 from spacheck.markets.market import SpectrumMarket
 from spacheck.markets.numbers import counted
 from spacheck.markets.outcome import Outcome
 from spacheck.reporting.formats.figures import shapes as draw
 from spacheck.reporting.formats.figures.interference import Overload, overloads, sentence
-from spacheck.reporting.formats.figures.layout import (
-    Labeller,
-    Layout,
-    Site,
-    by_position,
-    in_columns,
-)
+from spacheck.reporting.formats.figures.layout import Labeller, Layout, Site, lay_out
 from spacheck.reporting.formats.figures.shapes import Figure, Key, Shape
 from spacheck.results.result import Counterexample
 
-_MOST_BIDDERS = 10
+_MOST_BIDDERS = 6
 _MOST_PLACES = 3  # Receivers of one bidder, or limits, besides those that are overloaded.
-_MOST_OVERLOADS = 4
+_MOST_OVERLOADS = 3
 _MEANINGS = {"primary": "primary user", "limit": "primary's limit"}
 
 
 def network_figures(example: Counterexample) -> Iterator[Figure]:
-    """The true network, and the changed one too if more than bids and demands changed."""
+    """The true network, and the changed one too if it has something new to show."""
     market, changed = example.market, example.deviation
     if not isinstance(market, SpectrumMarket) or not market.size:
         return
-    yield _figure("Who is in whose way", market, example.outcome, example.bidders)
-    if isinstance(changed, SpectrumMarket) and changed.size and changed.network != market.network:
-        owners = enumerate(example.owners or range(changed.size))
-        concerned = [i for i, owner in owners if owner in example.bidders]
-        yield _figure("In the changed market", changed, example.deviation_outcome, concerned)
+    true = _figure("Who is in whose way", market, example.outcome, example.bidders)
+    yield true
+    if not isinstance(changed, SpectrumMarket) or not changed.size:
+        return
+    owners = example.owners or range(changed.size)
+    if changed.size > market.size or changed.network != market.network.select(owners):
+        concerned = [i for i, owner in enumerate(owners) if owner in example.bidders]
+        second = _figure("In the changed market", changed, example.deviation_outcome, concerned)
+        if second._replace(title=true.title) != true:
+            yield second
 
 
 def _figure(
     title: str, market: SpectrumMarket, outcome: Outcome | None, concerned: Collection[int]
 ) -> Figure:
-    network = market.network
-    found = overloads(market, outcome, concerned, _MOST_OVERLOADS + 1)
-    drawn = found[:_MOST_OVERLOADS]
+    found = overloads(market, outcome, concerned)
+    drawn = found[: _MOST_OVERLOADS if market.size <= _MOST_BIDDERS else 1]
     sites = _sites(market, drawn, concerned)
-    if isinstance(network, GeometricNetwork):
-        layout = by_position(network, sites)
-    else:
-        layout = in_columns(sites)
-    notes = [sentence(market, overload) for overload in drawn]
-    notes = notes or ["No receiver or limit that is drawn here can be overloaded."]
-    remarks = ["There are more clashes than these."] * (len(found) > len(drawn))
-    if hidden := market.size - sum(site.kind == "transmitter" for site in sites):
-        remarks.append(f"{counted(hidden, 'more bidder')} not drawn.")
-    notes += filter(None, [" ".join([*remarks, layout.note]).strip()])
+    layout = lay_out(market.network, sites)
+    remarks = [layout.note] if layout.note else []
+    if hidden := market.size - len({site.bidder for site in sites} - {None}):
+        remarks.append(f"It leaves out {counted(hidden, 'bidder')}.")
+    if len(found) > len(drawn):
+        remarks.append("There are more clashes than it shows.")
+    notes = [sentence(market, overload) for overload in drawn] or ["Those drawn here do not clash."]
+    notes += [" ".join(remarks)] if remarks else []
     shapes = [*layout.backdrop, *_shapes(market, layout, drawn, concerned)]
-    return Figure(title, layout.height, shapes, _legend(sites, drawn), notes)
+    return Figure(title, layout.height, shapes, _legend(sites, drawn, concerned), notes)
 
 
 def _victim(overload: Overload) -> Site:
@@ -69,18 +64,21 @@ def _sender(bidder: int | None) -> Site:
 def _sites(
     market: SpectrumMarket, drawn: Sequence[Overload], concerned: Collection[int]
 ) -> list[Site]:
-    network = market.network
-    needed = {i for o in drawn for i in (o.load.bidder, *o.sources) if i is not None}
-    others = range(market.size) if market.size <= _MOST_BIDDERS else [*concerned, 0][:3]
-    victims = set(map(_victim, drawn))
+    """All of a small network; of a large one, those that take part in what is drawn."""
+    network, victims = market.network, set(map(_victim, drawn))
+    needed = victims | {_sender(j) for overload in drawn for j in overload.sources}
+    small = market.size <= _MOST_BIDDERS
+    whole = {site.bidder for site in victims} or {min(concerned, default=0)}
     sites = []
-    for i in sorted({*needed, *others}):
-        receivers = range(len(network.received(i, i)))
-        sites += [_sender(i), *(Site("receiver", i, r) for r in receivers)]
+    for i in range(market.size):
+        if small or i in whole:
+            receivers = range(len(network.received(i, i)))
+            sites += [_sender(i), *(Site("receiver", i, r) for r in receivers)]
+        elif _sender(i) in needed:
+            sites.append(_sender(i))
     if network.primary_channels:
-        if not isinstance(network, GeometricNetwork) or network.primary:
-            sites.append(_sender(None))
-        sites += [Site("limit", None, k) for k in range(len(network.max_interference))]
+        limits = (Site("limit", None, k) for k in range(len(network.max_interference)))
+        sites += [site for site in (_sender(None), *limits) if small or site in needed]
     return [site for site in sites if site.place < _MOST_PLACES or site in victims]
 
 
@@ -94,12 +92,13 @@ def _shapes(
     for start, end in watts:
         yield from draw.arrow(start, end, "interference", margin=11)
     labeller = Labeller(layout, [*signals, *watts])
+    styles = {site: "concerned" if site.bidder in concerned else "" for site in at}
     for site, place in at.items():
-        style = "concerned" if site.bidder in concerned else ""
-        yield from _symbol(site.kind, place, style, overloaded=site in victims)
-        yield labeller.beside(place, _name(market, site), f"{site.kind} {style}")
+        yield labeller.beside(place, _name(market, site), f"{site.kind} {styles[site]}")
     for (start, end), power in watts.items():
         yield labeller.along(start, end, f"{draw.brief(power)} W", "watts")
+    for site, place in at.items():
+        yield from _symbol(site.kind, place, styles[site], overloaded=site in victims)
 
 
 def _name(market: SpectrumMarket, site: Site) -> str:
@@ -122,7 +121,9 @@ def _symbol(kind: str, at: complex, style: str = "", overloaded: bool = False) -
     return [draw.polygon(at, corners, f"sender {style}")]
 
 
-def _legend(sites: Sequence[Site], drawn: Sequence[Overload]) -> list[Key]:
+def _legend(
+    sites: Sequence[Site], drawn: Sequence[Overload], concerned: Collection[int]
+) -> list[Key]:
     kinds = dict.fromkeys(site.kind for site in sites)
     keys = [Key(_symbol(kind, 0), _MEANINGS.get(kind, kind)) for kind in kinds]
     keys.append(Key([draw.line(-11, 11, "signal")], "signal"))
@@ -130,4 +131,6 @@ def _legend(sites: Sequence[Site], drawn: Sequence[Overload]) -> list[Key]:
         keys.append(Key(draw.arrow(-12, 12, "interference"), "interference"))
     if drawn:
         keys.append(Key([draw.circle(0, 8, "overloaded")], "overloaded"))
+    if any(site.bidder in concerned for site in sites):
+        keys.append(Key(_symbol("transmitter", 0, "concerned"), "bidder concerned"))
     return keys

@@ -8,7 +8,7 @@ from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, 
 from spacheck.results.result import Counterexample
 
 _MOST_BIDDERS = 12
-_LEFT, _RIGHT = 78, WIDTH - 66
+_LEFT, _RIGHT = 78, WIDTH - 120
 _ROW = 24
 
 
@@ -30,16 +30,16 @@ def offers_figure(example: Counterexample) -> Figure | None:
         name = "heading" if i in example.bidders else ""
         shapes.append(draw.text(complex(_LEFT - 10, y), market.name(i), name, "end"))
         shapes.append(_bar(complex(across(0), y), max(1.5, across(offer) - across(0)), style))
-        end = max(map(across, (offer, *lies[i])))
-        shapes.append(draw.text(complex(end + 10, y), draw.brief(offer), "dim", "start"))
+        end = across(max([offer, *lies[i]]))
+        words = draw.brief(offer) + f" → {', '.join(map(draw.brief, lies[i]))}" * bool(lies[i])
+        shapes.append(draw.text(complex(end + 10, y), words, "dim", "start"))
         shapes += [draw.diamond(complex(across(lie), y), 5.5, "lie solid") for lie in lies[i]]
     legend = [keys[meaning] for meaning in sorted(keys, reverse=True)]
-    if changed := [draw.brief(lie) for i in shown for lie in lies[i]]:
-        meaning = f"{run_names(example)[1]}: {', '.join(changed)}"
-        legend.append(Key([draw.diamond(0, 5.5, "lie solid")], meaning))
+    if any(lies.values()):
+        legend.append(Key([draw.diamond(0, 5.5, "lie solid")], run_names(example)[1]))
     hidden = market.size - len(shown)
     notes = [f"{hidden:,} more are not drawn."] if hidden else []
-    return Figure("The true offers", _ROW * len(shown), shapes, legend, notes)
+    return Figure("The offers", _ROW * len(shown), shapes, legend, notes)
 
 
 def _bar(start: complex, length: float, style: str) -> Shape:

@@ -78,12 +78,12 @@ def shortened(name: str, most: int = 14) -> str:
 
 
 def brief(number: Number) -> str:
-    """Few enough digits for a label."""
+    """Few enough digits for a label. At that size, a ~ would pass for a minus."""
     if abs(exact(number)) > 1e308:
         return "over 1e308" if number > 0 else "under -1e308"
-    full = show(number)
+    full = show(number).replace("~", "≈")
     rounded = f"{float(number):.3g}"
-    return full if len(full) <= 8 else "~" * (Fraction(rounded) != exact(number)) + rounded
+    return full if len(full) <= 8 else "≈" * (Fraction(rounded) != exact(number)) + rounded
 
 
 class Axis(NamedTuple):
