@@ -17,6 +17,7 @@ from spacheck.proof.model.queries import Query
 from spacheck.proof.model.record import Record
 from spacheck.proof.model.sizes import Size, ladder
 from spacheck.proof.model.stage import Stage
+from spacheck.proof.model.vacuity import Vacuity
 from spacheck.proof.model.weights import BadWeight, examine
 from spacheck.proof.solver import Answer
 from spacheck.properties.base import Property
@@ -25,6 +26,8 @@ from spacheck.targets.python import PythonTarget
 
 DIRECT_UP_TO = Size(16, 4)  # Beyond either, the proof for any number of bidders is tried first.
 _SEARCHED = 12  # Bidders among whom to look for a counterexample when that proof fails.
+_MOST_SEARCHED = 64
+_ABSTRACTION_CHECKS = (Size(4, 4), Size(2, 8))  # Where it is checked against the bounded model.
 _SAMPLES = 8  # Markets on which each encoding is compared with the code.
 _FINAL_SAMPLES = 48  # And the one that completes a proof.
 
@@ -68,12 +71,13 @@ class _Prover:
         self.channels = min(goal.channels, declared.channels[1] or goal.channels)
         self.agreement = Agreement(target, rules, goal)
         self.record = Record(goal.properties, rules, declared, (self.bidders, self.channels))
-        self._can_win = False
+        self.vacuity = Vacuity(goal)
         self._encodings: dict[Size, Encoding | None] = {}
 
     def progress(self, direct_up_to: Size) -> Iterator[None]:
         record, weight = self.record, self.rules.rank.weight
-        searched = max(_SEARCHED, self.fewest.bidders, (self.rules.price.lookahead or 0) + 2)
+        beyond_lookahead = min((self.rules.price.lookahead or 0) + 2, _MOST_SEARCHED)
+        searched = max(_SEARCHED, self.fewest.bidders, beyond_lookahead)
         top = Size(searched if self.bidders is None else self.bidders, self.channels)
         if not self.fewest.within(top):
             reason = "no market of this size meets the declared `bidders` and `channels`"
@@ -131,15 +135,16 @@ class _Prover:
         reason = f"the model has a counterexample with up to {size}"
         if not leads:
             reason += " for some ranking weights, but no real market was found for it"
-        self.record.close(claim, leads=leads, reason=reason, vacuous=False)
+        self.record.close(claim, leads=leads, reason=reason)
 
     def _induct(self) -> Iterator[None]:
         """Leaves open whatever it cannot prove."""
         if not self.record.open:
             return
-        checked_on = {Size(4, min(self.channels, 4)), Size(2, min(self.channels, 8))}
+        most = min(self.bidders or 8, 8)  # A ranking weight need not work beyond the scope.
+        checked_on = {Size(min(most, n), min(self.channels, m)) for n, m in _ABSTRACTION_CHECKS}
         encodings = [self._encoding(size) for size in sorted(checked_on)]
-        if not all(encodings) or not self._encoding(Size(8, self.channels), final=True):
+        if not all(encodings) or not self._encoding(Size(most, self.channels), final=True):
             return
         induction = Induction(self.rules, self.declarations, self.goal, self.channels)
         checks = [induction.can_differ_from(encoding) for encoding in encodings if encoding]
@@ -148,7 +153,7 @@ class _Prover:
             raise _Unsound("the abstraction for any number of bidders departs from the model")
         if Answer.UNKNOWN in checks or induction.establish() is not Answer.IMPOSSIBLE:
             return
-        if self._can_win and induction.can_win() is not Answer.POSSIBLE:
+        if self.vacuity.can_win and induction.can_win() is not Answer.POSSIBLE:
             return
         for claim in list(self.record.open):
             if induction.can_break(claim) is Answer.IMPOSSIBLE:
@@ -160,26 +165,11 @@ class _Prover:
         if size not in self._encodings and time.monotonic() < self.goal.deadline:
             encoding = Encoding(Stage(self.rules, self.declarations, *size))
             agrees = self.agreement.check(encoding, _FINAL_SAMPLES if final else _SAMPLES)
-            self._encodings[size] = encoding if agrees and self._look_for_win(encoding) else None
+            self._encodings[size] = encoding if agrees and self.vacuity.look(encoding) else None
         return self._encodings.get(size)
-
-    def _look_for_win(self, encoding: Encoding) -> bool:
-        """False without an answer. A win in a small market is a win in every larger scope."""
-        if self._can_win:
-            return True
-        wins = encoding.lots[0].won.at_least(1)
-        stage = encoding.stage
-        whole = stage.bidder.whole(stage.bidder.bids[0])
-        answer = Query(self.goal, encoding.facts, wins, whole, radio=stage.radio).ask()
-        self._can_win = answer is Answer.POSSIBLE
-        return answer is not Answer.UNKNOWN
 
     def _note_proof(self, claim: Property, bidders: int | None, channels: int, *how: str) -> None:
         markets = counted(self.agreement.markets, "sample market")
-        vacuity = None
-        if not self._can_win:
-            vacuity = "nobody can win: no bid in the declared range meets the reserve"
-        elif not self.agreement.someone_won:
-            vacuity = f"nobody won in any of {markets}"
         notes = (*how, f"The model agreed with the code on {markets}.")
+        vacuity = self.vacuity.reason(claim, self.agreement.someone_won)
         self.record.proved(claim, bidders, channels, vacuity, notes)

@@ -45,7 +45,7 @@ class Query:
 
     def try_for(self, wish: Truth, effort: int = _LITTLE_EFFORT) -> bool:
         """Moves to a model that meets the wish, if one can be found with this much effort."""
-        return self._ask_within(effort, wish) is Answer.POSSIBLE
+        return self.ask_within(effort, wish) is Answer.POSSIBLE
 
     def settle(self, name: str, whole: Truth = True) -> Answer:
         """Asks a question that a verdict rests on.
@@ -56,13 +56,13 @@ class Query:
         answer = last = self.ask()
         if answer is Answer.POSSIBLE and whole is not True:
             self.solver.add(whole)
-            last = self._ask_within(MUCH_EFFORT)
+            last = self.ask_within(MUCH_EFFORT)
             answer = answer if last is Answer.UNKNOWN else last
         if self.goal.export is not None:
             self._write(self.goal.export / f"model-{name}.smt2", last)
         return answer
 
-    def _ask_within(self, effort: int, *extras: Truth) -> Answer:
+    def ask_within(self, effort: int, *extras: Truth) -> Answer:
         self.solver.set("rlimit", effort)
         answer = self.ask(*extras)
         self.solver.set("rlimit", 0)

@@ -49,9 +49,9 @@ class Record:
     ) -> None:
         complete = (bidders, channels) == self.wanted
         self.standings[claim.name] = Standing(
-            scope=self._scope(claim, bidders, channels),
-            complete=complete,
-            vacuous=vacuity is not None,
+            scope=None if vacuity else self._scope(claim, bidders, channels),
+            complete=complete and not vacuity,
+            vacuous=complete and bool(vacuity),
             # This is the last word only if the prover is stopped before it says more.
             reason=vacuity or (None if complete else "the time ran out on larger markets"),
             notes=notes,
@@ -78,7 +78,7 @@ class Record:
         self.open = []
 
     def _scope(self, claim: Property, bidders: int | None, channels: int) -> dict[str, Any]:
-        assumptions = [_FOLLOWS_RULES]
+        assumptions = [_FOLLOWS_RULES, "one bid for all channels"]
         if self.rules.rank.weight is not tolerance_weight:
             assumptions.append(_WEIGHT_BEHAVES)
         if self.rules.price.quote == "unguarded-score" and not isinstance(claim, Valid):

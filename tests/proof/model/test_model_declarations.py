@@ -12,7 +12,16 @@ FEE = Mechanism(price=Price(winner_fee=0.01))
 @pytest.mark.parametrize("bidders", [2, None])
 def test_a_reserve_above_the_range_is_vacuous(prove, bidders):
     proof = prove("spa-s-reserve", bidders=bidders, settings={"range": [0, 1]})
-    assert all(s.vacuous and "nobody can win" in s.reason for s in proof.standings.values())
+    assert proof.proved == {"valid"}
+    for name in ("feasible", "rational", "truthful"):
+        assert proof[name].vacuous
+        assert "nobody can win" in proof[name].reason
+
+
+def test_a_lone_bidder_says_nothing_of_lies(prove):
+    proof = prove("spa-s", bidders=1)
+    assert proof.proved == {"valid", "feasible", "rational"}
+    assert proof["truthful"].vacuous
 
 
 def test_a_weight_that_leaves_everyone_out_is_vacuous(prove):
@@ -37,7 +46,7 @@ def test_rounding_forgives_just_that_much(prove):
 
 def test_a_range_above_the_reserve_hides_an_uncharged_one(prove):
     name = "spa-s-free-reserve"
-    assert prove(name, ["rational", "truthful"], 1, settings={"range": [2, 9]}).proved == {
+    assert prove(name, ["rational", "truthful"], 2, settings={"range": [2, 9]}).proved == {
         "rational",
         "truthful",
     }
@@ -97,7 +106,7 @@ def test_a_weight_may_use_all_of_the_profile(prove):
 
     proof = prove(Mechanism(Rank(weight=weight)), bidders=None)
     assert len(proof.proved) == 4
-    assert "ranking weight" in proof["valid"].scope["assumptions"][1]
+    assert "ranking weight" in proof["valid"].scope["assumptions"][-1]
     faulty = Mechanism(Rank(weight=lambda b: b.tolerance - 5), price=Price(rule="next-ranked"))
     assert prove(faulty, ["truthful"]).refutes("truthful")
 
