@@ -2,11 +2,12 @@
 
 import dis
 import functools
+import re
 from collections.abc import Callable
 from types import FrameType
 
 from spacheck.proof.code.blocks import Alarm
-from spacheck.proof.code.stand_ins import is_back_door, is_stand_in
+from spacheck.proof.code.stand_ins import TEMPLATE_METHODS, is_back_door, is_stand_in
 from spacheck.proof.code.symbol import KINDS
 from spacheck.proof.code.text import MISSING, look_up
 
@@ -31,8 +32,13 @@ def alarms_in(
             reason = f"it sets the global `{name}`: {STATE}"
         elif instruction.opcode in dis.hasname and operation not in ("STORE_NAME", "IMPORT_NAME"):
             reason = refusal_of(name, False)
-            if is_back_door(name):
-                reason = f"it uses `.{name}`, which looks behind a value; use plain operators"
+            if name == "__class__":
+                owner = [_dotted_name(instructions, index)]
+                alarms[index] = functools.partial(_require_an_object, owner, _behind(name))
+            elif name in TEMPLATE_METHODS:
+                alarms[index] = _template_alarm(instructions, index)
+            elif is_back_door(name):
+                reason = _behind(name)
         elif operation == "MATCH_CLASS":
             if any(map(is_back_door, instructions[index - 1].argval or ())):
                 reason = "its pattern looks behind a value; use plain operators"
@@ -41,6 +47,22 @@ def alarms_in(
         if reason:
             alarms[index] = functools.partial(_always, reason)
     return alarms
+
+
+def _behind(name: str) -> str:
+    return f"it uses `.{name}`, which can look behind a value; use plain operators or an f-string"
+
+
+def _template_alarm(instructions: list[dis.Instruction], index: int) -> Alarm:
+    before, names = instructions[index - 1], _dotted_name(instructions, index)
+    literal = before.opname == "LOAD_CONST" and not instructions[index].is_jump_target
+
+    def check(frame: FrameType) -> str | None:
+        template = before.argval if literal else look_up(frame, names) if names else MISSING
+        hidden = isinstance(template, str) and re.search(r"\{[^{}:]*\.\D", template)
+        return _behind("format") if hidden or template is MISSING or template is str else None
+
+    return check
 
 
 def _always(reason: str, frame: FrameType) -> str:
@@ -54,17 +76,19 @@ def _identity_alarm(instructions: list[dis.Instruction], index: int) -> Alarm | 
     if right.opname == "LOAD_CONST" and type(right.argval) in (type(None), bool) and not joins:
         return None
     operands = [_dotted_name(instructions, end) for end in (index, before) if end]
-    return functools.partial(_check_identity, [names for names in operands if names])
+    return functools.partial(_require_an_object, operands, _IDENTITY)
 
 
-def _check_identity(operands: list[tuple[str, ...]], frame: FrameType) -> str | None:
-    for names in operands:
+def _require_an_object(
+    operands: list[tuple[str, ...]], reason: str, frame: FrameType
+) -> str | None:
+    """One that is the same under proof as outside it: no number, no class and no stand-in."""
+    for names in filter(None, operands):
         value = look_up(frame, names)
         number = type(value) in KINDS and type(value) is not bool
-        # Equal tuples of constants may be one object, and a class may have a stand-in.
         if not (value is MISSING or number or is_stand_in(value) or isinstance(value, type)):
             return None
-    return _IDENTITY
+    return reason
 
 
 def _start_of_operand(instructions: list[dis.Instruction], end: int) -> int | None:

@@ -73,7 +73,7 @@ def plain(value: Any) -> Any:
 def wrapped(value: Any) -> Any:
     if type(value) is np.ndarray and value.dtype.kind in "biuf":
         cells = np.empty_like(value, object)
-        cells.flat = objects(list(value.flat), (value.size,))
+        cells[...] = objects(list(value.flat), value.shape)
         return SymbolArray(cells, value.dtype)
     if type(value) in (tuple, list):
         return type(value)(map(wrapped, value))
@@ -313,7 +313,7 @@ def _add_methods() -> None:
         return apply_ufunc(ufunc, "__call__", other, array)
 
     binary = {"add": np.add, "sub": np.subtract, "mul": np.multiply, "truediv": np.divide}
-    binary |= {"floordiv": np.floor_divide, "mod": np.remainder, "pow": np.power}  # type: ignore[dict-item]
+    binary |= {"floordiv": np.floor_divide, "mod": np.remainder, "pow": np.power}
     others: dict[str, Any] = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor}
     for name, ufunc in (binary | others | {"matmul": np.matmul}).items():
         add(f"__{name}__", functools.partial(apply_ufunc, ufunc, "__call__"))

@@ -16,9 +16,6 @@ class Disguise:
     def __init__(self, real: Any, model: Any = None) -> None:
         vars(self).update(_real=real, _model=model)
 
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        return self._model(*arguments, **options)
-
     def __getattr__(self, name: str) -> Any:
         lose(INSPECTED)
         return getattr(self._real, name)
@@ -33,6 +30,13 @@ class Disguise:
 
     def __deepcopy__(self, memo: Any) -> "Disguise":
         return self
+
+
+class Modelled(Disguise):
+    """A function that is replaced by its model."""
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self._model(*arguments, **options)
 
 
 class Sink(Disguise):

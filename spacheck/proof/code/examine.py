@@ -14,7 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from spacheck.errors import SpacheckError
+from spacheck.markets.market import PlainMarket
 from spacheck.markets.numbers import exact
+from spacheck.markets.structures import numbers_in
 from spacheck.proof.code.diagrams import conditions_in, diagram, labels_in
 from spacheck.proof.code.findings import Findings
 from spacheck.proof.code.leads import Lead, leads_from
@@ -34,7 +36,7 @@ from spacheck.properties.valid import Valid
 from spacheck.results.case import Case
 from spacheck.targets.python import PythonTarget
 
-FLOAT_NOISE = Fraction(1, 10**14)
+_FLOAT_NOISE = Fraction(1, 10**14)
 _CLEAR_GAIN = Fraction(1, 10**6)
 _MAX_PATHS = 100_000  # In one market.
 _WORTH_FORKING = 500  # Paths in one market.
@@ -82,6 +84,7 @@ class _Examination:
                 self._examine(Scene(setting, self.runner.declared, self.job.weighting))
             except SpacheckError as error:  # From a user's rule.
                 found.lost, found.blind = Run.current.lost or str(error), True
+        found.lost = found.lost or self.runner.left_behind()
         found.read_ids = SymbolView.read_ids
         found.work = self._work()
         found.seconds += time.process_time() - self._started
@@ -145,7 +148,9 @@ class _Examination:
         self._blocks += len(ending.blocks)
         found.lost = found.lost or run.lost
         found.needs_network |= run.needs_network
-        self._blind_paths += run.blind + 5 * run.abandoned
+        found.concrete_may_help |= run.blind or run.too_hard
+        failed = run.abandoned or bool(found.lost and ending.admitted and not ending.outcome)
+        self._blind_paths += 5 if failed else run.blind
         found.blind = self._blind_paths >= 10
         found.admitted |= ending.admitted
         if ending.outcome:
@@ -187,7 +192,7 @@ class _Examination:
         try:
             breach = find_breach(question, bar)
             if breach and Floats.rounded:
-                bar = forgiven + _share_of(scene, question, FLOAT_NOISE, judge)
+                bar = forgiven + _float_noise(scene, judge, question)
                 breach = find_breach(question, bar)
                 found.forgave_rounding = breach is None
         except Undecided:
@@ -199,7 +204,7 @@ class _Examination:
         if breach is None:
             self._export(judge, question, bar)
             return found
-        clear = forgiven + _share_of(scene, question, _CLEAR_GAIN, judge, linear=True)
+        clear = forgiven + _clear_gain(scene, judge, question)
         try:
             if (breach.margin - clear).at(breach.values) <= 0:
                 breach = find_breach(question, clear) or breach
@@ -217,14 +222,22 @@ class _Examination:
             (self.job.export / f"code-{name}-{digest}.smt2").write_text(text)
 
 
-def _share_of(
-    scene: Scene, question: Question, share: Fraction, judge: Property, *, linear: bool = False
-) -> Poly:
-    """That share of the amounts at stake."""
-    amounts = [offer for offer in scene.offers if offer.linear or not linear]
+def _float_noise(scene: Scene, judge: Property, question: Question) -> Poly:
+    """What a constant such as 1 / 3 can add to a margin. Far below what a search forgives."""
+    if not judge.about_money:
+        return constant(1000 * _FLOAT_NOISE)
+    context = numbers_in(scene.market.context) if isinstance(scene.market, PlainMarket) else ()
+    largest = max((abs(x) for x in context if abs(x) < 1e12), default=0)
+    fixed = constant(1000 * exact(min(1, scene.declared.range[1] or 1)) + exact(largest))
+    lies = [question.liar.lie] if question.liar else []
+    return sum(scene.offers + lies, fixed) * constant(_FLOAT_NOISE)
+
+
+def _clear_gain(scene: Scene, judge: Property, question: Question) -> Poly:
+    offers = [offer for offer in scene.offers if offer.linear]
     if liar := question.liar:
-        amounts = [*(amounts if liar.offer.linear or not linear else [liar.offer]), liar.lie]
-    return sum(amounts if judge.about_money else (), _ONE) * constant(share)
+        offers = [*(offers if liar.offer.linear else [liar.offer]), liar.lie]
+    return sum(offers if judge.about_money else (), _ONE) * constant(_CLEAR_GAIN)
 
 
 def _lots(tree: Tree, bidder: int, *, priced: bool) -> Any:

@@ -14,6 +14,7 @@ class Findings:
     undecided: dict[str, str] = field(default_factory=dict)  # By property, with the reason.
     lost: str | None = None  # Why nothing is proved.
     needs_network: bool = False
+    concrete_may_help: bool = False  # A symbol was lost, or was too hard, and may be a tolerance.
     blind: bool = False  # The symbols do not get far enough to be of use even for a lead.
     crashed: bool = False
     unpriced: bool = False  # Some outcome has no payments.

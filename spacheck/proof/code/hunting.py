@@ -67,8 +67,7 @@ def _settings(declared: Declarations, size: int, sampled: bool) -> Iterable[Sett
     counts = channel_counts(declared, declared.channels[0] + 1)
     if sampled:
         return _in_turn([sampled_settings(size, channels, 0, 12) for channels in counts])
-    excess = int(size <= 2)
-    return _in_turn([open_settings(size, channels, excess=excess) for channels in counts])
+    return _in_turn([open_settings(size, channels) for channels in counts])
 
 
 def _in_turn(sources: Sequence[Iterator[Setting]]) -> Iterator[Setting]:

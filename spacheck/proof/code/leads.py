@@ -75,11 +75,11 @@ def leads_from(
 
     def lead(values: Values, tied: bool) -> Lead:
         market = scene.realised(values, breach.facts)
-        largest = max([1, *(abs(offer.at(values)) for offer in offers)])
+        largest = max([Fraction(1), *(abs(offer.at(values)) for offer in offers)])
         slight = gain.constant is None and gain.at(values) < largest / 10**8
         case = Case(market)
         if question.liar and bidder is not None:
-            lie = scene.offer_at(question.liar.lie, values)
+            lie = scene.as_offer(question.liar.lie.at(values))
             case = Case.of_lie(market, bidder, market.offers[bidder], lie, 0)
         return Lead(2 * slight + tied, case)
 

@@ -3,25 +3,25 @@
 import builtins
 import functools
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from types import GenericAlias, ModuleType, UnionType
+from types import FunctionType, GenericAlias, ModuleType, UnionType
 from typing import Any
 
 import numpy as np
 
 from spacheck.proof.code import numpy_calls
-from spacheck.proof.code.disguise import Disguise
+from spacheck.proof.code.disguise import Disguise, Modelled
 from spacheck.proof.code.paths import lose
-from spacheck.proof.code.stand_ins import STAND_INS, stand_in_for_output
+from spacheck.proof.code.stand_ins import STAND_INS, Converter, is_stand_in, stand_in_for_output
 
 FOREIGN = object()
 
 # Each has no memory, and learns about a number only by arithmetic, comparison or conversion.
 _HARMLESS = {
     "builtins": """abs all any ascii bin bool bytes callable chr classmethod complex dict divmod
-        enumerate filter format frozenset hex issubclass iter len list map max min next object oct
+        enumerate filter format frozenset hex iter len list map max min next object oct
         ord pow property range repr reversed round set slice sorted staticmethod str sum super
         tuple zip NotImplemented Ellipsis""",
     "abc": "ABC ABCMeta abstractmethod",
@@ -39,13 +39,15 @@ _HARMLESS = {
     "math": "*",
     "numbers": "Complex Integral Number Rational Real",
     "operator": """abs add and_ concat contains countOf eq floordiv ge getitem gt iadd imul index
-        indexOf invert isub itemgetter le lt mod mul ne neg not_ or_ pos pow sub truediv truth xor""",
+        indexOf invert isub itemgetter le lt mod mul ne neg not_ or_ pos pow sub truediv truth
+        xor""",
     "statistics": "median median_high median_low",
     "sys": "exit float_info",
     "types": "SimpleNamespace",
     "typing": "Any Generic NamedTuple Protocol TypedDict cast get_args get_origin",
     "numpy": "bool_ errstate finfo floating generic iinfo int8 int16 int32 integer number uint8",
     "spacheck.errors": "SpacheckError suggestion",
+    "spacheck.markets.geometric": "squared_distance",
     "spacheck.markets.numbers": "exact",
     "spacheck.markets.outcome": "Clearing",
     "spacheck.markets.view": "SpectrumView",
@@ -57,19 +59,24 @@ CONSTANT_TYPES = frozenset(
 )
 
 
+def _made_in(value: Any) -> str | None:
+    return str(getattr(value, "__module__", "")).lstrip("_") if callable(value) else None
+
+
 @functools.cache
 def _known() -> dict[int, Any]:
-    known = {}
+    known: dict[int, Any] = {}
     for name, listed in _HARMLESS.items():
         members = vars(importlib.import_module(name))
-        public = [member for member in members if not member.startswith("_")]
-        known |= {id(members[m]): members[m] for m in (public if listed == "*" else listed.split())}
+        # Not whatever a target may have added to the module.
+        own = [m for m, v in members.items() if m[0] != "_" and _made_in(v) == name]
+        known |= {id(members[m]): members[m] for m in (own if listed == "*" else listed.split())}
     for value in vars(builtins).values():
         if isinstance(value, type) and issubclass(value, BaseException):
             known[id(value)] = value
     for name in sorted(numpy_calls.NAMES):
         real = getattr(np, name)
-        known[id(real)] = Disguise(real, functools.partial(numpy_calls.call, name))
+        known[id(real)] = Modelled(real, functools.partial(numpy_calls.call, name))
     ufuncs = [value for value in vars(np).values() if type(value) is np.ufunc]
     return known | {id(ufunc): numpy_calls.Ufunc(ufunc) for ufunc in ufuncs} | STAND_INS
 
@@ -79,6 +86,15 @@ def admitted(value: Any) -> Any:
     if type(value).__module__ == "typing" and not isinstance(value, type):
         return value  # List[int] and the like.
     return _known().get(id(value)) or stand_in_for_output(value) or FOREIGN
+
+
+def holders_of_attributes() -> Iterator[Any]:
+    """The library's functions and methods, on which a target could leave a note."""
+    converted = [value.real_type for value in STAND_INS.values() if type(value) is Converter]
+    for value in [*converted, *(v for v in _known().values() if not is_stand_in(v))]:
+        for owner in value.__mro__ if isinstance(value, type) else [value]:
+            members = vars(owner).values() if isinstance(owner, type) else ()
+            yield from (m for m in (owner, *members) if type(m) is FunctionType)
 
 
 def refusal(name: str) -> str:

@@ -26,7 +26,7 @@ from spacheck.proof.code.arrays import (
     result_of,
     wrapped,
 )
-from spacheck.proof.code.disguise import Disguise
+from spacheck.proof.code.disguise import Disguise, Modelled
 from spacheck.proof.code.paths import lose
 from spacheck.proof.code.symbol import KINDS, Symbol
 
@@ -76,8 +76,11 @@ def _rows(array: SymbolArray, axis: Any) -> list[Row]:
 
 
 def _reduction(function: Callable[[Row], Any], read: Any = _array) -> Any:
-    def model(real: Any, a: Any, axis: Any = None) -> Any:
-        return _filled(real, list(map(function, _rows(read(a), axis))))
+    def model(
+        real: Any, a: Any, axis: Any = None, *, initial: Any = None, keepdims: Any = 0
+    ) -> Any:
+        start = [] if initial is None else [cast(initial, np.asarray(real).dtype)]
+        return _filled(real, [function(start + row) for row in _rows(read(a), axis)])
 
     return model
 
@@ -245,7 +248,7 @@ _MODELS: dict[str, Callable[..., Any]] = {
         real, _array(arr)._values() + _array(values)._values()
     ),
     "diff": lambda real, a: _array(a)[..., 1:] - _array(a)[..., :-1],
-    "outer": lambda real, a, b: _array(a).reshape(-1, 1) * _array(b).reshape(1, -1),
+    "outer": lambda real, a, b: _binary(np.multiply, _array(a).reshape(-1, 1), _array(b).flatten()),
     **dict.fromkeys(
         ["shape", "ndim", "size", "zeros_like", "ones_like"],
         lambda real, a, dtype=None: wrapped(real),
@@ -346,7 +349,7 @@ class Ufunc(Disguise):
         if method not in ("reduce", "outer"):
             return super().__getattr__(method)
         model = functools.partial(apply_ufunc, self._real, method)
-        return Disguise(getattr(self._real, method), model)
+        return Modelled(getattr(self._real, method), model)
 
     def accumulate(self, array: Any, *rest: Any, **options: Any) -> Any:
         form, values = SCALAR_FORMS.get(self._real), array_of(array)

@@ -53,11 +53,17 @@ class Run:
             ) from None
 
     def group_fits(self, question: Fits) -> bool:
+        answer = self.fits.get(question)
+        if answer is None:
+            answer = self.implied(question)
+            answer = self.fits[question] = self._fork(question, True) if answer is None else answer
+        return answer
+
+    def implied(self, question: Fits) -> bool | None:
         for known, holds in self.fits.items():
             if known.implies(question) if holds else question.implies(known):
                 return holds
-        answer = self.fits[question] = self._fork(question, True)
-        return answer
+        return None
 
     def _fork(self, condition: Condition, side: bool) -> bool:
         depth = len(self.forks)

@@ -28,7 +28,8 @@ from spacheck.targets.signature import takes_seed
 _PATHS_IN_A_JOB = 1500
 _SAMPLED_PATHS = 10_000  # At one size, unless the goal gives a number of topologies.
 _FEWEST_TOPOLOGIES, _MOST_TOPOLOGIES = 2, 60
-_CHEAP_SECONDS = 25  # Of processor time: worth it for every topology, even short of the goal.
+_FEW_PATHS = 100_000  # Worth covering every topology for, even on the way to a sampled proof...
+_DETOUR = 25  # ...for this many seconds at most.
 _PATIENCE = 900  # Seconds, where there is no deadline.
 
 
@@ -81,16 +82,11 @@ class _Proof:
             for size in self.sizes:
                 if not ledger.open:
                     return
-                if (
-                    self.spectrum
-                    and not self.sampled
-                    and not self._worth_every_topology(size, found)
-                ):
-                    self._sample_from(size, "there are too many for the time")
-                self._examine(size, found := Findings())
-                if self.spectrum and not self.sampled and (reason := _beyond_solver(found)):
-                    self._sample_from(size, reason)
-                    self._examine(size, found := Findings())
+                found = Findings()
+                if self.spectrum and not self.sampled:
+                    found = self._on_every_topology(size)
+                if not self.spectrum or self.sampled:
+                    self._examine(size, found, self.goal.deadline)
                 ledger.close_failed(size, found)
                 if ledger.open:
                     channels = self.channels[-1] if self.spectrum else None
@@ -109,24 +105,32 @@ class _Proof:
         affordable = min(_MOST_TOPOLOGIES, max(_FEWEST_TOPOLOGIES, _SAMPLED_PATHS // paths))
         return self.goal.topologies or affordable
 
-    def _sample_from(self, size: int, reason: str) -> None:
+    def _on_every_topology(self, size: int) -> Findings:
+        """Where that fails, it turns to sampled topologies, and keeps only the leads."""
+        found, reason = Findings(), "there are too many for the time"
+        with contextlib.suppress(OutOfTime):
+            self._examine(size, found, self._deadline_for_every_topology(size))
+            if (obstacle := _beyond_solver(found)) is None:
+                return found
+            reason = obstacle
         self.sampled = True
         note = f"Topologies are sampled from {counted(size, 'bidder')} on: {reason}."
         if size > self.sizes[0]:
             note = f"Every topology is covered up to {counted(size - 1, 'bidder')}. {note}"
         self.ledger.notes.append(note)
+        return Findings(leads={} if found.concrete_may_help else found.leads)
 
-    def _worth_every_topology(self, size: int, last: Findings) -> bool:
-        """Yes if the goal is then within reach, or if this one size costs little."""
-        if size <= 2:
-            return True
-        channels, workers = self.channels[-1], max(1, self.goal.workers)
-        per_path = min(last.seconds / last.paths, 0.002) if last.paths > 200 else 0.0005
-        costs = [per_path * _open_paths(n, channels) for n in range(size, self.sizes[-1] + 1)]
-        remaining = self.goal.deadline - time.monotonic()
-        remaining = _PATIENCE if remaining == math.inf else remaining
-        cheap = costs[0] <= min(_CHEAP_SECONDS, 0.4 * remaining * workers)
-        return sum(costs) <= 0.8 * remaining * workers or cheap
+    def _deadline_for_every_topology(self, size: int) -> float:
+        """Most of the time if the goal is then within reach, and otherwise a little or none."""
+        now, seen = time.monotonic(), self.ledger.seen
+        remaining = _PATIENCE if self.goal.deadline == math.inf else self.goal.deadline - now
+        ahead = [_open_paths(n, self.channels[-1]) for n in range(size, self.sizes[-1] + 1)]
+        pace = min(seen.seconds / seen.paths, 0.001) if seen.paths else 0.001
+        if sum(ahead) * pace <= 2 * remaining * max(1, self.goal.workers):
+            return self.goal.deadline - 0.1 * remaining
+        if ahead[0] > _FEW_PATHS:
+            raise OutOfTime
+        return now + min(_DETOUR, remaining / 2)
 
     def _settings(self, size: int) -> Iterator[Iterable[Setting]]:
         if not self.spectrum:
@@ -138,7 +142,7 @@ class _Proof:
             else:
                 yield open_settings(size, channels)
 
-    def _examine(self, size: int, found: Findings) -> None:
+    def _examine(self, size: int, found: Findings, deadline: float) -> None:
         judges = list(self.ledger.open)
         each = math.factorial(size) * (size**2 if self.spectrum and not self.sampled else 1)
         jobs = (
@@ -151,9 +155,9 @@ class _Proof:
                 export=self.goal.export,
             )
             for settings in self._settings(size)
-            for batch in _batches(settings, max(1, min(200, _PATHS_IN_A_JOB // each)))
+            for batch in _batches(settings, max(1, min(200, _PATHS_IN_A_JOB // max(1, each))))
         )
-        with contextlib.closing(in_order(jobs, self.goal.workers, self.goal.deadline)) as results:
+        with contextlib.closing(in_order(jobs, self.goal.workers, deadline)) as results:
             for result in results:
                 found.add(Findings(lost=result.cause) if isinstance(result, Died) else result)
                 hopeless = [j for j in judges if j.name in found.leads or j.name in found.undecided]
@@ -167,14 +171,14 @@ def _beyond_solver(found: Findings) -> str | None:
         return "the target reads gains or geometry"
     if found.undecided and not found.leads:
         return "z3 could not decide it with the tolerances left open"
-    return found.lost
+    return found.lost if found.concrete_may_help else None
 
 
 def _open_paths(size: int, channels: int) -> float:
     """A rough count: orders, demands, signs, the primary's channels and answers to `feasible`."""
     if size > 6:
         return math.inf
-    answers = {3: 1.5, 4: 6, 5: 150, 6: 10**5}[size] ** min(channels, 2)
+    answers = {3: 1.5, 4: 5, 5: 130, 6: 10**5}.get(size, 1) * (size**2 if channels > 1 else 1)
     return float(math.factorial(size) * (2 * channels) ** size * 2**channels * answers)
 
 

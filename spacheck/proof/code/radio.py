@@ -13,16 +13,12 @@ from spacheck.proof.code.paths import Run, lose
 from spacheck.proof.code.stand_ins import STAND_INS
 from spacheck.proof.code.terms import Fits
 
+_INDEX_TYPES = frozenset({int, np.int64})
+
 
 @functools.cache
-def _question(group: frozenset[int], primary: bool, signs: tuple[int, ...]) -> Fits | bool:
-    """Physics settles some answers. The rest are free, but a part of what fits must fit."""
-    for bidder in group:
-        if bidder not in range(len(signs)):
-            raise IndexError(f"no bidder {bidder!r}: they count from 0 to {len(signs) - 1}")
-    if any(signs[bidder] < 0 for bidder in group):
-        return False
-    return len(group) <= (not primary) or Fits(frozenset(map(int, group)), primary)
+def _questions(*terms: Any) -> dict[tuple[frozenset[int], int], Fits | bool]:
+    return {}
 
 
 class AnyNetwork:
@@ -40,22 +36,34 @@ class AnyNetwork:
         self.size = len(signs)
         self._signs = signs
         self._answer = answer
-        self._is_primary = {k: k in primary_channels for k in range(channels)}
+        self._questions = _questions(signs, channels, primary_channels)
 
     def feasible(self, group: Iterable[int], channel: int) -> bool:
-        members = frozenset(group)
-        if channel not in self._is_primary:
-            raise IndexError(f"no channel {channel!r}: they count from 0 to {self.channels - 1}")
-        if not _INDEX_TYPES.issuperset(map(type, members)):
+        key = frozenset(group), channel
+        question = self._questions.get(key)
+        if question is None:
+            question = self._questions[key] = self._question(*key)
+        return question if question is True or question is False else self._answer(question)
+
+    def _question(self, group: frozenset[int], channel: int) -> Fits | bool:
+        """Physics settles some answers. The rest are free, but a part of what fits must fit."""
+        if not _INDEX_TYPES.issuperset(map(type, [channel, *group])):
             raise _needs_network()
-        question = _question(members, self._is_primary[channel], self._signs)
-        return question if type(question) is bool else self._answer(question)  # type: ignore[arg-type]
+        if channel not in range(self.channels):
+            raise IndexError(f"no channel {channel!r}: they count from 0 to {self.channels - 1}")
+        for bidder in group:
+            if bidder not in range(self.size):
+                raise IndexError(f"no bidder {bidder!r}: they count from 0 to {self.size - 1}")
+        if any(self._signs[bidder] < 0 for bidder in group):
+            return False
+        primary = channel in self.primary_channels
+        return len(group) <= (not primary) or Fits(frozenset(map(int, group)), primary)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name) if name.startswith("__") else _needs_network()
 
-
-_INDEX_TYPES = frozenset({int, np.int64})
+    def __repr__(self) -> str:
+        raise _needs_network()
 
 
 def _needs_network() -> BaseException:

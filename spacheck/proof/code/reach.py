@@ -11,6 +11,7 @@ import dis
 import functools
 import importlib
 import importlib.util
+import inspect
 import operator
 import sys
 import types
@@ -24,7 +25,14 @@ from spacheck.declarations.decorator import Declared
 from spacheck.proof.code import blocks
 from spacheck.proof.code.alarms import GLOBAL_LOADS, alarms_in
 from spacheck.proof.code.arrays import wrapped
-from spacheck.proof.code.library import CONSTANT_TYPES, FOREIGN, admitted, module_stand_in, refusal
+from spacheck.proof.code.library import (
+    CONSTANT_TYPES,
+    FOREIGN,
+    admitted,
+    holders_of_attributes,
+    module_stand_in,
+    refusal,
+)
 from spacheck.proof.code.paths import lose
 from spacheck.proof.code.stand_ins import is_back_door
 from spacheck.proof.code.state import Live, State
@@ -32,6 +40,7 @@ from spacheck.proof.code.state import Live, State
 _MAX_OBJECTS = 20_000
 # What these modules put into a class on the user's behalf only handles that class's own fields.
 _CLASS_MAKERS = ("dataclasses", "collections", "_collections", "reprlib", "enum", "typing")
+_INHERITED_METHODS = ("__new__", "__repr__", "__str__", "__format__", "__reduce_ex__")
 _WRAPPERS: dict[type, tuple[str, ...]] = {
     types.MethodType: ("__func__", "__self__"),
     staticmethod: ("__func__",),
@@ -55,7 +64,7 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
 
 
 def _is_library_module(module: ModuleType | None) -> bool:
-    members = vars(module) if module else {"__path__": ()}
+    members = vars(module) if module else {}
     if members.get("__name__") == "spacheck":
         return False
     if members.get("__file__"):
@@ -90,7 +99,7 @@ class Reach:
         self._attributes = {"__getattr__"}
         self._names: dict[tuple[int, str], str | None] = {}  # By namespace: why it is refused.
         self._foreign_attributes: dict[str, str] = {}
-        self._place, self._name = "", "its arguments"
+        self._name = "the target"
         try:
             for root in roots:
                 self._fixed(root)
@@ -98,6 +107,9 @@ class Reach:
         except RecursionError:
             self._refuse("it reaches more code and data than the solver can read")
         self._renumber()
+        self.library_state = State()  # Too long to compare after every run.
+        for function in holders_of_attributes():
+            self.library_state.watch_members(function)
         self.swap(vars(builtins), "__import__", self._importer(builtins.__import__))
 
     @contextlib.contextmanager
@@ -119,7 +131,7 @@ class Reach:
         )
 
     def _refuse(self, reason: str) -> None:
-        self.refused = self.refused or f"{self._place}{reason}"
+        self.refused = self.refused or f"{self.state.place}{reason}"
 
     def _visit(self, value: Any) -> Any:
         """What the target should find in its place, or FOREIGN."""
@@ -129,7 +141,9 @@ class Reach:
             if len(self._seen) > _MAX_OBJECTS:
                 raise RecursionError
             self._seen[id(value)] = value, value
+            name, place = self._name, self.state.place
             self._seen[id(value)] = value, self._first_visit(value)
+            self._name, self.state.place = name, place or self.state.place
         return self._seen[id(value)][1]
 
     def _held(self, value: Any) -> Any:
@@ -189,13 +203,14 @@ class Reach:
         if id(members) not in self._seen:
             self._seen[id(members)] = members, FOREIGN
             members.setdefault("__warningregistry__", {})
-            self.state.watch(f"the globals of {members.get('__name__')}", members.values())
+            self.state.watch(str(members.get("__name__")), members.values())
 
     def _function(self, function: FunctionType) -> Any:
         if blocks.is_library_file(function.__code__.co_filename):
             return FOREIGN
         self._functions.append(function)
-        self._name = function.__name__
+        code, self._name = function.__code__, function.__name__
+        self.state.place = f"{blocks.short_path(code.co_filename)}:{code.co_firstlineno}: "
         self._slot(functools.partial(setattr, function, "__defaults__"), function.__defaults__)
         self._fixed(function.__kwdefaults__)
         self._members(vars(function), lambda name: name != "spacheck_declarations")
@@ -231,10 +246,11 @@ class Reach:
             function = member.__func__ if type(member) in (classmethod, staticmethod) else member
             if _is_generated(function):
                 self._generated(function)
-            elif type(function) is FunctionType or not (is_back_door(name) or name == "_abc_impl"):
+            elif callable(function) or not (is_back_door(name) or name == "_abc_impl"):
                 self._slot(functools.partial(type.__setattr__, kind, name), member)
-            elif callable(member) and self._visit(member) not in (member, FOREIGN):
-                self._fixed(member)
+        for field in vars(kind).get("__dataclass_fields__", {}).values():
+            self.state.watch(field.name, Live(functools.partial(_present, field, field.__slots__)))
+            self._fixed(tuple(field.metadata.values()))
         return kind
 
     def _generated(self, member: Any) -> None:
@@ -291,7 +307,7 @@ class Reach:
             for index, instruction in enumerate(instructions):
                 if instruction.opname in (*GLOBAL_LOADS, "IMPORT_NAME"):
                     line = instruction.positions and instruction.positions.lineno
-                    self._place = f"{blocks.short_path(code.co_filename)}:{line}: "
+                    self.state.place = f"{blocks.short_path(code.co_filename)}:{line}: "
                 if instruction.opname in GLOBAL_LOADS:
                     self._global(namespace, instruction.argval)
                 elif instruction.opname == "IMPORT_NAME":
@@ -346,11 +362,11 @@ class Reach:
 
 def _is_generated(member: Any) -> bool:
     if type(member) is not FunctionType:
-        made = type(member).__module__ in _CLASS_MAKERS and not isinstance(member, _CONTAINERS)
-        return made or (
-            type(member) in (types.BuiltinFunctionType, types.WrapperDescriptorType)
-            and (getattr(member, "__name__", "").startswith("__"))
-        )
+        accessor = type(member).__name__ in ("_tuplegetter", "property")
+        inherited = inspect.isbuiltin(member) or inspect.ismethoddescriptor(member)
+        if accessor or not inherited:
+            return accessor and type(member).__module__ in _CLASS_MAKERS
+        return getattr(member, "__name__", None) in _INHERITED_METHODS and callable(member)
     code, module = member.__code__, str(member.__globals__.get("__name__"))
     ordering = module == "functools" and "_from_" in code.co_name
     written = code.co_qualname.startswith("__create_fn__") or module.startswith("namedtuple_")

@@ -8,8 +8,9 @@ from spacheck.markets.numbers import ROUNDING, is_short_binary
 from spacheck.markets.outcome import Outcome
 from spacheck.proof.code.blocks import block_at
 from spacheck.proof.code.paths import Run
+from spacheck.proof.code.regions import Region
 from spacheck.proof.code.runs import Ending, Runner
-from spacheck.proof.code.scene import Scene
+from spacheck.proof.code.scene import Scene, float_at
 from spacheck.proof.code.symbol import Symbol, poly_for
 from spacheck.proof.code.terms import Fits, Poly, Values
 
@@ -21,18 +22,18 @@ def replay(runner: Runner, scene: Scene, run: Run, ending: Ending) -> str | None
     values = run.region.interior
 
     def answer(question: Fits) -> bool:
-        return not any(question.implies(fits) for fits, holds in run.fits.items() if not holds)
+        return run.fits.get(question, True)  # A new question can only come off the path.
 
     again = Run.current = Run(run.region)
-    real = runner.run(scene.replayed(values, answer), again, on_symbols=False)
+    real = runner.run(scene.replayed(run.region, answer), again, on_symbols=False)
     if again.lost:
         return again.lost
     same_way = real.blocks == ending.blocks and real.admitted == ending.admitted
-    if same_way and _agree(ending.outcome, real.outcome, scene, values):
+    if same_way and _agree(ending.outcome, real.outcome, scene, run.region):
         return None
     if any(_rounding_could_decide(*pair, values) for pair in run.compared):
         return None
-    shared = [a for a, b in zip(ending.blocks, real.blocks) if a == b][:1]
+    shared = []
     for ours, theirs in zip(ending.blocks, real.blocks):
         if ours != theirs:
             break
@@ -42,17 +43,17 @@ def replay(runner: Runner, scene: Scene, run: Run, ending: Ending) -> str | None
     return f"{place}on floats it {what} than on symbols; {_ADVICE}"
 
 
-def _agree(ours: Outcome | None, real: Outcome | None, scene: Scene, values: Values) -> bool:
+def _agree(ours: Outcome | None, real: Outcome | None, scene: Scene, region: Region) -> bool:
     if ours is None or real is None:
         return ours is real
     if ours.channels != real.channels or (ours.payments is None) != (real.payments is None):
         return False
     pairs = zip(ours.quantities + (ours.payments or ()), real.quantities + (real.payments or ()))
     for expected, found in pairs:
-        value = expected._poly.at(values) if type(expected) is Symbol else expected
+        value = float_at(expected._poly, region) if type(expected) is Symbol else expected
         if value != found and not math.isclose(value, found, rel_tol=1e-11):
-            scale = max(abs(poly.at(values)) for poly in (*scene.offers, *scene.terms))
-            if abs(value - found) > 1e-11 * max(1, scale):
+            scale = max([1.0] + [abs(float_at(p, region)) for p in scene.offers + scene.terms])
+            if abs(value - found) > 1e-11 * scale:
                 return False
     return True
 

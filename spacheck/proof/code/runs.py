@@ -1,5 +1,6 @@
 """Runs the target on one path, and reads what the properties need from its outcome."""
 
+import array
 import signal
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -35,11 +36,11 @@ class Lot(NamedTuple):
 class Ending(NamedTuple):
     """How one path ends."""
 
-    blocks: list[int]
     admitted: bool = True  # By `assume`.
     outcome: Outcome | None = None  # None after a crash or a malformed answer.
     lots: tuple[Lot, ...] = ()
     margins: tuple[tuple[Poly, ...], ...] = ()  # For each property; empty unless it judges a run.
+    blocks: Sequence[int] = ()
 
 
 def _amount(value: Any, place: str) -> Any:
@@ -61,8 +62,9 @@ class Runner:
         options = [option for v in values if isinstance(v, OneOf) for option in v.options]
         # Fixed values are plain data. An option may be anything, such as a function.
         options = [o for o in options if not is_drawn(o) and type(o).__module__ != "numpy"]
-        for rule in filter(None, [declared.assume, *rules]):
-            arguments.parameter_names(rule)
+        # This reads a rule's source, which cannot be found once its lines are renumbered.
+        asserts = {rule: arguments._asserts(rule) for rule in [declared.assume, *rules] if rule}
+        vars(arguments)["_asserts"] = asserts.__getitem__
         self.reach = Reach([target.function, declared.assume, *rules, *options])
         # So that rules and declared limits take symbols as they take numbers.
         self.reach.swap(vars(arguments), "SpectrumView", SymbolView)
@@ -74,11 +76,16 @@ class Runner:
         try:
             ending = self._ending(market, trail, on_symbols)
         except Abandoned:
-            ending = Ending(trail.blocks)
+            ending = Ending()
         signal.alarm(0)
-        if name := self.reach.state.changed():
-            run.lose(f"a call changes `{name}`: {STATE}")
-        return ending
+        if change := self.reach.state.changed():
+            run.lose(f"{change}: {STATE}")
+        return ending._replace(blocks=array.array("I", trail.blocks))
+
+    def left_behind(self) -> str | None:
+        """Why the runs so far prove nothing, if they have marked the library."""
+        change = self.reach.library_state.changed()
+        return change and f"{self.target.name}: {change}: {STATE}"
 
     def _ending(self, market: Market, trail: Trail, on_symbols: bool) -> Ending:
         declared = self.declared
@@ -86,20 +93,20 @@ class Runner:
             if declared.assume and not arguments.call_rule(
                 declared.assume, "`assume`", declared, market
             ):
-                return Ending(trail.blocks, admitted=False)
+                return Ending(admitted=False)
             try:
                 outcome = read_outcome(self._answer(market, on_symbols), market, _amount)
             except BaseException:
-                return Ending(trail.blocks)
+                return Ending()
             if self._has_rules:
                 margins = self._margins(market, outcome)
         if not on_symbols:
-            return Ending(trail.blocks, True, outcome)
+            return Ending(True, outcome)
         if not self._has_rules:
             margins = self._margins(market, outcome)
         points = [utility.point_of(market, outcome, i, declared) for i in range(market.size)]
         lots = tuple(Lot(*map(poly_for, point[1:])) for point in points)
-        return Ending(trail.blocks, True, outcome, lots, margins)
+        return Ending(True, outcome, lots, margins)
 
     def _answer(self, market: Market, on_symbols: bool) -> Any:
         integer = self.declared.money == "integer"

@@ -28,7 +28,7 @@ def sampled_network(size: int, channels: int, seed: int, index: int) -> Geometri
         path_loss=4 if unit > 1 else 2,
         stations=tuple(station() for _ in range(size)),
     )
-    if index % 2:
+    if index % 2 and size:
         network = replace(
             network,
             primary=Station(draw.choice([1, 4]), near((0, 0), 16)),
@@ -38,7 +38,18 @@ def sampled_network(size: int, channels: int, seed: int, index: int) -> Geometri
         exposure = [network.at_limits(j)[0] for j in range(size)]
         borne = sum(draw.sample(exposure, draw.randint(1, size)))
         network = replace(network, max_interference=(_rounded(borne * _headroom(draw)),))
-    return replace(network, thresholds=tuple(_threshold(network, i, draw) for i in range(size)))
+    network = replace(network, thresholds=tuple(_threshold(network, i, draw) for i in range(size)))
+    return (
+        _with_zero_tolerance(network, draw.randrange(size)) if index % 6 == 4 and size else network
+    )
+
+
+def _with_zero_tolerance(network: GeometricNetwork, bidder: int) -> GeometricNetwork:
+    noise = network.noise or 2**-10
+    stations, thresholds = list(network.stations), list(network.thresholds)
+    stations[bidder] = replace(stations[bidder], receivers=(stations[bidder].transmitter,))
+    thresholds[bidder] = simplest(stations[bidder].power / noise)
+    return replace(network, noise=noise, stations=tuple(stations), thresholds=tuple(thresholds))
 
 
 def _rounded(number: float) -> Number:

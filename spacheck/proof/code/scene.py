@@ -12,8 +12,8 @@ from spacheck.markets.numbers import Number, exact, simplest
 from spacheck.proof.code.paths import Run
 from spacheck.proof.code.radio import AnyNetwork
 from spacheck.proof.code.regions import Bound, Region
-from spacheck.proof.code.settings import PlainSetting, Setting, is_whole
-from spacheck.proof.code.symbol import Symbol, amount
+from spacheck.proof.code.settings import PlainSetting, Setting, is_whole, weighing_attribute
+from spacheck.proof.code.symbol import Symbol, amount, poly_for
 from spacheck.proof.code.terms import (
     Fact,
     Fits,
@@ -36,10 +36,20 @@ def _region(
     return Region(variables, bounds, {v.name: value for v, value in zip(variables, witness)})
 
 
-class Scene:
-    """With a `weighting` of w, the unknown behind a bid is bid x |tolerance| ** w.
+@functools.cache
+def float_at(poly: Poly, region: Region) -> float:
+    return float(poly.at(region.interior))
 
-    The right one makes the scores that a mechanism compares linear.
+
+def _scale(weight: Poly, weighting: int) -> Poly:
+    return {0: constant(1), 1: weight.inverse(), -1: weight}[weighting]
+
+
+class Scene:
+    """With a `weighting` of w, the unknown behind a bid is bid x weight ** w.
+
+    The weight is the size of the tolerance, or an attribute. The right choice makes the scores
+    that a mechanism compares linear.
     """
 
     def __init__(self, setting: Setting, declared: Declarations, weighting: int = 0) -> None:
@@ -58,9 +68,11 @@ class Scene:
     def _build(self, weighting: int) -> Market:
         setting = self.setting
         if isinstance(setting, PlainSetting):
-            offers = tuple(self._offer(i, constant(1)) for i in range(setting.size))
             context = {n: self._term(v) for n, v in setting.context.items()}
             rows = {n: tuple(map(self._term, row)) for n, row in setting.attributes.items()}
+            weights = rows.get(weighing_attribute(self.declared) or "", [1] * setting.size)
+            scales = [_scale(poly_for(weight), weighting) for weight in weights]
+            offers = tuple(self._offer(i, scale) for i, scale in enumerate(scales))
             return PlainMarket(offers[: setting.buyers], offers[setting.buyers :], context, rows)
         scales = [constant(1)] * setting.size
         for bidder, side in enumerate(setting.signs):
@@ -68,7 +80,7 @@ class Scene:
             self.tolerances.append(poly_of(size) * constant(side))
             if side:
                 self._witness[size] = Fraction(2) ** ((bidder + 1) % 3)
-                scales[bidder] = [constant(1), poly_of(size).inverse(), poly_of(size)][weighting]
+                scales[bidder] = _scale(poly_of(size), weighting)
                 self._bounds.append((is_positive(size), True))
         tolerances = [amount(tolerance, float) for tolerance in self.tolerances]
         return SpectrumMarket(
@@ -92,7 +104,7 @@ class Scene:
     def _term(self, value: Any) -> Any:
         if not isinstance(value, Between):
             return value
-        variable = Variable(f"term{len(self.terms)}", whole=is_whole(value))
+        variable = Variable(f"term{len(self.terms)}", is_whole(value), positive=value.low > 0)
         self.terms.append(self._within(variable, constant(1), value.low, value.high))
         return amount(self.terms[-1], int if variable.whole else float)
 
@@ -114,14 +126,16 @@ class Scene:
         self._witness[variable] = value / scale.at(known)
         return poly
 
-    def offer_at(self, poly: Poly, values: Values) -> Number:
-        value = poly.at(values)
+    def as_offer(self, value: Number) -> Number:
         return int(value) if self.declared.money == "integer" else simplest(float(value))
 
-    def replayed(self, values: Values, answer: Callable[[Fits], bool]) -> Market:
-        """With plain numbers, and where it has no network, the answers of one path."""
-        tolerances = [float(tolerance.at(values)) for tolerance in self.tolerances]
-        return self._at(values, lambda: self._network(tolerances, answer))
+    def replayed(self, region: Region, answer: Callable[[Fits], bool]) -> Market:
+        """At a point inside the region, and where it has no network, with one path's answers."""
+        tolerances = [float_at(tolerance, region) for tolerance in self.tolerances]
+        offers: list[Number] = [float_at(offer, region) for offer in self.offers]
+        if self.declared.money == "integer":
+            offers = [int(offer.at(region.interior)) for offer in self.offers]
+        return self._at(offers, region.interior, lambda: self._network(tolerances, answer))
 
     def realised(self, values: Values, facts: Iterable[Fact]) -> Market:
         setting = self.setting
@@ -137,10 +151,10 @@ class Scene:
                 [fits.group for fits in failing if fits.primary],
             )
 
-        return self._at(values, network)
+        return self._at([self.as_offer(offer.at(values)) for offer in self.offers], values, network)
 
-    def _at(self, values: Values, network: Callable[[], Any]) -> Market:
-        market = self.market.with_offers([self.offer_at(poly, values) for poly in self.offers])
+    def _at(self, offers: list[Number], values: Values, network: Callable[[], Any]) -> Market:
+        market = self.market.with_offers(offers)
         if isinstance(market, SpectrumMarket):
             return market._replace(network=network())
 

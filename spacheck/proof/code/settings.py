@@ -8,6 +8,7 @@ from typing import Any
 from spacheck.declarations.declarations import Between, Declarations, OneOf, is_strategy
 from spacheck.markets.network import Network
 from spacheck.proof.code.sampling import sampled_network
+from spacheck.search.drawn import is_row
 
 # A longer run of whole numbers becomes a symbol. A shorter one keeps the arithmetic linear.
 _MAX_LISTED = 24
@@ -45,7 +46,13 @@ def sizes(declared: Declarations, most: int) -> range:
     """Of both sides together."""
     sides = 2 if declared.kind == "double" else 1
     low, high = declared.bidders
-    return range(low * sides, (most if high is None else min(most, high * sides)) + 1)
+    limits = [most, *map(len, _rows(declared).values())] + ([] if high is None else [high * sides])
+    return range(low * sides, min(limits) + 1)
+
+
+def _rows(declared: Declarations) -> dict[str, Any]:
+    """Attributes that list each bidder's value. A market holds any of those bidders, in order."""
+    return {name: value for name, value in declared.attributes.items() if is_row(value)}
 
 
 def channel_counts(declared: Declarations, most: int) -> range:
@@ -59,6 +66,12 @@ def only_sampled(declared: Declarations) -> list[str]:
 
 def is_whole(interval: Between) -> bool:
     return type(interval.low) is int and type(interval.high) is int
+
+
+def weighing_attribute(declared: Declarations) -> str | None:
+    """The first attribute that is any positive real number. Bids are often ranked by one."""
+    intervals = [(n, v) for n, v in declared.attributes.items() if isinstance(v, Between)]
+    return next((name for name, v in intervals if v.low > 0 and not is_whole(v)), None)
 
 
 def _options(value: Any) -> Iterable[Any]:
@@ -75,39 +88,45 @@ def plain_settings(declared: Declarations, size: int) -> Iterator[Setting]:
     splits = {"bids": [size], "asks": [0]}.get(
         declared.kind, [buyers for buyers in allowed if size - buyers in allowed]
     )
+    rows = _rows(declared)
+    drawn = {name: value for name, value in declared.attributes.items() if name not in rows}
     columns = [_options(value) for value in declared.context.values()]
-    columns += [_options(value) for value in declared.attributes.values() for _ in range(size)]
-    for buyers, choice in ((b, c) for b in splits for c in itertools.product(*columns)):
-        values = iter(choice)
-        yield PlainSetting(
-            buyers=buyers,
-            sellers=size - buyers,
-            context={name: next(values) for name in declared.context},
-            attributes={n: tuple(itertools.islice(values, size)) for n in declared.attributes},
-        )
+    columns += [_options(value) for value in drawn.values() for _ in range(size)]
+    listed = range(min(map(len, rows.values()), default=size))
+    for buyers, present in itertools.product(splits, itertools.combinations(listed, size)):
+        for values in map(iter, itertools.product(*columns)):
+            yield PlainSetting(
+                buyers=buyers,
+                sellers=size - buyers,
+                context={name: next(values) for name in declared.context},
+                attributes={name: tuple(itertools.islice(values, size)) for name in drawn}
+                | {name: tuple(row[i] for i in present) for name, row in rows.items()},
+            )
 
 
-def _demands(size: int, most: int) -> Iterator[tuple[int, ...]]:
+def _demands(size: int, channels: int, *, excess: bool) -> Iterator[tuple[int, ...]]:
+    """No proof claims a demand that can never be met, but tiny markets are tried with one."""
+    most = channels + (excess and size <= 2)
     return itertools.product(range(1, most + 1), repeat=size)
 
 
-def open_settings(size: int, channels: int, *, excess: int = 0) -> Iterator[SpectrumSetting]:
-    """Every topology. With `excess`, demands go that far beyond the number of channels."""
+def open_settings(size: int, channels: int) -> Iterator[SpectrumSetting]:
+    """Every topology."""
     subsets = [
         subset
         for count in range(channels + 1)
         for subset in itertools.combinations(range(channels), count)
     ]
-    for signs in itertools.product((1, 0, -1), repeat=size):
-        for primary in subsets:
-            for demands in _demands(size, channels + excess):
-                yield SpectrumSetting(
-                    demands=demands, channels=channels, signs=signs, primary_channels=primary
-                )
+    for signs, primary in itertools.product(itertools.product((1, 0, -1), repeat=size), subsets):
+        ordinary = not primary and set(signs) == {1}
+        for demands in _demands(size, channels, excess=ordinary):
+            yield SpectrumSetting(
+                demands=demands, channels=channels, signs=signs, primary_channels=primary
+            )
 
 
 def sampled_settings(size: int, channels: int, seed: int, count: int) -> Iterator[SpectrumSetting]:
     for index in range(count):
         network = sampled_network(size, channels, seed, index)
-        for demands in _demands(size, channels):
+        for demands in _demands(size, channels, excess=index < 2):
             yield SpectrumSetting(demands=demands, channels=channels, network=network)

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from spacheck.proof.code.arrays import SymbolArray, has_symbols, plain
-from spacheck.proof.code.disguise import INSPECTED, Disguise, Sink
+from spacheck.proof.code.disguise import INSPECTED, Disguise, Modelled, Sink
 from spacheck.proof.code.paths import lose
 from spacheck.proof.code.symbol import TYPE_TEST, Opaque, Symbol, converted
 
@@ -26,6 +26,7 @@ _PLAIN_DUNDERS = {"init", "post_init", "name", "call", "len", "iter", "next", "c
 _PLAIN_DUNDERS |= {"getitem", "setitem", "delitem", "setattr"}
 _BACK_DOORS = {"gi_frame", "gi_code", "cr_frame", "ag_frame", "tb_frame", "mro", "ctypes"}
 _BACK_DOORS |= {"_market", "_use", "_integer_bids"}  # Of the `market` argument.
+TEMPLATE_METHODS = ("format", "format_map")  # A template can name attributes too.
 
 
 def is_back_door(attribute: str) -> bool:
@@ -58,7 +59,7 @@ class Converter(type):
         return _isinstance(value, cls.real_type)
 
     def __subclasscheck__(cls, other: Any) -> bool:
-        return issubclass(other.real_type if type(other) is Converter else other, cls.real_type)
+        return _issubclass(other, cls.real_type)
 
     def __getattr__(cls, name: str) -> Any:
         return np.dtype(cls.real_type) if name == "dtype" else getattr(cls.real_type, name)
@@ -98,6 +99,10 @@ def _isinstance(value: Any, classes: Any) -> bool:
     return answer
 
 
+def _issubclass(kind: Any, classes: Any) -> bool:
+    return issubclass(kind.real_type if type(kind) is Converter else kind, classes)
+
+
 def _type(value: Any, *rest: Any) -> Any:
     if rest or is_stand_in(value):
         lose(TYPE_TEST if issubclass(type(value), Opaque) else INSPECTED)
@@ -112,7 +117,8 @@ def _by_name(function: Any) -> Any:
         if issubclass(type(owner), Opaque):
             lose(TYPE_TEST)
             return function(owner._example(), name, *rest)
-        if is_back_door(name) or issubclass(type(owner), ModuleType | Disguise | Converter):
+        vetted = not is_back_door(name) and name not in TEMPLATE_METHODS
+        if not vetted or issubclass(type(owner), ModuleType | Disguise | Converter):
             lose(INSPECTED)
         return function(owner, name, *rest)
 
@@ -127,12 +133,12 @@ def _attrgetter(*names: str) -> Any:
         values = tuple(functools.reduce(_getattr, name.split("."), owner) for name in names)
         return values if len(values) > 1 else values[0]
 
-    return Disguise(operator.attrgetter(*names), get)
+    return Modelled(operator.attrgetter(*names), get)
 
 
 def _methodcaller(name: str, *arguments: Any, **options: Any) -> Any:
     real = operator.methodcaller(name)
-    return Disguise(real, lambda owner: _getattr(owner, name)(*arguments, **options))
+    return Modelled(real, lambda owner: _getattr(owner, name)(*arguments, **options))
 
 
 def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0.0) -> bool:
@@ -162,9 +168,8 @@ def _mean(values: list[Any]) -> Any:
 
 
 def _type_hints(owner: Any) -> Any:
-    classes = getattr(owner, "__mro__", [owner])
-    if any(str in map(type, getattr(c, "__annotations__", {}).values()) for c in classes):
-        lose("it evaluates annotations that are text")
+    if not str(getattr(owner, "__module__", "")).startswith("spacheck."):
+        lose("it evaluates annotations, which the solver does not follow")
     return typing.get_type_hints(owner)
 
 
@@ -195,6 +200,7 @@ def _get_logger(name: str | None = None) -> Logger:
 _float = _converter(float)
 _MODELS: dict[Any, Any] = {
     isinstance: _isinstance,
+    issubclass: _issubclass,
     type: _type,
     getattr: _getattr,
     hasattr: _by_name(hasattr),
@@ -220,7 +226,7 @@ _SILENT = [logging.debug, logging.info, logging.warning, logging.error, logging.
 STAND_INS: dict[int, Any] = {
     id(float): _float,
     **{id(real): _converter(real) for real in (int, Fraction, np.float64, np.int64, np.ndarray)},
-    **{id(real): Disguise(real, model) for real, model in _MODELS.items()},
+    **{id(real): Modelled(real, model) for real, model in _MODELS.items()},
     **{id(real): Sink(real) for real in (*_SILENT, warnings.warn)},
     id(builtins.print): Sink(print, _print),
     id(pprint.pprint): Sink(pprint.pprint, lambda value, **options: _print(value)),

@@ -5,7 +5,7 @@ from typing import Any
 
 from spacheck.declarations.declarations import Between, Declarations, OneOf
 from spacheck.markets.numbers import counted, to_json_number
-from spacheck.proof.code.examine import FLOAT_NOISE, has_solver_form
+from spacheck.proof.code.examine import has_solver_form
 from spacheck.proof.code.findings import Findings
 from spacheck.proof.goal import Goal, Standing, Standings
 from spacheck.properties.base import BidProperty, Property
@@ -99,7 +99,8 @@ class Ledger:
             "the market satisfies the declared `assume`": declared.assume,
             f"{open_ones}: any of the declared values": open_ones,
             "bidders are named A, B, C and so on": seen.read_ids,
-            f"the target's float constants are rounded, so a margin below {float(FLOAT_NOISE):g} "
-            "of the sum of the bids is forgiven": seen.forgave_rounding,
+            "the target rounds some constants, so a margin of that size is forgiven": (
+                seen.forgave_rounding
+            ),
         }
         return [text for text, applies in stated.items() if applies]

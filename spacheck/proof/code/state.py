@@ -25,11 +25,12 @@ class State:
         self._views: list[Iterable[Any]] = []
         self._names: list[str] = []
         self._before: list[Any] = []
+        self.place = ""  # Where the code names what is watched next.
 
     def watch(self, name: str, *views: Iterable[Any]) -> None:
         """Each view must show its container's items as they are when it is read."""
         self._views += [*views, _END]
-        self._names.append(name)
+        self._names.append(f"{self.place}a call changes `{name}`")
         self._before += itertools.chain(*views, _END)
 
     def watch_members(self, owner: Any) -> None:
@@ -42,7 +43,7 @@ class State:
         self._before = list(itertools.chain.from_iterable(self._views))
 
     def changed(self) -> str | None:
-        """The name of what differs from before."""
+        """Says what differs from before."""
         if all(map(operator.is_, itertools.chain.from_iterable(self._views), self._before)):
             return None
         now = itertools.chain.from_iterable(self._views)

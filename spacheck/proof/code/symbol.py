@@ -25,6 +25,7 @@ NUMPY_KINDS = (np.float64, np.int64, np.bool_)
 KINDS = frozenset({float, int, bool, Fraction, *NUMPY_KINDS})
 TYPE_TEST = "it tests the type of an amount, which a symbol cannot answer; remove the test"
 _MAX_POWER = 8
+_TINY = Fraction(1, 10**150)
 
 
 class Floats:
@@ -108,8 +109,11 @@ _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 
 @functools.lru_cache(maxsize=None, typed=True)
 def _calculated(operation: Any, left: Poly, right: Poly, *kinds: Any) -> Any:
-    kind = type(operation(kinds[0](1), kinds[1](1)))
-    return amount(_ARITHMETIC[operation](left, right), kind if kind in KINDS else float)
+    kind: Any = type(operation(kinds[0](1), kinds[1](1)))
+    result = _ARITHMETIC[operation](left, right)
+    if not all(_TINY < abs(factor) < 1 / _TINY for _, factor in result.terms):
+        lose("its numbers are so large or small that floats may overflow; use math.inf or 0")
+    return amount(result, kind if kind in KINDS else float)
 
 
 def calculate(operation: Any, left: Any, right: Any) -> Any:
@@ -259,8 +263,8 @@ class Symbol(Opaque):
     def __pow__(self, power: Any) -> Any:
         if type(power) not in KINDS or power not in range(-_MAX_POWER, _MAX_POWER + 1):
             return give_up(self, "the solver follows only small whole powers") ** example(power)
-        kind = type(self._kind(1) ** power)
-        result = amount(math.prod([self._poly] * abs(int(power)), start=constant(1)), kind)  # type: ignore[call-overload]
+        kind: Any = type(self._kind(1) ** power)
+        result = amount(math.prod([self._poly] * abs(int(power)), start=constant(1)), kind)
         return result if power >= 0 else 1 / result
 
     def __rpow__(self, base: Any) -> Any:

@@ -1,5 +1,6 @@
 """Records the blocks that a run goes through, and sounds their alarms."""
 
+import re
 import sys
 from types import FrameType, TracebackType
 from typing import Any
@@ -9,6 +10,7 @@ from spacheck.proof.code.paths import Run, lose
 from spacheck.proof.code.stand_ins import is_stand_in
 
 _MAX_BLOCKS = 1_000_000
+_OWN_CLASSES = re.compile(r"Symbol|\b(Converter|Logger|Modelled|Module|Sink|Stream|Ufunc)\b")
 
 
 class Trail:
@@ -34,8 +36,14 @@ class Trail:
             code = frame.f_code
             if code.co_firstlineno >= FIRST_BLOCK:
                 return on_block
-            if guarded and not is_library_file(code.co_filename) and code.co_filename[0] != "<":
-                lose(f"it calls into {short_path(code.co_filename)} in a way that is not followed")
+            # Generated methods have no file. On floats, logging may call a test runner's handlers.
+            filename = code.co_filename
+            if not (
+                is_library_file(filename)
+                or filename[0] == "<"
+                or (not guarded and "-packages/" in filename)
+            ):
+                lose(f"it calls into {short_path(filename)} in a way that is not followed")
             return None
 
         self._on_call = on_call
@@ -53,7 +61,7 @@ class Trail:
 def _check_exception(error: BaseException) -> None:
     """C code can refuse a symbol without calling any method of it."""
     words = [word for word in error.args if type(word) is str]
-    refused = isinstance(error, TypeError | AttributeError) and any("Symbol" in w for w in words)
+    refused = isinstance(error, TypeError | AttributeError) and any(map(_OWN_CLASSES.search, words))
     if refused or isinstance(error, RecursionError | MemoryError):
         lose(f"an amount reaches code that needs a real number ({' '.join(words)[:120]})")
         Run.current.blind = True

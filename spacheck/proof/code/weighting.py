@@ -1,4 +1,4 @@
-"""Finds the change of variables that makes a spectrum target's comparisons linear."""
+"""Finds the change of variables that makes a target's comparisons linear."""
 
 import functools
 import warnings
@@ -8,16 +8,17 @@ from spacheck.proof.code.pool import Died, in_order
 from spacheck.proof.code.regions import Effort
 from spacheck.proof.code.runs import Runner
 from spacheck.proof.code.scene import Scene
-from spacheck.proof.code.settings import open_settings
+from spacheck.proof.code.settings import Setting, open_settings, plain_settings, weighing_attribute
 from spacheck.targets.python import PythonTarget
 
-_WEIGHTINGS = (1, 0, -1)  # Ranked by bid x tolerance, by bid, or by bid / tolerance.
+_WEIGHTINGS = (1, 0, -1)  # Ranked by bid x weight, by bid, or by bid / weight.
 
 
 def best_weighting(target: PythonTarget, deadline: float) -> int:
     """Any choice is sound. A wrong one only makes the solver's work harder."""
     declared = target.declarations
-    if declared.kind != "spectrum" or declared.money == "integer":
+    weighed = declared.kind == "spectrum" or weighing_attribute(declared)
+    if not weighed or declared.money == "integer":
         return 0
     (counts,) = in_order([functools.partial(_count_nonlinear, target)], 1, deadline)
     return 0 if isinstance(counts, Died) else _WEIGHTINGS[counts.index(min(counts))]
@@ -25,7 +26,12 @@ def best_weighting(target: PythonTarget, deadline: float) -> int:
 
 def _count_nonlinear(target: PythonTarget) -> list[int]:
     declared, runner, counts = target.declarations, Runner(target, ()), []
-    setting = next(open_settings(max(2, declared.bidders[0]), declared.channels[0]))
+    size = max(2, declared.bidders[0])
+    setting: Setting
+    if declared.kind == "spectrum":
+        setting = next(open_settings(size, declared.channels[0]))
+    else:
+        setting = next(plain_settings(declared, size * (2 if declared.kind == "double" else 1)))
     Effort.for_a_branch = 100_000
     warnings.simplefilter("ignore")
     with runner.reach.disguised():

@@ -1,0 +1,70 @@
+"""The prover against the built-in mechanisms. Larger sizes are in the benchmark."""
+
+import pytest
+
+from spacheck.declarations.decorator import declarations_of
+from spacheck.mechanisms.catalogue import CATALOGUE
+
+# The bidders and channels that a fault needs, where that is more than 2 and 1.
+NEEDS = {
+    "p-small-cloned": None,
+    "spa-heterogeneous": (2, 2),
+    "spa-heterogeneous-uncapped": (2, 2),
+    "spa-s-stale-groups": (3, 1),
+    "spa-s-forgets-demand": (2, 2),
+    "spa-s-priced-by-pairs": (3, 1),
+    "spa-s-short-lookahead": None,
+    "spa-m-off-by-one": (2, 2),
+    "spa-m-lost-twice": (2, 2),
+    "spa-m-once-per-rival": (2, 2),
+    "spa-m-flat-price": (2, 2),
+    "spa-s-pairs": (3, 1),
+    "spa-s-partial": (2, 2),
+}
+FAULTY = [name for name, entry in CATALOGUE.items() if entry.breaks not in (None, "agrees")]
+
+
+@pytest.mark.parametrize("name", [name for name in FAULTY if NEEDS.get(name, True)])
+def test_a_faulty_variant_is_refuted(built_in, name):
+    broken = CATALOGUE[name].breaks
+    subject = built_in(name, claims=broken)
+    subject.claims = {broken: subject.claims[broken]}
+    plain = subject.target.declarations.kind != "spectrum"
+    bidders, channels = NEEDS.get(name, (4, 1) if plain else (2, 1))
+    standings = subject.prove(bidders, channels=channels)
+    assert not standings[broken].complete
+    assert any(subject.confirms(broken, case) for case in standings[broken].leads)
+
+
+@pytest.mark.parametrize("name", [name for name, entry in CATALOGUE.items() if not entry.breaks])
+def test_a_correct_mechanism_is_proved(built_in, name):
+    subject = built_in(name)
+    bidders = 4 if subject.target.declarations.kind == "double" else 2
+    for claim, standing in subject.prove(bidders, channels=1).items():
+        assert standing.complete, f"{claim}: {standing.reason}"
+
+
+@pytest.mark.parametrize("name", ["spa-s", "spa-m"])
+def test_the_reference_is_proved_on_every_topology(built_in, name):
+    assert declarations_of(CATALOGUE[name].function)["measured"]
+    standings = built_in(name).prove(2, channels=2, workers=2)
+    assert set(standings) == {"valid", "feasible", "rational", "truthful"}
+    for standing in standings.values():
+        assert standing.complete
+        assert standing.scope == {
+            "bidders": 2,
+            "channels": 2,
+            "topologies": "all",
+            "subject": "code",
+            "arithmetic": "real",
+            "range": [0, None],
+            "assumptions": ["one bid for all channels, and no demand above the number of channels"],
+        }
+
+
+def test_the_printed_algorithm_fails_at_zero_tolerance(built_in):
+    subject = built_in("spa-s-as-printed")
+    standings = subject.prove(3)
+    assert subject.refuted(standings) == {"valid"}
+    assert 0 in standings["valid"].leads[0].market.network.tolerances
+    assert not any(standing.complete for standing in standings.values())
