@@ -27,11 +27,12 @@ class ProofBound:
 class ExpectedFailure:
     reason: str
     bidders: int | None = None  # The largest market in which it is expected. None: any.
+    two_sided: bool = False  # Known only once the target is loaded.
 
     def covers(self, market: Market) -> bool:
         """With two sides, the smaller one counts: a lone seller is a lone bidder."""
         size = market.size
-        if isinstance(market, PlainMarket) and market.bids and market.asks:
+        if self.two_sided and isinstance(market, PlainMarket):
             size = min(len(market.bids), len(market.asks))
         return self.bidders is None or size <= self.bidders
 

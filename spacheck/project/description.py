@@ -20,6 +20,7 @@ class Description(NamedTuple):
     claimed: tuple[str, ...]
     own_properties: tuple[str, ...]
     bidders: tuple[int, int | None]
+    two_sided: bool
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,13 @@ class DescribeJob(Job):
     def run(self, host: Host) -> Snapshot:
         (target,) = host.load(self.spec, None, None if self.on is None else declared_by(self.on))
         declared = target.declarations
-        return Snapshot(
-            Report(), Description(declared.claimed, tuple(declared.properties), declared.bidders)
+        description = Description(
+            declared.claimed,
+            tuple(declared.properties),
+            declared.bidders,
+            declared.kind == "double",
         )
+        return Snapshot(Report(), description)
 
 
 def describe(entry: Entry, deadline: float = math.inf, on: Market | None = None) -> Snapshot:
@@ -62,13 +67,19 @@ def _must_be_claimed(entry: Entry) -> set[str]:
     return {*entry.expected_failures, *((entry.proof and entry.proof.claims) or ())}
 
 
-def check_mentions(entry: Entry, description: Description) -> None:
+def described(entry: Entry, description: Description) -> Entry:
+    """The entry, once what it says of properties has been held against the loaded target."""
     known = [*PROPERTIES, *description.own_properties, Agrees.name]
     for name, place in entry.mentions.items():
         if name not in known:
             raise SpacheckError(f"{place}: {name!r} is not a property.{suggestion(name, known)}")
         if name in _must_be_claimed(entry) and name not in (*description.claimed, Agrees.name):
             raise SpacheckError(f"{place}: {name!r} is not claimed; add it to `claims`")
+    expected = {
+        name: replace(failure, two_sided=description.two_sided)
+        for name, failure in entry.expected_failures.items()
+    }
+    return replace(entry, expected_failures=expected)
 
 
 def claims_of(entry: Entry) -> tuple[str, ...]:

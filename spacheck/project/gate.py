@@ -12,7 +12,7 @@ from spacheck.engine.replay_job import Replayed
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.project.configuration import Entry
-from spacheck.project.description import check_mentions, describe, needs_description
+from spacheck.project.description import describe, described, needs_description
 from spacheck.project.legs import Leg, larger_legs, legs_of
 from spacheck.project.merging import Finding, is_news, merged
 from spacheck.project.proofs import claims_to_prove, prove_claims
@@ -113,7 +113,7 @@ class _TargetCheck:
                 self._doubt(legs[0], "valid", "the target had not loaded when the time was up")
             self.unloadable = True
             return []
-        check_mentions(self.entry, description)
+        self.entry = described(self.entry, description)
         return larger_legs(self.entry, legs, description)
 
     def _rerun(self, leg: Leg, files: tuple[Saved, ...]) -> None:

@@ -73,9 +73,9 @@ def _weakest(findings: Sequence[Finding]) -> Result:
 
 def _other_searches(findings: Sequence[Finding]) -> list[str]:
     return [
-        f"Searched {leg.title}: no counterexample in {counted(result.calls, 'call')}."
+        f"Also searched {leg.title}: {counted(result.calls, 'call')}."
         for result, leg, _ in findings
-        if leg.title and result.verdict == "passed"
+        if leg.title and result.verdict == "passed" and leg.beyond in (None, result.property)
     ]
 
 
