@@ -1,7 +1,7 @@
 """`check` and `diff`, from the supervisor's side."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from spacheck.engine.supervisor import Supervision, run_job, supervise
 from spacheck.markets.market import Market
 from spacheck.properties.agrees import Comparison
 from spacheck.results.result import Report, Result
+from spacheck.search.state import SearchState
 from spacheck.targets.program import PREFIX
 from spacheck.targets.target import TargetSpec
 
@@ -49,12 +50,7 @@ def search_target(
     plan, deadline = budget.start()
     job = SearchJob(spec, plan, on, reference, comparison, audit=audit)
     search = Supervision(job, deadline)
-    effort = int(100 * min(1, plan.calls / DEFAULT_CALLS))
-    solving = []
-    if solver and effort and on is None and reference is None and not spec.name.startswith(PREFIX):
-        solving = [
-            Supervision(LeadsJob(spec, effort), min(plan.search_until, began + _SOLVER_SECONDS))
-        ]
+    solving = solving_for(job) if solver else []
 
     def on_tick() -> None:
         results = search.snapshot.report.results
@@ -68,15 +64,37 @@ def search_target(
 
     interrupted = supervise([search, *solving], on_tick)
     report = replace(search.snapshot.report, interrupted=interrupted)
+    return concluded(report, search.snapshot.state, job, solving, budget, deadline, save_to)
+
+
+def solving_for(job: SearchJob) -> list[Supervision]:
+    """The solver's share of a search, if it has one."""
+    spec, plan = job.spec, job.plan
+    effort = int(100 * min(1, plan.calls / DEFAULT_CALLS))
+    if not effort or job.on is not None or job.reference or spec.name.startswith(PREFIX):
+        return []
+    until = min(plan.search_until, time.monotonic() + _SOLVER_SECONDS)
+    return [Supervision(LeadsJob(spec, effort), until)]
+
+
+def concluded(
+    report: Report,
+    state: SearchState | None,
+    job: SearchJob,
+    solving: Sequence[Supervision],
+    budget: Budget,
+    deadline: float,
+    save_to: Path | None,
+) -> Report:
+    """Follows the solver's leads, then confirms and saves each counterexample."""
+    interrupted = report.interrupted
     passed = {result.property for result in report.results if _passed(result)}
     leads = tuple(lead for s in solving for lead in s.snapshot.state or () if lead[0] in passed)
     if leads and not interrupted:
-        followed = run_job(
-            replace(job, leads=leads, earlier=search.snapshot.state), deadline
-        ).report
+        followed = run_job(replace(job, leads=leads, earlier=state), deadline).report
         report = with_new_violations(report, followed)
     if not (report.results or report.errors or interrupted):
-        report = Report((_too_late(spec, reference, budget),))
+        report = Report((_too_late(job.spec, job.reference, budget),))
     return saved(confirmed_afresh(report, job, deadline), job, save_to)
 
 

@@ -20,7 +20,7 @@ _START = "import sys; sys.path.append(sys.argv[3]); from spacheck.engine.worker 
 _PACKAGE_HOME = str(Path(__file__).parents[2])
 
 
-def _pickled(job: Job, *rest: Any) -> bytes:
+def pickled_job(job: Job, *rest: Any) -> bytes:
     if job.spec.function is None:
         with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
             data = pickle.dumps((job, *rest))
@@ -49,7 +49,9 @@ class Connection:
     def __init__(self, job: Job, resume: Any = None, incident: Failure | None = None) -> None:
         # A function given through the library may import whatever its caller could.
         import_path = [str(Path(p).resolve()) for p in sys.path] if job.spec.function else []
-        request = pickle.dumps((import_path, job.spec.directory, _pickled(job, resume, incident)))
+        request = pickle.dumps(
+            (import_path, job.spec.directory, pickled_job(job, resume, incident))
+        )
         self._events, events_end = os.pipe()
         with tempfile.TemporaryFile() as file:
             file.truncate(16)

@@ -39,6 +39,7 @@ class SearchJob(Job):
     audit: bool = False  # Judge every property, claimed or not.
 
     resumable = True
+    searches = True  # If not, it only gives the verdicts on its state.
 
     def run(self, host: Host) -> Snapshot:
         defaults = None if self.on is None else declared_by(self.on)
@@ -49,7 +50,7 @@ class SearchJob(Job):
             if self.reference
             else (all_properties if self.audit else claimed_properties)(declarations)
         )
-        state: SearchState = host.resume or self.earlier or SearchState(self._guard(runner))
+        state: SearchState = host.resume or self.earlier or self._first_state(host, runner)
         runner.counter = host.counter
         runner.counter[0] = state.spent
         published = 0.0
@@ -70,7 +71,7 @@ class SearchJob(Job):
         judged = [claim for claim in properties if claim.skip_reason() is None]
         search = Search(runner, self._source(runner), judged, self.plan, state, publish)
         search.follow(self.leads)
-        if judged and state.ended_by is None:
+        if self.searches and judged and state.ended_by is None:
             search.run()
         if self.on is not None and is_measured(self.on) and not runner.reads_measured:
             raise SpacheckError(
@@ -78,6 +79,9 @@ class SearchJob(Job):
                 "If it can read measured markets, add --set measured=true."
             )
         return self._with_size_of_market(snapshot())
+
+    def _first_state(self, host: Host, runner: Runner) -> SearchState:
+        return SearchState(self._guard(runner))
 
     def _guard(self, runner: Runner) -> SizeGuard:
         timeout = runner.declarations.timeout
