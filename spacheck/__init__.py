@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from spacheck.markets.reading import load_market
     from spacheck.markets.view import SpectrumView
     from spacheck.results.result import Counterexample, Report, Result
+    from spacheck.study.running import run_study
     from spacheck.targets.shapes import from_awards, from_unit_prices, from_winners
 
 __version__ = "0.1.0"
@@ -31,6 +32,7 @@ __all__ = [
     "prove",
     "replay",
     "run",
+    "run_study",
     "verify",
 ]
 
@@ -42,6 +44,7 @@ _MODULES = {
     "markets.reading": ["load_market"],
     "markets.view": ["SpectrumView"],
     "results.result": ["Counterexample", "Report", "Result"],
+    "study.running": ["run_study"],
     "targets.shapes": ["from_awards", "from_unit_prices", "from_winners"],
 }
 

@@ -18,10 +18,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_declarations(parser, claims=True)
     options.add_budget(parser)
     parser.add_argument(
-        "--bidders", type=bidder_bound, default=4, metavar="N", help="for proofs (default: 4)"
+        "--bidders",
+        type=bidder_bound,
+        default=4,
+        metavar="N",
+        help="for proofs of code (default: 4)",
     )
     parser.add_argument(
-        "--channels", type=int, default=3, metavar="M", help="likewise (default: 3)"
+        "--channels", type=int, default=3, metavar="M", help="for proofs (default: 3)"
     )
     parser.add_argument("--no-solver", action="store_true", help="search only; do not use z3")
     add_json_option(parser)

@@ -22,6 +22,7 @@ COMMANDS = {
     "run": ("run", "clear one market"),
     "verify": ("verify", "judge a recorded outcome"),
     "import": ("importing", "turn a CSV of sites or bids into a market"),
+    "study": ("study", "run the experiments of the paper"),
     "list": ("listing", "show the built-in mechanisms and the properties"),
     "schema": ("schema", "print the JSON Schema of results, markets or other files"),
 }

@@ -42,6 +42,7 @@ def audit_target(
         channels,
         seed=budget.seed,
         seconds=proof_seconds,
+        widen=True,
         save_to=save_to,
         on_progress=on_progress,
     )

@@ -10,7 +10,7 @@ from spacheck.engine.verdicts import expectation, is_named
 from spacheck.markets.numbers import counted
 from spacheck.proof.goal import Goal, Standing, Standings
 from spacheck.properties.base import Property
-from spacheck.properties.registry import all_properties, claimed_properties
+from spacheck.properties.registry import claimed_properties
 from spacheck.results.result import Report, Result, Verdict
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import Target, TargetSpec
@@ -30,12 +30,12 @@ class ProveJob(Job):
     spec: TargetSpec
     goal: Goal  # Its properties are filled in once the target is loaded.
     subject: Subject | None = None
-    audit: bool = False
+    widen: bool = False  # Prove it for any number of bidders instead, if there is a model.
 
     def run(self, host: Host) -> Snapshot:
         (target,) = host.load(self.spec)
         declarations = target.declarations
-        properties = (all_properties if self.audit else claimed_properties)(declarations)
+        properties = claimed_properties(declarations)
         goal = replace(self.goal, properties=tuple(p for p in properties if not p.skip_reason()))
         standings: dict[str, Standing] = {}
 
@@ -64,8 +64,10 @@ class ProveJob(Job):
 
         target.pulse = [0]  # The provers watch over their own calls.
         no_model = obstacle(target)
+        if self.widen and not no_model:
+            goal = replace(goal, bidders=None)
         if self.subject == "model" or (
-            self.subject is None and not no_model and not self._code_first
+            self.subject is None and not no_model and not _code_first(goal)
         ):
             yield from [_all_stuck(goal, no_model)] if no_model else prove_model(target, goal)
         elif goal.bidders is None:
@@ -78,11 +80,10 @@ class ProveJob(Job):
         else:
             yield from _code_then_model(target, goal)
 
-    @property
-    def _code_first(self) -> bool:
-        goal = self.goal
-        within = goal.bidders is not None and goal.bidders <= _CODE_REACH[0]
-        return goal.topologies is not None or (within and goal.channels <= _CODE_REACH[1])
+
+def _code_first(goal: Goal) -> bool:
+    within = goal.bidders is not None and goal.bidders <= _CODE_REACH[0]
+    return goal.topologies is not None or (within and goal.channels <= _CODE_REACH[1])
 
 
 def _code_then_model(target: PythonTarget, goal: Goal) -> Iterator[Standings]:

@@ -42,9 +42,9 @@ def prove_target(
     export: Path | None = None,
     save_to: Path | None = None,
     on_progress: OnProgress | None = None,
-    audit: bool = False,
+    widen: bool = False,
 ) -> Report:
-    """`bidders` of None asks for any number."""
+    """`bidders` of None asks for any number. `widen` does so too, but only if there is a model."""
     _require("the number of bidders", bidders, MAX_BIDDERS)
     _require("the number of channels", channels, MAX_CHANNELS)
     _require("the number of topologies", topologies, 100_000)
@@ -63,7 +63,7 @@ def prove_target(
         deadline=until - min(1.0, 0.05 * cap),
         export=export and _prepared(export),
     )
-    proving = Supervision(ProveJob(spec, goal, subject, audit), until)
+    proving = Supervision(ProveJob(spec, goal, subject, widen), until)
 
     def on_tick() -> None:
         if on_progress:
@@ -76,7 +76,7 @@ def prove_target(
     plan = replace(
         plan, search_until=min(plan.finish_by, time.monotonic() + 10), bounds=(bidders, channels)
     )
-    job = SearchJob(spec, plan, leads=proving.snapshot.state or (), audit=audit)
+    job = SearchJob(spec, plan, leads=proving.snapshot.state or ())
     found = confirmed_afresh(run_job(job, deadline).report, job, deadline)
     searched = {result.property: result for result in found.results}
     lost = proofs.errors[0] if proofs.errors else None
