@@ -1,0 +1,165 @@
+"""`spacheck study`."""
+
+import argparse
+import contextlib
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import Progress
+
+from spacheck.cli import campaign_options, options
+from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.errors import SpacheckError
+from spacheck.markets.numbers import counted
+from spacheck.reporting.tables import add_row, new_table, plain
+from spacheck.study import tables
+from spacheck.study.estimates import CONFIDENCE
+from spacheck.study.files import study_to_json, write_csv_files
+from spacheck.study.jobs import SINGLE_MINDED
+from spacheck.study.measures import METRICS
+from spacheck.study.parameters import FIELDS, SWEEPS
+from spacheck.study.result import Study
+from spacheck.study.running import DEFAULT_RUNS, require, run_study
+
+_LOG_EVERY = 30.0
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "targets", metavar="TARGET", nargs="*", help="your own, to put beside the paper's six"
+    )
+    parser.add_argument(
+        "--runs",
+        type=int,
+        default=DEFAULT_RUNS,
+        metavar="N",
+        help=f"markets for each point (default: {DEFAULT_RUNS})",
+    )
+    parser.add_argument(
+        "--param",
+        metavar="KEY=VALUE",
+        action="append",
+        default=[],
+        help=f"change one of: {', '.join([*FIELDS, *SWEEPS])}; may be repeated",
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FOLDER",
+        type=Path,
+        default=Path("spacheck-study"),
+        help="for the CSV files and plots (default: spacheck-study)",
+    )
+    parser.add_argument("--no-plots", action="store_true", help="write the CSV files only")
+    parser.add_argument(
+        "--no-sensitivity", action="store_true", help="do not try other values for the open ones"
+    )
+    options.add_declarations(parser)
+    options.add_seed(parser)
+    campaign_options.add_workers(parser)
+    add_json_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not arguments.no_plots:
+        require("matplotlib", "plotting (which --no-plots leaves out)")
+    _require_writable(arguments.output)
+    with contextlib.ExitStack() as showing:
+
+        def report(study: Study) -> None:
+            showing.close()
+            _report(arguments, study)
+
+        run_study(
+            *arguments.targets,
+            runs=arguments.runs,
+            seed=arguments.seed,
+            parameters=dict(map(_parameter, arguments.param)),
+            sensitivity=not arguments.no_sensitivity,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            on_progress=showing.enter_context(_progress()),
+            on_result=report,
+            **options.settings_of(arguments),
+        )
+    return 0
+
+
+def _parameter(text: str) -> tuple[str, str]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise SpacheckError(f"--param {text}: expected KEY=VALUE, such as longest_link=10000")
+    return key, value
+
+
+def _require_writable(folder: Path) -> None:
+    """Before the work, and without leaving a folder behind."""
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise SpacheckError(f"{folder}: cannot write there: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[Callable[[float], None]]:
+    console, logged = Console(stderr=True), time.monotonic()
+    bar = Progress(console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task("study", total=1)
+
+    def show(share: float) -> None:
+        nonlocal logged
+        bar.update(task, completed=share)
+        if not console.is_terminal and time.monotonic() > logged + _LOG_EVERY:
+            logged = time.monotonic()
+            console.print(plain(f"study: {share:.0%} of the markets are cleared"))
+
+    with bar if console.is_terminal else contextlib.nullcontext():
+        yield show
+
+
+def _report(arguments: argparse.Namespace, study: Study) -> None:
+    console = console_for(arguments)
+    try:
+        write_csv_files(study, arguments.output)
+        if not arguments.no_plots:
+            from spacheck.study.plots import write_plots
+
+            write_plots(study, arguments.output)
+    finally:
+        try:
+            _print(console, study)
+        finally:
+            emit_json(arguments, study_to_json(study))
+    written = "CSV files" if arguments.no_plots else "CSV files and plots"
+    console.print(plain(f"{written} are in {arguments.output}."))
+
+
+def _sheets(study: Study) -> Iterator[tables.Sheet]:
+    yield tables.parameters(study.design, stated=False)
+    yield from (tables.curves(study, figure, m) for figure in study.figures for m in METRICS)
+    yield tables.ratios(study)
+    yield tables.statements(study, evidence=False)
+    if study.readings:
+        yield tables.sensitivity(study, "utilization", (*SINGLE_MINDED, "p-small-m"))
+        yield tables.sensitivity_of_verdicts(study)
+    yield tables.at_base(study)
+
+
+def _print(console: Console, study: Study) -> None:
+    for sheet in _sheets(study):
+        table = new_table(*sheet.headings)
+        for column in table.columns if sheet.prose else ():
+            column.justify = "left"
+        for row in sheet.rows:
+            add_row(table, row)
+        console.print(plain(sheet.title, "bold"), table, plain(""), sep="")
+    for name in study.targets:
+        if (least := study.least_feasible(name)) < 100:
+            warning = f"{name} is not feasible: in one market, only {least:.4g}% of its leases are."
+            console.print(plain(f"{warning} Its figures count them all.", "yellow"))
+    runs = counted(study.runs, "run")
+    console.print(plain(f"Means of {runs} a point, ± {CONFIDENCE:.0%} confidence intervals."))

@@ -1,0 +1,144 @@
+"""Pieces on a dask.distributed cluster. The scheduler runs a lost worker's pieces again."""
+
+import contextlib
+import pickle
+import time
+import uuid
+from collections.abc import Iterator
+from importlib import import_module
+from typing import Any
+
+from spacheck.engine.campaigns.inputs import own_source
+from spacheck.engine.campaigns.piece import Part, Piece
+from spacheck.engine.campaigns.pools import LOOK_EVERY, LocalPool, News, Pool
+from spacheck.errors import SpacheckError
+
+_TOPIC = "spacheck"
+_ANSWER_WITHIN = 10.0
+_WORKERS_WITHIN = 60.0
+_COUNT_EVERY = 1.0
+_TELL_EVERY = 2.0
+
+
+def _distributed() -> Any:
+    try:
+        return import_module("distributed")
+    except ImportError as error:
+        raise SpacheckError(
+            f"--scheduler needs dask.distributed ({error}). "
+            'Install it with: pip install "spacheck[cluster]"'
+        ) from None
+
+
+class ClusterPool(Pool):
+    def __init__(self, address: str, workers: int | None, seconds: float) -> None:
+        self._address, self._most, self._source = address, workers, own_source()
+        self._prefix = f"spacheck-{uuid.uuid4().hex}-"
+        self._futures: dict[int, Any] = {}
+        self._told: dict[str, bytes] = {}
+        self._patience = max(0.5, min(_ANSWER_WITHIN, seconds / 2))
+        distributed = _distributed()
+        with self._talking():
+            self._client = distributed.Client(
+                address, timeout=self._patience, set_as_default=False, name="spacheck"
+            )
+        try:
+            with self._talking():
+                self._client.subscribe_topic(_TOPIC, self._hear)
+                # Deadlines travel on the scheduler's clock, to which each worker knows its offset.
+                self._clock_offset = self._client.run_on_scheduler(time.time) - time.monotonic()
+            self._staffed = time.monotonic()
+            self._count_threads()
+        except BaseException:
+            self.close()
+            raise
+
+    @contextlib.contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            cause = str(error) or "it does not answer"
+            raise SpacheckError(f"--scheduler {self._address}: {cause}") from None
+
+    def _hear(self, event: tuple[float, Any]) -> None:
+        key, part = event[1]
+        if key.startswith(self._prefix):
+            self._told[key] = part
+
+    def _count_threads(self) -> None:
+        with self._talking():
+            self._threads = sum(self._client.nthreads(callback_timeout=self._patience).values())
+            self._counted = time.monotonic()
+            self._staffed = self._counted if self._threads else self._staffed
+            if self._counted > self._staffed + _WORKERS_WITHIN:
+                raise SpacheckError(f"it has had no workers for {_WORKERS_WITHIN:g} s")
+
+    @property
+    def capacity(self) -> int:
+        return max(1, min(self._threads, self._most or self._threads))
+
+    def start(self, number: int, piece: Piece) -> None:
+        arguments = self._source, pickle.dumps(piece), self._clock_offset
+        with self._talking():
+            self._futures[number] = self._client.submit(
+                run_on_worker, *arguments, key=f"{self._prefix}{number}", priority=-number
+            )
+
+    def wait(self) -> list[News]:
+        time.sleep(LOOK_EVERY)
+        if time.monotonic() > self._counted + _COUNT_EVERY:
+            self._count_threads()
+        news = []
+        for number, future in list(self._futures.items()):
+            told = self._told.pop(future.key, None)
+            if future.status in ("finished", "error", "cancelled") and (part := self._get(future)):
+                news.append(News(number, part, True))
+                del self._futures[number]
+            elif told:
+                news.append(News(number, pickle.loads(told), False))
+        return news
+
+    def _get(self, future: Any) -> Part | None:
+        """None if its worker has just been lost with the result, which is then worked out again."""
+        with self._talking(), contextlib.suppress(TimeoutError):
+            part: Part = pickle.loads(future.result(timeout=self._patience))
+            return part
+        return None
+
+    def cancel(self, number: int) -> None:
+        if future := self._futures.pop(number, None):
+            future.release()
+
+    def close(self) -> None:
+        """The scheduler then cancels whatever this client still has running."""
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=min(2.0, self._patience))
+
+
+def run_on_worker(source: str, pickled: bytes, clock_offset: float) -> bytes:
+    """Supervises one piece, in a thread of a Dask worker, for as long as someone wants it."""
+    worker = _distributed().get_worker()
+    if source != own_source():
+        raise SpacheckError(f"the worker {worker.address} has another version of spacheck")
+    key = worker.get_current_task()
+    own_offset = time.time() + worker.scheduler_delay - time.monotonic()
+    pool, told, verdicts = LocalPool(1), 0.0, []
+    with contextlib.closing(pool):
+        pool.start(0, pickle.loads(pickled).moved(clock_offset - own_offset))
+        while _is_wanted(worker, key):
+            ((_, part, ended),) = pool.wait()
+            if ended:
+                return pickle.dumps(part)
+            latest = [result.verdict for result in part.report.results]
+            if latest != verdicts or time.monotonic() > told + _TELL_EVERY:
+                told, verdicts = time.monotonic(), latest
+                worker.log_event(_TOPIC, (key, pickle.dumps(part)))
+    # Not an error: if the piece is wanted again by now, the scheduler finds it another worker.
+    raise _distributed().Reschedule
+
+
+def _is_wanted(worker: Any, key: str) -> bool:
+    task = worker.state.tasks.get(key)
+    leaving = worker.status.name in ("closing", "closed", "failed")
+    return task is not None and task.state != "cancelled" and not leaving

@@ -1,0 +1,138 @@
+"""The files that a piece's result rests on: noted where it runs, and checked where it is used."""
+
+import hashlib
+import os
+import sys
+import sysconfig
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from spacheck.errors import SpacheckError
+
+_PACKAGE = Path(__file__).parents[2]
+_NOT_INPUTS = (f"{_PACKAGE}/", "/proc/", "/sys/", "/dev/")
+_LIBRARY = "library:"  # Starts the name of an installed file, wherever it is installed.
+_CHANGING = "changing"
+_STARTS_A_PROCESS = {"subprocess.Popen", "os.system", "os.exec", "os.posix_spawn", "os.fork"}
+
+
+class Input(NamedTuple):
+    digest: str
+    vital: bool  # If it differs, the piece tested another target.
+
+
+class Inputs(NamedTuple):
+    files: dict[str, Input]
+    complete: bool = True  # False once another process has had the chance to read files.
+
+
+def digest_of(path: Path) -> str | None:
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError):
+        return None
+
+
+def own_source() -> str:
+    """Identifies this spacheck. A version number would miss an edit."""
+    digest = hashlib.sha256()
+    for file in sorted(_PACKAGE.rglob("*.py")):
+        digest.update(f"{file.relative_to(_PACKAGE)} {digest_of(file)}\n".encode())
+    return digest.hexdigest()
+
+
+class Watch:
+    """Notes each module that this process loads from now on, and each file that it opens."""
+
+    def __init__(self, directory: str, own_packages: set[str], programs: list[str]) -> None:
+        self._directory, self._own_packages = os.path.realpath(directory), own_packages
+        self._began = time.time_ns()
+        self._modules = set(sys.modules)
+        self._pending = dict.fromkeys(programs, True)  # A path, and whether it holds code.
+        self._seen: set[str] = set()
+        self._written: set[str] = set()
+        self._files: dict[str, tuple[str, Input]] = {}
+        self._complete = not programs
+        self._standard = sysconfig.get_path("stdlib")
+        sys.addaudithook(self._hear)
+
+    def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event in _STARTS_A_PROCESS:
+            self._complete = False
+        elif event in ("open", "ctypes.dlopen") and isinstance(arguments[0], str | bytes | Path):
+            path = os.path.abspath(os.fsdecode(arguments[0]))  # noqa: PTH100
+            if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
+                self._written.add(path)
+            elif path not in self._seen:
+                self._pending.setdefault(path, event != "open" or path.endswith(".py"))
+
+    def inputs(self) -> Inputs:
+        for name in sys.modules.keys() - self._modules:
+            self._modules.add(name)
+            file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
+            if isinstance(file, str):
+                self._pending[os.path.abspath(file)] = True  # noqa: PTH100
+        while self._pending:
+            path, is_code = self._pending.popitem()
+            if path not in self._seen:
+                self._seen.add(path)
+                self._note(path, is_code)
+        read = (entry for path, entry in self._files.items() if path not in self._written)
+        return Inputs(dict(read), self._complete)
+
+    def _note(self, path: str, is_code: bool) -> None:
+        _, installed, inside = path.rpartition("-packages/")
+        standard = not installed and path.startswith(self._standard)
+        if standard or path.startswith(_NOT_INPUTS) or "__pycache__" in path:
+            return
+        if (digest := digest_of(Path(path))) is None:
+            return
+        nearby = path.startswith(f"{self._directory}/")
+        if installed:
+            name = _LIBRARY + inside
+            vital = inside.partition("/")[0].removesuffix(".py") in self._own_packages
+        else:
+            vital = is_code or nearby
+            name = os.path.relpath(path, self._directory) if nearby else path
+        if _changed_since(path, self._began):
+            # What was read may not be what is there now. Data may be the target's own cache.
+            digest, vital = _CHANGING, vital and is_code
+        self._files[path] = name, Input(digest, vital)
+
+
+def _changed_since(path: str, moment: int) -> bool:
+    try:
+        return moment < Path(path).stat().st_ctime_ns <= time.time_ns()
+    except OSError:
+        return True
+
+
+class LocalFiles:
+    """Each file as this machine had it when the campaign first asked."""
+
+    def __init__(self) -> None:
+        self._digests: dict[tuple[str, str], str | None] = {}
+
+    def match(self, inputs: Inputs, directory: str) -> bool:
+        return all(self._digest(n, directory) == i.digest for n, i in inputs.files.items())
+
+    def require_same_target(self, inputs: Inputs, directory: str) -> None:
+        for name, (digest, vital) in inputs.files.items():
+            local = self._digest(name, directory)
+            # A worker may keep an interpreter or a library in another place.
+            if vital and local != digest and (local or not Path(name).is_absolute()):
+                raise SpacheckError(
+                    f"{name.removeprefix(_LIBRARY)} changed during the run, or a worker has "
+                    "another version of it. Give all workers the same files, and run again"
+                )
+
+    def _digest(self, name: str, directory: str) -> str | None:
+        if (name, directory) not in self._digests:
+            folders = sys.path if name.startswith(_LIBRARY) else [directory]
+            found = (digest_of(Path(folder, name.removeprefix(_LIBRARY))) for folder in folders)
+            self._digests[name, directory] = next(filter(None, found), None)
+        return self._digests[name, directory]
