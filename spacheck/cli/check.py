@@ -4,9 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
-from spacheck.cli import options
+from spacheck.cli import campaign_options, options
 from spacheck.cli.output import add_json_option, console_for
 from spacheck.cli.report_options import add_report_options
+from spacheck.engine.campaigns.pools import Venue
 from spacheck.project.gate import Gate
 from spacheck.project.locating import find_configuration
 from spacheck.project.reading import load_project, shown
@@ -40,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(seed=None, save_to=None)  # So that the configuration's can apply.
     parser.add_argument("--fail-fast", action="store_true", help="stop at the first violation")
     parser.add_argument("--no-solver", action="store_true", help="search only; do not use z3")
+    campaign_options.add_workers(parser)
     add_json_option(parser)
     add_report_options(parser)
 
@@ -57,7 +59,11 @@ def run(arguments: argparse.Namespace) -> int:
     folder = arguments.save_to or (Path(shown(project.save_to)) if project else DEFAULT_FOLDER)
     with ProgressDisplay() as progress:
         gate = Gate(
-            folder=folder, budget=budget, solver=not arguments.no_solver, on_progress=progress
+            folder=folder,
+            budget=budget,
+            solver=not arguments.no_solver,
+            on_progress=progress,
+            venue=Venue(arguments.workers, arguments.scheduler),
         )
         report = gate.run(entries)
     status = options.finish(arguments, report)

@@ -2,10 +2,10 @@
 
 import argparse
 
-from spacheck.cli import options
+from spacheck.cli import campaign_options, options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
-from spacheck.engine.checking import search_target
+from spacheck.engine.campaigns.searching import search_campaign
 from spacheck.engine.specs import spec_of
 from spacheck.markets.reading import load_market
 from spacheck.properties.agrees import Comparison
@@ -19,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_declarations(parser)
     parser.add_argument("--on", metavar="MARKET", help="search this market, not generated ones")
     options.add_budget(parser)
+    campaign_options.add_workers(parser)
     add_json_option(parser)
     add_report_options(parser)
 
@@ -26,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings = options.settings_of(arguments)
     with ProgressDisplay() as progress:
-        report = search_target(
+        report = search_campaign(
             spec_of(arguments.target, settings),
             options.budget_of(arguments),
             on=None if arguments.on is None else load_market(arguments.on),
@@ -34,5 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
             comparison=Comparison(arguments.compare, arguments.ties),
             save_to=arguments.save_to,
             on_progress=progress,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
         )
     return options.finish(arguments, report)

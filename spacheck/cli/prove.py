@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from spacheck.cli import options
+from spacheck.cli import campaign_options, options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
 from spacheck.engine.budget import DEFAULT_SECONDS
@@ -40,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--smtlib", type=Path, metavar="FOLDER", help="write the queries there")
     parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
+    campaign_options.add_scheduler(parser)
     parser.add_argument(
         "--time", type=float, metavar="S", help=f"a hard cap (default: {DEFAULT_SECONDS:g} s)"
     )
@@ -60,6 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
             seed=arguments.seed,
             seconds=arguments.time,
             workers=arguments.workers,
+            scheduler=arguments.scheduler,
             export=arguments.smtlib,
             save_to=arguments.save_to,
             on_progress=progress,

@@ -9,7 +9,8 @@ from typing import Any, Literal, TypeAlias
 from spacheck.declarations.parsing import merge
 from spacheck.engine.auditing import audit_target
 from spacheck.engine.budget import Budget
-from spacheck.engine.checking import OnProgress, search_target
+from spacheck.engine.campaigns.searching import search_campaign
+from spacheck.engine.checking import OnProgress
 from spacheck.engine.clearing import Cleared, ClearJob, Engine, VerifyJob, verify_alone
 from spacheck.engine.prove_job import Subject
 from spacheck.engine.proving import prove_target
@@ -62,19 +63,23 @@ def check(
     calls: int | None = None,
     time: float | None = None,
     fail_fast: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
     solver: bool = True,
     save_to: PathLike | None = None,
     on_progress: OnProgress | None = None,
     **declarations: Any,
 ) -> Report:
     """Look for a counterexample to each claim. Any declaration, such as `claims`, may be given."""
-    report = search_target(
+    report = search_campaign(
         spec_of(target, declarations),
         Budget(seed, calls, time, fail_fast),
         on=None if on is None else as_market(on),
         solver=solver,
         save_to=None if save_to is None else Path(save_to),
         on_progress=on_progress,
+        workers=workers,
+        scheduler=scheduler,
     )
     return raising(report)
 
@@ -89,16 +94,20 @@ def diff(
     seed: int = 0,
     calls: int | None = None,
     time: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     save_to: PathLike | None = None,
     **declarations: Any,
 ) -> Report:
     """Look for a market on which two implementations differ."""
-    report = search_target(
+    report = search_campaign(
         spec_of(target, declarations),
         Budget(seed, calls, time),
         on=None if on is None else as_market(on),
         reference=spec_of(reference, declarations),
         comparison=as_comparison({"compare": compare, "ties": ties}, "diff"),
+        workers=workers,
+        scheduler=scheduler,
         save_to=None if save_to is None else Path(save_to),
     )
     return raising(report)
@@ -114,6 +123,7 @@ def prove(
     seed: int = 0,
     time: float | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     smtlib: PathLike | None = None,
     save_to: PathLike | None = None,
     **declarations: Any,
@@ -130,6 +140,7 @@ def prove(
         seed=seed,
         seconds=time,
         workers=workers,
+        scheduler=scheduler,
         export=None if smtlib is None else Path(smtlib),
         save_to=None if save_to is None else Path(save_to),
     )

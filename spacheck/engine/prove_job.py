@@ -31,12 +31,14 @@ class ProveJob(Job):
     goal: Goal  # Its properties are filled in once the target is loaded.
     subject: Subject | None = None
     widen: bool = False  # Prove it for any number of bidders instead, if there is a model.
+    only: tuple[str, ...] | None = None  # Leave the other claims `unknown`.
 
     def run(self, host: Host) -> Snapshot:
         (target,) = host.load(self.spec)
         declarations = target.declarations
         properties = claimed_properties(declarations)
-        goal = replace(self.goal, properties=tuple(p for p in properties if not p.skip_reason()))
+        wanted = [p for p in properties if self.only is None or p.name in self.only]
+        goal = replace(self.goal, properties=tuple(p for p in wanted if not p.skip_reason()))
         standings: dict[str, Standing] = {}
 
         def snapshot() -> Snapshot:
@@ -45,7 +47,7 @@ class ProveJob(Job):
             return Snapshot(Report(tuple(results)), leads)
 
         host.send(snapshot())
-        for news in self._standings(target, goal):
+        for news in self._standings(target, goal) if wanted else ():
             standings |= {name: _better(standings.get(name), new) for name, new in news.items()}
             host.send(snapshot())
         return snapshot()

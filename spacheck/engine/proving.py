@@ -1,12 +1,13 @@
 """`prove`, from the supervisor's side."""
 
 import math
-import os
 import time
 from dataclasses import replace
 from pathlib import Path
 
 from spacheck.engine.budget import Budget
+from spacheck.engine.campaigns.pools import Venue, cores
+from spacheck.engine.campaigns.proofs import prove_on_cluster
 from spacheck.engine.checking import OnProgress, Progress
 from spacheck.engine.findings import confirmed_afresh, saved
 from spacheck.engine.prove_job import ProveJob, Subject
@@ -25,10 +26,6 @@ MAX_CHANNELS = 64
 _CALLS_TO_CROSS_CHECK = 2000
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def prove_target(
     spec: TargetSpec,
     bidders: int | None,
@@ -39,6 +36,7 @@ def prove_target(
     seed: int = 0,
     seconds: float | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     export: Path | None = None,
     save_to: Path | None = None,
     on_progress: OnProgress | None = None,
@@ -59,24 +57,32 @@ def prove_target(
         channels=channels,
         topologies=topologies,
         seed=seed,
-        workers=workers or available_cores(),
+        workers=workers or cores(),
         deadline=until - min(1.0, 0.05 * cap),
         export=export and _prepared(export),
     )
-    proving = Supervision(ProveJob(spec, goal, subject, widen), until)
+    whole = ProveJob(spec, goal, subject, widen)
 
     def on_tick() -> None:
         if on_progress:
             on_progress(Progress(spec.name, 0, math.inf, time.monotonic() - began, cap, ()))
 
-    interrupted = supervise([proving], on_tick)
-    proofs = replace(proving.snapshot.report, interrupted=interrupted)
+    if scheduler is None:
+        proving = Supervision(whole, until)
+        interrupted = supervise([proving], on_tick)
+        proofs, leads = (
+            replace(proving.snapshot.report, interrupted=interrupted),
+            proving.snapshot.state,
+        )
+    else:
+        proofs, leads = prove_on_cluster(whole, Venue(workers, scheduler), until, on_tick)
+        interrupted = proofs.interrupted
     if interrupted or not proofs.results:
         return proofs if proofs.errors or interrupted else _too_late(spec)
     plan = replace(
         plan, search_until=min(plan.finish_by, time.monotonic() + 10), bounds=(bidders, channels)
     )
-    job = SearchJob(spec, plan, leads=proving.snapshot.state or ())
+    job = SearchJob(spec, plan, leads=leads or ())
     found = confirmed_afresh(run_job(job, deadline).report, job, deadline)
     searched = {result.property: result for result in found.results}
     lost = proofs.errors[0] if proofs.errors else None

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from spacheck.engine.budget import Budget
-from spacheck.engine.checking import OnProgress, search_target
+from spacheck.engine.campaigns.pools import Venue
+from spacheck.engine.campaigns.searching import search_campaign
+from spacheck.engine.checking import OnProgress
 from spacheck.engine.replay_job import Replayed
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
@@ -29,6 +31,7 @@ class Gate:
     budget: Budget = field(default_factory=Budget)
     solver: bool = True
     on_progress: OnProgress | None = None
+    venue: Venue = field(default_factory=Venue)
 
     def run(self, entries: Sequence[Entry]) -> Report:
         regressions, began = Regressions.read(self.folder), time.monotonic()
@@ -138,7 +141,7 @@ class _TargetCheck:
         entry, budget = self.entry, self.gate.budget
         # A violation that is expected must not end the search of the other claims.
         fail_fast = budget.fail_fast and not entry.expected_failures
-        report = search_target(
+        report = search_campaign(
             leg.spec,
             replace(budget, seed=entry.seed, calls=entry.calls, time=seconds, fail_fast=fail_fast),
             on=leg.on,
@@ -146,13 +149,16 @@ class _TargetCheck:
             comparison=leg.comparison,
             solver=self.gate.solver,
             on_progress=self.gate.on_progress,
+            workers=self.gate.venue.workers,
+            scheduler=self.gate.venue.scheduler,
         )
         self._take(report, leg)
 
     def _prove(self, leg: Leg) -> None:
         if claims := claims_to_prove(self.entry, [finding.result for finding in self.findings]):
             seconds = _share(self.deadline, 1)
-            self._take(prove_claims(self.entry, claims, seconds, self.gate.on_progress), leg)
+            gate = self.gate
+            self._take(prove_claims(self.entry, claims, seconds, gate.on_progress, gate.venue), leg)
 
     def _take(self, report: Report, leg: Leg) -> None:
         self.interrupted |= report.interrupted

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from spacheck.engine.campaigns.pools import Venue
 from spacheck.engine.checking import OnProgress
 from spacheck.engine.proving import prove_target
 from spacheck.markets.numbers import counted
@@ -22,7 +23,11 @@ def claims_to_prove(entry: Entry, searched: Sequence[Result]) -> list[str]:
 
 
 def prove_claims(
-    entry: Entry, claims: Sequence[str], seconds: float | None, on_progress: OnProgress | None
+    entry: Entry,
+    claims: Sequence[str],
+    seconds: float | None,
+    on_progress: OnProgress | None,
+    venue: Venue,
 ) -> Report:
     bound = entry.proof
     assert bound is not None
@@ -32,6 +37,8 @@ def prove_claims(
         bound.channels,
         seed=entry.seed,
         seconds=seconds,
+        workers=venue.workers,
+        scheduler=venue.scheduler,
         on_progress=on_progress,
     )
     results = [r for r in report.results if r.property in claims or r.counterexample]

@@ -100,7 +100,7 @@ def write_csv_files(study: Study, folder: Path) -> None:
     """A table without rows is an empty file, so that none is left over from another study."""
     for name, rows in _tables(study).items():
         text = io.StringIO()
-        lines = [rows[0].keys(), *(row.values() for row in rows)] if rows else []
+        lines = [list(rows[0]), *(list(row.values()) for row in rows)] if rows else []
         csv.writer(text, lineterminator="\n").writerows([map(inert, line) for line in lines])
         write_text(folder / f"{name}.csv", text.getvalue())
 

@@ -41,6 +41,6 @@ def as_spa_sees(setting: Setting, base: Setting) -> Setting:
 
 
 def runs_for_readings(runs: int) -> tuple[int, int]:
-    """At the base point, and at the others. In all they cost about a third as much as the figures."""
+    """At the base point, and at the others. Together they add about a third to the cost."""
     elsewhere = runs // 40
     return min(runs, max(10, runs // 5)), elsewhere if elsewhere >= _FEWEST_FOR_A_SWEEP else 0

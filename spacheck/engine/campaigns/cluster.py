@@ -123,14 +123,15 @@ def run_on_worker(source: str, pickled: bytes, clock_offset: float) -> bytes:
         raise SpacheckError(f"the worker {worker.address} has another version of spacheck")
     key = worker.get_current_task()
     own_offset = time.time() + worker.scheduler_delay - time.monotonic()
-    pool, told, verdicts = LocalPool(1), 0.0, []
+    pool, told = LocalPool(1), 0.0
+    verdicts: list[str] = []
     with contextlib.closing(pool):
         pool.start(0, pickle.loads(pickled).moved(clock_offset - own_offset))
         while _is_wanted(worker, key):
             ((_, part, ended),) = pool.wait()
             if ended:
                 return pickle.dumps(part)
-            latest = [result.verdict for result in part.report.results]
+            latest: list[str] = [result.verdict for result in part.report.results]
             if latest != verdicts or time.monotonic() > told + _TELL_EVERY:
                 told, verdicts = time.monotonic(), latest
                 worker.log_event(_TOPIC, (key, pickle.dumps(part)))

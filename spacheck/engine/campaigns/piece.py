@@ -16,6 +16,7 @@ from spacheck.engine.connection import pickled_job
 from spacheck.engine.job import Host, Job, Loaded, Snapshot
 from spacheck.engine.supervisor import Supervision
 from spacheck.errors import SpacheckError
+from spacheck.proof.goal import Goal
 from spacheck.results.case import Failure
 from spacheck.results.result import Report
 from spacheck.search.state import Plan
@@ -67,16 +68,7 @@ class Piece(Job):
 
     def moved(self, clock_offset: float) -> "Piece":
         """For another machine, whose clock and folders are its own."""
-        changes = {
-            name: replace(
-                value,
-                search_until=value.search_until + clock_offset,
-                finish_by=value.finish_by + clock_offset,
-            )
-            if isinstance(value, Plan)
-            else value
-            for name, value in self.changes.items()
-        }
+        changes = {name: _later(value, clock_offset) for name, value in self.changes.items()}
         return replace(self, spec=_at_hand(self.spec), changes=changes)
 
     def run(self, host: Host) -> Snapshot:
@@ -103,6 +95,13 @@ class Piece(Job):
         specs = {name: _at_hand(spec) for name, spec in _specs_in(job).items()}
         unpacked: Job = replace(job, **{**specs, **self.changes})
         return unpacked
+
+
+def _later(value: Any, seconds: float) -> Any:
+    if isinstance(value, Plan):
+        until, by = value.search_until + seconds, value.finish_by + seconds
+        return replace(value, search_until=until, finish_by=by)
+    return replace(value, deadline=value.deadline + seconds) if isinstance(value, Goal) else value
 
 
 def _specs_in(job: Job) -> dict[str, TargetSpec]:

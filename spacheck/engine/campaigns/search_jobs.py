@@ -7,6 +7,7 @@ from pathlib import Path
 
 from spacheck.engine.job import Host
 from spacheck.engine.search_job import SearchJob
+from spacheck.results.case import Failure
 from spacheck.search.runner import Runner
 from spacheck.search.state import SearchState
 
@@ -39,6 +40,6 @@ class VerdictJob(SearchJob):
     def _first_state(self, host: Host, runner: Runner) -> SearchState:
         while not Path(self.letter).exists():
             time.sleep(0.01)
-        state: SearchState
-        state, host.incident = pickle.loads(Path(self.letter).read_bytes())
+        told: tuple[SearchState, Failure | None] = pickle.loads(Path(self.letter).read_bytes())
+        state, host.incident = told
         return state

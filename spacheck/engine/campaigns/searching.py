@@ -92,7 +92,7 @@ class _LongSearch:
         self._beside: list[Supervision] = []
         # Without the budget, so that a run with another one can use the same checkpoints.
         timeless = replace(job.plan, calls=PIECE_CALLS, search_until=math.inf, finish_by=math.inf)
-        self._terms = vars(job) | {"plan": timeless}
+        self._terms = vars(replace(job, plan=timeless))
         self._piece = Piece.of(SearchPiece(**self._terms))
         self.campaign = Campaign(
             venue,
