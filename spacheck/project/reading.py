@@ -1,6 +1,7 @@
 """Reads a configuration file. Every error names the file and the key."""
 
 import dataclasses
+import datetime
 import math
 import os
 from collections import Counter
@@ -49,7 +50,8 @@ def load_project(file: Path) -> Project:
 
 def shown(path: Path) -> str:
     """As the user would type it here."""
-    return os.path.relpath(path.parent.resolve() / path.name)
+    absolute = path.parent.resolve() / path.name
+    return min(os.path.relpath(absolute), str(absolute), key=len)
 
 
 def _record(table: Field, keys: Sequence[str]) -> Fields:
@@ -133,11 +135,20 @@ def _settings(fields: Fields) -> dict[str, Any]:
         if key not in DECLARATIONS:
             continue
         value = decode(field, key, {})
+        _refuse_dates(field)
         if key in ("bidders", "channels", "range") and isinstance(value, list):
             value = [None if end == math.inf else end for end in value]  # TOML has no null.
         checked = check_declarations({key: value}, field.source, field.path.rpartition(".")[0])
         settings[key] = checked[key] if key == "claims" else value
     return settings
+
+
+def _refuse_dates(field: Field) -> None:
+    if isinstance(field.value, datetime.date | datetime.time):
+        field.fail("a date or a time cannot be sent to a target; put it in quotes")
+    if isinstance(field.value, dict | list):
+        for item in field.items() if isinstance(field.value, list) else field.entries().values():
+            _refuse_dates(item)
 
 
 def _claims(field: Field) -> tuple[str, ...]:
@@ -150,7 +161,7 @@ def _mentions(fields: Fields) -> dict[str, str]:
     if "prove" in fields and isinstance(fields["prove"].value, dict):
         lists.append(folded(fields["prove"]).get("claims"))
     mentions = {name: _place(field) for field in lists if field for name in _claims(field)}
-    if "expected_failures" in fields:
+    if "expected_failures" in fields and isinstance(fields["expected_failures"].value, dict):
         mentions |= {name: _place(f) for name, f in fields["expected_failures"].entries().items()}
     return mentions
 

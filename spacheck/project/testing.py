@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+import unittest
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -65,5 +66,7 @@ def assert_holds(
     }
     # With no file's name, the report offers no `spacheck replay`.
     report = raising(replay_saved(read_saved(Field(data, ""), Path.cwd()), None, {}))
+    if all(result.verdict == "skipped" for result in report.results):
+        raise unittest.SkipTest(str(report.results[0].reason))  # pytest honours it too.
     if not report.ok:
         raise AssertionError(f"`{property_name}` does not hold for {target}\n{as_text(report)}")
