@@ -28,6 +28,8 @@ from spacheck.search.state import SearchState
 from spacheck.targets.target import TargetSpec
 
 PIECE_CALLS = DEFAULT_CALLS
+# With a shorter time as the budget, starting more processes would use much of it.
+_WORTH_SPLITTING = 4.0
 _WORTH_STARTING = 0.5  # Seconds left.
 _VERDICTS_AFTER_CTRL_C = 2.0
 
@@ -49,7 +51,8 @@ def search_campaign(
 ) -> Report:
     """As `search_target`, which it is for a budget of one piece on this machine."""
     venue = Venue(workers, scheduler)
-    if budget.call_limit <= PIECE_CALLS and scheduler is None:
+    brief = budget.calls is None and budget.seconds < _WORTH_SPLITTING
+    if scheduler is None and (budget.call_limit <= PIECE_CALLS or brief):
         return search_target(
             spec,
             budget,
