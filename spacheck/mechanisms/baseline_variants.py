@@ -10,7 +10,7 @@ from spacheck.mechanisms.entry import Entry
 _WHOLE: dict[str, Any] = {"valuation": "single-minded"}
 # A conflict graph does not keep Eq. 6, so VERITAS cannot claim `feasible`.
 _INCENTIVES_ONLY: dict[str, Any] = {"claims": ("rational", "truthful")}
-_ANY_CHANNELS: dict[str, Any] = {"measured": True}
+_ANY_CHANNELS: dict[str, Any] = {"measured": True, "heterogeneous": True}
 
 
 def _entry(
