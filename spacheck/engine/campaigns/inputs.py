@@ -1,7 +1,9 @@
 """The files that a piece's result rests on: noted where it runs, and checked where it is used."""
 
+import contextlib
 import hashlib
 import os
+import re
 import sys
 import sysconfig
 import time
@@ -14,7 +16,13 @@ _PACKAGE = Path(__file__).parents[2]
 _NOT_INPUTS = (f"{_PACKAGE}/", "/proc/", "/sys/", "/dev/")
 _LIBRARY = "library:"  # Starts the name of an installed file, wherever it is installed.
 _CHANGING = "changing"
-_STARTS_A_PROCESS = {"subprocess.Popen", "os.system", "os.exec", "os.posix_spawn", "os.fork"}
+_INSTALLED = re.compile(r".*/(?:site|dist)-packages/(.*)")
+_CACHES = ("/__pycache__/", "/.hypothesis/")
+# After one of these, something may be read out of our sight.
+_UNSEEN = {
+    *("subprocess.Popen", "os.system", "os.exec", "os.posix_spawn", "os.fork"),
+    *("sqlite3.connect", "socket.connect"),
+}
 
 
 class Input(NamedTuple):
@@ -24,7 +32,7 @@ class Input(NamedTuple):
 
 class Inputs(NamedTuple):
     files: dict[str, Input]
-    complete: bool = True  # False once another process has had the chance to read files.
+    complete: bool = True  # False if more may have been read, as by another process.
 
 
 def digest_of(path: Path) -> str | None:
@@ -48,8 +56,9 @@ def own_source() -> str:
 class Watch:
     """Notes each module that this process loads from now on, and each file that it opens."""
 
-    def __init__(self, directory: str, own_packages: set[str], programs: list[str]) -> None:
-        self._directory, self._own_packages = os.path.realpath(directory), own_packages
+    def __init__(self, folders: list[str], own_packages: set[str], programs: list[str]) -> None:
+        self._directory, self._own_packages = Path.cwd(), own_packages
+        self._folders = tuple(f"{folder}/" for folder in (self._directory, *folders))
         self._began = time.time_ns()
         self._modules = set(sys.modules)
         self._pending = dict.fromkeys(programs, True)  # A path, and whether it holds code.
@@ -61,14 +70,26 @@ class Watch:
         sys.addaudithook(self._hear)
 
     def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event in _STARTS_A_PROCESS:
+        if event in _UNSEEN:
             self._complete = False
         elif event in ("open", "ctypes.dlopen") and isinstance(arguments[0], str | bytes | Path):
-            path = os.path.abspath(os.fsdecode(arguments[0]))  # noqa: PTH100
-            if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
-                self._written.add(path)
-            elif path not in self._seen:
-                self._pending.setdefault(path, event != "open" or path.endswith(".py"))
+            with contextlib.suppress(OSError):  # It would surface as the target's own.
+                path = os.path.abspath(os.fsdecode(arguments[0]))  # noqa: PTH100
+                is_code = event != "open" or path.endswith(".py")
+                self._opened(path, arguments[2] if event == "open" else os.O_RDONLY, is_code)
+
+    def _opened(self, path: str, flags: int, is_code: bool) -> None:
+        if path.startswith(_NOT_INPUTS) or any(cache in path for cache in _CACHES):
+            return
+        if not flags & (os.O_WRONLY | os.O_RDWR):
+            if path not in self._seen:
+                self._pending.setdefault(path, is_code)
+        elif path not in self._written:
+            self._written.add(path)
+            # A log is no input, but a file whose old content is read is one.
+            updated = flags & os.O_RDWR and not flags & (os.O_TRUNC | os.O_EXCL)
+            if updated or path in self._seen or path in self._pending:
+                self._complete = False
 
     def inputs(self) -> Inputs:
         for name in sys.modules.keys() - self._modules:
@@ -85,16 +106,16 @@ class Watch:
         return Inputs(dict(read), self._complete)
 
     def _note(self, path: str, is_code: bool) -> None:
-        _, installed, inside = path.rpartition("-packages/")
+        installed = _INSTALLED.fullmatch(path)
         standard = not installed and path.startswith(self._standard)
-        if standard or path.startswith(_NOT_INPUTS) or "__pycache__" in path:
+        if standard or path.startswith(_NOT_INPUTS):
             return
         if (digest := digest_of(Path(path))) is None:
             return
-        nearby = path.startswith(f"{self._directory}/")
+        nearby = path.startswith(self._folders)
         if installed:
-            name = _LIBRARY + inside
-            vital = inside.partition("/")[0].removesuffix(".py") in self._own_packages
+            name = _LIBRARY + installed[1]
+            vital = installed[1].partition("/")[0].removesuffix(".py") in self._own_packages
         else:
             vital = is_code or nearby
             name = os.path.relpath(path, self._directory) if nearby else path

@@ -20,6 +20,7 @@ from spacheck.proof.goal import Goal
 from spacheck.results.case import Failure
 from spacheck.results.result import Report
 from spacheck.search.state import Plan
+from spacheck.targets.importing import folders_for
 from spacheck.targets.program import PREFIX
 from spacheck.targets.target import TargetSpec
 
@@ -72,9 +73,11 @@ class Piece(Job):
         return replace(self, spec=_at_hand(self.spec), changes=changes)
 
     def run(self, host: Host) -> Snapshot:
-        programs = [file for spec in self.targets for file in program_files(_at_hand(spec))]
-        packages = {spec.name.partition(":")[0].partition(".")[0] for spec in self.targets}
-        watch = Watch(str(Path.cwd()), packages, programs)
+        specs = list(map(_at_hand, self.targets))
+        programs = [file for spec in specs for file in program_files(spec)]
+        folders = [folder for spec in specs for folder in folders_for(spec.name, spec.directory)]
+        packages = {spec.name.partition(":")[0].partition(".")[0] for spec in specs}
+        watch = Watch(folders, packages, programs)
         job, send = self._unpacked(), host.send
 
         def watched(snapshot: Snapshot) -> Snapshot:

@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from stat import S_ISDIR
 from typing import TypeAlias
 
 from spacheck.engine.campaigns.inputs import own_source
@@ -17,7 +18,7 @@ from spacheck.targets.target import TargetSpec
 
 Tree: TypeAlias = dict[str, tuple[int, int, int]]  # Each file's size, and when it was changed.
 
-_MOST_FILES = 50_000
+_MOST_FILES = 20_000
 _NOT_CODE = {".git", ".hg", ".spacheck", ".hypothesis", ".pytest_cache", "__pycache__"}
 _REPORTS = (".json", ".xml", ".sarif", ".html", ".md", ".txt", ".log", ".out")
 # These differ from one terminal or login to the next.
@@ -50,7 +51,7 @@ def tree_around(targets: Sequence[TargetSpec]) -> Tree | None:
             return None
         with contextlib.suppress(OSError):
             status = path.stat()
-            if (status.st_dev, status.st_ino) not in outputs:
+            if not S_ISDIR(status.st_mode) and (status.st_dev, status.st_ino) not in outputs:
                 tree[str(path)] = status.st_size, status.st_mtime_ns, status.st_ctime_ns
     return tree
 
@@ -86,7 +87,7 @@ def _files_around(targets: Sequence[TargetSpec]) -> Iterator[Path]:
         for folder, inner, names in os.walk(root, followlinks=True):
             # A virtual environment is known by its list of packages.
             inner[:] = [] if "pyvenv.cfg" in names else [n for n in inner if n not in _NOT_CODE]
-            yield from (Path(folder, name) for name in names)
+            yield from (Path(folder, name) for name in (*names, *inner))
             if "pyvenv.cfg" in names:
                 yield from Path(folder).glob("lib/*/site-packages/*.dist-info/RECORD")
 

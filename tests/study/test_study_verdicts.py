@@ -1,0 +1,72 @@
+"""Verdicts must follow the measurements, whichever way those go."""
+
+import numpy as np
+import pytest
+
+from spacheck.study.comparisons import Above, Quantity, judge, rises
+from spacheck.study.estimates import estimate, student
+from spacheck.study.jobs import BUILT_IN
+from spacheck.study.measures import MEASURES
+from spacheck.study.parameters import design_of
+from spacheck.study.result import Study
+from spacheck.study.verdicts import verdicts
+
+RANDOM = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize(
+    ("confidence", "freedom", "table"),
+    [
+        (0.95, 1, 12.706),
+        (0.95, 9, 2.262),
+        (0.99, 4, 4.604),
+        (0.95, 999, 1.962),
+        (0.95, 10**5, 1.96),
+    ],
+)
+def test_students_quantiles(confidence, freedom, table):
+    assert student(confidence, freedom) == pytest.approx(table, abs=1e-3)
+
+
+def test_an_estimate_leaves_out_runs_without_a_value():
+    assert estimate(np.array([1, np.nan, 2, 3])) == pytest.approx((2, 4.303 / 3**0.5, 3), abs=1e-3)
+    assert estimate(np.array([1.0])) == (1, np.inf, 1)
+
+
+def standing(first, second):
+    return judge(lambda: [Above(Quantity("a", first), Quantity("b", second))]).standing
+
+
+def test_a_comparison_is_paired():
+    markets, noise = RANDOM.normal(100, 30, 50), np.resize([-1.0, 1.0], 50)
+    assert standing(markets + 1 + noise, markets) == "holds"
+    assert standing(markets - 1 + noise, markets) == "fails"
+    assert standing(markets + 0.1 + noise, markets) == "undecided"
+    assert standing(markets[:3] + 50, markets) == "undecided"
+    assert standing(markets, markets) == "undecided"
+    assert standing(np.zeros(200), 0.0) == "fails"
+
+
+def test_a_curve_with_a_dip_does_not_rise():
+    def line(*means):
+        return [Quantity(str(mean), RANDOM.normal(mean, 0.01, 20)) for mean in means]
+
+    assert judge(lambda: rises(line(1, 2, 3))).standing == "holds"
+    assert judge(lambda: rises(line(1, 3, 2))).standing == "fails"
+    assert judge(lambda: rises(line(1))).standing == "not measured"
+
+
+@pytest.mark.parametrize(("order", "expected"), [(1, "fails"), (-1, "holds")])
+def test_statements_follow_the_measurements(order, expected):
+    design = design_of({})
+    samples = {
+        (at, name): RANDOM.normal(level, 0.01, (10, len(MEASURES)))
+        for at in design.points
+        for level, name in enumerate(BUILT_IN[::order], 1)
+    }
+    found = {row.text: row.verdict for row in verdicts(Study(design, 10, 0, (), {}, samples))}
+    assert found["SPA's utilization is above P-SMALL's and VERITAS's"].standing == expected
+    assert found["VERITAS's utilization is the lowest"].standing == expected
+    assert found["SPA-S's revenue is above SPA-M's"].standing == expected
+    assert found["SPA-M's satisfaction is above SPA-S's"].standing != expected
+    assert "not measured" not in {verdict.standing for verdict in found.values()}
