@@ -63,6 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         chosen = words[0] if words and not words[0].startswith("-") else None
         if chosen is not None and chosen not in COMMANDS:
             raise SpacheckError(f"{chosen!r} is not a command.{suggestion(chosen, COMMANDS)}")
+        if chosen is not None and os.name != "posix":
+            raise SpacheckError("it runs on Linux and macOS; on Windows, use WSL")
         arguments = build_parser(chosen).parse_args(words)
         status: int = arguments.run(arguments)
         sys.stdout.flush()

@@ -55,7 +55,9 @@ class Host:
         for target in loaded:
             if isinstance(target, PythonTarget):
                 target.pulse = self.pulse
-                target = ForkedTarget(target) if isolated or self.incident else target
+                if isolated or self.incident:
+                    target = ForkedTarget(target)
+                    target.has_timed_out = bool(self.incident and self.incident.kind == "timeout")
             targets.append(target)
         self._open += targets
         return targets

@@ -85,9 +85,10 @@ def prove_target(
     job = SearchJob(spec, plan, leads=leads or ())
     found = confirmed_afresh(run_job(job, deadline).report, job, deadline)
     searched = {result.property: result for result in found.results}
+    crashes = "valid" in searched and searched["valid"].verdict == "violated"
     lost = proofs.errors[0] if proofs.errors else None
     results = tuple(
-        _combined(proof, searched.get(proof.property), lost) for proof in proofs.results
+        _combined(proof, searched.get(proof.property), lost, crashes) for proof in proofs.results
     )
     return saved(replace(found, results=results), job, save_to)
 
@@ -110,12 +111,16 @@ def _too_late(spec: TargetSpec) -> Report:
     return Report((Result(target=spec.name, property="valid", verdict="unknown", reason=reason),))
 
 
-def _combined(proof: Result, searched: Result | None, lost: str | None) -> Result:
+def _combined(proof: Result, searched: Result | None, lost: str | None, crashes: bool) -> Result:
     """What the real target does outranks what the solver says of it."""
     if searched and searched.verdict in ("violated", "skipped"):
         return replace(searched, scope={})
     if searched and searched.reason == UNREPEATABLE:
         return replace(proof, verdict="unknown", reason=UNREPEATABLE, scope={})
+    if crashes and proof.verdict == "proved":
+        return replace(
+            proof, verdict="unknown", reason="the target fails within this scope", scope={}
+        )
     if lost and proof.verdict == "unknown":
         return replace(proof, reason=lost)
     return proof

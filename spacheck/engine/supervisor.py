@@ -14,8 +14,10 @@ from spacheck.engine.worker import Died, Finished, Refused
 from spacheck.results.case import Failure
 from spacheck.results.result import Report
 from spacheck.targets.child import describe_exit
+from spacheck.targets.target import WARM_UP
 
 _LOOK_EVERY = 0.04
+_FIRST_CALLS = 3  # The pulse during the first call of a target, and then of its reference.
 
 
 class Supervision:
@@ -85,6 +87,7 @@ class Supervision:
                 self._pulse, self._since = connection.pulse, now
             if self._pulse % 2 == 0:
                 return None
+            timeout *= WARM_UP if self._pulse <= _FIRST_CALLS else 1
         if now - self._since > timeout:
             return Failure("timeout", f"took more than {timeout:g} s")
         if connection.megabytes > memory:

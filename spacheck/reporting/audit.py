@@ -6,8 +6,10 @@ from rich.console import Console
 from rich.text import Text
 
 from spacheck.markets.numbers import counted
+from spacheck.reporting.phrases import proof_extent, small_print, tone_of
 from spacheck.reporting.tables import new_table, plain
-from spacheck.reporting.terminal import STYLES, print_counterexample, proof_extent, small_print
+from spacheck.reporting.terminal import STYLES, print_counterexample
+from spacheck.reporting.text import printable
 from spacheck.results.result import Report, Result
 
 _TARGETS_SIDE_BY_SIDE = 3
@@ -21,10 +23,12 @@ def print_audit(console: Console, report: Report) -> None:
     for start in range(0, len(targets), _TARGETS_SIDE_BY_SIDE):
         _print_table(console, report, targets[start : start + _TARGETS_SIDE_BY_SIDE])
     if targets:
-        console.print(plain("* claimed. Only a claim can fail the audit.", "dim"))
+        console.print(
+            plain("* claimed; only a claim can fail the audit. n: bidders, m: channels.", "dim")
+        )
     for target in targets:
         results = [result for result in report.results if result.target == target]
-        console.print(plain(f"\n{target}", "bold"))
+        console.print(plain(f"\n{printable(target)}", "bold"))
         lines = [
             f"{', '.join(r.property for r in results if r.reason == reason)}: {reason}."
             for reason in (r.reason for r in results if r.reason)
@@ -37,7 +41,7 @@ def print_audit(console: Console, report: Report) -> None:
 
 def _print_table(console: Console, report: Report, targets: Sequence[str]) -> None:
     cells = {(result.property, result.target): _cell(result) for result in report.results}
-    table = new_table("", *targets)
+    table = new_table("", *map(printable, targets))
     for column in table.columns:
         column.justify = "left"
     for name in dict.fromkeys(name for name, target in cells if target in targets):
@@ -46,7 +50,7 @@ def _print_table(console: Console, report: Report, targets: Sequence[str]) -> No
 
 
 def _cell(result: Result) -> Text:
-    cell = plain(result.verdict + "*" * (result.expected != "any"), STYLES[result.verdict])
+    cell = plain(result.verdict + "*" * (result.expected != "any"), STYLES[tone_of(result)])
     if result.verdict == "proved":
         cell.append(f" {proof_extent(result.scope, brief=True)}", "not bold default")
     elif result.counterexample:

@@ -12,20 +12,22 @@ from spacheck.markets.market import SpectrumMarket
 from spacheck.markets.numbers import counted, show
 from spacheck.markets.writing import is_same
 from spacheck.reporting.tables import Run, add_row, bidders_table, describe, plain, radio_report
+from spacheck.reporting.text import printable
 from spacheck.results.result import Counterexample
 
 # A gain this small may be the target's own rounding of prices.
 _A_CENT_OR_SO = 0.011
 
 
-def tell(example: Counterexample) -> Iterator[RenderableType]:
+def tell(example: Counterexample, *, stacked: bool = False) -> Iterator[RenderableType]:
+    """The explanation comes first. `stacked` puts two runs one above the other."""
     market = example.market
-    yield plain(example.explanation, "bold")
+    yield plain(printable(example.explanation), "bold")
     yield Text()
     yield plain(describe(market))
     if market.size:
         yield Text()
-        yield from _runs(example)
+        yield from _runs(example, stacked)
     if example.accounts:
         yield Text()
         yield Padding(_accounts(example), (0, 0, 0, 1), expand=False)
@@ -57,11 +59,11 @@ def tell(example: Counterexample) -> Iterator[RenderableType]:
         )
 
 
-def _runs(example: Counterexample) -> Iterator[RenderableType]:
+def _runs(example: Counterexample, stacked: bool) -> Iterator[RenderableType]:
     market, deviation = example.market, example.deviation
     if deviation is not None:
         labels = [account.label.upper() for account in example.accounts] or ["FIRST", "THEN"]
-        if not _only_offers_differ(example):
+        if stacked or not _only_offers_differ(example):
             yield bidders_table(market, [Run(labels[0], example.outcome)], example.bidders)
             yield Text()
             marked = [j for j, owner in enumerate(example.owners or ()) if owner in example.bidders]

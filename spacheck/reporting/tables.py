@@ -136,7 +136,9 @@ def radio_report(market: SpectrumMarket) -> Iterator[RenderableType]:
         groups = [g if "+" in g else f"{g} even alone" for g in groups]
         more = ", ..." if len(groups) > _MAX_CLASHES else ""
         if groups:
-            yield plain(f"Cannot fit on {where}: {', '.join(groups[:_MAX_CLASHES])}{more}.")
+            yield plain(
+                printable(f"Cannot fit on {where}: {', '.join(groups[:_MAX_CLASHES])}{more}.")
+            )
         elif market.size > 1:
             yield plain(f"All of them can share {where}.")
     if market.size <= _MAX_BIDDERS_IN_NETWORK:
@@ -145,7 +147,7 @@ def radio_report(market: SpectrumMarket) -> Iterator[RenderableType]:
         noise = f"(the rest + noise of {show(network.noise)})" if network.noise else "the rest"
         yield plain(f"A receiver decodes if its own signal is at least threshold x {noise}.", "dim")
         if isinstance(network, GeometricNetwork):
-            yield plain(_geometry(market, network), "dim")
+            yield plain(printable(_geometry(market, network)), "dim")
 
 
 def _watts(power: Number) -> str:
@@ -157,7 +159,7 @@ def _powers_table(market: SpectrumMarket) -> Table:
     network, bidders = market.network, range(market.size)
     sources: list[int | None] = [*bidders, *[None] * bool(network.primary_channels)]
     names = ["primary" if j is None else market.name(j) for j in sources]
-    table = new_table("watts at", *(f"from {name}" for name in names), "threshold")
+    table = new_table("watts at", *(printable(f"from {name}") for name in names), "threshold")
     for i in bidders:
         columns = [network.received(j, i, True) for j in sources]
         for r, powers in enumerate(zip(*columns)):

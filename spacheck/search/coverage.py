@@ -84,7 +84,7 @@ class SizeGuard:
         times = self.seconds.get(channels, {})
         largest = max([3, *times])
         smaller = [seconds for size, seconds in times.items() if size < largest]
-        if times.get(largest, 0) > max(self.slow, 2 * min(smaller, default=0)):
+        if times.get(largest, 0) > max(self.slow, 2 * min(smaller, default=5 * self.slow)):
             self.stopped_at = max(largest, self.stopped_at or 0)
             return largest
         return largest + max(1, int(largest * self.growth))

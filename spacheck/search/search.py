@@ -61,7 +61,6 @@ class Search:
         self.state = state
         self.judge = Judge(runner)
         self._publish = publish
-        self._began = time.monotonic()
         self._lost_in_shrinking = 0.0
         runner.deadline = plan.finish_by
         for target in runner.targets:
@@ -241,8 +240,7 @@ class Search:
     def _record(self, judged: Property, example: Counterexample) -> None:
         state = self.state
         if (finding := state.findings.get(judged.name)) is None:
-            seconds = time.monotonic() - self._began
-            finding = state.findings[judged.name] = Finding(example, state.calls, seconds)
+            finding = state.findings[judged.name] = Finding(example, state.calls)
             self._publish(True)
             self._shrink(judged, finding)
         else:

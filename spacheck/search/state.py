@@ -22,7 +22,6 @@ class Plan:
 class Finding:
     example: Counterexample
     calls: int  # Made before it was found.
-    seconds: float = 0.0
     shrunk: bool = False
     survey: dict[str, float] = field(default_factory=dict)  # For `efficient`.
 

@@ -23,6 +23,9 @@ from spacheck.targets.python import PythonTarget
 from spacheck.targets.signature import check_parameters, kind_of, unused_values
 from spacheck.targets.target import Target, TargetSpec
 
+# In a pair of targets, these stay each one's own.
+_OWN_KEYS = ("measured", "exact")
+
 
 @dataclass(frozen=True)
 class _Found:
@@ -35,7 +38,7 @@ class _Found:
 def load_target(spec: TargetSpec, defaults: Mapping[str, Any] | None = None) -> Target:
     """Runs the target's module, so call it in a worker. `defaults` yield to its declarations."""
     found = _find(spec, private=False)
-    declarations = _declarations(spec.name, merge(defaults or {}, found.declared))
+    declarations = _declarations(spec.name, _with_defaults(found.declared, defaults))
     if found.function and not defaults:
         _reject_unused([found.function], declarations, spec.name)
     return _build(found, declarations)
@@ -52,7 +55,9 @@ def load_pair(
             f"{spec.name} is an auction of kind {mine['kind']!r}, and {reference.name} of kind "
             f"{theirs['kind']!r}; no market suits both"
         )
-    shared = _declarations(spec.name, merge(defaults or {}, theirs, mine, _overlap(mine, theirs)))
+    shared = _declarations(
+        spec.name, _with_defaults(merge(theirs, mine, _overlap(mine, theirs)), defaults)
+    )
     if all(found.function for found in pair) and not defaults:
         _reject_unused([found.function for found in pair if found.function], shared, spec.name)
     first, second = (
@@ -64,7 +69,12 @@ def load_pair(
     return first, second
 
 
-_OWN_KEYS = ("measured", "exact")
+def _with_defaults(
+    declared: Mapping[str, Any], defaults: Mapping[str, Any] | None
+) -> dict[str, Any]:
+    # A plain market given to a spectrum target is refused later, and in plainer words.
+    unfit = ("context", "attributes") if declared.get("kind") == "spectrum" else ()
+    return merge({key: v for key, v in (defaults or {}).items() if key not in unfit}, declared)
 
 
 def _overlap(mine: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import traceback
 from collections.abc import Callable, MutableSequence
 from contextlib import AbstractContextManager
 from pathlib import Path
+from types import TracebackType
 from typing import Any
 
 from spacheck.declarations.arguments import parameter_names
@@ -15,11 +16,13 @@ from spacheck.markets.structures import fresh
 from spacheck.markets.view import RadioUse, SpectrumView
 from spacheck.results.case import Answer, Failure
 from spacheck.targets.constants import constants_in
+from spacheck.targets.flood import OutputFlood
 from spacheck.targets.seeding import Seeding
 from spacheck.targets.signature import InputCall, defaults_of, location_of, takes_seed
 from spacheck.targets.target import Target, with_whole_amounts
 
 _OWN_FOLDER = str(Path(__file__).parent)
+_MAX_FRAMES = 12
 _MAX_MESSAGE = 400
 _MAX_TRACEBACK = 4000
 
@@ -101,6 +104,8 @@ def failure_from(error: BaseException) -> Failure:
         text = f"{type(error).__name__}: {error}".removesuffix(": ")
     except Exception:
         text = type(error).__name__
+    if isinstance(error, OutputFlood):
+        return Failure("output", f"flooded its output: {error}.", _frames_of(error))
     if isinstance(error, SystemExit):
         message = f"called exit({error.code!r})"
     else:
@@ -109,10 +114,22 @@ def failure_from(error: BaseException) -> Failure:
 
 
 def own_traceback(error: BaseException) -> str:
-    frames = error.__traceback__
-    while frames and _is_ours(frames.tb_frame.f_code.co_filename):
-        frames = frames.tb_next
-    lines = traceback.format_exception(type(error), error, frames, limit=-12)
+    steps: list[TracebackType] = []
+    step = error.__traceback__
+    while step:
+        if steps or not _is_ours(step.tb_frame.f_code.co_filename):
+            steps.append(step)
+        step = step.tb_next
+    start = steps[-_MAX_FRAMES:][0] if steps else None
+    return _trimmed(traceback.format_exception(type(error), error, start))
+
+
+def _frames_of(error: BaseException) -> str:
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if not _is_ours(f.filename)]
+    return _trimmed(traceback.format_list(frames[-_MAX_FRAMES:]))
+
+
+def _trimmed(lines: list[str]) -> str:
     text = "".join(line if len(line) < 1000 else line[:1000] + "...\n" for line in lines)
     return text.replace(f'File "{Path.cwd()}/', 'File "').rstrip()[-_MAX_TRACEBACK:]
 

@@ -5,11 +5,12 @@ from abc import abstractmethod
 from spacheck.markets.market import Market
 from spacheck.results.case import Answer, Failure
 from spacheck.targets.child import Child
-from spacheck.targets.target import Target
+from spacheck.targets.target import WARM_UP, Target
 
 
 class ServedTarget(Target):
     _child: Child | None = None
+    has_timed_out = False
 
     @abstractmethod
     def _start(self, stdin: int, stdout: int, stderr: int) -> int: ...
@@ -28,8 +29,11 @@ class ServedTarget(Target):
     def _try(self, market: Market, seed: int, exact: bool) -> Answer:
         self._child = child = self._child or Child(self._start)
         timeout = self.hurried_timeout or self.declarations.timeout
+        if not (child.has_answered or self.has_timed_out or self.hurried_timeout):
+            timeout *= WARM_UP
         answer = self._exchange(child, market, seed, exact, timeout)
         if isinstance(answer, Failure) and answer.costly:
+            self.has_timed_out |= answer.kind == "timeout"
             self._child = None
             child.close()
         return answer

@@ -14,6 +14,9 @@ from spacheck.markets.view import RadioUse
 from spacheck.results.case import Answer
 from spacheck.results.result import Location
 
+# A process's first call may compile or import, and so gets this many time-outs.
+WARM_UP = 4
+
 
 @dataclass(frozen=True)
 class TargetSpec:

@@ -51,7 +51,7 @@ def eventually(condition):
         ("return vickrey(bids)[0], [float('nan')] * len(bids)", "shape", "payments[0] is nan"),
         ("return {0: 2.0}", "shape", "expected (quantities, payments)"),
         ("return [1], [2]", "shape", "one entry for each bidder"),
-        ("while True: print('x' * 9999)", "exception", "printed more than"),
+        ("while True: print('x' * 9999)", "output", "printed more than"),
         ("print('bye', file=sys.stderr); os._exit(7)", "exit", "bye"),
         ("ctypes.string_at(0)", "exit", "SIGSEGV"),
         ("os.killpg(0, 9)", "exit", "SIGKILL"),
@@ -81,6 +81,12 @@ def test_a_single_slow_call_is_tried_again(cli, write):
     done = cli("check", "mine.py:auction", "--set", "timeout=2", *QUICK)
     assert done.status == 0
     assert "did not when it was tried again" in " ".join(done.results["valid"]["notes"])
+
+
+def test_a_first_call_may_take_longer(cli, write):
+    compiles = "    time.sleep(0 if hasattr(vickrey, 'warm') else 2); vickrey.warm = True; won ="
+    write("mine.py", VICKREY.format(misbehaviour="pass").replace("    won =", compiles))
+    assert cli("check", "mine.py:auction", "--set", "timeout=1.5", *QUICK).status == 0
 
 
 def test_a_fault_that_needs_earlier_calls_is_unknown(cli, write):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from spacheck.reporting import phrases
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
 from spacheck.reporting.terminal import print_counterexample
@@ -48,9 +49,9 @@ def _add_target(root: Element, target: str, results: Sequence[Result]) -> None:
 
 
 def _add_verdict(case: Element, result: Result) -> None:
-    message = f"{wording.label(result)}: {wording.remark(result)}"
+    message = f"{phrases.label(result)}: {wording.remark(result)}"
     story = "\n".join([_story(result) or message, *wording.footnotes([result])])
-    tag = _TAGS.get(wording.tone_of(result))
+    tag = _TAGS.get(phrases.tone_of(result))
     if tag in ("failure", "error"):
         _add(case, tag, story, message=message, type=result.verdict)
         return

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from spacheck.reporting import phrases
 from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.blocks import Block, Grid, Verbatim, blocks_of
@@ -47,14 +48,14 @@ def _parts(report: Report) -> Iterator[str]:
 
 
 def _verdict_row(result: Result) -> list[str]:
-    verdict = f"{_MARKS[wording.tone_of(result)]} {wording.label(result)}"
+    verdict = f"{_MARKS[phrases.tone_of(result)]} {phrases.label(result)}"
     return [verdict, escape(result.property), escape(wording.remark(result))]
 
 
 def _counterexample(result: Result) -> Iterator[str]:
     assert result.counterexample is not None
-    title = f"{result.property} of {result.target}: {wording.label(result)}"
-    yield f"### {_MARKS[wording.tone_of(result)]} {escape(title)}"
+    title = f"{result.property} of {result.target}: {phrases.label(result)}"
+    yield f"### {_MARKS[phrases.tone_of(result)]} {escape(title)}"
     yield from map(_block, blocks_of(result.counterexample))
     if command := replay_command(result.counterexample):
         yield _fenced(command)

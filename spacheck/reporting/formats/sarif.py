@@ -17,6 +17,7 @@ from urllib.parse import quote
 from spacheck import __version__
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import PROPERTIES
+from spacheck.reporting import phrases
 from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
@@ -74,7 +75,7 @@ def _alert(result: Result) -> _Alert:
     status = exit_status_of(result)
     kind = "undecided" if status == 3 else "no-longer-fails"
     lines = [
-        f"{result.property} of {result.target}: {wording.label(result)}.",
+        f"{result.property} of {result.target}: {phrases.label(result)}.",
         wording.remark(result),
         replay_command(result.counterexample) if result.counterexample else None,
     ]

@@ -3,16 +3,13 @@
 import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from rich.console import Console
 
-from spacheck.reporting.terminal import _remark, small_print
+from spacheck.reporting.phrases import Tone, label, remark_on, small_print, tone_of
 from spacheck.reporting.text import printable
 from spacheck.results.result import Report, Result, exit_status_of
-
-# Only "good" may look green. "neutral" leaves the gate open, yet is no evidence for the claim.
-Tone: TypeAlias = Literal["bad", "undecided", "neutral", "good"]
 
 INTERRUPTED = "Interrupted. The report holds only what was found until then."
 
@@ -36,28 +33,9 @@ def legible(text: str, *, lines: bool = False) -> str:
     return printable(text, lines=lines).replace("\ufffe", r"\ufffe").replace("\uffff", r"\uffff")
 
 
-def tone_of(result: Result) -> Tone:
-    if status := exit_status_of(result):
-        return "undecided" if status == 3 else "bad"
-    return "good" if result.verdict in ("passed", "proved") else "neutral"
-
-
-def label(result: Result) -> str:
-    """The verdict, and why it does or does not count, where the word alone would mislead."""
-    if result.expected == "any":
-        return f"{result.verdict}, not claimed"
-    if result.expected == "fails" and exit_status_of(result) == 1:
-        return "no longer fails"
-    if result.expected == "fails" and result.verdict == "violated":
-        return "fails as expected"
-    if result.verdict == "skipped" and exit_status_of(result):
-        return "skipped, but claimed"
-    return result.verdict
-
-
 def remark(result: Result) -> str:
     if result.counterexample is None:
-        return _remark(result)
+        return remark_on(result)
     reason = f" ({result.reason})" if result.reason else ""
     return result.counterexample.explanation + reason
 

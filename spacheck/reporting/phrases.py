@@ -1,0 +1,91 @@
+"""What is said of a result, in every kind of report."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, TypeAlias
+
+from spacheck.markets.numbers import counted
+from spacheck.results.result import Result, exit_status_of
+
+# Only "good" may look green. "neutral" leaves the gate open, yet is no evidence for the claim.
+Tone: TypeAlias = Literal["bad", "undecided", "neutral", "good"]
+
+
+def tone_of(result: Result) -> Tone:
+    if status := exit_status_of(result):
+        return "undecided" if status == 3 else "bad"
+    return "good" if result.verdict in ("passed", "proved") else "neutral"
+
+
+def label(result: Result) -> str:
+    """The verdict, and why it does or does not count, where the word alone would mislead."""
+    if result.expected == "any":
+        return f"{result.verdict}, not claimed"
+    if result.expected == "fails" and exit_status_of(result) == 1:
+        return "no longer fails"
+    if result.expected == "fails" and result.verdict == "violated":
+        return "fails as expected"
+    if result.verdict == "skipped" and exit_status_of(result):
+        return "skipped, but claimed"
+    return result.verdict
+
+
+def remark_on(result: Result) -> str:
+    if example := result.counterexample:
+        size = f"with {counted(example.market.size, 'bidder')}"
+        if result.expected == "fails":
+            return f"{result.reason}\n{size}: {example.explanation}"
+        return "; ".join(filter(None, (size, result.reason, "see above")))
+    if result.verdict == "proved":
+        return proof_extent(result.scope)
+    if result.reason and "subject" in result.scope:
+        return f"{result.reason}. Proved so far: {proof_extent(result.scope)}"
+    if result.reason:
+        return result.reason
+    return "in this outcome" if result.scope.get("recorded") else "no counterexample found"
+
+
+def proof_extent(scope: Mapping[str, Any], *, brief: bool = False) -> str:
+    bidders = scope["bidders"]
+    if brief:
+        channels = f" m≤{scope['channels']}" if scope.get("channels") else ""
+        sampled = "" if scope.get("topologies") in ("all", None) else ", sampled"
+        return ("any n" if bidders == "any" else f"n≤{bidders}") + channels + sampled
+    text = "any number of bidders" if bidders == "any" else f"up to {counted(bidders, 'bidder')}"
+    if scope.get("channels"):
+        text += f", {counted(scope['channels'], 'channel')}"
+    if topologies := scope.get("topologies"):
+        sampled = f", on {topologies} sampled topologies only"
+        text += ", every topology" if topologies == "all" else sampled
+    return text
+
+
+def small_print(result: Result) -> Iterator[str]:
+    scope = result.scope
+    if result.verdict == "passed" and "situations" in scope:
+        yield _coverage(result)
+        if scope["situations"]:
+            counts = ", ".join(f"{name} {count:,}" for name, count in scope["situations"].items())
+            yield f"Situations met, in markets: {counts}."
+    if "subject" in scope:
+        subject = "the code itself" if scope["subject"] == "code" else "a model of its rules"
+        low, high = scope.get("range") or (0, None)
+        span = f"from {low} up" if high is None else f"from {low} to {high}"
+        arithmetic = f"{scope['arithmetic']} arithmetic"
+        yield f"The proof is about {subject}, in {arithmetic}, for offers {span}."
+        yield from (f"It assumes: {assumption}" for assumption in scope.get("assumptions", ()))
+    yield from result.notes
+
+
+def _coverage(result: Result) -> str:
+    scope = result.scope
+    size = f"up to {counted(scope['bidders'], 'bidder')}"
+    size += f" and {counted(scope['channels'], 'channel')}" if scope["channels"] else ""
+    markets = f"{counted(scope['markets'], 'market')} of {size}"
+    if "market_bidders" in scope:
+        markets += f", taken from the {scope['market_bidders']:,} in yours"
+    elif scope["exhaustive_tiny_markets"]:
+        markets += f" ({scope['exhaustive_tiny_markets']} tiny ones with every bid on a grid)"
+    return (
+        f"A search, not a proof: {counted(result.calls, 'call')} with seed {scope['seed']}, "
+        f"on {markets}. Bidders competed in {scope['contested_markets']:,} of them."
+    )
