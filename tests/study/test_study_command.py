@@ -1,15 +1,17 @@
 import csv
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import spacheck
 from spacheck.cli.main import main
-from spacheck.study import running
+from spacheck.study import running, tables
 from spacheck.study.compiled import Auctions
 from spacheck.study.files import inert
 from spacheck.study.markets import draw
+from spacheck.study.parameters import design_of
 
 SMALL = {
     "bidders": 12,
@@ -116,3 +118,10 @@ def test_no_text_becomes_a_formula():
     assert list(map(inert, cells)) == [
         *("'=1", "' +1", "'-1", "'@a", "a;'=1", r"\t=1", r"a\n=1", "plain", -1.5)
     ]
+
+
+@pytest.mark.parametrize("stated", [True, False])
+def test_the_manual_has_every_parameter(stated):
+    manual = (Path(__file__).parents[2] / "docs" / "study.md").read_text()
+    for name, value, meaning in tables.parameters(design_of({}), stated=stated).rows:
+        assert f"| `{name}` | `{value}` | {meaning} |" in manual

@@ -1,9 +1,11 @@
 """Pieces on a dask.distributed cluster. The scheduler runs a lost worker's pieces again."""
 
 import contextlib
+import logging
 import pickle
 import time
 import uuid
+from asyncio import CancelledError
 from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
@@ -30,6 +32,11 @@ def _distributed() -> Any:
         ) from None
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Closing a client whose scheduler has gone logs a traceback, beside our own message."""
+    return not (record.exc_info and isinstance(record.exc_info[1], CancelledError))
+
+
 class ClusterPool(Pool):
     def __init__(self, address: str, workers: int | None, seconds: float) -> None:
         self._address, self._most, self._source = address, workers, own_source()
@@ -38,6 +45,7 @@ class ClusterPool(Pool):
         self._told: dict[str, bytes] = {}
         self._patience = max(0.5, min(_ANSWER_WITHIN, seconds / 2))
         distributed = _distributed()
+        logging.getLogger("distributed.client").addFilter(_is_news)
         with self._talking():
             self._client = distributed.Client(
                 address, timeout=self._patience, set_as_default=False, name="spacheck"
