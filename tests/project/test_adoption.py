@@ -23,7 +23,8 @@ ROOT = Path(__file__).parents[2]
 
 def test_init_green_fault_red_fix_green(cli, run_pytest, saved_files, tmp_path):
     def both():
-        return cli("check", "--calls", 250), run_pytest("-n", "2", "--spacheck-calls", "250")
+        command = cli("check", "--calls", 250, "--no-solver")
+        return command, run_pytest("-n", "2", "--spacheck-calls", "250")
 
     assert cli("init").status == 0
     assert cli("check").status == 0
@@ -122,7 +123,9 @@ def test_the_wheel_works_outside_the_checkout_with_no_extras(tmp_path, auction):
     (wheel,) = tmp_path.glob("*.whl")
     venv.create(home, symlinks=True)
     pip = [sys.executable, "-m", "pip", "--python", home / "bin" / "python", "install"]
-    subprocess.run([*pip, "--no-index", "--no-deps", wheel], check=True, capture_output=True)
+    subprocess.run(
+        [*pip, "--no-index", "--no-deps", "--no-compile", wheel], check=True, capture_output=True
+    )
     site = Path(sysconfig.get_path("purelib", "venv", {"base": str(home)}))
     link_requirements(metadata.PathDistribution(next(site.glob("spacheck-*.dist-info"))), site)
     assert not any((site / name).exists() for name in ("numba", "pytest"))

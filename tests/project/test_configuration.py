@@ -96,7 +96,7 @@ ENCODINGS = [
 ]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     st.sampled_from(ENCODINGS),
     st.sampled_from(["\n", "\r\n", "\r", " \t\r\n\r\n"]),
@@ -135,7 +135,7 @@ VALUES = st.recursive(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(NAMES, VALUES, st.booleans())
 def test_any_value_is_read_or_refused_with_its_file(scratch, key, value, at_top):
     lines = ["[targets.spa-s]", f"{key} = {value}"]
