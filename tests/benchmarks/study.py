@@ -85,7 +85,7 @@ def render(study, costs):
         "[Sensitivity](#sensitivity) shows which other readings reverse it.",
         "## Verdicts",
         "Brackets give the number put on a vague word. The evidence is the clearest failure, or "
-        "else the narrowest margin.",
+        "else the narrowest margin; the statement needs its first number to exceed its second.",
         markdown(tables.statements(study, evidence=True)),
         multi_minded_differences(study),
         "## Figures",
