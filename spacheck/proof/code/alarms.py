@@ -4,7 +4,7 @@ import dis
 import functools
 import re
 from collections.abc import Callable
-from types import FrameType
+from types import FrameType, ModuleType
 
 from spacheck.proof.code.blocks import Alarm
 from spacheck.proof.code.stand_ins import TEMPLATE_METHODS, is_back_door, is_stand_in
@@ -32,7 +32,7 @@ def alarms_in(
             reason = f"it sets the global `{name}`: {STATE}"
         elif instruction.opcode in dis.hasname and operation not in ("STORE_NAME", "IMPORT_NAME"):
             reason = refusal_of(name, False)
-            if name == "__class__":
+            if name in ("__class__", "__dict__") and operation != "STORE_ATTR":
                 owner = [_dotted_name(instructions, index)]
                 alarms[index] = functools.partial(_require_an_object, owner, _behind(name))
             elif name in TEMPLATE_METHODS:
@@ -59,7 +59,7 @@ def _template_alarm(instructions: list[dis.Instruction], index: int) -> Alarm:
 
     def check(frame: FrameType) -> str | None:
         template = before.argval if literal else look_up(frame, names) if names else MISSING
-        hidden = isinstance(template, str) and re.search(r"\{[^{}:]*\.\D", template)
+        hidden = isinstance(template, str) and re.search(r"\{[^{}:]*(\[|\.\D)", template)
         return _behind("format") if hidden or template is MISSING or template is str else None
 
     return check
@@ -82,11 +82,13 @@ def _identity_alarm(instructions: list[dis.Instruction], index: int) -> Alarm | 
 def _require_an_object(
     operands: list[tuple[str, ...]], reason: str, frame: FrameType
 ) -> str | None:
-    """One that is the same under proof as outside it: no number, no class and no stand-in."""
+    """One that is the same under proof as outside it: no number, class, module or stand-in."""
     for names in filter(None, operands):
         value = look_up(frame, names)
         number = type(value) in KINDS and type(value) is not bool
-        if not (value is MISSING or number or is_stand_in(value) or isinstance(value, type)):
+        if not (
+            value is MISSING or number or is_stand_in(value) or isinstance(value, type | ModuleType)
+        ):
             return None
     return reason
 

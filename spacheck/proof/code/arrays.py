@@ -42,6 +42,13 @@ def objects(values: list[Any], shape: tuple[int, ...]) -> Any:
     return np.fromiter(values, object, len(values)).reshape(shape)
 
 
+def laid_out_like(model: Any, values: list[Any], dtype: Any = object) -> Any:
+    """Whether a later reshape is a view or a copy depends on the order in memory."""
+    array = np.empty_like(model, dtype)
+    array[...] = objects(values, model.shape)
+    return array
+
+
 def _mapped(value: Any, symbol: Callable[[Any], Any], array: Callable[[Any], Any]) -> Any:
     kind = type(value)
     if kind is Symbol:
@@ -72,9 +79,7 @@ def plain(value: Any) -> Any:
 
 def wrapped(value: Any) -> Any:
     if type(value) is np.ndarray and value.dtype.kind in "biuf":
-        cells = np.empty_like(value, object)
-        cells[...] = objects(list(value.flat), value.shape)
-        return SymbolArray(cells, value.dtype)
+        return SymbolArray(laid_out_like(value, list(value.flat)), value.dtype)
     if type(value) in (tuple, list):
         return type(value)(map(wrapped, value))
     return value
@@ -105,7 +110,7 @@ def array_of(value: Any, dtype: Any = None) -> Any:
         lose("amounts go into an array of objects or of text; use an array of floats")
         return real
     values = [cast(cell, real.dtype) for cell in _flattened(value)]
-    return SymbolArray(objects(values, real.shape), real.dtype)
+    return SymbolArray(laid_out_like(real, values), real.dtype)
 
 
 def _flattened(value: Any) -> Iterator[Any]:
@@ -198,7 +203,7 @@ def apply_ufunc(ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
     values = [
         cast((form if has_symbols(row) else ufunc)(*row), real.dtype) for row in zip(*columns)
     ]
-    return result_of(objects(values, real.shape)[()], real.dtype)
+    return result_of(laid_out_like(real, values)[()], real.dtype)
 
 
 def _numpy(name: str, *arguments: Any, **options: Any) -> Any:
@@ -220,7 +225,7 @@ class SymbolArray(Opaque):
 
     def _example(self) -> Any:
         values = [0 if cell is None else example(cell) for cell in self._cells.flat]
-        return np.array(values, self.dtype).reshape(self.shape)
+        return laid_out_like(self._cells, values, self.dtype)
 
     shape: Any = property(lambda self: self._cells.shape)
     ndim: Any = property(lambda self: self._cells.ndim)

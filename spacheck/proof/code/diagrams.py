@@ -102,8 +102,8 @@ class Script:
         return [condition for condition in self.conditions if isinstance(condition, Fits)]
 
     @property
-    def linear(self) -> bool:
-        return all(c.poly.linear for c in self.conditions if isinstance(c, Sign))
+    def degree(self) -> int:
+        return max((c.poly.degree for c in self.conditions if isinstance(c, Sign)), default=0)
 
     def text(self, *formulas: str) -> str:
         lines = [f"(declare-const {fits.text} Bool)" for fits in self.fits]

@@ -22,7 +22,7 @@ from spacheck.proof.code.findings import Findings
 from spacheck.proof.code.leads import Lead, leads_from
 from spacheck.proof.code.paths import Run, Tree
 from spacheck.proof.code.pool import Died, in_order
-from spacheck.proof.code.questions import Liar, Question, find_breach
+from spacheck.proof.code.questions import Liar, Question, find_breach, pairs_of_lots
 from spacheck.proof.code.radio import SymbolView
 from spacheck.proof.code.regions import Effort, Undecided
 from spacheck.proof.code.replay import replay
@@ -38,7 +38,8 @@ from spacheck.targets.python import PythonTarget
 
 _FLOAT_NOISE = Fraction(1, 10**14)
 _CLEAR_GAIN = Fraction(1, 10**6)
-_MAX_PATHS = 100_000  # In one market.
+_MAX_PATHS = 400_000  # In one market.
+_PATHS_PER_ORDER = 2000  # Of the bids.
 _WORTH_FORKING = 500  # Paths in one market.
 _ZERO, _ONE = constant(0), constant(1)
 
@@ -70,7 +71,7 @@ class _Examination:
         self._blocks = self._blind_paths = 0
         warnings.simplefilter("ignore")
         if job.budget is not None:
-            Effort.for_a_branch, Effort.for_a_claim = 100_000, 100_000 + 1000 * job.budget
+            Effort.keep_short(500 * job.budget)
         self._solver_work = Effort.spent()
         self.runner = Runner(job.target, job.properties)
 
@@ -91,7 +92,9 @@ class _Examination:
         return found
 
     def _work(self) -> int:
-        solver = Effort.questions // 4 + (Effort.spent() - self._solver_work) // 2000
+        solver = (Effort.questions + pairs_of_lots()) // 3 + (
+            Effort.spent() - self._solver_work
+        ) // 2000
         return self.found.paths + self._blocks // 1500 + solver
 
     def _must_stop(self, share: float = 1) -> bool:
@@ -99,6 +102,12 @@ class _Examination:
         if self.job.budget is None:
             return bool(found.lost)
         return found.needs_network or found.blind or self._work() >= share * self.job.budget
+
+    def _can_afford(self, question: Question) -> bool:
+        if self.job.budget is None:
+            return True
+        pairs = len(labels_in(question.diagram)) ** 2 if question.liar else 0
+        return self._work() + pairs // 3 <= 1.2 * self.job.budget
 
     def _examine(self, scene: Scene) -> None:
         found, tree = self.found, Tree(scene.region)
@@ -112,7 +121,7 @@ class _Examination:
         asked = list(self._questions(scene, tree, lots))
         if len(paths) < _WORTH_FORKING or self.hunting:
             for item in asked:
-                if not found.settled(item[0].name):
+                if not found.settled(item[0].name) and self._can_afford(item[1]):
                     found.add(self._ask(scene, *item))
             return
         jobs = [functools.partial(self._ask_apart, scene, *item) for item in asked]
@@ -122,6 +131,8 @@ class _Examination:
     def _explore(self, scene: Scene, tree: Tree) -> list[tuple[Run, Ending]]:
         found = self.found
         paths: list[tuple[Run, Ending]] = []
+
+        most = min(_MAX_PATHS, _PATHS_PER_ORDER * math.factorial(scene.setting.size))
 
         def follow(run: Run) -> Ending:
             if self.hunting:
@@ -135,8 +146,11 @@ class _Examination:
         with self.runner.reach.disguised():
             for run in tree.explore(follow):
                 self._note(scene, run, paths[-1][1])
-                if len(paths) > _MAX_PATHS:
-                    found.lost = f"one market of {scene.setting.size} has over {_MAX_PATHS:,} paths"
+                if len(paths) > most:
+                    found.lost = found.lost or (
+                        f"{run.deep_place or self.job.target.name}: one market has over {most:,} "
+                        "paths. If a loop searches for a price, compute the price directly"
+                    )
                 # In a hunt, part of the budget is kept for the questions.
                 if (not self.hunting or len(paths) % 8 == 0 or run.lost) and self._must_stop(0.8):
                     break

@@ -7,6 +7,7 @@ the entries to be worked out here.
 import functools
 import inspect
 import itertools
+import statistics
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +20,7 @@ from spacheck.proof.code.arrays import (
     array_of,
     cast,
     has_symbols,
+    laid_out_like,
     objects,
     on_examples,
     plain,
@@ -38,7 +40,7 @@ _REARRANGING = """atleast_1d atleast_2d copy delete diagonal expand_dims flip ra
 _JOINING = ["concatenate", "stack", "hstack", "vstack", "column_stack"]
 # Followed where no amount goes in.
 _ON_PLAIN_NUMBERS = """arange array_equal bincount cumprod diag eye identity intersect1d isin ix_
-    linspace logspace median percentile quantile setdiff1d std trace tril triu union1d
+    linspace logspace percentile quantile setdiff1d std trace tril triu union1d
     unravel_index var""".split()  # noqa: SIM905
 
 
@@ -62,7 +64,7 @@ def _ordered(value: Any) -> SymbolArray:
 
 def _filled(real: Any, values: Row) -> Any:
     real = np.asarray(real)
-    cells = objects([cast(value, real.dtype) for value in values], real.shape)
+    cells = laid_out_like(real, [cast(value, real.dtype) for value in values])
     return result_of(cells[()], real.dtype)
 
 
@@ -77,10 +79,18 @@ def _rows(array: SymbolArray, axis: Any) -> list[Row]:
 
 def _reduction(function: Callable[[Row], Any], read: Any = _array) -> Any:
     def model(
-        real: Any, a: Any, axis: Any = None, *, initial: Any = None, keepdims: Any = 0
+        real: Any,
+        a: Any,
+        axis: Any = None,
+        *,
+        dtype: Any = None,
+        initial: Any = None,
+        keepdims: Any = 0,
     ) -> Any:
         start = [] if initial is None else [cast(initial, np.asarray(real).dtype)]
-        return _filled(real, [function(start + row) for row in _rows(read(a), axis)])
+        return _filled(
+            real, [function(start + row) for row in _rows(read(array_of(a, dtype)), axis)]
+        )
 
     return model
 
@@ -162,7 +172,7 @@ def _where(real: Any, condition: Any, *choices: Any) -> Any:
     if not choices:
         return wrapped(np.where(_truth(condition)))
     cells = np.where(_truth(condition), *(_array(choice)._cells for choice in choices))
-    return SymbolArray(objects([cast(c, real.dtype) for c in cells.flat], cells.shape), real.dtype)
+    return SymbolArray(laid_out_like(real, [cast(c, real.dtype) for c in cells.flat]), real.dtype)
 
 
 def _binary(ufunc: Any, left: Any, right: Any) -> Any:
@@ -220,6 +230,7 @@ _MODELS: dict[str, Callable[..., Any]] = {
     "sum": _reduction(_fold(np.add)),
     "prod": _reduction(_fold(np.multiply)),
     "mean": _reduction(lambda row: _fold(np.add)(row) / len(row)),
+    "median": _reduction(statistics.median, _ordered),
     "argmax": _reduction(_first(max), _ordered),
     "argmin": _reduction(_first(min), _ordered),
     **dict.fromkeys(["max", "amax"], _reduction(_fold(np.maximum))),
@@ -231,6 +242,9 @@ _MODELS: dict[str, Callable[..., Any]] = {
         n: _of_truth(n)
         for n in ["all", "any", "nonzero", "flatnonzero", "count_nonzero", "argwhere"]
     },
+    "nan_to_num": lambda real, x: _filled(
+        real, [v if type(v) is Symbol else np.nan_to_num(v) for v in _array(x)._values()]
+    ),
     "cumsum": _cumsum,
     "sort": _sort,
     "argsort": _argsort,
@@ -280,7 +294,10 @@ def _empty(shape: Any, dtype: Any = float) -> Any:
 def _like(make: Any) -> Any:
     def model(a: Any, *fill: Any, dtype: Any = None) -> Any:
         real = np.asarray(plain(a))
-        return make(real.shape, *fill, dtype=real.dtype if dtype is None else dtype)
+        made = make(real.shape, *fill, dtype=real.dtype if dtype is None else dtype)
+        if type(made) is SymbolArray:
+            return SymbolArray(laid_out_like(real, list(made._cells.flat)), made.dtype)
+        return made
 
     return model
 
@@ -317,7 +334,7 @@ def _accepts(model: Any, *arguments: Any, **options: Any) -> bool:
 
 def call(name: str, *arguments: Any, **options: Any) -> Any:
     function = getattr(np, name)
-    if "out" in options or "overwrite_input" in options:
+    if "out" in options or "overwrite_input" in options or (name == "nan_to_num" and options):
         lose(f"the solver cannot follow numpy's `{name}` where it writes in place")
     elif name in _CONSTRUCTORS:
         if _accepts(_CONSTRUCTORS[name], *arguments, **options):

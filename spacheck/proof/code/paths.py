@@ -9,6 +9,7 @@ from spacheck.proof.code.regions import Region, Split, Undecided
 from spacheck.proof.code.terms import Condition, Fact, Fits, Sign
 
 _MAX_FORKS = 250
+_DEEP = 20  # A path that gets this far is likely to be in the loop that makes it long.
 
 
 class Abandoned(BaseException):
@@ -27,6 +28,7 @@ class Run:
         self.fits: dict[Fits, bool] = {}
         self.compared: list[tuple[Any, Any]] = []  # To tell later whether rounding could matter.
         self.lost: str | None = None  # The first reason why this path proves nothing.
+        self.deep_place: str | None = None
         self.blind = False  # A symbol gave way to one example of its values.
         self.abandoned = False
         self.too_hard = False
@@ -76,6 +78,8 @@ class Run:
                 f"one run took over {_MAX_FORKS} decisions that depend on the bids. If a loop "
                 "counts up to a bid, declare a small `range`"
             )
+        if depth == _DEEP:
+            self.deep_place = current_place()
         self.forks.append((condition, side))
         return side
 

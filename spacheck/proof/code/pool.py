@@ -29,6 +29,7 @@ def _start(job: Callable[[], Any]) -> tuple[Connection, int]:
     try:
         reader.close()
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
         gc.callbacks.clear()
         gc.freeze()
         gc.set_threshold(50_000)  # Nearly everything that a job makes is kept.
@@ -52,6 +53,8 @@ def _finish(reader: Connection, pid: int) -> Any:
         return result
     if status == -signal.SIGALRM:
         return Died("a run on symbols did not end")
+    if status == -signal.SIGPROF:
+        return Died("z3 did not answer; products and quotients of unknown amounts are hard for it")
     return Died(f"a run on symbols ended its process, with status {status}")
 
 

@@ -115,11 +115,16 @@ def _margins(liar: Liar, honest: Lot, other: Lot) -> Any:
     return diagram(tree.root, lambda found: found or None)
 
 
+def pairs_of_lots() -> int:
+    """How many this process has worked out."""
+    return _margins.cache_info().misses
+
+
 @functools.cache
 def find_breach(question: Question, bar: Poly) -> Breach | None:
     """None means that there is none. Raises Undecided."""
     written = question.script(bar)
-    model = written and solve_text(written[0], Effort.for_a_claim, linear=written[1].linear)
+    model = written and solve_text(written[0], Effort.for_a_claim, written[1].degree)
     if model is None:
         return None
     values = values_in(model, question.all_variables)

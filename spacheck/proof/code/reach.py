@@ -11,12 +11,11 @@ import dis
 import functools
 import importlib
 import importlib.util
-import inspect
 import operator
 import sys
 import types
-from collections.abc import Callable, Iterator
-from types import CodeType, FunctionType, ModuleType
+from collections.abc import Callable, Iterator, Sequence
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -33,59 +32,21 @@ from spacheck.proof.code.library import (
     module_stand_in,
     refusal,
 )
+from spacheck.proof.code.origins import (
+    WRAPPERS,
+    codes,
+    describe,
+    is_generated,
+    is_library_module,
+    is_plain_base,
+    is_users_class,
+    present,
+)
 from spacheck.proof.code.paths import lose
 from spacheck.proof.code.stand_ins import is_back_door
 from spacheck.proof.code.state import Live, State
 
 _MAX_OBJECTS = 20_000
-# What these modules put into a class on the user's behalf only handles that class's own fields.
-_CLASS_MAKERS = ("dataclasses", "collections", "_collections", "reprlib", "enum", "typing")
-_INHERITED_METHODS = ("__new__", "__repr__", "__str__", "__format__", "__reduce_ex__")
-_WRAPPERS: dict[type, tuple[str, ...]] = {
-    types.MethodType: ("__func__", "__self__"),
-    staticmethod: ("__func__",),
-    classmethod: ("__func__",),
-    property: ("fget", "fset", "fdel"),
-    functools.cached_property: ("func",),
-    functools.partial: ("func", "args", "keywords"),
-    operator.itemgetter: (),
-    slice: (),
-    types.MemberDescriptorType: (),
-    types.GetSetDescriptorType: (),
-}
-_CONTAINERS = (dict, list, tuple, set, frozenset, collections.deque, types.SimpleNamespace)
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if type(constant) is CodeType:
-            yield from _codes(constant)
-
-
-def _is_library_module(module: ModuleType | None) -> bool:
-    members = vars(module) if module else {}
-    if members.get("__name__") == "spacheck":
-        return False
-    if members.get("__file__"):
-        return blocks.is_library_file(members["__file__"]) or not members["__file__"].endswith(
-            ".py"
-        )
-    return members.get("__name__") in sys.builtin_module_names
-
-
-def _is_users_class(kind: type) -> bool:
-    written_in_python = not kind.__flags__ & 1 << 8
-    made = kind.__module__ in ("types", "abc") and not hasattr(types, kind.__name__)
-    return written_in_python and (made or not _is_library_module(sys.modules.get(kind.__module__)))
-
-
-def _describe(value: Any) -> str:
-    named = value if isinstance(value, type) or callable(value) else type(value)
-    named = type(value) if "cache" in type(value).__name__ else named
-    module = getattr(named, "__module__", None) or type(getattr(named, "__self__", 0)).__module__
-    name = getattr(named, "__name__", type(value).__name__)
-    return name if module == "builtins" else f"{module}.{name}"
 
 
 class Reach:
@@ -149,13 +110,13 @@ class Reach:
     def _held(self, value: Any) -> Any:
         found = self._visit(value)
         if found is FOREIGN:
-            self._refuse(f"through `{self._name}`, {refusal(_describe(value))}")
+            self._refuse(f"through `{self._name}`, {refusal(describe(value))}")
         return value if found is FOREIGN else found
 
     def _fixed(self, value: Any) -> None:
         """For a place where no stand-in can be put."""
         if self._held(value) is not value:
-            self._refuse(f"`{self._name}` holds `{_describe(value)}`; name it where it is used")
+            self._refuse(f"`{self._name}` holds `{describe(value)}`; name it where it is used")
 
     def _slot(self, put: Callable[[Any], None], value: Any) -> None:
         if (found := self._held(value)) is not value:
@@ -180,20 +141,26 @@ class Reach:
             array = wrapped(value)
             self.state.watch(self._name, Live(lambda: array._cells.flat))
             return array
-        if kind in _WRAPPERS:
-            for name in _WRAPPERS[kind]:
+        if kind in WRAPPERS:
+            for name in WRAPPERS[kind]:
                 self._fixed(getattr(value, name))
+            self._watch_attributes(value, WRAPPERS[kind] if kind is not types.MethodType else ())
             self.state.watch_members(value)
             return value
         if kind is Declared:
             self._fixed(value.function)
             self.state.watch_members(value)
             return value
-        known = issubclass(kind, _CONTAINERS) and admitted(kind) is kind
-        return self._instance(value) if known or _is_users_class(kind) else FOREIGN
+        # Any other base may keep state where it cannot be seen.
+        plain = all(is_users_class(base) or is_plain_base(base) for base in kind.__mro__)
+        return self._instance(value) if plain else FOREIGN
+
+    def _watch_attributes(self, owner: Any, names: Sequence[str]) -> None:
+        if names:
+            self.state.watch(self._name, Live(functools.partial(present, owner, names)))
 
     def _module(self, module: ModuleType) -> Any:
-        if _is_library_module(module):
+        if is_library_module(module):
             return module_stand_in(module, self.state.watch_members)
         self._modules.append(module)
         self._namespace(vars(module))
@@ -222,8 +189,8 @@ class Reach:
     def _cells(self, function: FunctionType, wanted: Callable[[str], bool]) -> None:
         for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
             self._name = name
-            self.state.watch(name, Live(functools.partial(_present, cell, ["cell_contents"])))
-            for value in _present(cell, ["cell_contents"]) if wanted(name) else ():
+            self._watch_attributes(cell, ["cell_contents"])
+            for value in present(cell, ["cell_contents"]) if wanted(name) else ():
                 self._slot(functools.partial(setattr, cell, "cell_contents"), value)
 
     def _members(self, members: Any, wanted: Callable[[Any], bool] = lambda key: True) -> None:
@@ -234,22 +201,23 @@ class Reach:
                 self._slot(functools.partial(members.__setitem__, key), value)
 
     def _class(self, kind: type) -> Any:
-        if not _is_users_class(kind):
+        if not is_users_class(kind):
             return FOREIGN
         copyreg._slotnames(kind)  # type: ignore[attr-defined]  # Else the first copy() adds it.
         self.state.watch_members(kind)
+        self._watch_attributes(kind, ["__name__", "__bases__"])
         for base in (*kind.__bases__, type(kind)):
             if base is not type and not (base is int and type(kind).__module__ == "enum"):
                 self._fixed(base)
         for name, member in list(vars(kind).items()):
             self._name = f"{kind.__name__}.{name}"
             function = member.__func__ if type(member) in (classmethod, staticmethod) else member
-            if _is_generated(function):
+            if is_generated(function):
                 self._generated(function)
             elif callable(function) or not (is_back_door(name) or name == "_abc_impl"):
                 self._slot(functools.partial(type.__setattr__, kind, name), member)
         for field in vars(kind).get("__dataclass_fields__", {}).values():
-            self.state.watch(field.name, Live(functools.partial(_present, field, field.__slots__)))
+            self._watch_attributes(field, field.__slots__)
             self._fixed(tuple(field.metadata.values()))
         return kind
 
@@ -265,7 +233,9 @@ class Reach:
         self._fixed(kind)
         if issubclass(kind, dict):
             self._members(value)
-            self._fixed(getattr(value, "default_factory", None))
+            if isinstance(value, collections.defaultdict):
+                self._watch_attributes(value, ["default_factory"])
+                self._fixed(value.default_factory)
         elif issubclass(kind, list | collections.deque):
             self.state.watch(self._name, value)
             for index, item in enumerate(value):
@@ -277,8 +247,8 @@ class Reach:
         if hasattr(value, "__dict__"):
             self._members(vars(value))
         if slots := copyreg._slotnames(kind):  # type: ignore[attr-defined]
-            self.state.watch(self._name, Live(functools.partial(_present, value, slots)))
-            for item in _present(value, slots):
+            self._watch_attributes(value, slots)
+            for item in present(value, slots):
                 self._fixed(item)
         return value
 
@@ -301,7 +271,7 @@ class Reach:
     def _read_function(self, function: FunctionType) -> None:
         namespace = function.__globals__
         self._namespace(namespace)
-        for code in _codes(function.__code__):
+        for code in codes(function.__code__):
             self._attributes.update(code.co_names)
             instructions = list(dis.get_instructions(code))
             for index, instruction in enumerate(instructions):
@@ -322,7 +292,7 @@ class Reach:
             # pytest's rewritten asserts call into pytest, but only once they have failed.
             found = FOREIGN if name.startswith("@") else self._visit(value)
             if found is FOREIGN:
-                self._names[key] = refusal(_describe(value))
+                self._names[key] = refusal(describe(value))
             elif found is not value:
                 self._swaps.append((functools.partial(namespace.__setitem__, name), value, found))
         return self._names[key]
@@ -358,24 +328,3 @@ class Reach:
             function.__code__ = blocks.renumbered(
                 function.__code__, functools.partial(alarms_in, refusal_of=refusal_of)
             )
-
-
-def _is_generated(member: Any) -> bool:
-    if type(member) is not FunctionType:
-        accessor = type(member).__name__ in ("_tuplegetter", "property")
-        inherited = inspect.isbuiltin(member) or inspect.ismethoddescriptor(member)
-        if accessor or not inherited:
-            return accessor and type(member).__module__ in _CLASS_MAKERS
-        return getattr(member, "__name__", None) in _INHERITED_METHODS and callable(member)
-    code, module = member.__code__, str(member.__globals__.get("__name__"))
-    ordering = module == "functools" and "_from_" in code.co_name
-    written = code.co_qualname.startswith("__create_fn__") or module.startswith("namedtuple_")
-    return written or ordering or module in _CLASS_MAKERS
-
-
-def _present(owner: Any, names: list[str]) -> list[Any]:
-    values = []
-    for name in names:
-        with contextlib.suppress(AttributeError, ValueError):
-            values.append(getattr(owner, name))
-    return values

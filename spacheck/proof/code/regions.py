@@ -1,6 +1,7 @@
 """Asks z3 which side of a comparison is possible, and remembers the answer for later paths."""
 
 import functools
+import math
 import signal
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -25,7 +26,15 @@ class Effort:
 
     for_a_branch = 5_000_000
     for_a_claim = 400_000_000
+    # z3 does not count all of its nonlinear work. Processor seconds after which the process ends:
+    backstop = 900.0
+    highest_degree = math.inf
     questions = 0
+
+    @classmethod
+    def keep_short(cls, for_a_claim: int = 0) -> None:
+        cls.for_a_branch, cls.for_a_claim = 100_000, 100_000 + for_a_claim
+        cls.backstop, cls.highest_degree = 5 + for_a_claim / 10**6, 4
 
     @staticmethod
     def spent() -> int:
@@ -75,15 +84,24 @@ def values_in(model: Any, variables: Iterable[Variable]) -> dict[str, Fraction]:
     return {variable.name: value_in(model, _term(variable)) for variable in variables}
 
 
-def solve_text(script: str, limit: int, *, linear: bool) -> Any:
+def _decide(solver: Any) -> Answer:
+    signal.setitimer(signal.ITIMER_PROF, Effort.backstop)
+    answer = decide(solver)
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    return answer
+
+
+def solve_text(script: str, limit: int, degree: int) -> Any:
     """A model, or None if there is none."""
+    if degree > Effort.highest_degree:
+        raise Undecided
     with _outside_the_target():
         # The general solver starts slowly, but has a complete method for nonlinear arithmetic.
-        for make in [z3.SimpleSolver] if linear else [z3.Solver, z3.SimpleSolver]:
+        for make in [z3.SimpleSolver] if degree <= 1 else [z3.Solver, z3.SimpleSolver]:
             solver = make()
             solver.set("rlimit", limit)
             solver.from_string(script)
-            answer = decide(solver)
+            answer = _decide(solver)
             if answer is not Answer.UNKNOWN:
                 return solver.model() if answer is Answer.POSSIBLE else None
     raise Undecided
@@ -96,15 +114,16 @@ def script_of(bounds: Sequence[Bound], variables: Iterable[Variable]) -> str:
 def solve(bounds: Sequence[Bound], variables: Sequence[Variable]) -> Values | None:
     """Values within all the bounds, or None if there are none."""
     with _outside_the_target():
-        if not all(condition.poly.linear for condition, _ in bounds):
-            model = solve_text(script_of(bounds, variables), Effort.for_a_branch, linear=False)
+        Effort.questions += len(bounds) // 10
+        if (degree := max((c.poly.degree for c, _ in bounds), default=0)) > 1:
+            model = solve_text(script_of(bounds, variables), Effort.for_a_branch, degree)
             return None if model is None else values_in(model, variables)
         solver = _shared_solver()
         solver.push()
         try:
             for bound in bounds:
                 z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, _formula(*bound).as_ast())
-            answer = decide(solver)
+            answer = _decide(solver)
             if answer is Answer.UNKNOWN:
                 raise Undecided
             return values_in(solver.model(), variables) if answer is Answer.POSSIBLE else None

@@ -17,8 +17,8 @@ def sampled_network(size: int, channels: int, seed: int, index: int) -> Geometri
         return x, y
 
     def station() -> Station:
-        site = near((0, 0), 12)
-        receivers = tuple(near(site, 4) for _ in range(draw.choice([1, 2, 2])))
+        site = near((0, 0), 9)
+        receivers = tuple(near(site, 5) for _ in range(draw.choice([1, 2, 3, 3])))
         return Station(draw.choice([1, 2, 4]), site, receivers)
 
     network = GeometricNetwork(

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from spacheck.proof.code.arrays import SymbolArray, has_symbols, plain
+from spacheck.proof.code.arrays import SymbolArray, array_of, has_symbols, plain
 from spacheck.proof.code.disguise import INSPECTED, Disguise, Modelled, Sink
 from spacheck.proof.code.paths import lose
 from spacheck.proof.code.symbol import TYPE_TEST, Opaque, Symbol, converted
@@ -25,6 +25,7 @@ from spacheck.proof.code.symbol import TYPE_TEST, Opaque, Symbol, converted
 _PLAIN_DUNDERS = {"init", "post_init", "name", "call", "len", "iter", "next", "contains"}
 _PLAIN_DUNDERS |= {"getitem", "setitem", "delitem", "setattr"}
 _BACK_DOORS = {"gi_frame", "gi_code", "cr_frame", "ag_frame", "tb_frame", "mro", "ctypes"}
+_BACK_DOORS |= {"_numerator", "_denominator"}  # A Fraction is taken to be constant.
 _BACK_DOORS |= {"_market", "_use", "_integer_bids"}  # Of the `market` argument.
 TEMPLATE_METHODS = ("format", "format_map")  # A template can name attributes too.
 
@@ -52,7 +53,7 @@ class Converter(type):
         (value,) = arguments
         real = cls.real_type(plain(value))
         if type(value) is SymbolArray:
-            return value.astype(real.dtype) if type(real) is np.ndarray else cls(value.item())
+            return array_of(value, real.dtype) if type(real) is np.ndarray else cls(value.item())
         return converted(value, cls.real_type)
 
     def __instancecheck__(cls, value: Any) -> bool:
@@ -126,6 +127,12 @@ def _by_name(function: Any) -> Any:
 
 
 _getattr = _by_name(getattr)
+
+
+def _vars(*owner: Any) -> Any:
+    if not owner or is_stand_in(owner[0]) or isinstance(owner[0], ModuleType | type):
+        lose(INSPECTED)
+    return vars(*owner)
 
 
 def _attrgetter(*names: str) -> Any:
@@ -205,6 +212,7 @@ _MODELS: dict[Any, Any] = {
     getattr: _getattr,
     hasattr: _by_name(hasattr),
     setattr: _by_name(setattr),
+    vars: _vars,
     operator.attrgetter: _attrgetter,
     operator.methodcaller: _methodcaller,
     math.isclose: _isclose,
@@ -227,7 +235,7 @@ STAND_INS: dict[int, Any] = {
     id(float): _float,
     **{id(real): _converter(real) for real in (int, Fraction, np.float64, np.int64, np.ndarray)},
     **{id(real): Modelled(real, model) for real, model in _MODELS.items()},
-    **{id(real): Sink(real) for real in (*_SILENT, warnings.warn)},
+    **{id(real): Sink(real) for real in (*_SILENT, logging.basicConfig, warnings.warn)},
     id(builtins.print): Sink(print, _print),
     id(pprint.pprint): Sink(pprint.pprint, lambda value, **options: _print(value)),
 }

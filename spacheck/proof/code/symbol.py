@@ -24,6 +24,7 @@ WHOLE_KINDS = (int, np.int64)
 NUMPY_KINDS = (np.float64, np.int64, np.bool_)
 KINDS = frozenset({float, int, bool, Fraction, *NUMPY_KINDS})
 TYPE_TEST = "it tests the type of an amount, which a symbol cannot answer; remove the test"
+_FLOATS = (float, np.float64)
 _MAX_POWER = 8
 _TINY = Fraction(1, 10**150)
 
@@ -72,7 +73,7 @@ def give_up(number: Any, reason: str) -> Any:
 
 
 def _is_finite(number: Any) -> bool:
-    return type(number) not in (float, np.float64) or math.isfinite(number)
+    return type(number) not in _FLOATS or math.isfinite(number)
 
 
 def _with_stranger(operation: Any, left: Any, right: Any) -> Any:
@@ -90,6 +91,12 @@ def _like(number: Any) -> Any:
     if type(number) is not Symbol:
         return number
     return number._kind(1 if number > 0 else -1 if number < 0 else 0)
+
+
+def _is_plain_sum(poly: Poly) -> bool:
+    """Of inputs, which are never -0.0."""
+    rounds = any(variable.function for monomial, _ in poly.terms for variable, _ in monomial)
+    return bool(poly.terms) and not rounds and all(factor > 0 for _, factor in poly.terms)
 
 
 def _floor_quotient(left: Poly, right: Poly) -> Poly:
@@ -111,9 +118,21 @@ _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 def _calculated(operation: Any, left: Poly, right: Poly, *kinds: Any) -> Any:
     kind: Any = type(operation(kinds[0](1), kinds[1](1)))
     result = _ARITHMETIC[operation](left, right)
-    if not all(_TINY < abs(factor) < 1 / _TINY for _, factor in result.terms):
-        lose("its numbers are so large or small that floats may overflow; use math.inf or 0")
+    # x - x is 0.0, but 0 * x may be -0.0, which text and numpy's division would tell apart.
+    signed = operation not in (operator.add, operator.sub) or left.constant == 0
+    if result.constant == 0 and signed and kind in _FLOATS:
+        return Symbol(result, kind)
+    _require_moderate(result, kind)
     return amount(result, kind if kind in KINDS else float)
+
+
+def _require_moderate(poly: Poly, kind: Any) -> None:
+    """Real arithmetic is no fair account of code that works at the limits of its numbers."""
+    for monomial, factor in poly.terms if kind not in (int, Fraction) else ():
+        wraps = kind is np.int64 and (abs(factor) > 2**31 or poly.degree > 2)
+        absorbs = not monomial and len(poly.terms) > 1 and abs(factor) >= 2**50
+        if wraps or absorbs or not _TINY < abs(factor) < 1 / _TINY:
+            lose("its numbers are so large or small that they may overflow; use math.inf or 0")
 
 
 def calculate(operation: Any, left: Any, right: Any) -> Any:
@@ -126,7 +145,10 @@ def calculate(operation: Any, left: Any, right: Any) -> Any:
             )
         return operation(_like(left), _like(right))
     if operation in _DIVISIONS and right == 0:
-        return operation(_like(left), kind_of(right)(0))
+        result = operation(_like(left), kind_of(right)(0) if type(right) is Symbol else right)
+        if type(right) is Symbol and not _is_plain_sum(right._poly):
+            lose("numpy divides by an amount that may be 0.0 or -0.0; test for zero first")
+        return result
     polys = poly_for(left), poly_for(right)
     return _calculated(operation, *polys, kind_of(left), kind_of(right))
 
@@ -210,6 +232,8 @@ class Opaque:
 
     def __format__(self, spec: str) -> str:
         text.require_harmless()
+        if spec.endswith("c"):
+            lose("an amount is formatted as a character, which fails for some")
         return format(self._example(), spec)
 
     def __repr__(self) -> str:
@@ -271,7 +295,7 @@ class Symbol(Opaque):
         return base ** give_up(self, "the solver cannot follow an amount as an exponent")
 
     def __neg__(self) -> Any:
-        return amount(-self._poly, self._kind)
+        return self if self._poly.constant == 0 else amount(-self._poly, self._kind)
 
     def __pos__(self) -> Any:
         return self
@@ -346,12 +370,13 @@ class Symbol(Opaque):
 def converted(number: Symbol, kind: Any) -> Any:
     """What `kind(number)` gives."""
     if kind in WHOLE_KINDS:
+        _require_moderate(number._poly, kind)
         return amount(poly_for(number.__trunc__()), kind)
-    return amount(number._poly, kind)
+    return Symbol(number._poly, kind) if number._poly.constant == 0 else amount(number._poly, kind)
 
 
 def as_python(number: Any) -> Any:
     """Without numpy's type, as `tolist` gives it."""
     if type(number) is Symbol and number._kind in NUMPY_KINDS:
-        return amount(number._poly, int if number._kind is np.int64 else float)
+        return converted(number, int if number._kind is np.int64 else float)
     return number.item() if issubclass(type(number), np.generic) else number

@@ -93,14 +93,20 @@ class Poly:
         )
 
     @functools.cached_property
+    def degree(self) -> int:
+        """A quotient counts as a product."""
+
+        def of(v: Variable, power: int) -> int:
+            inner = (v.argument.degree if v.argument else 1) + (v.function == "inverse")
+            return inner * abs(power) + (power < 0 and not v.positive)
+
+        rows = [[of(*factor) for factor in monomial] for monomial, _ in self.terms]
+        divides = any(power < 0 for monomial, _ in self.terms for _, power in monomial)
+        return max([2 * divides, *map(sum, rows)])
+
+    @property
     def linear(self) -> bool:
-        return all(
-            len(monomial) == power == 1
-            and v.function != "inverse"
-            and (v.argument is None or v.argument.linear)
-            for monomial, _ in self.terms
-            for v, power in monomial
-        )
+        return self.degree <= 1
 
     @functools.cached_property
     def text(self) -> str:

@@ -1,13 +1,14 @@
 """Tells text that is only printed from text that the target could read back."""
 
 import ast
+import builtins
 import functools
 import inspect
 import linecache
 import sys
 from enum import EnumType
 from types import CodeType, FrameType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from spacheck.proof.code.blocks import block_at, is_targets
 from spacheck.proof.code.disguise import Disguise, Sink
@@ -15,6 +16,11 @@ from spacheck.proof.code.paths import lose
 
 MISSING = object()
 _TEXT_METHODS = ("__repr__", "__str__", "__format__")
+
+
+class _Fate(NamedTuple):
+    receiver: tuple[str, ...]  # The dotted name of the call that gets it. Empty if it is returned.
+    relies_on: tuple[str, ...]  # Names in the call that makes it.
 
 
 def require_harmless() -> None:
@@ -35,15 +41,21 @@ def _only_printed(*, percent: bool) -> bool:
     while frame:
         if is_targets(frame):
             fate = _fate_of_text(block_at(frame.f_lineno).code, frame.f_lasti, percent)
-            if not fate:
+            if fate is None or not all(_is_plain(frame, name) for name in fate.relies_on):
                 return False
-            if isinstance(fate, tuple):
-                return type(look_up(frame, fate)) is Sink
+            if fate.receiver:
+                return type(look_up(frame, fate.receiver)) is Sink
             percent = False
         elif frame.f_code is Sink.__call__.__code__:
             return not percent
         frame = frame.f_back
     return not percent  # A message of spacheck's own.
+
+
+def _is_plain(frame: FrameType, name: str) -> bool:
+    """The built-in of that name, or a list: nothing that could run on and keep the text."""
+    value = look_up(frame, (name,))
+    return value is getattr(builtins, name, None) or type(value) in (list, tuple)
 
 
 def look_up(frame: FrameType, names: tuple[str, ...]) -> Any:
@@ -70,8 +82,8 @@ def _parents(filename: str) -> dict[ast.AST, ast.AST]:
 
 
 @functools.cache
-def _fate_of_text(code: CodeType, offset: int, percent: bool) -> tuple[str, ...] | str | None:
-    """The dotted name of the call that alone gets the text, "returned", or None."""
+def _fate_of_text(code: CodeType, offset: int, percent: bool) -> _Fate | None:
+    """None unless the text only goes into one call, or is what a text method returns."""
     parents = _parents(code.co_filename)
     line, end_line, column, end_column = list(code.co_positions())[offset // 2]
     span = (line, column, end_line, end_column)
@@ -79,7 +91,7 @@ def _fate_of_text(code: CodeType, offset: int, percent: bool) -> tuple[str, ...]
     if not nodes or (percent and not _is_percent(nodes[0])):
         return None
     node: ast.AST = nodes[0]
-    if not _makes_text(node):
+    if not _makes_text(node) or (names := _relied_on(node)) is None:
         return None
     # Before Python 3.12, every field of an f-string has the position of the whole string.
     if any(isinstance(n, ast.FormattedValue) and _has_field(n.format_spec) for n in ast.walk(node)):
@@ -88,10 +100,29 @@ def _fate_of_text(code: CodeType, offset: int, percent: bool) -> tuple[str, ...]
         node = parents[node]
     user = parents[node]
     if isinstance(user, ast.Return) and code.co_name in _TEXT_METHODS:
-        return "returned"
-    if isinstance(user, ast.Call) and node in user.args:
-        return _dotted(user.func)
+        return _Fate((), names)
+    if isinstance(user, ast.Call) and node in user.args and _dotted(user.func):
+        return _Fate(_dotted(user.func), names)
     return None
+
+
+def _relied_on(node: ast.AST) -> tuple[str, ...] | None:
+    """None if the call itself drives an iterator, which could take the text elsewhere."""
+    if not isinstance(node, ast.Call):
+        return ()
+    if any(isinstance(argument, ast.Starred) for argument in node.args):
+        return None
+    match node:
+        case ast.Call(ast.Name(name)):
+            return (name,)
+        case ast.Call(
+            ast.Attribute(attr="join"),
+            [ast.Call(ast.Name("map"), [ast.Name("str" | "repr" as name), ast.Name(items)])],
+        ):
+            return "map", name, items
+        case ast.Call(ast.Attribute(attr="join")):
+            return None
+    return ()
 
 
 def _span(node: ast.AST) -> tuple[Any, ...]:
@@ -109,7 +140,7 @@ def _is_literal(node: ast.AST) -> bool:
 
 def _is_percent(node: ast.AST) -> bool:
     formats = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mod)
-    return formats and _is_literal(node.left) and not set("*c") & _conversions(node.left.value)  # type: ignore[attr-defined]
+    return formats and _is_literal(node.left) and not set("*c(") & _conversions(node.left.value)  # type: ignore[attr-defined]
 
 
 def _conversions(template: str) -> set[str]:

@@ -32,7 +32,7 @@ def _count_nonlinear(target: PythonTarget) -> list[int]:
         setting = next(open_settings(size, declared.channels[0]))
     else:
         setting = next(plain_settings(declared, size * (2 if declared.kind == "double" else 1)))
-    Effort.for_a_branch = 100_000
+    Effort.keep_short()
     warnings.simplefilter("ignore")
     with runner.reach.disguised():
         for weighting in _WEIGHTINGS:
@@ -43,5 +43,5 @@ def _count_nonlinear(target: PythonTarget) -> list[int]:
                 tests |= {condition for condition, _ in run.region.bounds}
                 if run.abandoned:
                     break
-            counts.append(sum(not condition.poly.linear for condition in tests))
+            counts.append(8 * run.too_hard + sum(not test.poly.linear for test in tests))
     return counts

@@ -63,9 +63,9 @@ def test_the_result_does_not_depend_on_workers(built_in):
     ],
 )
 def test_a_declaration_narrows_the_proof(written, condition, settings):
-    assert written(fee_if(condition), **settings).prove(3)["truthful"].complete
+    assert all(s.complete for s in written(fee_if(condition), **settings).prove(3).values())
     subject = written(fee_if(condition))
-    assert "truthful" in subject.refuted(subject.prove(3))
+    assert "rational" in subject.refuted(subject.prove(3))
 
 
 def test_the_ends_of_the_range_count(written):
@@ -216,7 +216,8 @@ def test_a_target_that_hangs_or_dies_is_not_proved(written, body):
     ],
 )
 def test_every_topology_means_every_case(written, condition):
-    subject = written(SPA_UNLESS.format(condition), claims="losers-pay-nothing,rational")
+    subject = written(SPA_UNLESS.format(condition), claims="rational")
+    del subject.claims["valid"]
     assert "rational" in subject.refuted(subject.prove(2))
 
 
