@@ -38,7 +38,7 @@ class Supervision:
     def start(self) -> None:
         self._limits: Loaded | None = None
         self._pulse, self._since = 0, time.monotonic()
-        self._looked = self._since
+        self._weighed = self._since
         self.connection = Connection(self.job, self.snapshot.state, self.incident)
 
     def stop(self, error: str | None = None) -> None:
@@ -76,9 +76,6 @@ class Supervision:
 
     def _overrun(self, connection: Connection) -> Failure | None:
         now = time.monotonic()
-        if now - self._looked < _LOOK_EVERY:
-            return None
-        self._looked = now
         if self._limits is None:
             timeout, memory = self._startup_timeout, self._memory
         else:
@@ -90,8 +87,11 @@ class Supervision:
             timeout *= WARM_UP if self._pulse <= _FIRST_CALLS else 1
         if now - self._since > timeout:
             return Failure("timeout", f"took more than {timeout:g} s")
-        if connection.megabytes > memory:
-            return Failure("memory", f"used more than {memory:g} MiB of memory")
+        # Weighing a process tree is slow, so it is done often only during a long call.
+        if now - self._weighed > (_LOOK_EVERY if now > self._since else 1.0):
+            self._weighed = now
+            if connection.megabytes > memory:
+                return Failure("memory", f"used more than {memory:g} MiB of memory")
         return None
 
     def _lost(self, failure: Failure) -> None:
