@@ -27,7 +27,7 @@ def confirmed_afresh(report: Report, job: SearchJob, deadline: float) -> Report:
         for result in report.results
         if (example := result.counterexample)
         # These have been seen in a new process, or over many runs, already.
-        and not (example.evidence or (example.failure and example.failure.costly))
+        and not (example.evidence or example.is_costly)
     }
     if not cases or report.interrupted or time.monotonic() >= deadline:
         return report

@@ -80,7 +80,8 @@ class ReplayJob(Job):
         judge = Judge(runner)
         try:
             example = judge.insist(judged, case)
-            if judged.compares_runs and not declarations.random and not judge.repeats(case):
+            settled = declarations.random or (example and example.is_costly)
+            if judged.needs_repeatable_answers and not settled and not judge.repeats(case):
                 return [result("unknown", UNREPEATABLE)]
             if example:
                 return [result("violated", None, example)]

@@ -69,7 +69,7 @@ def _verdict(
 ) -> tuple[Verdict, str | None]:
     if reason := judged.skip_reason():
         return "skipped", reason
-    if state.unrepeatable and (judged.compares_runs or isinstance(judged, Agrees)):
+    if state.unrepeatable and judged.needs_repeatable_answers:
         return "unknown", UNREPEATABLE
     if judged.name in state.findings:
         return "violated", None
@@ -90,16 +90,14 @@ def _by_coverage(judged: Property, state: SearchState) -> tuple[Verdict, str | N
         return "unknown", "the search ended at the first violation"
     if state.ended_by == "markets" and not state.calls:
         return "vacuous", "no market met the target's declarations and `assume`"
-    failing = any(finding.example.failure for finding in state.findings.values())
     fewest = _FEWEST_CALLS if state.ended_by == "calls" else _FEWEST_CALLS_IF_CUT_SHORT
-    if failing and (coverage.answered < fewest or not coverage.contested):
+    if state.has_failed and (coverage.answered < fewest or not coverage.contested):
         return "unknown", "the target failed on too many markets for this to be judged"
     if coverage.answered < fewest:
         advice = {"time": "allow more --time", "calls": "allow more --calls"}
-        return "unknown", (
-            f"only {counted(coverage.answered, 'call')} were answered, and a pass takes {fewest}; "
-            + advice.get(state.ended_by or "", "loosen `assume`")
-        )
+        answered = counted(coverage.answered, "call")
+        remedy = advice.get(state.ended_by or "", "loosen `assume`")
+        return "unknown", f"it answered only {answered}, and a pass takes {fewest}; {remedy}"
     if not isinstance(judged, Valid):
         if not coverage.with_winner:
             return "vacuous", f"nobody won anything in {counted(coverage.markets, 'market')}"
@@ -158,6 +156,6 @@ def _notes(judged: Property, state: SearchState, incident: Failure | None) -> li
         notes.append(f"One call {incident.message}, but did not when it was tried again.")
     if judged.compares_runs and judged.about_money and coverage.forgiven:
         notes.append(f"Gains of up to {coverage.forgiven:.2g} were put down to rounding.")
-    if state.excused and (judged.compares_runs or isinstance(judged, Agrees)):
+    if state.excused and judged.needs_repeatable_answers:
         notes.append(f"Rounding or a tie could explain {counted(state.excused, 'odd outcome')}.")
     return notes

@@ -28,6 +28,10 @@ class Agrees(Property):
         super().__init__(declarations)
         self.comparison = comparison or Comparison()
 
+    @property
+    def needs_repeatable_answers(self) -> bool:
+        return True
+
     def skip_reason(self) -> str | None:
         if self.declarations.random == "lottery":
             return "two correct lotteries need not draw alike"

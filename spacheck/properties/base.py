@@ -39,6 +39,10 @@ class Property(ABC):
         return None
 
     @property
+    def needs_repeatable_answers(self) -> bool:
+        return self.compares_runs
+
+    @property
     def forgiven(self) -> Number:
         return self.declarations.rounding if self.about_money else 0
 

@@ -59,6 +59,10 @@ class Counterexample:
     file: str | None = None
 
     @property
+    def is_costly(self) -> bool:
+        return self.failure is not None and self.failure.costly
+
+    @property
     def case(self) -> Case:
         return Case(self.market, self.bidders, self.deviation, self.owners, self.seed)
 

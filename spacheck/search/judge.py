@@ -41,6 +41,7 @@ class Judge:
         if breach is None or self._excuses(judged, trial):
             return None
         if isinstance(judged, DeviationProperty) and not self._persists(judged, case, quick):
+            self.excused += 1
             return None
         return self._built(trial, breach)
 
@@ -61,7 +62,7 @@ class Judge:
 
     def insist(self, judged: Property, case: Case) -> Counterexample | None:
         """`check`, but one run that breaks a property is enough, however seldom it comes."""
-        for _ in range(1 if judged.compares_runs or isinstance(judged, Agrees) else self.tries):
+        for _ in range(1 if judged.needs_repeatable_answers else self.tries):
             if example := self.check(judged, case):
                 return example
         return None

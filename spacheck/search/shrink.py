@@ -42,7 +42,7 @@ class Shrinker:
         self._on_progress = on_progress
         self._refinder = refinder_for(judge.runner, source, judged, example.seed)
         # Searching each candidate afresh is only worth it while a failed try is cheap.
-        self._searches = not (example.failure and example.failure.costly)
+        self._searches = not example.is_costly
 
     def shrink(self, numbers_deadline: float) -> Counterexample:
         """Ends with bidders, so that no one of them can be removed from the result."""
@@ -172,7 +172,7 @@ class Shrinker:
             return False
         example = self._judge.check(self._judged, case, quick=True)
         # A hang is a different fault from a crash, and far slower to look into.
-        if example is None or (example.failure and example.failure.costly and self._searches):
+        if example is None or (example.is_costly and self._searches):
             return False
         self.best = example
         self._on_progress(example)

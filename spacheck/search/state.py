@@ -39,5 +39,14 @@ class SearchState:
     unrepeatable: bool = False
     excused: int = 0
     reads_geometry: bool = False
-    # Set once the search has ended by itself: "calls", "time", "failures", "markets" or "found".
+    # Set once the search has ended by itself: "calls", "time", "markets" or "found".
     ended_by: str | None = None
+
+    def count(self, calls: int, cost: int = 1) -> None:
+        self.calls += calls
+        self.spent += calls * cost
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether the target is known to give no outcome on some market."""
+        return any(finding.example.failure for finding in self.findings.values())

@@ -9,7 +9,7 @@ from spacheck.search.coverage import Coverage
 from spacheck.search.state import Finding, SearchState
 
 # A search that ends so would have ended there with any budget.
-EARLY_ENDINGS = ("found", "failures", "markets")
+EARLY_ENDINGS = ("found", "markets")
 _GREATEST = ("most_bidders", "most_channels", "forgiven")
 
 

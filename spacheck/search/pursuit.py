@@ -1,0 +1,152 @@
+"""Takes a suspected case to a confirmed, shrunk finding."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from spacheck.properties.base import Property
+from spacheck.properties.efficient import Efficient
+from spacheck.results.case import Case
+from spacheck.results.result import Counterexample
+from spacheck.search.curve import with_curve
+from spacheck.search.extent import efficiency_survey, with_largest_gain
+from spacheck.search.judge import Judge
+from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
+from spacheck.search.shrink import Shrinker
+from spacheck.search.sources import Source
+from spacheck.search.state import Finding, Plan, SearchState
+
+# For rounder numbers. Bidders are removed for as long as there is time at all.
+_SECONDS_TO_POLISH = 40.0
+_SECONDS_TO_POLISH_A_CRASH = 5.0
+
+_UNCONFIRMED = "time ran out before a suspected fault was confirmed or cleared"
+_UNREPRODUCED = (
+    "one run broke it, but the same market did not do so again. The target may keep state between "
+    "calls, which it should reset, or draw at random, which `random` declares"
+)
+
+
+class Pursuit:
+    def __init__(
+        self,
+        runner: Runner,
+        source: Source,
+        plan: Plan,
+        state: SearchState,
+        publish: Callable[[bool], None],
+    ) -> None:
+        self.runner = runner
+        self.source = source
+        self.plan = plan
+        self.state = state
+        self.judge = Judge(runner)
+        self._publish = publish
+
+    def pursue(self, judged: Property, case: Case) -> bool:
+        """Says whether the case was a counterexample."""
+        state, before = self.state, self.runner.calls
+        try:
+            example = self._confirm(judged, case)
+        except OutOfBudget:
+            state.doubts.setdefault(judged.name, _UNCONFIRMED)
+            return False
+        except NotForThisTarget:
+            example = None
+        if example is None:
+            state.count(self.runner.calls - before)
+            return False
+        if finding := state.findings.get(judged.name):
+            larger = self._shrunk(judged, example, fewest_bidders=2)
+            finding.example = replace(finding.example, also=larger)
+        else:
+            state.findings[judged.name] = Finding(example, state.calls)
+            self._publish(True)
+            self.finish(judged)
+        self._publish(True)
+        return True
+
+    def _confirm(self, judged: Property, case: Case) -> Counterexample | None:
+        excused = self.judge.excused
+        example = self.judge.insist(judged, case)
+        if example is None and self.judge.excused > excused:
+            self.state.excused += 1
+            return None
+        if judged.needs_repeatable_answers:
+            if self.runner.declarations.random or (example and example.is_costly):
+                return example
+            if not self.judge.repeats(case):
+                self.state.unrepeatable = True
+                return None
+        if example is None:
+            self.state.doubts[judged.name] = _UNREPRODUCED
+        return example
+
+    def finish(self, judged: Property) -> None:
+        """Shrinks a finding, and adds what a report shows beside it."""
+        finding = self.state.findings[judged.name]
+
+        def keep(example: Counterexample) -> None:
+            if self._is_final(example):
+                finding.example = example
+                self._publish(False)
+
+        finding.example = self._shrunk(judged, finding.example, on_progress=keep)
+        finding.shrunk = time.monotonic() < self.runner.deadline
+        example = with_curve(self.runner, self.source.offers, finding.example)
+        finding.example = with_largest_gain(self.judge, self.source, judged, example)
+        if isinstance(judged, Efficient):
+            finding.survey = efficiency_survey(self.runner, self.source, judged, self.plan.seed)
+
+    def _is_final(self, example: Counterexample) -> bool:
+        """Whether a step of shrinking stands by itself: not on haste, nor on few samples."""
+        return not (self.runner.declarations.random or example.is_costly)
+
+    def _shrunk(
+        self,
+        judged: Property,
+        example: Counterexample,
+        fewest_bidders: int = 0,
+        on_progress: Callable[[Counterexample], None] = lambda example: None,
+    ) -> Counterexample:
+        runner, now = self.runner, time.monotonic()
+        if example.failure and example.failure.kind == "timeout":
+            runner.hurry(self._hurried_timeout())
+        seconds = _SECONDS_TO_POLISH_A_CRASH if example.is_costly else _SECONDS_TO_POLISH
+        best = Shrinker(
+            self.judge,
+            self.source,
+            judged,
+            example,
+            fewest_bidders=fewest_bidders,
+            on_progress=on_progress,
+        ).shrink(now + min(seconds, (self.plan.finish_by - now) / 3))
+        if best is not example and not self._is_final(best):
+            best = self._without_haste(judged, best.case) or example
+        return self._in_exact_arithmetic(judged, best)
+
+    def _hurried_timeout(self) -> float:
+        """Once one hang is known, no verdict rests on waiting out the others."""
+        usual = [t for times in self.state.guard.seconds.values() for t in times.values()]
+        return min(self.runner.declarations.timeout, max(0.25, 20 * max(usual, default=0)))
+
+    def _without_haste(self, judged: Property, case: Case) -> Counterexample | None:
+        hurried = self.runner.target.hurried_timeout
+        self.runner.hurry(None)
+        try:
+            return self.judge.insist(judged, case)
+        except OutOfBudget:
+            return None
+        finally:
+            self.runner.hurry(hurried)
+
+    def _in_exact_arithmetic(self, judged: Property, example: Counterexample) -> Counterexample:
+        """The same case on fractions, where the target can run on them and the fault remains."""
+        if example.failure or not all(target.declarations.exact for target in self.runner.targets):
+            return example
+        self.runner.exact = True
+        with contextlib.suppress(OutOfBudget):
+            example = self.judge.check(judged, example.case) or example
+        self.runner.exact = False
+        return example
