@@ -6,7 +6,6 @@ import math
 import random
 import sys
 import time
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -69,7 +68,6 @@ class _Examination:
         self.found = Findings()
         self._started = time.process_time()
         self._blocks = self._blind_paths = 0
-        warnings.simplefilter("ignore")
         if job.budget is not None:
             Effort.keep_short(500 * job.budget)
         self._solver_work = Effort.spent()

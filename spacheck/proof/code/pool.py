@@ -6,6 +6,7 @@ import os
 import signal
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Generator, Iterable
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, NamedTuple
@@ -30,6 +31,8 @@ def _start(job: Callable[[], Any]) -> tuple[Connection, int]:
         reader.close()
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        # Silenced, not filtered: a target may have made warnings into errors.
+        warnings.showwarning = lambda *arguments, **options: None
         gc.callbacks.clear()
         gc.freeze()
         gc.set_threshold(50_000)  # Nearly everything that a job makes is kept.

@@ -126,8 +126,8 @@ class _Proof:
         remaining = _PATIENCE if self.goal.deadline == math.inf else self.goal.deadline - now
         ahead = [_open_paths(n, self.channels[-1]) for n in range(size, self.sizes[-1] + 1)]
         pace = min(seen.seconds / seen.paths, 0.001) if seen.paths else 0.001
-        if sum(ahead) * pace <= 2 * remaining * max(1, self.goal.workers):
-            return self.goal.deadline - 0.1 * remaining
+        if sum(ahead) * pace <= remaining * max(1, self.goal.workers):
+            return now + 0.9 * remaining
         if ahead[0] > _FEW_PATHS:
             raise OutOfTime
         return now + min(_DETOUR, remaining / 2)
@@ -176,7 +176,7 @@ def _beyond_solver(found: Findings) -> str | None:
 
 def _open_paths(size: int, channels: int) -> float:
     """A rough count: orders, demands, signs, the primary's channels and answers to `feasible`."""
-    if size > 6:
+    if size > 6 or channels > 16:
         return math.inf
     answers = {3: 1.5, 4: 5, 5: 130, 6: 10**5}.get(size, 1) * (size**2 if channels > 1 else 1)
     return float(math.factorial(size) * (2 * channels) ** size * 2**channels * answers)

@@ -112,17 +112,14 @@ def _demands(size: int, channels: int, *, excess: bool) -> Iterator[tuple[int, .
 
 def open_settings(size: int, channels: int) -> Iterator[SpectrumSetting]:
     """Every topology."""
-    subsets = [
-        subset
-        for count in range(channels + 1)
-        for subset in itertools.combinations(range(channels), count)
-    ]
-    for signs, primary in itertools.product(itertools.product((1, 0, -1), repeat=size), subsets):
-        ordinary = not primary and set(signs) == {1}
-        for demands in _demands(size, channels, excess=ordinary):
-            yield SpectrumSetting(
-                demands=demands, channels=channels, signs=signs, primary_channels=primary
-            )
+    for signs in itertools.product((1, 0, -1), repeat=size):
+        subsets = (itertools.combinations(range(channels), n) for n in range(channels + 1))
+        for primary in itertools.chain.from_iterable(subsets):
+            ordinary = not primary and set(signs) == {1}
+            for demands in _demands(size, channels, excess=ordinary):
+                yield SpectrumSetting(
+                    demands=demands, channels=channels, signs=signs, primary_channels=primary
+                )
 
 
 def sampled_settings(size: int, channels: int, seed: int, count: int) -> Iterator[SpectrumSetting]:

@@ -1,7 +1,6 @@
 """Finds the change of variables that makes a target's comparisons linear."""
 
 import functools
-import warnings
 
 from spacheck.proof.code.paths import Tree
 from spacheck.proof.code.pool import Died, in_order
@@ -33,7 +32,6 @@ def _count_nonlinear(target: PythonTarget) -> list[int]:
     else:
         setting = next(plain_settings(declared, size * (2 if declared.kind == "double" else 1)))
     Effort.keep_short()
-    warnings.simplefilter("ignore")
     with runner.reach.disguised():
         for weighting in _WEIGHTINGS:
             scene = Scene(setting, declared, weighting)
