@@ -8,7 +8,9 @@ demo: .venv/.run
 	$(BIN)/spacheck check spa-s
 	$(BIN)/spacheck check spa-s-next-price --claims truthful; test $$? -eq 1
 
+# The tests start hundreds of processes, which should not each have to compile the source.
 test: .venv/.test
+	$(BIN)/python -m compileall -q spacheck
 	$(BIN)/pytest -n auto tests properties
 
 lint: .venv/.lint

@@ -1,7 +1,8 @@
 """Runs the manual.
 
 A `python` block is run, or if it has a title, saved under that name. In a `console` block, each
-command is run, and must print the lines below it. Commands in `sh` blocks need more time or other
+command is run, and must print the lines below it; `cat` makes the file.
+ Commands in `sh` blocks need more time or other
 programs, so only their arguments are checked.
 """
 
@@ -50,9 +51,13 @@ def test_the_examples_do_what_the_page_says(page, cli, write, tmp_path):
                 words = shlex.split(line, comments=True)[1:]
                 assert build_parser(words[0]).parse_args(words).run
         elif language == "console":
-            for step in text.split("$ spacheck ")[1:]:
+            for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
                 command, *shown = step.splitlines()
-                done = cli(*shlex.split(command, comments=True))
+                program, *words = shlex.split(command, comments=True)
+                if program == "cat":
+                    write(words[0], "\n".join(shown))
+                    continue
+                done = cli(*words)
                 assert done.status in (0, 1), done.err
                 for line in shown:
                     assert squeezed(line) in squeezed(done.out), done.out

@@ -13,8 +13,6 @@ from spacheck.markets.conversions import with_one_bid_each
 from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.markets.outcome import Outcome
 from spacheck.mechanisms import fast
-from spacheck.mechanisms.assembled import Mechanism, rules_of
-from spacheck.mechanisms.rules import Admit
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import Property
 from spacheck.properties.feasible import Feasible
@@ -25,15 +23,14 @@ from spacheck.results.result import Report, Result
 from spacheck.search.differences import MAX_REORDERED, may_have_ties, some_order_matches
 from spacheck.search.judge import counterexample_from
 from spacheck.search.runner import Runner
+from spacheck.targets.compiled import QUICK_IN_PYTHON, compiled_form
 from spacheck.targets.forked import ForkedTarget
 from spacheck.targets.importing import with_rules_loaded
 from spacheck.targets.target import Target, TargetSpec
 
 Engine = Literal["exact", "fast"]
 
-# Bidders. Above the first, SPA goes to the compiled engine if that is installed.
-_QUICK_IN_PYTHON = 100
-_BEARABLE_IN_PYTHON = 600
+_BEARABLE_IN_PYTHON = 600  # Bidders.
 # A whole market may be far larger than those that the default time-out is meant for.
 _SECONDS_FOR_A_LARGE_MARKET = 3600
 
@@ -51,15 +48,8 @@ def _load(host: Host, spec: TargetSpec, market: Market) -> Target:
     return host.load(spec, defaults=defaults, isolated=True)[0]
 
 
-def _compiled_form(target: Target) -> bool | None:
-    """The compiled engine's `partial` for this target, or None if it has no such form."""
-    rules = rules_of(target.python.function) if isinstance(target, ForkedTarget) else None
-    forms = {Mechanism(): False, Mechanism(admit=Admit(demand="partial")): True}
-    return next((partial for form, partial in forms.items() if form == rules), None)
-
-
 def _clear(target: Target, market: Market, engine: Engine | None, seed: int) -> tuple[Answer, Any]:
-    partial = _compiled_form(target)
+    partial = compiled_form(target.python.function) if isinstance(target, ForkedTarget) else None
     if engine == "fast" and partial is None:
         raise SpacheckError(f"--engine fast runs SPA-S and SPA-M only, not {target.name}")
     if partial is not None and isinstance(market, SpectrumMarket):
@@ -69,7 +59,7 @@ def _clear(target: Target, market: Market, engine: Engine | None, seed: int) -> 
                 f"--engine exact takes up to {_BEARABLE_IN_PYTHON} bidders, and this market has "
                 f"{market.size:,}; --engine fast gives the same channels"
             )
-        large = too_large or (market.size > _QUICK_IN_PYTHON and fast.available())
+        large = too_large or (market.size > QUICK_IN_PYTHON and fast.available())
         if engine == "fast" or (engine is None and large):
             return fast.clear(market, partial=partial), "fast"
     exact = target.declarations.exact

@@ -18,11 +18,11 @@ class LeadsJob(Job):
     effort: int
 
     def run(self, host: Host) -> Snapshot:
+        from spacheck.proof.code import find_leads
+
         (target,) = host.load(self.spec)
         leads: tuple[tuple[str, Case], ...] = ()
         if isinstance(target, PythonTarget) and not target.declarations.random:
-            from spacheck.proof.code import find_leads
-
             target.pulse = [0]  # The prover watches over its own calls.
             claims = [p for p in claimed_properties(target.declarations) if not p.skip_reason()]
             for lead in find_leads(target, claims, self.effort):

@@ -21,6 +21,7 @@ from spacheck.search.runner import Runner, is_measured
 from spacheck.search.search import Search
 from spacheck.search.sources import GeneratedMarkets, Source
 from spacheck.search.state import Plan, SearchState
+from spacheck.targets.compiled import CompilableTarget
 from spacheck.targets.target import TargetSpec
 
 _PUBLISH_EVERY = 0.3
@@ -78,14 +79,14 @@ class SearchJob(Job):
                 f"--on: the market is in measured form, and {self.spec.name} may need geometry. "
                 "If it can read measured markets, add --set measured=true."
             )
-        return self._with_size_of_market(snapshot())
+        return self._with_size_of_market(snapshot(), runner)
 
     def _first_state(self, host: Host, runner: Runner) -> SearchState:
         return SearchState(self._guard(runner))
 
     def _guard(self, runner: Runner) -> SizeGuard:
         timeout = runner.declarations.timeout
-        return SizeGuard(timeout / 100) if self.on is None else SizeGuard(timeout / 12, 1 / 3)
+        return SizeGuard(timeout / 100) if self.on is None else SizeGuard(timeout / 12, 0.5)
 
     def _source(self, runner: Runner) -> Source:
         declarations = runner.declarations
@@ -96,16 +97,24 @@ class SearchJob(Job):
         if isinstance(market, SpectrumMarket):
             require_one_bid_each(market, "--on", "the search")
         require_searchable(market, declarations)
+        for target in runner.targets:
+            if isinstance(target, CompilableTarget):
+                target.prepare_for(market)
         return Neighbourhoods(
             market, declarations, offers, int(min(self.plan.calls, 2 * DEFAULT_CALLS))
         )
 
-    def _with_size_of_market(self, snapshot: Snapshot) -> Snapshot:
+    def _with_size_of_market(self, snapshot: Snapshot, runner: Runner) -> Snapshot:
         if self.on is None:
             return snapshot
         extra = {"market_bidders": self.on.size}
+        notes = [
+            f"The compiled engine ran {t.name} on parts of over {t.compiled_above} bidders."
+            for t in runner.targets
+            if isinstance(t, CompilableTarget) and t.compiled_above < self.on.size
+        ]
         results = [
-            replace(r, scope={**r.scope, **extra}) if r.scope else r
+            replace(r, scope={**r.scope, **extra}, notes=(*r.notes, *notes)) if r.scope else r
             for r in snapshot.report.results
         ]
         return snapshot._replace(report=Report(tuple(results)))

@@ -148,7 +148,7 @@ def _notes(judged: Property, state: SearchState, incident: Failure | None) -> li
         notes.append("Time ended the search, so another machine may cover more or less.")
     if state.guard.stopped_at is not None:
         notes.append(
-            f"Calls grew slow, so some markets stopped at {state.guard.stopped_at} bidders."
+            f"Calls grew slow, so some markets stopped at {state.guard.stopped_at:,} bidders."
         )
     if Valid.name in state.findings:
         notes.append("The other claims were judged only on markets that the target answers.")

@@ -47,7 +47,6 @@ def _work(request: bytes, events: IO[bytes], shared: memoryview) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     faulthandler.enable(2)
     sys.stdout, sys.stderr = metered(1, shared), metered(2, shared)
-    sys.dont_write_bytecode = True  # Leaves no __pycache__ among the user's files.
     import_path, directory, pickled = pickle.loads(request)
     sys.path += [folder for folder in import_path if folder not in sys.path]
     owner = os.getpid()

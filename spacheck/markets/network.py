@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Self
 from spacheck.markets.numbers import Number, exact
 
 _MAX_REMEMBERED_GROUPS = 100_000
+_MAX_REMEMBERED_MEMBERS = 200  # The powers among more would take gigabytes.
 
 
 class Load(NamedTuple):
@@ -123,8 +124,10 @@ class Network(ABC):
             return [power * share for power in arriving]
 
         noise = number(self.noise)
+        self._require_bidders(members[:1] + members[-1:])
+        received = self.received if len(members) <= _MAX_REMEMBERED_MEMBERS else self._at_receivers
         for i in members:
-            rows = [scaled(j, self.received(j, i, precise)) for j in members if j != i]
+            rows = [scaled(j, received(j, i, precise)) for j in members if j != i]
             if shared:
                 rows.append(self.received(None, i, precise))
             threshold = number(self.thresholds[i])

@@ -22,6 +22,7 @@ class ProgressDisplay:
         self._console = Console(stderr=True, markup=False, emoji=False, highlight=False)
         self._live: Live | None = None
         self._target = ""
+        self._loaded_at = 0.0
 
     def __enter__(self) -> Self:
         return self
@@ -35,7 +36,9 @@ class ProgressDisplay:
     def __call__(self, progress: Progress) -> None:
         if progress.target != self._target:
             self._target, self._estimated, self._next_line = progress.target, False, _LOG_EVERY
-        if not self._estimated and progress.seconds >= _ESTIMATE_AFTER and progress.calls:
+        if not progress.calls:
+            self._loaded_at = progress.seconds
+        elif not self._estimated and progress.seconds - self._loaded_at >= _ESTIMATE_AFTER:
             self._estimated = True
             self._estimate(progress)
         if self._console.is_terminal and progress.seconds >= _BAR_AFTER:
@@ -45,7 +48,7 @@ class ProgressDisplay:
             self._console.print(plain(_status(progress)))
 
     def _estimate(self, progress: Progress) -> None:
-        each = progress.seconds / progress.calls
+        each = (progress.seconds - self._loaded_at) / progress.calls
         needed = each * progress.call_limit
         if needed < _LOG_EVERY or math.isinf(needed):
             return

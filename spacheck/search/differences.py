@@ -11,9 +11,11 @@ from spacheck.markets.outcome import Outcome
 from spacheck.markets.structures import numbers_in
 from spacheck.properties.agrees import Agrees
 from spacheck.results.case import Answer, Trial
+from spacheck.search.dice import SeededDice
 from spacheck.search.runner import Runner
 
 _NUDGE = 1e-10  # Far above rounding, and too small to move a price by a noticeable amount.
+_MAX_NUDGED_ALONE = 20
 _SEEDS = 1000
 MAX_REORDERED = 6
 
@@ -27,6 +29,8 @@ def is_excused(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
     if not isinstance(trial.outcome, Outcome) or not isinstance(trial.reference_outcome, Outcome):
         return False
     real = runner.declarations.money == "real" and not runner.exact
+    if real and market.size > _MAX_NUDGED_ALONE:
+        return _agree_when_all_are_nudged(runner, agrees, trial)
     if real and _rounding_decided(runner, agrees, trial):
         return True
     any_ties = agrees.comparison.ties == "any" or runner.declarations.random == "ties"
@@ -88,6 +92,14 @@ def _rounding_decided(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
     if any(x and x != offer and x in runner.declarations.range for x in offers):
         return True
     return not (is_short_binary(offer) or offer in declared)
+
+
+def _agree_when_all_are_nudged(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
+    """For a large market. It excuses exact ties too, but those show in small parts of it."""
+    market, dice = trial.case.market, SeededDice("nudge")
+    nudged = market.with_offers([x * (1 - dice.between(0, _NUDGE)) for x in market.offers])
+    answers = _both(runner, nudged, trial.case.seed)
+    return answers is None or not agrees.difference(nudged, *answers)
 
 
 def _a_tie_decided(runner: Runner, agrees: Agrees, trial: Trial) -> bool:

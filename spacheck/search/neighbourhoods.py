@@ -1,6 +1,8 @@
 """`--on MARKET`: parts of the user's own market, from a few neighbours upward."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 from spacheck.declarations.declarations import Declarations
@@ -14,10 +16,11 @@ from spacheck.search.sources import SizeLimit, Source, Task
 
 # The calls that it takes to sweep a few bids in one market.
 _CALLS_FOR_A_MARKET = 30
+_LARGEST_PART = 5000
 
 
 class Neighbourhoods(Source):
-    """Each size gets an equal share of the budget, in which a large market's calls count extra."""
+    """A large part's calls count for more of the budget, and so it is drawn less often."""
 
     keeps_sites = True
 
@@ -32,13 +35,15 @@ class Neighbourhoods(Source):
         sides = 2 if declarations.kind == "double" else 1
         low, high = declarations.bidders
         most = min(market.size, sides * high if high is not None else market.size)
-        sizes = [min(most, max(2, sides * low))]
-        while sizes[-1] < most:
-            size = min(most, max(sizes[-1] + 1, sizes[-1] * 4 // 3))
-            if self._cost(size) * _CALLS_FOR_A_MARKET > calls / 4:
-                break
-            sizes.append(size)
-        self._sizes = sizes
+        most = min(most, max(_LARGEST_PART, sides * low))
+        self._ladder = [min(most, max(2, sides * low))]
+        while (top := self._ladder[-1]) < most:
+            self._ladder.append(most if most <= top * 3 // 2 else max(top + 1, top * 4 // 3))
+        affordable = [s for s in self._ladder if self._cost(s) * _CALLS_FOR_A_MARKET <= calls / 4]
+        self._sizes = affordable or self._ladder[:1]
+        self._crowded = 0.0
+        if isinstance(market, SpectrumMarket) and market.size:
+            self._crowded = 1.2 * market.network.channels * market.size / sum(market.demands)
 
     def _cost(self, size: int) -> int:
         if isinstance(self.market, PlainMarket):
@@ -47,21 +52,35 @@ class Neighbourhoods(Source):
         return 1 + size**2 * self.market.network.channels // 150
 
     def task(self, position: int, dice: Dice, limit: SizeLimit, measured: bool) -> Task:
-        climb = position // 3
-        if climb < len(self._sizes) and position % 3 == 0:
-            size = self._sizes[climb]
-        else:
-            reached = self._sizes[: climb + 1]
-            shares = [10**6 // self._cost(size) ** 2 + 1 for size in reached]
-            ticket = dice.whole(1, sum(shares))
-            size = next(s for i, s in enumerate(reached) if ticket <= sum(shares[: i + 1]))
         channels = self.market.network.channels if isinstance(self.market, SpectrumMarket) else 0
+        climb, climbing = position // 3, position % 3 == 0
+        too_large_to_sweep = climbing and len(self._sizes) <= climb < len(self._ladder)
+        if too_large_to_sweep and self._ladder[climb] <= limit(channels):
+            return Task(self._part(dice, self._ladder[climb]), sweeps=False)
+        size = (
+            self._sizes[climb]
+            if climbing and climb < len(self._sizes)
+            else self._drawn_size(dice, climb)
+        )
         size = max(self._sizes[0], min(size, limit(channels)))
-        part = as_sent(self.market.select(self._members(dice, size)), integer=self.offers.integer)
+        part = self._part(dice, size)
         if climb >= len(self._sizes) and dice.chance(30):
             # Values are private, so the same sites may well bid otherwise.
             part = part.with_offers(self.offers.draw(dice, part.size))
         return Task(part, cost=self._cost(size))
+
+    def _drawn_size(self, dice: Dice, climb: int) -> int:
+        reached = self._sizes[: climb + 1]
+        bounds = list(accumulate(map(self._weight, reached)))
+        return reached[bisect_left(bounds, dice.whole(1, bounds[-1]))]
+
+    def _weight(self, size: int) -> int:
+        """Less for a costly part, and for one so small that there are channels for all."""
+        idle = size < self._crowded
+        return 10**6 // self._cost(size) ** 2 // (200 if idle else 1) + 1
+
+    def _part(self, dice: Dice, size: int) -> Market:
+        return as_sent(self.market.select(self._members(dice, size)), integer=self.offers.integer)
 
     def _members(self, dice: Dice, size: int) -> Sequence[int]:
         market = self.market

@@ -137,6 +137,7 @@ class Search:
         except NotForThisTarget:
             examination.suspects.clear()
         state.count(runner.calls - calls, task.cost)
+        runner.counter[0] += (runner.calls - calls) * (task.cost - 1)  # For the progress bar.
         state.reads_geometry = not runner.reads_measured
         state.guard.record(market, runner.durations)
         state.coverage.add(examination, tiny=finished and bool(task.grid))
@@ -153,7 +154,7 @@ class Search:
             examination.grid(task.grid)
             return
         outcome = examination.observe(market, seed)
-        for bidder in _worth_sweeping(outcome, market.size, dice):
+        for bidder in _worth_sweeping(outcome, market.size, dice) if task.sweeps else ():
             examination.sweep(bidder, dice, outcome)
             if examination.suspects and examination.answered > 40:
                 break  # A slow target should not have to finish the market first.
@@ -167,7 +168,7 @@ class Search:
         market, source = task.market, self.source
         if task.grid:
             market = market.with_offers([dice.pick(task.grid) for _ in market.offers])
-        for judged in properties:
+        for judged in properties if task.sweeps else ():
             if isinstance(judged, DeviationProperty):
                 proposer = Proposer(self.runner.declarations, source.offers, source.variables, dice)
                 found = breaches(examination, judged, proposer, market, _DEVIATIONS_FOR_A_MARKET)

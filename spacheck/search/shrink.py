@@ -20,6 +20,7 @@ from spacheck.search.sources import Source
 _CALLS_FOR_NUMBERS = 8000
 _CALLS_FOR_OTHER_MARKETS = 1500
 _HARD_TO_READ = 3.5
+_TOO_MANY_TO_READ = 24  # Bidders. Round numbers would not help.
 
 
 class Shrinker:
@@ -53,8 +54,10 @@ class Shrinker:
                 _CALLS_FOR_OTHER_MARKETS, numbers_deadline, self._try_smaller_markets
             ):
                 self._remove_bidders()
-            self._within(scale * _CALLS_FOR_NUMBERS, numbers_deadline, self._simplify_fully)
-            self._remove_bidders()
+            readable = self.best.market.size <= _TOO_MANY_TO_READ
+            calls = scale * _CALLS_FOR_NUMBERS * readable
+            if self._within(calls, numbers_deadline, self._simplify_fully):
+                self._remove_bidders()
             market = self.best.market
             if isinstance(market, SpectrumMarket) and not self._source.keeps_sites:
                 self._accept(renamed(self.best.case, default_ids(market.size)))

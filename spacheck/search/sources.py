@@ -25,6 +25,7 @@ SizeLimit = Callable[[int], int]
 class Task(NamedTuple):
     market: Market
     grid: tuple[Number, ...] = ()  # Try every profile of these offers, in place of sweeps.
+    sweeps: bool = True  # Otherwise the market is run only as it stands.
     cost: int = 1  # How many calls of the budget each call counts as.
 
 

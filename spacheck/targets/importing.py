@@ -68,6 +68,7 @@ def _package_root(file: Path) -> Path:
 
 
 def import_function(name: str, directory: str) -> Callable[..., Any]:
+    sys.dont_write_bytecode = True  # A cached sibling module could hide an edit, as below.
     place, _, attribute = name.rpartition(":")
     file = Path(directory, place).resolve() if place.endswith(".py") else None
     if file and not file.is_file():

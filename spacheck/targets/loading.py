@@ -12,6 +12,7 @@ from spacheck.declarations.decorator import declarations_of, undecorated
 from spacheck.declarations.parsing import check_declarations, merge
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.targets.compiled import CompilableTarget, compiled_form
 from spacheck.targets.importing import (
     PrivateModules,
     folders_for,
@@ -175,4 +176,5 @@ def _build(found: _Found, declarations: Declarations) -> Target:
     if found.function is None:
         return ProgramTarget(spec.name, declarations, spec.directory)
     check_parameters(found.function, declarations, spec.name)
-    return PythonTarget(spec.name, found.function, declarations, found.modules)
+    kind = PythonTarget if compiled_form(found.function) is None else CompilableTarget
+    return kind(spec.name, found.function, declarations, found.modules)

@@ -123,7 +123,7 @@ def test_on_real_transmitters(cli, public_data, name, options):
     words = ("--on", "m.json", "--calls", 6000, "--json", "-")
     done = cli("check", "spa-s", *words)
     assert done.status == 0
-    assert 8 < done.results["truthful"]["scope"]["bidders"] < 2000
+    assert done.results["truthful"]["scope"]["bidders"] > 8
     assert (
         cli("check", "spa-s-no-reallocation", "--fail-fast", *words).verdicts["truthful"]
         == "violated"
