@@ -7,7 +7,6 @@ from spacheck.cli.output import add_json_option
 from spacheck.cli.prove import bidder_bound
 from spacheck.cli.report_options import add_report_options
 from spacheck.engine.auditing import audit_target
-from spacheck.engine.specs import spec_of
 from spacheck.reporting.audit import print_audit
 from spacheck.reporting.progress import ProgressDisplay
 from spacheck.results.result import Report
@@ -33,13 +32,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings, budget = options.settings_of(arguments), options.budget_of(arguments)
+    budget = options.budget_of(arguments)
     targets = list(dict.fromkeys(arguments.targets))
     reports: list[Report] = []
     with ProgressDisplay() as progress:
         for target in targets:
             report = audit_target(
-                spec_of(target, settings),
+                options.spec_named(target, arguments),
                 budget.shared_among(len(targets)),
                 bidders=arguments.bidders,
                 channels=arguments.channels,

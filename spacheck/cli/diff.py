@@ -6,7 +6,6 @@ from spacheck.cli import campaign_options, options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
 from spacheck.engine.campaigns.searching import search_campaign
-from spacheck.engine.specs import spec_of
 from spacheck.markets.reading import load_market
 from spacheck.properties.agrees import Comparison
 from spacheck.reporting.progress import ProgressDisplay
@@ -25,13 +24,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings = options.settings_of(arguments)
     with ProgressDisplay() as progress:
         report = search_campaign(
-            spec_of(arguments.target, settings),
+            options.spec_named(arguments.target, arguments),
             options.budget_of(arguments),
             on=None if arguments.on is None else load_market(arguments.on),
-            reference=spec_of(arguments.reference, settings),
+            reference=options.spec_named(arguments.reference, arguments),
             comparison=Comparison(arguments.compare, arguments.ties),
             save_to=arguments.save_to,
             on_progress=progress,

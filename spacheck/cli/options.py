@@ -13,11 +13,16 @@ from spacheck.cli.report_options import write_reports
 from spacheck.declarations.declarations import KINDS
 from spacheck.declarations.parsing import parse_settings
 from spacheck.engine.budget import DEFAULT_CALLS, DEFAULT_SECONDS, Budget
+from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.project.locating import find_configuration
+from spacheck.project.reading import load_project
+from spacheck.project.selection import overridden, select
 from spacheck.reporting.terminal import print_report
 from spacheck.reporting.text import printable
 from spacheck.results.result import Report
 from spacheck.results.saved import DEFAULT_FOLDER
 from spacheck.results.writing import report_to_json
+from spacheck.targets.target import TargetSpec
 
 TARGET_HELP = "a built-in name, path.py:function, package.module:function, or exec:COMMAND"
 
@@ -47,6 +52,14 @@ def settings_of(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.kind:
         settings["kind"] = arguments.kind
     return settings
+
+
+def spec_named(name: str, arguments: argparse.Namespace) -> TargetSpec:
+    """With the folder and the declarations that the project gives it, if it is configured."""
+    settings = settings_of(arguments)
+    file = None if name in CATALOGUE else find_configuration(Path.cwd())
+    entry = select(load_project(file) if file else None, [name])[0]
+    return overridden(entry, settings=settings).spec
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:

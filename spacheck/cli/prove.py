@@ -8,7 +8,6 @@ from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
 from spacheck.engine.budget import DEFAULT_SECONDS
 from spacheck.engine.proving import prove_target
-from spacheck.engine.specs import spec_of
 from spacheck.reporting.progress import ProgressDisplay
 
 
@@ -53,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with ProgressDisplay() as progress:
         report = prove_target(
-            spec_of(arguments.target, options.settings_of(arguments)),
+            options.spec_named(arguments.target, arguments),
             arguments.bidders,
             arguments.channels,
             subject=arguments.subject,

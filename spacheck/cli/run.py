@@ -6,7 +6,6 @@ from spacheck.cli import options
 from spacheck.cli.output import add_json_option, console_for, emit_json
 from spacheck.engine.api import raising
 from spacheck.engine.clearing import ClearJob
-from spacheck.engine.specs import spec_of
 from spacheck.engine.supervisor import run_job
 from spacheck.markets.reading import load_market
 from spacheck.reporting.clearing import print_clearing
@@ -27,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    spec = spec_of(arguments.target, options.settings_of(arguments))
+    spec = options.spec_named(arguments.target, arguments)
     market = load_market(arguments.market)
     job = ClearJob(spec, market, arguments.market, arguments.engine, arguments.seed % 2**32)
     report, cleared = run_job(job)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
 from typing import Any
 
 from spacheck.declarations.declarations import KINDS, Between, Declarations, OneOf, is_drawn
@@ -82,6 +83,9 @@ def _value(field: Field) -> Any:
         return Between(low, high) if low <= high else field.fail("the bounds are reversed")
     if isinstance(value, dict) and list(value) == ["one_of"]:
         return OneOf(tuple(item.value for item in field.get("one_of").items(at_least=1)))
+    keys = [key for key in value if isinstance(key, str)] if isinstance(value, dict) else []
+    if len(keys) == 1 and (near := get_close_matches(keys[0], ["between", "one_of"], cutoff=0.8)):
+        field.fail(f"{keys[0]!r} is not a way to draw a value. Did you mean {near[0]!r}?")
     encode(value, field.path, {})
     return value
 
@@ -145,6 +149,10 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not equals or not key:
             raise SpacheckError(f"--set {setting}: expected KEY=VALUE, such as money=integer")
+        if key.startswith(_MERGED_KEYS) and (
+            ends := re.fullmatch(r"(-?[\d.]+?)\.\.(-?[\d.]+)", text)
+        ):
+            text = f'{{"between": [{ends[1]}, {ends[2]}]}}'
         try:
             parsed = parse_json(text, f"--set {key}")
         except SpacheckError:

@@ -1,5 +1,6 @@
 """Fits a market from a file to the target that is to run it."""
 
+from difflib import get_close_matches
 from typing import Any
 
 from spacheck.declarations.declarations import Kind, is_drawn
@@ -53,7 +54,10 @@ def fitted(market: Market, target: Target, source: str) -> Market:
             if section == "attributes" and not is_drawn(value):
                 value = tuple(value) if is_row(value) else (value,) * market.size
             if is_drawn(value) or (section == "attributes" and len(value) != market.size):
-                raise SpacheckError(f"{source}: {section}.{name}: missing; {target.name} needs it")
+                near = get_close_matches(name, list(values), n=1)
+                typo = f" It has {near[0]!r}." if near else ""
+                place = f"{source}: {section}.{name}"
+                raise SpacheckError(f"{place}: missing; {target.name} needs it.{typo}")
             values[name] = fresh(value)
     return market._replace(context=context, attributes=attributes)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from spacheck.engine.caveats import fixed_defaults, unclaimed_budget
 from spacheck.engine.job import Host, Job, Snapshot
 from spacheck.engine.verdicts import expectation, is_named
 from spacheck.markets.numbers import counted
@@ -125,6 +126,10 @@ def _all_stuck(goal: Goal, reason: str) -> Standings:
 
 def _result(target: Target, judged: Property, standing: Standing) -> Result:
     verdict, reason = _verdict(judged, standing)
+    scope = dict(standing.scope or {})
+    if scope:
+        defaults = (f"{fixed}, the parameter's default" for fixed in fixed_defaults(target))
+        scope["assumptions"] = [*scope.get("assumptions", ()), *defaults]
     return Result(
         target=target.name,
         location=target.location,
@@ -133,8 +138,8 @@ def _result(target: Target, judged: Property, standing: Standing) -> Result:
         expected=expectation(judged),
         named=is_named(judged),
         reason=reason,
-        scope=dict(standing.scope or {}),
-        notes=standing.notes,
+        scope=scope,
+        notes=(*standing.notes, *unclaimed_budget(target)),
     )
 
 

@@ -68,9 +68,10 @@ class SearchJob(Job):
                 host.send(snapshot())
                 published = time.monotonic()
 
+        source = self._source(runner)
         publish(True)
         judged = [claim for claim in properties if claim.skip_reason() is None]
-        search = Search(runner, self._source(runner), judged, self.plan, state, publish)
+        search = Search(runner, source, judged, self.plan, state, publish)
         search.follow(self.leads)
         if self.searches and judged and state.ended_by is None:
             search.run()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
+from spacheck.engine.caveats import search_caveats
 from spacheck.markets.numbers import counted, to_json_number
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
@@ -46,6 +47,8 @@ def search_results(
         verdict, reason = _verdict(judged, state, incident)
         finding = state.findings.get(judged.name) if verdict == "violated" else None
         notes = [] if finding is None else _notes_on(finding)
+        if verdict == "passed":
+            notes = _notes(judged, state, incident) + search_caveats(target)
         results.append(
             Result(
                 target=target.name,
@@ -58,7 +61,7 @@ def search_results(
                 scope={} if verdict == "skipped" else _scope(judged, state, seed),
                 calls=0 if verdict == "skipped" else finding.calls if finding else state.calls,
                 counterexample=finding.example if finding else None,
-                notes=tuple(_notes(judged, state, incident) if verdict == "passed" else notes),
+                notes=tuple(notes),
             )
         )
     return tuple(results)
@@ -74,7 +77,7 @@ def _verdict(
     if judged.name in state.findings:
         return "violated", None
     if judged.about_money and state.coverage.answered and not state.coverage.priced:
-        return "skipped", "the target gives no payments, so only its allocation is judged"
+        return "skipped", "the target gives no payments; `feasible` and `monotone` need none"
     if state.ended_by is None:
         return "unknown", f"the search was stopped after {counted(state.calls, 'call')}"
     if judged.name in state.doubts:
@@ -157,5 +160,6 @@ def _notes(judged: Property, state: SearchState, incident: Failure | None) -> li
     if judged.compares_runs and judged.about_money and coverage.forgiven:
         notes.append(f"Gains of up to {coverage.forgiven:.2g} were put down to rounding.")
     if state.excused and judged.needs_repeatable_answers:
-        notes.append(f"Rounding or a tie could explain {counted(state.excused, 'odd outcome')}.")
+        suspects = counted(state.excused, "suspected fault")
+        notes.append(f"Dismissed {suspects} that only a tie or float rounding had caused.")
     return notes

@@ -99,6 +99,8 @@ class Field:
 
     def check_format(self, newest: int) -> None:
         """Call it first: a newer file should be refused for its format, not for its new keys."""
+        if "format" not in self.entries():
+            self._child("format", None).fail(f'missing; add "format": {newest}')
         field = self.get("format")
         if field.integer(1, 10**9) > newest:
             field.fail(f"{field.value} is newer than this spacheck reads ({newest}); upgrade it")

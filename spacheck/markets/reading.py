@@ -4,6 +4,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from spacheck.errors import SpacheckError
 from spacheck.markets.fields import Field
 from spacheck.markets.files import read_json
 from spacheck.markets.geometric import GeometricNetwork, Position, Station
@@ -22,6 +23,10 @@ _Record = dict[str, Field]
 
 
 def load_market(path: str | Path) -> Market:
+    if str(path).lower().endswith((".csv", ".tsv")):
+        raise SpacheckError(
+            f"{path}: a market is a JSON file; `spacheck import` makes one from this"
+        )
     return read_market(Field(read_json(path), str(path)))
 
 

@@ -113,6 +113,7 @@ class Efficient(Property):
             if q
         ]
         working = " + ".join(f"{show(offer)} x {show(q)}" for offer, q in terms) or "0"
+        working = working.replace("+ -", "- ")
         return Account(
             label, f"welfare {working}", simplest(sum(exact(o) * exact(q) for o, q in terms))
         )

@@ -106,6 +106,6 @@ class FalseNameProof(_Manipulation):
 
     def lie(self, case: Case) -> str:
         assert case.owners is not None
-        changed = changed_market(case)
-        names = [changed.name(j) for j, owner in enumerate(case.owners) if owner in case.bidders]
-        return f"{words_for(case.market, case.bidders[0]).offering} as {' and as '.join(names)}"
+        names = [n for n, o in zip(case.names_in_deviation, case.owners) if o in case.bidders]
+        offering = words_for(case.market, case.bidders[0]).offering
+        return f"{offering} under {len(names)} names: {', '.join(names)}"

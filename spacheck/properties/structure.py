@@ -22,6 +22,10 @@ def _takings(market: Market, outcome: Outcome) -> list[Amount]:
     return [-p if market.is_seller(i) else p for i, p in enumerate(outcome.payments or ())]
 
 
+def _as_sum(amounts: list[Amount]) -> str:
+    return " + ".join(map(show, filter(None, amounts))).replace("+ -", "- ") or "0"
+
+
 class RevenueMonotone(DeviationProperty):
     """The market has the buyer in `case.bidders`; the deviation is the market without it."""
 
@@ -48,7 +52,7 @@ class RevenueMonotone(DeviationProperty):
         amounts = [Point(0, 0, 0, amount) for row in rows for amount in row]
         more, fewer = (as_reported(sum(map(exact, row)), *amounts) for row in rows)
         accounts = (
-            Account(label, f"revenue {' + '.join(map(show, row))}", total)
+            Account(label, f"revenue {_as_sum(row)}", total)
             for label, row, total in zip(("taking part", "absent"), rows, (more, fewer))
         )
         text = f"Revenue is {show(fewer)} without {name}, and falls to {show(more)} when it joins."

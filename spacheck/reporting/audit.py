@@ -33,7 +33,9 @@ def print_audit(console: Console, report: Report) -> None:
             f"{', '.join(r.property for r in results if r.reason == reason)}: {reason}."
             for reason in (r.reason for r in results if r.reason)
         ]
-        for line in dict.fromkeys([*(line for r in results for line in small_print(r)), *lines]):
+        for line in dict.fromkeys(
+            [*(line for r in results for line in small_print(r, brief=True)), *lines]
+        ):
             console.print(plain(line, "dim"))
     if report.interrupted:
         console.print(plain("Interrupted. What was found so far is above.", "yellow"))

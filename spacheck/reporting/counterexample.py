@@ -67,7 +67,8 @@ def _runs(example: Counterexample, stacked: bool) -> Iterator[RenderableType]:
             yield bidders_table(market, [Run(labels[0], example.outcome)], example.bidders)
             yield Text()
             marked = [j for j, owner in enumerate(example.owners or ()) if owner in example.bidders]
-            yield bidders_table(deviation, [Run(labels[1], example.deviation_outcome)], marked)
+            changed = Run(labels[1], example.deviation_outcome)
+            yield bidders_table(deviation, [changed], marked, example.case.names_in_deviation)
             return
         runs = [
             Run(labels[0], example.outcome, market),
@@ -91,14 +92,8 @@ def _accounts(example: Counterexample) -> Table:
     table = Table.grid(padding=(0, 1))
     who = " and ".join(map(example.market.name, example.bidders))
     for account in example.accounts:
-        add_row(
-            table,
-            [
-                f"{who}, {account.label}:".removeprefix(", "),
-                account.working,
-                f"= {show(account.utility)}",
-            ],
-        )
+        label = f"{who}, {account.label}:".removeprefix(", ")
+        add_row(table, [label, f"{account.working} = {show(account.utility)}"])
     return table
 
 

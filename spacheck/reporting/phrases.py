@@ -59,13 +59,13 @@ def proof_extent(scope: Mapping[str, Any], *, brief: bool = False) -> str:
     return text
 
 
-def small_print(result: Result) -> Iterator[str]:
+def small_print(result: Result, *, brief: bool = False) -> Iterator[str]:
     scope = result.scope
     if result.verdict == "passed" and "situations" in scope:
         yield _coverage(result)
-        if scope["situations"]:
-            counts = ", ".join(f"{name} {count:,}" for name, count in scope["situations"].items())
-            yield f"Situations met, in markets: {counts}."
+        if scope["situations"] and not brief:
+            counts = ", ".join(f"{name} ({count:,})" for name, count in scope["situations"].items())
+            yield f"Hard cases among them: {counts}."
     if "subject" in scope:
         subject = "the code itself" if scope["subject"] == "code" else "a model of its rules"
         low, high = scope.get("range") or (0, None)

@@ -91,7 +91,18 @@ def _headings(market: Market) -> tuple[str, str, str, str]:
     return "value", "bid", "wins", "pays"
 
 
-def bidders_table(market: Market, runs: Sequence[Run], marked: Collection[int] = ()) -> Table:
+def _money(market: Market, outcome: Outcome, bidder: int) -> str:
+    if outcome.payments is None:
+        return "?"
+    amount = outcome.payments[bidder]
+    two_sided = isinstance(market, PlainMarket) and market.bids and market.asks
+    verb = ("gets " if market.is_seller(bidder) else "pays ") if two_sided and amount else ""
+    return verb + show(amount)
+
+
+def bidders_table(
+    market: Market, runs: Sequence[Run], marked: Collection[int] = (), names: Sequence[str] = ()
+) -> Table:
     value, offer, gets, pays = _headings(market)
     lying = any(run.market for run in runs)
     terms = (
@@ -108,7 +119,7 @@ def bidders_table(market: Market, runs: Sequence[Run], marked: Collection[int] =
         shown = sorted([*marked, *(i for i in shown if i not in marked)][:_MAX_ROWS])
         table.caption = f"and {market.size - len(shown):,} more"
     for i in shown:
-        cells = [market.name(i), _offer(market.offers[i])]
+        cells = [names[i] if names else market.name(i), _offer(market.offers[i])]
         if isinstance(market, SpectrumMarket):
             cells += [str(market.demands[i]), show(market.network.exact_tolerances[i])]
         else:
@@ -116,8 +127,7 @@ def bidders_table(market: Market, runs: Sequence[Run], marked: Collection[int] =
         for run in runs:
             cells += [show(run.market.offers[i])] if run.market else []
             if run.outcome:
-                paid = run.outcome.payments
-                cells += [winnings(run.outcome, i), "?" if paid is None else show(paid[i])]
+                cells += [winnings(run.outcome, i), _money(market, run.outcome, i)]
         add_row(table, cells, "bold" if i in marked else "")
     return table
 
@@ -127,7 +137,11 @@ def radio_report(market: SpectrumMarket) -> Iterator[RenderableType]:
     network = market.network
     if not 0 < market.size <= _MAX_ROWS:
         return
-    yield plain("Bids are for one channel. Tolerance is the interference a bidder can bear.", "dim")
+    yield plain(
+        "A bid is for one channel. Tolerance is the interference that a bidder can bear; "
+        "SPA serves bidders in order of bid x tolerance.",
+        "dim",
+    )
     for channel in network.channel_kinds:
         where = "a channel"
         if network.primary_channels:
@@ -145,7 +159,9 @@ def radio_report(market: SpectrumMarket) -> Iterator[RenderableType]:
         yield Text()
         yield _powers_table(market)
         noise = f"(the rest + noise of {show(network.noise)})" if network.noise else "the rest"
-        yield plain(f"A receiver decodes if its own signal is at least threshold x {noise}.", "dim")
+        yield plain(
+            f"Each receiver decodes if its own signal is at least threshold x {noise}.", "dim"
+        )
         if isinstance(network, GeometricNetwork):
             yield plain(printable(_geometry(market, network)), "dim")
 
@@ -198,7 +214,7 @@ def clearing_table(market: Market, outcome: Outcome, most_rows: int) -> Table:
             cells += [str(market.demands[i]), show(market.network.exact_tolerances[i])]
         cells += [
             winnings(outcome, i),
-            "?" if outcome.payments is None else show(outcome.payments[i]),
+            _money(market, outcome, i),
         ]
         if outcome.set_by is not None:
             setters = ", ".join(dict.fromkeys(map(market.name, outcome.set_by[i])))

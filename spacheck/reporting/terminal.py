@@ -49,5 +49,6 @@ def _print_verdicts(console: Console, target: str, results: Sequence[Result]) ->
         verdict = plain(label(result), STYLES[tone_of(result)])
         table.add_row(verdict, plain(printable(result.property)), plain(remark_on(result)))
     console.print(table)
-    for line in dict.fromkeys(line for result in results for line in small_print(result)):
+    brief = any(result.counterexample for result in results)  # Keeps that on the screen.
+    for line in dict.fromkeys(line for r in results for line in small_print(r, brief=brief)):
         console.print(plain(line, "dim"))

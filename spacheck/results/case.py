@@ -32,6 +32,12 @@ class Case(NamedTuple):
     owners: tuple[int, ...] | None = None  # For each bidder in it, the true bidder behind it.
     seed: int = 0
 
+    @property
+    def names_in_deviation(self) -> list[str]:
+        """Each by its true bidder's name, with a prime for each further identity."""
+        owners = self.owners or ()
+        return [self.market.name(o) + "'" * owners[:j].count(o) for j, o in enumerate(owners)]
+
     @classmethod
     def of_lie(cls, market: Market, bidder: int, value: Amount, lie: Amount, seed: int) -> "Case":
         honest, lying = market.with_offer(bidder, value), market.with_offer(bidder, lie)

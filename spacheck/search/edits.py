@@ -87,8 +87,8 @@ def radio_numbers(market: SpectrumMarket) -> list[Path]:
 def rounder_radio(market: SpectrumMarket, path: Path) -> Iterator[SpectrumMarket]:
     number = dict(_numbers(market_to_json(market))).get(path, 0)
     options = simpler_numbers(number, (2, 4) if path == ("path_loss",) else (0, 1, 2, 4, 10))
-    # A step aside can part a receiver from its transmitter.
-    for simpler in options or ([1] if number == 0 and "receivers" in path else []):
+    # A 1 can part a receiver from its transmitter, or give it a signal.
+    for simpler in options or ([1] if number == 0 else []):
         yield from _edited(market, {path: simpler})
 
 

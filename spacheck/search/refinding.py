@@ -125,8 +125,7 @@ def refinder_for(runner: Runner, source: Source, judged: Property, seed: int) ->
 def renamed(case: Case, ids: tuple[str, ...]) -> Case:
     market, deviation = case.market, case.deviation
     assert isinstance(market, SpectrumMarket)
-    if isinstance(deviation, SpectrumMarket) and case.owners is not None:
-        owners = case.owners
-        names = tuple(ids[owner] + "'" * owners[:j].count(owner) for j, owner in enumerate(owners))
-        deviation = deviation._replace(ids=names)
-    return case._replace(market=market._replace(ids=ids), deviation=deviation)
+    case = case._replace(market=market._replace(ids=ids))
+    if isinstance(deviation, SpectrumMarket):
+        case = case._replace(deviation=deviation._replace(ids=tuple(case.names_in_deviation)))
+    return case

@@ -16,6 +16,7 @@ from spacheck.results.case import Case
 _TIE = 1.5
 _ZERO_OFFER = 0.7
 _SAME_PLACE = 0.5
+_NO_ROOM = 3.0  # For a tolerance or a limit of zero.
 
 
 @functools.lru_cache(maxsize=4096)
@@ -74,6 +75,11 @@ def terms_effort(market: Market) -> list[float]:
     if isinstance(market, SpectrumMarket) and isinstance(market.network, GeometricNetwork):
         stations = market.network.stations
         efforts += [_SAME_PLACE for station in stations if station.transmitter in station.receivers]
+    if isinstance(market, SpectrumMarket):
+        network = market.network
+        efforts += [
+            _NO_ROOM for room in (*network.tolerances, *network.max_interference) if room <= 0
+        ]
     return efforts
 
 

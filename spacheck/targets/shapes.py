@@ -13,9 +13,14 @@ Lists = tuple[list[Amount], list[Amount]]
 def _get(record: Any, getter: Getter) -> Any:
     if callable(getter):
         return getter(record)
-    if isinstance(getter, int) or isinstance(record, Mapping):
-        return record[getter]
-    return getattr(record, getter)
+    try:
+        keyed = isinstance(getter, int) or isinstance(record, Mapping)
+        return record[getter] if keyed else getattr(record, str(getter))
+    except (LookupError, AttributeError):
+        raise ValueError(
+            f"the award {record!r} has no {getter!r}. Name its fields with bidder=, quantity= and "
+            "price=; quantity=None makes each award one unit"
+        ) from None
 
 
 def from_awards(

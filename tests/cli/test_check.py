@@ -68,6 +68,8 @@ def test_only_what_was_not_tested_and_asked_for_exits_3(cli, words, status):
         (("spa-s", "--set", "valution=single-minded"), "Did you mean 'valuation'"),
         (("spa-s", "--set", "bidders=5,2"), "below the lower bound"),
         (("spa-s", "--set", "money"), "KEY=VALUE"),
+        (("second-price", "--set", 'context.reserve={"betwen": [1, 5]}'), "Did you mean 'between'"),
+        (("spa-s", "--on", "sites.csv"), "spacheck import"),
         (("spa-s", "--calls", 0), "calls must be"),
         (("spa-s", "--time", "nan"), "time must be"),
         (("spa-s", "--on", "absent.json"), "absent.json: cannot read"),

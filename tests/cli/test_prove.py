@@ -76,6 +76,14 @@ def test_a_time_out_reports_the_largest_size_finished(cli, write):
     assert 1 <= result["scope"]["bidders"] < 30
 
 
+def test_a_configured_name_is_proved_with_its_declarations_and_defaults_are_stated(cli, write):
+    write("src/mine.py", VICKREY.format(hook="pass").replace("(bids):", "(bids, fee=0):", 1))
+    write("spacheck.toml", '[targets.sale]\ntarget = "src/mine.py:auction"\nsupply = 1\n')
+    result = cli("prove", "sale", "--bidders", 2, "--json", "-").results["feasible"]
+    assert result["verdict"] == "proved"
+    assert "fee = 0, the parameter's default" in result["scope"]["assumptions"]
+
+
 def test_queries_are_exported(cli, tmp_path):
     assert cli("prove", "spa-s", "--bidders", 4, "--smtlib", "queries").status == 0
     assert "(check-sat)" in next((tmp_path / "queries").glob("*.smt2")).read_text()

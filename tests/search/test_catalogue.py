@@ -108,3 +108,9 @@ def test_the_hard_situations_all_occur():
         "radio scale",
         "ten or more bidders",
     }
+
+
+@pytest.mark.parametrize("name", ["spa-s-pairs", "spa-s-newcomer-only", "spa-s-raw-bid-price"])
+def test_shrinking_leaves_every_bidder_a_signal(name):
+    example = hunt(name).report[CATALOGUE[name].breaks].counterexample
+    assert min(example.market.network.tolerances) > 0

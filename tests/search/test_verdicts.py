@@ -334,3 +334,11 @@ def test_power_control_is_judged_at_the_powers_used():
     assert verdicts(at(1), claims="feasible")["feasible"] == "passed"
     for share, words in ((2, "above its declared"), (0.01, "cannot decode")):
         assert words in search(at(share), first=True).report["feasible"].counterexample.explanation
+
+
+def test_a_pass_says_what_was_not_tried():
+    def procure(asks, budget, fee=0):
+        return [int(ask <= budget) for ask in asks], [budget * (ask <= budget) for ask in asks]
+
+    notes = " ".join(search(procure, context={"budget": 10}).report["truthful"].notes)
+    assert "fee = 0" in notes and "`budget-balanced` is claimed" in notes
