@@ -5,6 +5,7 @@ the bidder never rises. Who they are, what they take and how ties fall is left o
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import z3
@@ -97,6 +98,9 @@ class Abstraction:
                 implies(lost, choose(room.at_least(u), price <= score, price >= score))
                 for score, room in zip(scores, rooms)
             ]
+        # A further unit is lost sooner, and so is dearer: asking for more never brings a discount.
+        for u, (price, further) in enumerate(pairwise(state.prices), 1):
+            found.append(implies(every(_lost(state, u), _lost(state, u + 1)), price <= further))
         return found
 
     @property
@@ -114,11 +118,17 @@ class Abstraction:
     def knows_feasibility(self) -> bool:
         return self.rules.admit.test == "sinr"
 
+    @property
+    def may_crash(self) -> Truth:
+        return every(self.rules.price.quote == "unguarded-score", self.bidder.weightless)
+
     def lots(self, state: State) -> list[Lot]:
         """If no more rivals come. What the abstraction does not know may be anything."""
-        lots = []
-        for run, (bid, room) in enumerate(zip(self.bidder.bids, state.rooms)):
-            won = quantity(self.rules, room, self.bidder.demand, self.bidder.enters(bid))
+        bidder, lots = self.bidder, []
+        reports = [(0, bidder.demand), (1, bidder.demand), (1, bidder.false_demand)]
+        for run, (which, demand) in enumerate(reports):
+            bid = bidder.bids[which]
+            won = quantity(self.rules, state.rooms[which], demand, bidder.enters(bid))
             bill = self._bill(state, bid, won, run)
             fits = self.knows_feasibility or z3.Bool(f"fits_{run}")
             crashes = every(won.at_least(1), bill.crashes)
@@ -128,7 +138,8 @@ class Abstraction:
     def _bill(self, state: State, bid: Money, won: Count, run: int) -> Bill:
         rules = self.rules
         if not self.knows_payments:
-            crashes = every(rules.price.quote == "unguarded-score", self.bidder.weightless)
+            # Claims pass over a run that crashes, so one that only may do so must be left open.
+            crashes = every(self.may_crash, z3.Bool(f"crashes_{run}"))
             return Bill(z3.Real(f"amount_{run}"), crashes)
         if rules.price.rule == "own-bid":
             return own_bid(bid, won)

@@ -14,9 +14,9 @@ from spacheck.markets.numbers import ROUNDING, show
 from spacheck.markets.outcome import Outcome
 from spacheck.mechanisms.assembled import Mechanism
 from spacheck.proof.goal import Goal
-from spacheck.proof.model.bidder import Lot
+from spacheck.proof.model.bidder import OTHER_DEMAND, Lot
 from spacheck.proof.model.encoding import Encoding
-from spacheck.proof.model.samples import Sample, Samples
+from spacheck.proof.model.samples import Sample, Samples, with_demand
 from spacheck.proof.model.seating import as_model, floats_rank_otherwise, ranking_in, weights_in
 from spacheck.proof.model.sizes import Size
 from spacheck.proof.model.terms import Count, every, holds, same
@@ -71,22 +71,33 @@ class Agreement:
         for i in winners_first[:_BIDDERS_EACH]:
             lying = market.with_offer(i, self.samples.bid())
             lying = market if floats_rank_otherwise(lying, weights) else lying
-            model = as_model(encoding.stage, sample, weights, i, lying.bids[i])
+            reports = [lying]
+            if len(encoding.lots) > OTHER_DEMAND:
+                reports.append(self._with_other_demand(lying, i, weights))
+            model = as_model(encoding.stage, sample, weights, i, reports[-1])
             if not holds(model, encoding.facts):
                 raise Mismatch("the model rules this market out", market)
-            runs = [(market, answer), (lying, self.target(lying, self.goal.seed))]
-            for lot, (run, result) in zip(encoding.lots, runs):
+            runs = [(market, answer), *((run, self.target(run, self.goal.seed)) for run in reports)]
+            for lot, (run, result) in zip(encoding.lots, runs, strict=True):
                 if isinstance(result, Failure):
                     self._expect_crash(encoding, sample._replace(market=run), weights, result)
                 else:
                     _compare(model, lot, run, i, result, ranking_in(self.rules, run, weights))
 
+    def _with_other_demand(
+        self, market: SpectrumMarket, i: int, weights: Mapping[int, Fraction]
+    ) -> SpectrumMarket:
+        """Unchanged if that would change the bidder's weight, which the model does not follow."""
+        others = [d for d in range(1, market.network.channels + 2) if d != market.demands[i]]
+        changed = with_demand(market, i, self.samples.draws.choice(others))
+        return changed if weights_in(self.rules, changed) == weights else market
+
     def _expect_crash(
         self, encoding: Encoding, sample: Sample, weights: Mapping[int, Fraction], answer: Failure
     ) -> None:
         models = (
-            as_model(encoding.stage, sample, weights, i, bid)
-            for i, bid in enumerate(sample.market.bids)
+            as_model(encoding.stage, sample, weights, i, sample.market)
+            for i in range(sample.market.size)
         )
         if not any(holds(model, encoding.lots[0].crashes) for model in models):
             raise Mismatch(f"the code {answer.message.rstrip('.')}", sample.market, crash=True)

@@ -7,12 +7,15 @@ import z3
 
 from spacheck.declarations.declarations import Declarations
 from spacheck.mechanisms.rules import Admit
-from spacheck.proof.model.terms import ZERO, Count, Money, Truth, choose, every
+from spacheck.proof.model.terms import ZERO, Count, Money, Truth, choose, every, no, some
 from spacheck.proof.solver import real
+
+# A model lists the bidder's lots in this order. The last two share the bid `lie`.
+HONEST, OTHER_BID, OTHER_DEMAND = range(3)
 
 
 class Lot(NamedTuple):
-    """What the bidder gets at one bid."""
+    """What the bidder gets for one report of a bid and a demand."""
 
     bid: Money
     won: Count
@@ -26,6 +29,7 @@ class Bidder:
     """Scores are counted in units of this bidder's weight, so its own score is just its bid.
 
     That keeps every formula linear, whatever the weights. A weight of zero is a case of its own.
+    The weight is the same in every lot, so `OTHER_DEMAND` says nothing of a report that changes it.
     """
 
     def __init__(self, admit: Admit, declarations: Declarations, channels: int) -> None:
@@ -34,8 +38,15 @@ class Bidder:
         self.eligible = z3.Bool("eligible")  # Neither its tolerance nor its weight is negative.
         self.weightless = z3.Bool("weightless")
         self.demand = demand_named("demand", channels)
+        self.false_demand = demand_named("false_demand", channels)
         self.bids = [z3.Real("value"), z3.Real("lie")]
-        self.facts = [self.demand.is_number, *map(self.in_range, self.bids)]
+        self.facts = [self.demand.is_number, self.false_demand.is_number]
+        self.facts += map(self.in_range, self.bids)
+
+    @property
+    def misreports_demand(self) -> Truth:
+        """The largest count stands for many demands, so it may be both the true and a false one."""
+        return some(no(self.false_demand.equals(self.demand)), self.demand.steps[-1])
 
     def in_range(self, bid: Money) -> Truth:
         low, high = self.declarations.range

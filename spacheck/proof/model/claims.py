@@ -5,7 +5,7 @@ quantity is a case of its own, and only money is passed as a term.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -15,16 +15,18 @@ from spacheck.markets.market import SpectrumMarket
 from spacheck.markets.measured import MeasuredNetwork
 from spacheck.markets.numbers import Amount
 from spacheck.markets.outcome import Outcome
-from spacheck.proof.model.bidder import Bidder, Lot
+from spacheck.proof.model.bidder import HONEST, OTHER_BID, OTHER_DEMAND, Bidder, Lot
 from spacheck.proof.model.terms import Truth, every, no, some
 from spacheck.proof.realise import realise
 from spacheck.proof.solver import real
 from spacheck.properties.base import BidProperty, Property, RunProperty
 from spacheck.properties.feasible import AllOrNothing, Feasible
 from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
+from spacheck.properties.manipulations import DemandTruthful
 from spacheck.properties.payments import LosersPayNothing, NoSubsidy, Rational
-from spacheck.properties.utility import Point, point_of
+from spacheck.properties.utility import Point, point_of, valued_part
 from spacheck.properties.valid import Valid
+from spacheck.results.case import Case
 
 # Each of these holds in a market just if it holds for each bidder on its own. For `feasible`,
 # that is because a channel's final group is the one that its last member made by joining.
@@ -38,6 +40,7 @@ _ABOUT_ONE_BIDDER = (
     CriticalPrice,
     LosersPayNothing,
     NoSubsidy,
+    DemandTruthful,
 )
 
 EXCESS = z3.Real("excess")  # By how much the margin is above what is forgiven.
@@ -52,16 +55,22 @@ def why_not(claim: Property) -> str | None:
 
 
 def violation(claim: Property, bidder: Bidder, lots: Sequence[Lot]) -> Truth:
-    if isinstance(claim, BidProperty):
-        broken = some(*_bid_cases(claim, bidder, lots))
-    elif isinstance(claim, RunProperty):
-        lots = lots[:1]
-        broken = some(*_run_cases(claim, bidder, lots[0]))
+    honest = lots[HONEST]
+    if isinstance(claim, Valid):
+        return honest.crashes
+    if isinstance(claim, DemandTruthful):
+        judged, counted = [honest, lots[OTHER_DEMAND]], [honest]
+        broken = every(bidder.misreports_demand, some(*_demand_cases(claim, bidder, *judged)))
+    elif isinstance(claim, BidProperty):
+        judged = counted = [honest, lots[OTHER_BID]]
+        broken = some(*_bid_cases(claim, bidder, judged))
     else:
-        return lots[0].crashes
+        assert isinstance(claim, RunProperty)
+        judged = counted = [honest]
+        broken = some(*_run_cases(claim, bidder, honest))
     # The cases stop at the demand, so a quantity above it has to count against any claim.
-    uncovered = (lot.won > bidder.demand for lot in lots)
-    return every(EXCESS >= 0, *(no(lot.crashes) for lot in lots), some(broken, *uncovered))
+    uncovered = (lot.won > bidder.demand for lot in counted)
+    return every(EXCESS >= 0, *(no(lot.crashes) for lot in judged), some(broken, *uncovered))
 
 
 def _run_cases(claim: RunProperty, bidder: Bidder, lot: Lot) -> Iterator[Truth]:
@@ -76,6 +85,26 @@ def _bid_cases(claim: BidProperty, bidder: Bidder, lots: Sequence[Lot]) -> Itera
     for (case, honest), (other_case, other) in product(*(_points(bidder, lot) for lot in lots)):
         broken = _exceeds(claim, claim.margins(honest, other, False))
         yield every(case, other_case, claim.premise(honest, other, False) > 0, broken)
+
+
+def _demand_cases(
+    claim: DemandTruthful, bidder: Bidder, honest: Lot, lying: Lot
+) -> Iterator[Truth]:
+    """The true demand says what each lot is worth. Cases of equal worth share one margin."""
+    lying_wins = [lying.won.exactly(quantity) for quantity in range(len(lying.won.steps) + 1)]
+    cases: dict[tuple[int, int], list[Truth]] = {}
+    broken: dict[tuple[int, int], Truth] = {}
+    for demand, quantity, case in _quantities(bidder, honest):
+        market, outcome = _alone(honest, demand, quantity)
+        worth = partial(valued_part, market, 0, declarations=bidder.declarations)
+        for other, wins in enumerate(lying_wins):
+            key = worth(quantity), worth(other)
+            cases.setdefault(key, []).append(every(case, wins))
+            if key not in broken:
+                reported, changed = _alone(lying, max(other, 1), other)
+                margin = claim.margin(Case(market, (0,), reported, (0,)), outcome, changed)
+                broken[key] = _exceeds(claim, [margin])
+    return (every(some(*cases[key]), broken[key]) for key in cases)
 
 
 def _points(bidder: Bidder, lot: Lot) -> list[tuple[Truth, Point]]:

@@ -1,4 +1,4 @@
-"""The bounded model: what the bidder gets and pays at each of two bids, as formulas."""
+"""The bounded model: what the bidder gets and pays for each of its reports, as formulas."""
 
 from functools import cached_property
 
@@ -19,12 +19,15 @@ from spacheck.proof.model.terms import Count, Money, Truth, every, first_of, imp
 
 
 class Encoding:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, *, demand_lies: bool = False) -> None:
         self.stage = stage
         self.without: Allocation = allocate(stage)
         self.openings = openings(stage, stage.rules.admit.test, self.without)
         self._prices = Prices(stage, self.without, self.openings)
-        self.lots = [self._lot(bid) for bid in stage.bidder.bids]
+        bidder = stage.bidder
+        self.lots = [self._lot(bid, bidder.demand) for bid in bidder.bids]
+        if demand_lies:
+            self.lots.append(self._lot(bidder.bids[1], bidder.false_demand))
         self.facts = every(*stage.facts, *stage.radio.facts)
 
     @cached_property
@@ -32,7 +35,7 @@ class Encoding:
         right = self.stage.rules.admit.test == "sinr"
         return self.openings if right else openings(self.stage, "sinr", self.without)
 
-    def _lot(self, bid: Money) -> Lot:
+    def _lot(self, bid: Money, demand: Count) -> Lot:
         """Those ahead of the bidder are served as if it were not there."""
         stage, bidder = self.stage, self.stage.bidder
         ahead = stage.ahead_of(bid)
@@ -40,7 +43,7 @@ class Encoding:
         loads = loads_of(stage, [group_on(served, k) for k in stage.channels])
         enters = bidder.enters(bid)
         free = [every(enters, fits) for fits in self._at_its_turn(self.openings, ahead)]
-        mine = take(stage.rules.admit, free, bidder.demand, loads)
+        mine = take(stage.rules.admit, free, demand, loads)
         won = Count.of(mine)
         bill = self._prices.bill(Run(bid, ahead, mine, won))
         feasible = self._at_its_turn(self._true_openings, ahead)

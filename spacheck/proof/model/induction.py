@@ -97,7 +97,7 @@ class Induction:
             agree.append(implies(no(rival.enters), free.equals(state.free)))
             state = abstraction.after(state, step)
         for lot, abstract in zip(encoding.lots, abstraction.lots(state)):
-            agree += [lot.won.equals(abstract.won), implies(lot.crashes, abstract.crashes)]
+            agree += [lot.won.equals(abstract.won), implies(lot.crashes, abstraction.may_crash)]
             if abstraction.knows_payments:
                 agree += [lot.payment == abstract.payment, same(lot.crashes, abstract.crashes)]
             if abstraction.knows_feasibility:

@@ -16,11 +16,14 @@ from spacheck.markets.numbers import Number, simplest
 from spacheck.mechanisms.rules import Profile
 from spacheck.proof.model.claims import EXCESS
 from spacheck.proof.model.queries import MUCH_EFFORT, Query
+from spacheck.proof.model.samples import with_demand
 from spacheck.proof.model.stage import Stage
-from spacheck.proof.model.terms import Count, Truth, every, holds, implies, no, same
+from spacheck.proof.model.terms import Count, Truth, every, formula, holds, implies, no, same
 from spacheck.proof.model.weights import telling_tolerances, weigh
 from spacheck.proof.realise import realise
 from spacheck.proof.solver import real, value_in
+from spacheck.properties.base import Property
+from spacheck.properties.manipulations import DemandTruthful
 from spacheck.results.case import Case
 
 _MAX_LEADS = 3
@@ -39,10 +42,10 @@ _CASTS: tuple[Callable[[int, int], int], ...] = (
 )
 
 
-def leads_from(query: Query, stage: Stage, lies: bool) -> tuple[Case, ...]:
+def leads_from(query: Query, stage: Stage, claim: Property) -> tuple[Case, ...]:
     """`query` has been answered with POSSIBLE."""
-    _simplify(query, stage)
-    sketch = _Sketch(query, stage, lies)
+    _simplify(query, stage, claim)
+    sketch = _Sketch(query, stage, claim)
     return tuple(islice(sketch.cases(), _MAX_LEADS))
 
 
@@ -55,7 +58,7 @@ def lone_bidder(profile: Profile, bid: Number, fewest_bidders: int, seed: int) -
     return Case(market, seed=seed)
 
 
-def _simplify(query: Query, stage: Stage) -> None:
+def _simplify(query: Query, stage: Stage, claim: Property) -> None:
     bidder = stage.bidder
     query.prefer(no(bidder.weightless))
     query.prefer(*map(no, stage.exists[1:]))
@@ -64,27 +67,37 @@ def _simplify(query: Query, stage: Stage) -> None:
     query.prefer(*(no(rival.enters) for rival in stage.rivals))
     demands = [bidder.demand, *(rival.demand for rival in stage.rivals)]
     query.prefer(every(*(demand.within(Count(tuple(stage.exists))) for demand in demands)))
-    query.try_for(_no_ties(stage))  # Not binding yet: the declared range may leave too few bids.
+    if isinstance(claim, DemandTruthful):
+        query.prefer(bidder.false_demand.within(Count(tuple(stage.exists))))
+        query.try_for(bidder.bids[0] == bidder.bids[1])
+    else:
+        query.try_for(_no_ties(stage))  # Not binding: the declared range may leave too few bids.
 
 
-def _no_ties(stage: Stage) -> Truth:
-    scores = [*stage.bidder.bids, *(rival.score for rival in stage.rivals)]
+def _no_ties(stage: Stage, own_bids: int = 2) -> Truth:
+    scores = [*stage.bidder.bids[:own_bids], *(rival.score for rival in stage.rivals)]
     return every(*(a != b for a, b in combinations(scores, 2)))
 
 
 class _Sketch:
     """What a weight depends on besides the tolerance, fixed as the solver has it."""
 
-    def __init__(self, query: Query, stage: Stage, lies: bool) -> None:
+    def __init__(self, query: Query, stage: Stage, claim: Property) -> None:
         self.query = query
         self.stage = stage
-        self.lies = lies
+        self.lies = claim.compares_runs
         model, bidder = query.model, stage.bidder
         self.seats = range(stage.size)
         self.order = sorted(self.seats, key=lambda seat: value_in(model, stage.places[seat]))
         self.channels = sum(holds(model, exists) for exists in stage.exists)
         counts = [*(rival.demand for rival in stage.rivals), bidder.demand]
         self.demands = [count.value_in(model) for count in counts]
+        self.false_demand: int | None = None
+        if isinstance(claim, DemandTruthful):
+            said = bidder.false_demand.value_in(model)
+            query.solver.add(formula(bidder.false_demand.exactly(said)))
+            # They are equal only above the number of channels, where one more changes nothing.
+            self.false_demand = said + (said == self.demands[stage.me])
         present = [*(rival.enters for rival in stage.rivals), bidder.eligible]
         self.present = [holds(model, truth) for truth in present]
         self.weightless = holds(model, bidder.weightless)
@@ -117,10 +130,14 @@ class _Sketch:
         if not self.present[seat]:
             return [(_LEFT_OUT, Fraction(1))]
         weight, position = self.stage.rules.rank.weight, self.order.index(seat)
-        options = [
-            (tau, weigh(weight, Profile(position, tau, self.demands[seat], self.channels)))
-            for tau in telling_tolerances(weight)
-        ]
+
+        def weighed(demand: int) -> list[tuple[float, Fraction]]:
+            taus = telling_tolerances(weight)
+            return [(t, weigh(weight, Profile(position, t, demand, self.channels))) for t in taus]
+
+        options = weighed(self.demands[seat])
+        if seat == self.stage.me and self.false_demand:
+            options = [a for a, b in zip(options, weighed(self.false_demand)) if a == b]
         zero = [option for option in options if option[1] == 0]
         positive = sorted((option for option in options if option[1] > 0), key=lambda o: o[0] == 0)
         if seat == self.stage.me:
@@ -141,7 +158,11 @@ class _Sketch:
         if not any(query.try_for(wish, MUCH_EFFORT) for wish in (small[1], True)):
             return False
         query.prefer(*(real(gain) <= EXCESS for gain in _CLEAR_GAINS))
-        query.prefer(_no_ties(stage))
+        if self.false_demand:
+            query.prefer(stage.bidder.bids[0] == stage.bidder.bids[1])  # One lie is plainer.
+            query.prefer(_no_ties(stage), _no_ties(stage, own_bids=1))
+        else:
+            query.prefer(_no_ties(stage))
         query.prefer(*small)
         self._round_off()
         return True
@@ -175,6 +196,10 @@ class _Sketch:
             tuple(self.demands[seat] for seat in order),
             default_ids(stage.size),
         )
-        if not self.lies:
-            return Case(market, seed=self.query.goal.seed)
-        return Case.of_lie(market, order.index(stage.me), bids[-1], lie, self.query.goal.seed)
+        me, seed = order.index(stage.me), self.query.goal.seed
+        if self.false_demand:
+            deviation = with_demand(market.with_offer(me, lie), me, self.false_demand)
+            return Case(market, (me,), deviation, tuple(self.seats), seed)
+        return (
+            Case.of_lie(market, me, bids[-1], lie, seed) if self.lies else Case(market, seed=seed)
+        )

@@ -21,6 +21,7 @@ from spacheck.proof.model.vacuity import Vacuity
 from spacheck.proof.model.weights import BadWeight, examine
 from spacheck.proof.solver import Answer
 from spacheck.properties.base import Property
+from spacheck.properties.manipulations import DemandTruthful
 from spacheck.results.case import Case
 from spacheck.targets.python import PythonTarget
 
@@ -89,10 +90,12 @@ class _Prover:
         if self.bidders is None or not top.within(direct_up_to):
             yield from self._induct()
         yield from self._climb(top)
-        record.close_all(
-            reason="the proof for any number of bidders does not go through for these rules, "
+        reason = (
+            "the proof for any number of bidders does not go through for these rules, "
             f"though there is no counterexample with up to {counted(top.bidders, 'bidder')}"
         )
+        for claim in record.open:
+            record.close(claim, reason=record.why_no_proof(claim) or reason)
 
     def _climb(self, top: Size) -> Iterator[None]:
         """The direct proof, on ever larger markets."""
@@ -131,7 +134,7 @@ class _Prover:
                 break
         encoding = self._encodings[size]
         assert encoding is not None
-        leads = leads_from(query, encoding.stage, claim.compares_runs)
+        leads = leads_from(query, encoding.stage, claim)
         reason = f"the model has a counterexample with up to {size}"
         if not leads:
             reason += " for some ranking weights, but no real market was found for it"
@@ -143,8 +146,9 @@ class _Prover:
             return
         most = min(self.bidders or 8, 8)  # A ranking weight need not work beyond the scope.
         checked_on = {Size(min(most, n), min(self.channels, m)) for n, m in _ABSTRACTION_CHECKS}
-        encodings = [self._encoding(size) for size in sorted(checked_on)]
-        if not all(encodings) or not self._encoding(Size(most, self.channels), final=True):
+        largest = Size(most, self.channels)
+        encodings = [self._encoding(size, final=size == largest) for size in sorted(checked_on)]
+        if not all(encodings) or not self._encoding(largest, final=True):
             return
         induction = Induction(self.rules, self.declarations, self.goal, self.channels)
         checks = [induction.can_differ_from(encoding) for encoding in encodings if encoding]
@@ -163,7 +167,9 @@ class _Prover:
     def _encoding(self, size: Size, *, final: bool = False) -> Encoding | None:
         """Compared with the code. None if the time ran out first."""
         if size not in self._encodings and time.monotonic() < self.goal.deadline:
-            encoding = Encoding(Stage(self.rules, self.declarations, *size))
+            demand_lies = any(isinstance(claim, DemandTruthful) for claim in self.record.open)
+            stage = Stage(self.rules, self.declarations, *size)
+            encoding = Encoding(stage, demand_lies=demand_lies)
             agrees = self.agreement.check(encoding, _FINAL_SAMPLES if final else _SAMPLES)
             self._encodings[size] = encoding if agrees and self.vacuity.look(encoding) else None
         return self._encodings.get(size)

@@ -8,9 +8,11 @@ from spacheck.declarations.declarations import Declarations
 from spacheck.markets.numbers import to_json_number
 from spacheck.mechanisms.assembled import Mechanism
 from spacheck.mechanisms.rules import tolerance_weight
+from spacheck.mechanisms.spa_variants import equal_weight
 from spacheck.proof.goal import Standing
 from spacheck.proof.model.claims import why_not
 from spacheck.properties.base import Property
+from spacheck.properties.manipulations import DemandTruthful
 from spacheck.properties.valid import Valid
 from spacheck.results.case import Case
 
@@ -20,6 +22,12 @@ _WEIGHT_BEHAVES = (
     "(tried on sample profiles, not proved)"
 )
 _CRASHES_ASIDE = "a run that crashes is judged by `valid` alone"
+# By identity. No number of calls can show that a function never reads the demand.
+_IGNORE_DEMAND = (tolerance_weight, equal_weight)
+_MAY_READ_DEMAND = (
+    "a false demand may change this ranking weight; the model proves the claim only for "
+    "the library's `tolerance_weight` and `equal_weight`"
+)
 
 
 class Record:
@@ -39,6 +47,13 @@ class Record:
             claim.name: Standing(reason=why_not(claim) or "the time ran out") for claim in claims
         }
 
+    def why_no_proof(self, claim: Property) -> str | None:
+        """For a claim that the model can refute, though it covers too little to prove it."""
+        weight = self.rules.rank.weight
+        if isinstance(claim, DemandTruthful) and not any(weight is w for w in _IGNORE_DEMAND):
+            return _MAY_READ_DEMAND
+        return None
+
     def proved(
         self,
         claim: Property,
@@ -48,6 +63,11 @@ class Record:
         notes: tuple[str, ...],
     ) -> None:
         complete = (bidders, channels) == self.wanted
+        if limit := self.why_no_proof(claim):
+            self.standings[claim.name] = Standing(reason=limit)
+            if complete:
+                self.close(claim)
+            return
         self.standings[claim.name] = Standing(
             scope=None if vacuity else self._scope(claim, bidders, channels),
             complete=complete and not vacuity,

@@ -62,6 +62,11 @@ class Samples:
         return [tuple(self.draws.sample(range(bidders), size)) for size in drawn if size <= bidders]
 
 
+def with_demand(market: SpectrumMarket, bidder: int, demand: int) -> SpectrumMarket:
+    demands = market.demands
+    return market._replace(demands=(*demands[:bidder], demand, *demands[bidder + 1 :]))
+
+
 def _bids(declarations: Declarations, reserve: Number) -> list[Number]:
     """Allowed bids: the lowest, the reserve, and mostly some above both."""
     low, high = declarations.range

@@ -50,9 +50,9 @@ def ranking_in(
 
 
 def as_model(
-    stage: Stage, sample: Sample, weights: Mapping[int, Fraction], i: int, lie: Any
+    stage: Stage, sample: Sample, weights: Mapping[int, Fraction], i: int, lying: SpectrumMarket
 ) -> Any:
-    """A value for every unknown: this market, as bidder i sees it."""
+    """A value for every unknown: this market, as bidder i sees it, and its report in `lying`."""
     market, bidder, model = sample.market, stage.bidder, z3.Model()
 
     def put(unknown: Any, value: Any) -> None:
@@ -77,7 +77,8 @@ def as_model(
     put(bidder.eligible, i in weights)
     put(bidder.weightless, weights.get(i) == 0)
     put_count(bidder.demand, market.demands[i])
-    for unknown, bid in zip(bidder.bids, (market.bids[i], lie)):
+    put_count(bidder.false_demand, lying.demands[i])
+    for unknown, bid in zip(bidder.bids, (market.bids[i], lying.bids[i])):
         put(unknown, bid)
     for k in stage.channels:
         put(stage.exists[k], k < market.network.channels)

@@ -1,6 +1,7 @@
 """Whether a proof holds only because nothing can happen."""
 
 from spacheck.proof.goal import Goal
+from spacheck.proof.model.bidder import HONEST, OTHER_BID
 from spacheck.proof.model.encoding import Encoding
 from spacheck.proof.model.queries import MUCH_EFFORT, Query
 from spacheck.proof.model.terms import Truth, no, some
@@ -19,7 +20,7 @@ class Vacuity:
 
     def look(self, encoding: Encoding) -> bool:
         """False if the solver gave no answer."""
-        honest, lying = encoding.lots
+        honest, lying = encoding.lots[HONEST], encoding.lots[OTHER_BID]
         differ = some(no(honest.won.equals(lying.won)), honest.payment != lying.payment)
         wins = self._ask(encoding, honest.won.at_least(1), known=self.can_win)
         matter = self._ask(encoding, differ, known=self.bids_matter)

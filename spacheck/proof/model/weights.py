@@ -34,12 +34,24 @@ def weigh(weight: Weight, profile: Profile) -> Fraction:
     except (Exception, SystemExit) as error:
         fault = f"raises {type(error).__name__}"
     else:
+        if isinstance(value, Real) and not _has_plain_arithmetic(value):
+            raise BadWeight(
+                f"the ranking weight returns a {type(value).__name__}, whose arithmetic the model "
+                "does not follow; return an int, a float or a Fraction"
+            )
         if isinstance(value, Rational):
             return Fraction(int(value.numerator), int(value.denominator))
         if isinstance(value, Real) and math.isfinite(value):
             return Fraction(float(value))
         fault = f"returns {reprlib.repr(value)}, not a finite number,"
     raise BadWeight(f"the ranking weight {fault} for {profile}", profile)
+
+
+def _has_plain_arithmetic(number: Real) -> bool:
+    """A score takes its weight's type: an int16 wraps round, and a subclass sees the bid."""
+    kind: type = type(number)
+    wide = kind.__module__ == "numpy" and kind.__name__ in ("int64", "float64")
+    return wide or kind in (bool, int, float, Fraction)
 
 
 def telling_tolerances(weight: Weight) -> list[float]:

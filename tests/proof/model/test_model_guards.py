@@ -12,7 +12,10 @@ from spacheck.mechanisms import Admit, Mechanism, Price, Rank, spa
 from spacheck.proof.goal import Goal
 from spacheck.proof.model import abstraction, coverage, encoding, obstacle, stage
 from spacheck.proof.model.agreement import Agreement
-from spacheck.proof.model.terms import every
+from spacheck.proof.model.induction import Induction
+from spacheck.proof.model.queries import Query
+from spacheck.proof.model.terms import every, no
+from spacheck.proof.solver import Answer
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 
@@ -140,7 +143,8 @@ def test_the_encoding_agrees_with_the_code_for_any_mix_of_options(seed):
     rules = random_rules(random.Random(seed))
     target = target_of(rules)
     assert obstacle(target) is None
-    model = encoding.Encoding(stage.Stage(rules, target.declarations, 5, 3))
+    unknowns = stage.Stage(rules, target.declarations, 5, 3)
+    model = encoding.Encoding(unknowns, demand_lies=seed % 2 == 0)
     assert Agreement(target, rules, Goal(properties=(), bidders=5, seed=seed)).check(model, 10)
 
 
@@ -216,3 +220,29 @@ def remembers():
 )
 def test_nothing_is_proved_of_a_weight_that_is_no_function(prove, weight):
     assert_void(prove(Mechanism(Rank(weight=weight))), "the ranking weight")
+
+
+class SeesTheBid(float):
+    def __rmul__(self, bid):
+        return 0.0 if bid > 1e30 else bid * float(self)
+
+
+@pytest.mark.parametrize("kind", [numpy.int16, numpy.uint64, numpy.float32, SeesTheBid])
+def test_nothing_is_proved_of_a_weight_with_arithmetic_of_its_own(prove, kind):
+    proof = prove(Mechanism(Rank(weight=lambda bidder: kind(2))), settings={"money": "integer"})
+    assert_void(proof, f"returns a {kind.__name__}")
+
+
+def test_a_weight_may_be_a_numpy_double(prove):
+    mechanism = Mechanism(Rank(weight=lambda bidder: numpy.sqrt(bidder.tolerance)))
+    assert prove(mechanism, ["truthful"], 2, 1).proved
+
+
+def test_a_run_that_only_may_crash_is_still_judged():
+    rules = Mechanism(price=Price(rule="next-ranked", quote="unguarded-score"))
+    goal = Goal(properties=(), bidders=None)
+    induction = Induction(rules, target_of(rules).declarations, goal, 1)
+    lot = induction.lots[0]
+    wins = every(induction.bidder.weightless, lot.won.at_least(1))
+    for ending in (lot.crashes, no(lot.crashes)):
+        assert Query(goal, wins, ending).ask() is Answer.POSSIBLE
