@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from spacheck.declarations.declarations import Between, Declarations, OneOf, is_strategy
+from spacheck.declarations.declarations import Between, Declarations, OneOf, is_row, is_strategy
 from spacheck.markets.network import Network
 from spacheck.proof.code.sampling import sampled_network
-from spacheck.search.drawn import is_row
 
 # A longer run of whole numbers becomes a symbol. A shorter one keeps the arithmetic linear.
 _MAX_LISTED = 24

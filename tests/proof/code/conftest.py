@@ -51,8 +51,9 @@ class Subject:
     def leads(self, effort=100):
         return list(find_leads(self.target, list(self.claims.values()), effort))
 
-    def caught(self):
-        return {name for name, case in self.leads() if self.confirms(name, case)}
+    def catches(self, claim):
+        leads = find_leads(self.target, list(self.claims.values()), 100)
+        return any(self.confirms(name, case) for name, case in leads if name == claim)
 
 
 @pytest.fixture

@@ -36,7 +36,7 @@ def surcharge(bids):
 @pytest.mark.parametrize("shell", SHELLS)
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_narrow_fault_is_caught(written, shell, fault):
-    assert "truthful" in written(SHELLS[shell] + FAULTS[fault]).caught()
+    assert written(SHELLS[shell] + FAULTS[fault]).catches("truthful")
 
 
 def test_a_window_above_5000_gives_a_small_robust_case(written):
@@ -58,7 +58,7 @@ def test_it_goes_on_past_what_would_end_a_proof(written, detour):
             {detour}
             return with_fee(bids, 5000 < bids[0] < 5000.5)
     """
-    assert "truthful" in written(source).caught()
+    assert written(source).catches("truthful")
 
 
 @pytest.mark.parametrize("name", ["spa-s", "second-price", "mcafee"])
