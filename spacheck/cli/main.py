@@ -4,6 +4,7 @@ import argparse
 import importlib
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
 from spacheck import __version__
@@ -77,5 +78,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # The reader has left. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CANNOT_DO_THE_JOB
+    except Exception:
+        # Python's own status for this is 1, which would read as a violated claim.
+        traceback.print_exc()
+        print("spacheck: spacheck itself failed. Please report the above.", file=sys.stderr)
         return CANNOT_DO_THE_JOB
     return status

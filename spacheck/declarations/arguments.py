@@ -65,15 +65,15 @@ def _available(
 ) -> dict[str, Any]:
     integer = declarations.money == "integer"
 
-    def as_sent(offers: tuple[Number, ...]) -> list[Any]:
+    def as_list(offers: tuple[Number, ...]) -> list[Any]:
         plain = int if integer else float
         return [plain(offer) if isinstance(offer, Number) else offer for offer in offers]
 
-    available: dict[str, Any] = {"bids": as_sent(market.bids)}
+    available: dict[str, Any] = {"bids": as_list(market.bids)}
     if isinstance(market, SpectrumMarket):
         available["market"] = SpectrumView(market, integer_bids=integer)
     else:
-        available["asks"] = as_sent(market.asks)
+        available["asks"] = as_list(market.asks)
         available |= fresh(dict(market.context))
         available |= {name: fresh(list(row)) for name, row in market.attributes.items()}
     if outcome is not None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import Number
+from spacheck.markets.numbers import ROUNDING, Number
 
 Kind: TypeAlias = Literal["spectrum", "bids", "asks", "double"]
 KINDS: tuple[Kind, ...] = ("spectrum", "bids", "asks", "double")
@@ -35,6 +35,7 @@ class Declarations:
     range: tuple[Number, Number | None] = (0, None)
     money: Literal["real", "integer"] = "real"
     rounding: Number = 0
+    precision: float = ROUNDING  # The share of the amounts that rounding in floats may reach.
     context: Mapping[str, Any] = field(default_factory=dict)
     attributes: Mapping[str, Any] = field(default_factory=dict)
     # A limit is a number, or the name of the context value or attribute that holds it.
@@ -84,3 +85,8 @@ def is_drawn(value: Any) -> bool:
 def is_strategy(value: Any) -> bool:
     # By its module, because importing Hypothesis takes longer than a short check does.
     return any(kind.__name__ == "SearchStrategy" for kind in type(value).__mro__)
+
+
+def is_row(value: Any) -> bool:
+    """Whether a fixed attribute lists each bidder's value."""
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0

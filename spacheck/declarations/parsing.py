@@ -103,6 +103,7 @@ _READERS: dict[str, Callable[[Field], Any]] = {
     "range": _range,
     "money": lambda field: field.choice(["real", "integer"]),
     "rounding": lambda field: field.number(),
+    "precision": lambda field: float(field.number(positive=True, largest=1e-3)),
     "context": lambda field: {name: _value(item) for name, item in field.entries().items()},
     "attributes": lambda field: {name: _value(item) for name, item in field.entries().items()},
     "supply": _limit,

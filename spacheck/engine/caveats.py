@@ -1,5 +1,6 @@
 """What a clean result leaves out that its reader may well think it covers."""
 
+from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.markets.numbers import Number
 from spacheck.properties.payments import BudgetBalanced
 from spacheck.targets.target import Target
@@ -31,3 +32,9 @@ def search_caveats(target: Target) -> list[str]:
     fixed = fixed_defaults(target)
     notes = [f"Only tried with {', '.join(fixed)}; declare `context` for more."] if fixed else []
     return notes + unclaimed_budget(target)
+
+
+def caveats_of_market(market: Market) -> tuple[str, ...]:
+    if isinstance(market, SpectrumMarket) and market.network.rounds_gains:
+        return ("The path loss is not even, so gains are rounded once to doubles.",)
+    return ()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from spacheck.engine.budget import DEFAULT_CALLS, Budget
 from spacheck.engine.findings import confirmed_afresh, saved
-from spacheck.engine.leads_job import LeadsJob
+from spacheck.engine.leads_job import FULL_EFFORT, LeadsJob
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import Supervision, run_job, supervise
 from spacheck.markets.market import Market
@@ -70,7 +70,7 @@ def search_target(
 def solving_for(job: SearchJob) -> list[Supervision]:
     """The solver's share of a search, if it has one."""
     spec, plan = job.spec, job.plan
-    effort = int(100 * min(1, plan.calls / DEFAULT_CALLS))
+    effort = int(FULL_EFFORT * min(1, plan.calls / DEFAULT_CALLS))
     if not effort or job.on is not None or job.reference or spec.name.startswith(PREFIX):
         return []
     until = min(plan.search_until, time.monotonic() + _SOLVER_SECONDS)

@@ -1,11 +1,12 @@
 """`run` and `verify`: one market, taken as it is."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from spacheck.declarations.declarations import Declarations
 from spacheck.declarations.parsing import check_declarations, merge
+from spacheck.engine.caveats import caveats_of_market
 from spacheck.engine.fitting import declared_by, fitted
 from spacheck.engine.job import Host, Job, Snapshot
 from spacheck.errors import SpacheckError
@@ -15,8 +16,10 @@ from spacheck.markets.outcome import Outcome
 from spacheck.mechanisms import fast
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import Property
+from spacheck.properties.efficient import Efficient
 from spacheck.properties.feasible import Feasible
 from spacheck.properties.payments import Rational
+from spacheck.properties.registry import property_named
 from spacheck.properties.valid import Valid
 from spacheck.results.case import Answer, Case, Failure, Trial
 from spacheck.results.result import Report, Result
@@ -26,7 +29,7 @@ from spacheck.search.runner import Runner
 from spacheck.targets.compiled import QUICK_IN_PYTHON, compiled_form
 from spacheck.targets.forked import ForkedTarget
 from spacheck.targets.importing import with_rules_loaded
-from spacheck.targets.target import Target, TargetSpec
+from spacheck.targets.target import Target, TargetSpec, with_whole_amounts
 
 Engine = Literal["exact", "fast"]
 
@@ -88,10 +91,20 @@ class ClearJob(Job):
 
 def _judged(name: str, judged: Property, trial: Trial) -> Result:
     scope = {"markets": 1, "bidders": trial.case.market.size, "recorded": True}
-    result = Result(target=name, property=judged.name, verdict="passed", scope=scope)
-    no_payments = isinstance(trial.outcome, Outcome) and trial.outcome.payments is None
-    reason = "the outcome has no payments" if judged.about_money and no_payments else None
-    if reason := reason or judged.skip_reason():
+    notes = caveats_of_market(trial.case.market)
+    result = Result(target=name, property=judged.name, verdict="passed", scope=scope, notes=notes)
+    answers = [answer for answer in trial[1:] if isinstance(answer, Outcome)]
+    no_payments = any(outcome.payments is None for outcome in answers)
+    reason = judged.skip_reason()
+    if judged.compares_runs or (
+        isinstance(judged, Efficient) and not judged.can_judge(trial.case.market)
+    ):
+        reason = "one recorded outcome cannot show it"
+    elif no_payments and judged.about_money:
+        reason = "the outcome has no payments"
+    elif no_payments and isinstance(judged, Agrees):
+        result = replace(result, notes=(*notes, "Payments were missing, and so not compared."))
+    if reason:
         return replace(result, verdict="skipped", reason=reason, named=isinstance(judged, Agrees))
     if breach := judged.breach(trial):
         return replace(
@@ -105,17 +118,34 @@ def verify_alone(
 ) -> Report:
     """Needs no worker, as it runs no target."""
     settings = with_rules_loaded(check_declarations(settings, "--set"), ".")
-    declarations = Declarations(**merge(declared_by(market), settings))
-    results = _on_its_own(
-        name, declarations, Trial(Case(with_one_bid_each(market, outcome)), outcome)
-    )
+    declared = declared_by(market)
+    declarations = Declarations(**merge(declared, check_declarations(settings, "--set")))
+    if declarations.kind != declared["kind"] and (
+        isinstance(market, SpectrumMarket) or declarations.kind != "double"
+    ):
+        raise SpacheckError(
+            f"the market is of kind {declared['kind']!r}, not {declarations.kind!r}"
+        )
+    trial = _recorded(market, outcome, declarations)
+    results = _on_its_own(name, declarations, trial, declarations.claims or ())
     if all(result.verdict == "skipped" for result in results):
         results = [replace(result, named=True) for result in results]
     return Report(tuple(results))
 
 
-def _on_its_own(name: str, declarations: Declarations, trial: Trial) -> list[Result]:
-    return [_judged(name, kind(declarations), trial) for kind in (Feasible, Rational)]
+def _recorded(market: Market, outcome: Outcome, declarations: Declarations) -> Trial:
+    outcome = with_whole_amounts(outcome) if declarations.money == "integer" else outcome
+    return Trial(Case(with_one_bid_each(market, outcome)), outcome)
+
+
+def _on_its_own(
+    name: str, declarations: Declarations, trial: Trial, claims: Sequence[str]
+) -> list[Result]:
+    results = []
+    for claim in dict.fromkeys([Feasible.name, Rational.name, *claims]):
+        result = _judged(name, property_named(claim, declarations), trial)
+        results.append(replace(result, named=claim in claims))
+    return results
 
 
 @dataclass(frozen=True)
@@ -133,12 +163,13 @@ class VerifyJob(Job):
         expected, arithmetic = _clear(target, market, None, self.seed)
         if isinstance(expected, Failure):
             raise SpacheckError(f"{target.name} {expected.message}\n{expected.detail}".rstrip())
-        judged_on = with_one_bid_each(market, self.outcome)
-        trial = Trial(Case(judged_on, seed=self.seed), self.outcome, None, expected)
-        results = _on_its_own(self.name, target.declarations, trial)
+        trial = _recorded(market, self.outcome, target.declarations)
+        trial = trial._replace(case=trial.case._replace(seed=self.seed), reference_outcome=expected)
+        claims = check_declarations(self.spec.settings, "--set").get("claims") or ()
+        results = _on_its_own(self.name, target.declarations, trial, claims)
         agrees = Agrees(target.declarations, self.comparison)
         result = _judged(self.name, agrees, trial)
-        if result.verdict == "violated" and judged_on is market:
+        if result.verdict == "violated" and trial.case.market is market:
             result = self._excused(result, target, agrees, trial, arithmetic == "exact")
         return Snapshot(Report((*results, result)))
 
@@ -149,8 +180,7 @@ class VerifyJob(Job):
         if exact and not agrees.difference(market, self.outcome, target(market, self.seed)):
             note = "It differs from the exact outcome, but is what floats give."
             return replace(cleared, verdict="passed", notes=(note,))
-        any_ties = self.comparison.ties == "any" or target.declarations.random == "ties"
-        if any_ties and may_have_ties(market):
+        if agrees.accepts_any_tie_break and may_have_ties(market):
             if market.size > MAX_REORDERED:
                 reason = (
                     "it differs, and the market is too large to try every way to break its ties"

@@ -3,11 +3,10 @@
 from difflib import get_close_matches
 from typing import Any
 
-from spacheck.declarations.declarations import Kind, is_drawn
+from spacheck.declarations.declarations import Kind, is_drawn, is_row
 from spacheck.errors import SpacheckError
 from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
 from spacheck.markets.structures import fresh
-from spacheck.search.drawn import is_row
 from spacheck.targets.target import Target
 
 _TAKES: dict[Kind, str] = {

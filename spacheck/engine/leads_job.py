@@ -9,6 +9,8 @@ from spacheck.results.result import Report
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import TargetSpec
 
+FULL_EFFORT = 100  # A few seconds of the solver's steps.
+
 
 @dataclass(frozen=True)
 class LeadsJob(Job):

@@ -7,12 +7,15 @@ from typing import Literal
 
 from spacheck.engine.caveats import fixed_defaults, unclaimed_budget
 from spacheck.engine.job import Host, Job, Snapshot
+from spacheck.engine.leads_job import FULL_EFFORT
 from spacheck.engine.verdicts import expectation, is_named
 from spacheck.markets.numbers import counted
 from spacheck.proof.goal import Goal, Standing, Standings
 from spacheck.properties.base import Property
 from spacheck.properties.registry import claimed_properties
+from spacheck.results.case import Case
 from spacheck.results.result import Report, Result, Verdict
+from spacheck.search.coverage import channels_of
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import Target, TargetSpec
 
@@ -41,17 +44,37 @@ class ProveJob(Job):
         wanted = [p for p in properties if self.only is None or p.name in self.only]
         goal = replace(self.goal, properties=tuple(p for p in wanted if not p.skip_reason()))
         standings: dict[str, Standing] = {}
+        hunches: list[tuple[str, Case]] = []
 
         def snapshot() -> Snapshot:
             results = (_result(target, p, standings.get(p.name, Standing())) for p in properties)
             leads = tuple((name, case) for name, s in standings.items() for case in s.leads)
-            return Snapshot(Report(tuple(results)), leads)
+            return Snapshot(Report(tuple(results)), (*leads, *hunches))
 
         host.send(snapshot())
         for news in self._standings(target, goal) if wanted else ():
             standings |= {name: _better(standings.get(name), new) for name, new in news.items()}
             host.send(snapshot())
+        for hunch in self._hunt(target, goal, standings):
+            hunches.append(hunch)
+            host.send(snapshot())
         return snapshot()
+
+    def _hunt(self, target: Target, goal: Goal, standings: Standings) -> Iterator[tuple[str, Case]]:
+        """A proof stops at the first thing that it cannot follow. A hunt for faults need not."""
+        stuck = [
+            judged
+            for judged in goal.properties
+            if (s := standings.get(judged.name)) and not (s.complete or s.leads or s.vacuous)
+        ]
+        in_time = time.monotonic() < goal.deadline
+        if stuck and in_time and isinstance(target, PythonTarget) and self.subject != "model":
+            from spacheck.proof.code import find_leads
+
+            for name, case in find_leads(target, stuck, FULL_EFFORT):
+                small = case.market.size <= (goal.bidders or case.market.size)
+                if small and channels_of(case.market) <= goal.channels:
+                    yield name, case
 
     def _standings(self, target: Target, goal: Goal) -> Iterator[Standings]:
         if not isinstance(target, PythonTarget):

@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, replace
 
 from spacheck.engine.budget import DEFAULT_CALLS
+from spacheck.engine.caveats import caveats_of_market
 from spacheck.engine.fitting import declared_by, fitted, require_one_bid_each
 from spacheck.engine.job import Host, Job, Snapshot
 from spacheck.engine.verdicts import search_results
@@ -113,7 +114,7 @@ class SearchJob(Job):
             f"The compiled engine ran {t.name} on parts of over {t.compiled_above} bidders."
             for t in runner.targets
             if isinstance(t, CompilableTarget) and t.compiled_above < self.on.size
-        ]
+        ] + list(caveats_of_market(self.on))
         results = [
             replace(r, scope={**r.scope, **extra}, notes=(*r.notes, *notes)) if r.scope else r
             for r in snapshot.report.results

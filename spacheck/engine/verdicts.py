@@ -18,6 +18,7 @@ from spacheck.targets.target import Target
 # Fewer answered calls than this say too little to be called a pass.
 _FEWEST_CALLS = 100
 _FEWEST_CALLS_IF_CUT_SHORT = 400
+_FEWEST_CALLS_OF_A_LOTTERY = 2000
 
 UNREPEATABLE = (
     "the same market got different answers, so two runs cannot be compared. If the target breaks "
@@ -79,7 +80,8 @@ def _verdict(
     if judged.about_money and state.coverage.answered and not state.coverage.priced:
         return "skipped", "the target gives no payments; `feasible` and `monotone` need none"
     if state.ended_by is None:
-        return "unknown", f"the search was stopped after {counted(state.calls, 'call')}"
+        calls = counted(state.calls, "call")
+        return "unknown", f"the search was stopped after {calls}, maybe in one that was stuck"
     if judged.name in state.doubts:
         return "unknown", state.doubts[judged.name]
     if isinstance(judged, Valid) and incident and incident.kind != "timeout":
@@ -94,6 +96,8 @@ def _by_coverage(judged: Property, state: SearchState) -> tuple[Verdict, str | N
     if state.ended_by == "markets" and not state.calls:
         return "vacuous", "no market met the target's declarations and `assume`"
     fewest = _FEWEST_CALLS if state.ended_by == "calls" else _FEWEST_CALLS_IF_CUT_SHORT
+    if judged.declarations.random == "lottery" and judged.compares_runs:
+        fewest = _FEWEST_CALLS_OF_A_LOTTERY
     if state.has_failed and (coverage.answered < fewest or not coverage.contested):
         return "unknown", "the target failed on too many markets for this to be judged"
     if coverage.answered < fewest:
@@ -103,7 +107,8 @@ def _by_coverage(judged: Property, state: SearchState) -> tuple[Verdict, str | N
         return "unknown", f"it answered only {answered}, and a pass takes {fewest}; {remedy}"
     if not isinstance(judged, Valid):
         if not coverage.with_winner:
-            return "vacuous", f"nobody won anything in {counted(coverage.markets, 'market')}"
+            markets = counted(coverage.markets, "market")
+            return "vacuous", f"nobody won in {markets}; if it takes large offers, declare `range`"
         if not coverage.contested:
             return "vacuous", "nobody competed: no bidder was left out, and no bid changed anything"
         if isinstance(judged, DeviationProperty | Efficient):
@@ -147,6 +152,9 @@ def _notes(judged: Property, state: SearchState, incident: Failure | None) -> li
     coverage, notes = state.coverage, []
     if isinstance(judged, Efficient):
         notes.append(f"`efficient` is judged on markets of up to {judged.most_bidders} bidders.")
+    if coverage.priced < coverage.answered and (judged.about_money or isinstance(judged, Agrees)):
+        unpriced = counted(coverage.answered - coverage.priced, "answer")
+        notes.append(f"Payments were None, and so not judged, in {unpriced}.")
     if state.ended_by == "time":
         notes.append("Time ended the search, so another machine may cover more or less.")
     if state.guard.stopped_at is not None:

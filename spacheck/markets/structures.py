@@ -1,6 +1,7 @@
 """Context and attribute values: copied for each call, and stored as JSON without losing type."""
 
 import math
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -14,7 +15,8 @@ MAX_NESTING = 32
 
 _IMMUTABLE = frozenset({int, float, str, bool, type(None), Fraction, Decimal, frozenset})
 _COLLECTIONS: dict[str, Any] = {"tuple": tuple, "set": set, "frozenset": frozenset, "pairs": dict}
-_FROM_TEXT: dict[str, Any] = {"fraction": Fraction, "decimal": Decimal, "float": float}
+_FROM_TEXT: dict[str, Any] = {"fraction": Fraction, "decimal": Decimal, "float": float, "text": str}
+_RATIO = re.compile(r"-?[0-9]+/[0-9]+")
 
 
 def fresh(value: Any) -> Any:
@@ -29,11 +31,24 @@ def fresh(value: Any) -> Any:
     return value.copy() if hasattr(value, "copy") else value
 
 
+def with_floats(value: Any) -> Any:
+    """For a program, which is sent JSON numbers only."""
+    if isinstance(value, Fraction | Decimal):
+        return float(value)
+    if isinstance(value, Mapping):
+        return {key: with_floats(item) for key, item in value.items()}
+    return tuple(map(with_floats, value)) if isinstance(value, list | tuple) else value
+
+
 def numbers_in(value: Any) -> Iterator[int | float]:
     if type(value) in (int, float):
         yield value
+    elif isinstance(value, Fraction | Decimal):
+        yield float(value)
     elif isinstance(value, Mapping):
         yield from numbers_in(list(value.values()))
+    elif hasattr(value, "tolist") and hasattr(value, "dtype"):
+        yield from numbers_in(value.tolist())
     elif isinstance(value, list | tuple):
         for item in value:
             yield from numbers_in(item)
@@ -47,6 +62,8 @@ def encode(value: Any, path: str, types: dict[str, str]) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         types[path] = "float"
         return str(value)
+    if isinstance(value, str) and _RATIO.fullmatch(value):
+        types[path] = "text"
     if value is None or type(value) in (int, float, str, bool):
         return value
     if isinstance(value, Fraction | Decimal):
@@ -80,6 +97,8 @@ def decode(field: Field, path: str, types: Mapping[str, str], depth: int = 0) ->
     if isinstance(value, list | tuple):
         items = enumerate(field.items())
         value = [decode(item, f"{path}[{i}]", types, depth + 1) for i, item in items]
+    if kind is None and isinstance(value, str) and _RATIO.fullmatch(value):
+        return float(field.signed())
     if kind is None:
         return float(value) if isinstance(value, Fraction) else value
     if kind in ("fraction", "decimal"):

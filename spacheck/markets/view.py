@@ -101,11 +101,8 @@ class SpectrumView:
     def to_json(self) -> dict[str, Any]:
         """The market as it would stand in a file."""
         self._use.powers = self._use.geometry = True
-        data = market_to_json(self._market, to_json_number if self.number is exact else float)
-        if self._integer_bids:
-            for bidder, bid in zip(data["bidders"], self._market.bids):
-                bidder["bid"] = int(bid)
-        return data
+        number = to_json_number if self.number is exact else float
+        return market_to_json(self._market, number, int if self._integer_bids else None)
 
     def _radio(self, numbers: Iterable[Number]) -> list[Amount]:
         self._use.powers = True

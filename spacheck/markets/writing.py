@@ -14,11 +14,13 @@ MARKET_FORMAT = 1
 _Write = Callable[[Number], Any]
 
 
-def market_to_json(market: Market, number: _Write = to_json_number) -> dict[str, Any]:
-    """`number` writes each quantity; with `float`, the result holds JSON numbers only."""
+def market_to_json(
+    market: Market, number: _Write = to_json_number, money: _Write | None = None
+) -> dict[str, Any]:
+    """`number` writes each quantity, and `money` each offer if that is to differ."""
     if isinstance(market, PlainMarket):
-        return _plain(market, number)
-    return _spectrum(market, number)
+        return _plain(market, money or number)
+    return _spectrum(market, number, money or number)
 
 
 def is_same(first: Market, second: Market) -> bool:
@@ -40,7 +42,7 @@ def _plain(market: PlainMarket, number: _Write) -> dict[str, Any]:
     return data | {"types": types} if types else data
 
 
-def _spectrum(market: SpectrumMarket, number: _Write) -> dict[str, Any]:
+def _spectrum(market: SpectrumMarket, number: _Write, money: _Write) -> dict[str, Any]:
     network = market.network
     data: dict[str, Any] = {"format": MARKET_FORMAT, "kind": "spectrum"}
     data["channels"] = network.channels
@@ -62,7 +64,7 @@ def _spectrum(market: SpectrumMarket, number: _Write) -> dict[str, Any]:
     data["bidders"] = [
         {
             "id": name,
-            "bid": [number(b) for b in bid] if isinstance(bid, tuple) else number(bid),
+            "bid": list(map(money, bid)) if isinstance(bid, tuple) else money(bid),
             "demand": demand,
             "threshold": number(threshold),
             **site,

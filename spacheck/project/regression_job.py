@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from spacheck.declarations.declarations import Between, Declarations, OneOf, is_strategy
+from spacheck.declarations.declarations import Between, Declarations, OneOf, is_row, is_strategy
 from spacheck.engine.fitting import declared_by, fitted
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.replay_job import Replayed, ReplayJob
@@ -13,7 +13,6 @@ from spacheck.markets.structures import encode
 from spacheck.properties.registry import PROPERTIES
 from spacheck.results.result import Report, Result
 from spacheck.search.curve import with_curve
-from spacheck.search.drawn import is_row
 from spacheck.search.offers import Offers
 from spacheck.search.runner import Runner
 

@@ -32,6 +32,10 @@ class Agrees(Property):
     def needs_repeatable_answers(self) -> bool:
         return True
 
+    @property
+    def accepts_any_tie_break(self) -> bool:
+        return self.comparison.ties == "any" or self.declarations.random == "ties"
+
     def skip_reason(self) -> str | None:
         if self.declarations.random == "lottery":
             return "two correct lotteries need not draw alike"
@@ -61,7 +65,7 @@ class Agrees(Property):
 
     def _allocation(self, market: Market, i: int, mine: Outcome, theirs: Outcome) -> str | None:
         gets, pair = words_for(market, i).gets, (mine.quantities[i], theirs.quantities[i])
-        if abs(pair[0] - pair[1]) > quantity_slack(theirs.quantities):
+        if abs(pair[0] - pair[1]) > quantity_slack(self.declarations, theirs.quantities):
             return _contrast(gets, units(market, pair[0]), units(market, pair[1]))
         if not isinstance(market, SpectrumMarket) or self.comparison.compare == "quantities":
             return None

@@ -9,6 +9,8 @@ from spacheck.markets.numbers import Number
 from spacheck.markets.outcome import Outcome
 from spacheck.properties.utility import demand_of, limit_of
 
+_MAX_ALLOCATIONS = 100  # Roughly, before each bidder's whole demand is added.
+
 
 def rival_allocations(market: Market, actual: Outcome, declarations: Declarations) -> list[Outcome]:
     """Among these is one with the greatest welfare, and one with the most winners.
@@ -45,8 +47,10 @@ def _plain(market: PlainMarket, declarations: Declarations) -> Iterator[tuple[Nu
     supply = limit_of(declarations.supply, market)
     caps = [demand_of(market, i, declarations) for i in range(market.size)]
     most = [(1 if supply is None else int(supply)) if cap is None else cap for cap in caps]
-    yield from product(*({0, cap} for cap in most))
-    if declarations.valuation == "single-minded" or (supply is None and not market.asks):
+    divides = declarations.valuation == "multi-minded"
+    parts = int(_MAX_ALLOCATIONS ** (1 / max(1, market.size))) if divides else 1
+    yield from product(*({*range(min(parts, int(cap) + 1)), cap} for cap in most))
+    if not divides or (supply is None and not market.asks):
         return
     # Parts of a demand are only tried in whole units, as the goods may not divide.
     buyers = sorted(range(len(market.bids)), key=lambda i: -market.offers[i])

@@ -1,6 +1,7 @@
 """The shapes a property can take.
 
 A property turns outcomes into margins, in any number type. It holds while no margin is positive.
+A condition that is only true or false has a margin of 1 when it fails.
 The search forgives a margin up to `slack`; the solver asks whether one can exceed `forgiven`.
 """
 
@@ -67,7 +68,7 @@ class RunProperty(Property):
 
     def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
         if not self.about_money:
-            return quantity_slack(outcome.quantities)
+            return quantity_slack(self.declarations, outcome.quantities)
         assert outcome.payments is not None
         rows = zip(market.offers, outcome.quantities, outcome.payments)
         return self.forgiven + money_slack(self.declarations, market, rows)
@@ -104,7 +105,7 @@ class BidProperty(Property):
 
     def slack(self, market: Market, honest: Point, other: Point) -> Number:
         if not self.about_money:
-            return quantity_slack((honest.quantity, other.quantity))
+            return quantity_slack(self.declarations, (honest.quantity, other.quantity))
         rows = [(honest.bid, p.quantity, p.payment) for p in (honest, other)] + [(other.bid, 0, 0)]
         return self.forgiven + money_slack(self.declarations, market, rows)
 

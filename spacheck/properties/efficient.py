@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from spacheck.declarations.arguments import parameter_names
 from spacheck.declarations.declarations import Declarations
 from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.markets.numbers import ROUNDING, Amount, counted, exact, show, simplest
@@ -31,6 +32,9 @@ class Efficient(Property):
 
     def skip_reason(self) -> str | None:
         declared = self.declarations
+        rule = declared.feasible
+        if rule and (declared.kind == "spectrum" or "payments" in parameter_names(rule)):
+            return "the optimum under this `feasible` rule is not known"
         if declared.kind == "bids" and declared.supply is None and declared.feasible is None:
             return "the optimum is not known: declare `supply` or a `feasible` rule"
         if declared.kind in ("asks", "double") and declared.max_quantity is None:
@@ -81,7 +85,11 @@ class Efficient(Property):
         best = self.best(market, actual, self.welfare)
         rows = [(x, q, 0) for o in (actual, best) for x, q in zip(market.offers, o.quantities)]
         loss = self.welfare(market, best) - self.welfare(market, actual)
-        return bool(loss > 0 and loss > money_slack(self.declarations, market, rows))
+        return bool(
+            loss > 0
+            and loss - market.size * self.declarations.rounding
+            > money_slack(self.declarations, market, rows)
+        )
 
     def breach(self, trial: Trial) -> Breach | None:
         market, actual = trial.case.market, trial.outcome

@@ -6,7 +6,7 @@ from typing import Any
 from spacheck.declarations.arguments import call_rule
 from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
 from spacheck.markets.network import Load
-from spacheck.markets.numbers import ROUNDING, Amount, Number, show
+from spacheck.markets.numbers import Amount, Number, show
 from spacheck.markets.outcome import Outcome
 from spacheck.properties.base import Breach, RunProperty
 from spacheck.properties.utility import demand_of, limit_of, units, words_for
@@ -84,7 +84,7 @@ class Feasible(RunProperty):
         if about[0] == "channel":
             assert isinstance(market, SpectrumMarket)
             excess = _excess(_worst_load(market, outcome, about[1]))
-            return int(excess <= max(ROUNDING, market.network.float_error))
+            return int(excess <= max(self.declarations.precision, market.network.float_error))
         return 0 if about[0] == "rule" else super().slack(market, outcome, about)
 
     def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach:

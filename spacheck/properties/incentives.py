@@ -1,7 +1,7 @@
 """Properties of how one bidder's lot changes with its own bid."""
 
 from spacheck.markets.market import Market
-from spacheck.markets.numbers import ROUNDING, Amount, Number, exact, show
+from spacheck.markets.numbers import Amount, Number, exact, show
 from spacheck.properties.base import BidProperty, Breach
 from spacheck.properties.utility import (
     Point,
@@ -51,7 +51,7 @@ class Monotone(BidProperty):
 
     def slack(self, market: Market, honest: Point, other: Point) -> Number:
         # Two bids within rounding of each other may fall on either side of a tie.
-        close = abs(other.bid - honest.bid) <= ROUNDING * honest.bid
+        close = abs(other.bid - honest.bid) <= self.declarations.precision * honest.bid
         if close and self.declarations.money == "real":
             return float("inf")
         return super().slack(market, honest, other)

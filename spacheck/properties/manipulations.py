@@ -16,6 +16,10 @@ def _instead(said: Amount, true: Amount) -> str:
     return f"{show(said)} instead of {show(true)}"
 
 
+def _is_one_liar_in_place(case: Case) -> bool:
+    return len(case.bidders) == 1 and case.owners == tuple(range(case.market.size))
+
+
 class _Manipulation(NoGain):
     def permits(self, case: Case) -> bool:
         return super().permits(case) and bool(case.bidders) and others_unchanged(case)
@@ -30,6 +34,12 @@ class DemandTruthful(_Manipulation):
         if declared.kind != "spectrum" and declared.max_quantity not in declared.attributes:
             return "bidders report no demand: `max_quantity` does not name an attribute"
         return super().skip_reason()
+
+    def permits(self, case: Case) -> bool:
+        if not (super().permits(case) and _is_one_liar_in_place(case)):
+            return False
+        markets = case.market, changed_market(case)
+        return len({demand_of(m, case.bidders[0], self.declarations) for m in markets}) == 2
 
     def lie(self, case: Case) -> str:
         market, changed, (liar,) = case.market, changed_market(case), case.bidders
@@ -49,6 +59,9 @@ class RadioTruthful(_Manipulation):
     def skip_reason(self) -> str | None:
         plain = self.declarations.kind != "spectrum"
         return "a plain market has no radio terms" if plain else super().skip_reason()
+
+    def permits(self, case: Case) -> bool:
+        return super().permits(case) and _is_one_liar_in_place(case)
 
     def received(self, case: Case, changed: Outcome, identities: Sequence[int]) -> Amount:
         """The channels on which its true receivers decode, at the power that it reported."""

@@ -121,6 +121,12 @@ class BudgetBalanced(RunProperty):
         spent, earned, budget = self._sums(market, outcome)
         yield spent - earned - budget, None
 
+    def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
+        """Each payment may have been rounded."""
+        return max(1, sum(map(bool, outcome.payments or ()))) * super().slack(
+            market, outcome, about
+        )
+
     def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach:
         spent, earned, budget = self._sums(market, outcome)
         funds = [f"buyers pay {show(earned)}"] if self.declarations.kind == "double" else []

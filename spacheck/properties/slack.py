@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 from spacheck.declarations.declarations import Declarations
 from spacheck.markets.market import Market, PlainMarket
-from spacheck.markets.numbers import ROUNDING, Amount, Number
+from spacheck.markets.numbers import Amount, Number
 from spacheck.markets.structures import numbers_in
 
 # A budget or a cap can be far above the bids, and then only its last digits reach a payment.
 _CONTEXT_ROUNDING = 1e-14
 
 
-def quantity_slack(quantities: Iterable[Amount]) -> float:
-    return ROUNDING * max(1.0, float(sum(quantities)))
+def quantity_slack(declarations: Declarations, quantities: Iterable[Amount]) -> float:
+    return declarations.precision * max(1.0, float(sum(quantities)))
 
 
 def money_slack(
@@ -26,7 +26,7 @@ def money_slack(
     amounts = [1 if highest is None else min(1, highest), *market.offers]
     for bid, quantity, payment in rows:
         amounts += [bid, bid * quantity, abs(payment)]
-    slack = ROUNDING * float(max(amounts))
+    slack = declarations.precision * float(max(amounts))
     if isinstance(market, PlainMarket) and market.context:
         finite = (abs(x) for x in numbers_in(market.context) if abs(x) < 1e12)
         slack += _CONTEXT_ROUNDING * max(finite, default=0)

@@ -75,7 +75,7 @@ class Anonymous(DeviationProperty):
     def _changes(self, case: Case, outcome: Outcome, changed: Outcome) -> list[tuple[int, int]]:
         """(place in the market, place in the deviation) of each bidder whose lot differs."""
         assert case.owners is not None
-        quantity = quantity_slack(outcome.quantities)
+        quantity = quantity_slack(self.declarations, outcome.quantities)
         money = self.declarations.rounding + super().slack(case, outcome, changed)
         before, after = outcome.payments, changed.payments
         return [

@@ -48,7 +48,10 @@ def tell(example: Counterexample, *, stacked: bool = False) -> Iterator[Renderab
         and example.arithmetic == "float"
     ):
         yield Text()
-        yield plain("If prices are rounded on purpose, declare by how much: --set rounding=0.01")
+        yield plain(
+            "If prices are rounded on purpose, say by how much: --set rounding=0.01. "
+            "For float32, or a price found by bisection: --set precision=1e-6."
+        )
     if example.also:
         larger = example.also
         offers = ", ".join(map(show, larger.market.offers))

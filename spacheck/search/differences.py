@@ -33,8 +33,7 @@ def is_excused(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
         return _agree_when_all_are_nudged(runner, agrees, trial)
     if real and _rounding_decided(runner, agrees, trial):
         return True
-    any_ties = agrees.comparison.ties == "any" or runner.declarations.random == "ties"
-    return any_ties and _a_tie_decided(runner, agrees, trial)
+    return agrees.accepts_any_tie_break and _a_tie_decided(runner, agrees, trial)
 
 
 def _twins(runner: Runner, market: Market) -> list[list[int]]:
@@ -85,13 +84,16 @@ def _rounding_decided(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
     if len(on_boundary) != 1:
         return bool(on_boundary)
     offer = on_boundary[0]
-    declared = [c for target in runner.targets for c in target.constants]
-    if isinstance(market, PlainMarket):
-        declared += numbers_in(market.context)
     # A rival at the end of the declared range may be on the boundary too, with no room to cross it.
     if any(x and x != offer and x in runner.declarations.range for x in offers):
         return True
-    return not (is_short_binary(offer) or offer in declared)
+    terms = []
+    if isinstance(market, PlainMarket):
+        terms = list(numbers_in([market.context, market.attributes]))
+    if offer in terms or any(offer in target.constants for target in runner.targets):
+        return False
+    # Not a number that we know of. It is a hidden constant if there is nothing to compute it from.
+    return bool(terms) or significant(offer, 6) != offer
 
 
 def _agree_when_all_are_nudged(runner: Runner, agrees: Agrees, trial: Trial) -> bool:

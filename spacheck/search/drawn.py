@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from spacheck.declarations.declarations import Between, Declarations, OneOf, is_strategy
+from spacheck.declarations.declarations import Between, Declarations, OneOf, is_row, is_strategy
 from spacheck.errors import SpacheckError
 from spacheck.markets.market import PlainMarket
 from spacheck.markets.numbers import Number, significant
@@ -119,7 +119,3 @@ class Variables:
             present = sorted(dice.some(range(self.most_bidders), size))
             attributes |= {name: tuple(row[i] for i in present) for name, row in self.rows.items()}
         return PlainMarket(tuple(bids), tuple(asks), context, attributes)
-
-
-def is_row(value: Any) -> bool:
-    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0

@@ -75,6 +75,7 @@ class Examination:
         if self.abandoned or (self.declarations.assume and not admits(self.declarations, market)):
             return None
         outcome = self.runner.run(market, seed)
+        theirs = None
         if self._agrees:
             theirs = self.runner.run_reference(market, seed)
             assert theirs is not None
@@ -87,7 +88,8 @@ class Examination:
             self.abandoned |= outcome.costly
             return None
         self.answered += 1
-        self.priced += outcome.payments is not None
+        unpriced = isinstance(theirs, Outcome) and theirs.payments is None
+        self.priced += outcome.payments is not None and not unpriced
         allocation = (outcome.channels or outcome.quantities, outcome.powers)
         properties = self._of_runs
         if same_terms and allocation in self._judged:

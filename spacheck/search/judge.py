@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Literal
 
-from spacheck.declarations.arguments import admits
 from spacheck.markets.edges import rounding_could_decide
 from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.markets.outcome import Outcome
@@ -15,18 +14,17 @@ from spacheck.results.result import Counterexample
 from spacheck.search import chance
 from spacheck.search.differences import is_excused
 from spacheck.search.runner import Runner
-from spacheck.search.simplicity import ties_in
 from spacheck.search.ties import untied
 
 # A fault that turns on an unseeded coin shows within this many runs, but for bad luck of 1e-9.
 _TRIES = 30
-_RUNS_DESPITE_TIES = 100
 
 
 class Judge:
     def __init__(self, runner: Runner) -> None:
         self.runner = runner
         self.excused = 0  # Cases that rounding at a threshold or a tie could explain.
+        self.varies_without_ties = False
         self._same = Agrees(runner.declarations, Comparison(compare="quantities"))
 
     def check(self, judged: Property, case: Case, *, quick: bool = False) -> Counterexample | None:
@@ -34,31 +32,41 @@ class Judge:
         random = self.runner.declarations.random
         if random and isinstance(judged, BidProperty):
             weigh = chance.despite_ties if random == "ties" else chance.in_expectation
-            found = weigh(self.runner, judged, case, quick)
-            return None if found is None or self._excuses(judged, found[0]) else self._built(*found)
+            if found := weigh(self.runner, judged, case, quick):
+                return None if self._excuses(judged, found[0]) else self._built(*found)
+            if random == "lottery" or (not quick and self._varies_off_its_ties(case)):
+                return None
         trial = self.runner.trial(case)
         breach = judged.breach(trial)
         if breach is None or self._excuses(judged, trial):
             return None
-        if isinstance(judged, DeviationProperty) and not self._persists(judged, case, quick):
+        if judged.compares_runs and not self._needs_no_tie(judged, case, quick):
             self.excused += 1
             return None
         return self._built(trial, breach)
 
-    def _persists(self, judged: DeviationProperty, case: Case, quick: bool) -> bool:
-        """Whether the breach is there however ties fall, where they may fall any way."""
+    def _needs_no_tie(self, judged: Property, case: Case, quick: bool) -> bool:
+        """Whether the breach stands off every tie, if the property or target sets ties aside."""
         declarations = self.runner.declarations
-        variants = []
-        if judged.ties_aside:
-            variants = untied(case, integer=declarations.money == "integer")
-            variants = [v for v in variants if admits(declarations, v.market)]
-            lone_pair = case.market.size == 2 and not ties_in(case.market)
-            if not variants and not (lone_pair and declarations.money == "integer"):
-                return False
-        if declarations.random:
-            seeds = range(1, 20 if quick else _RUNS_DESPITE_TIES)
-            variants += [case._replace(seed=(case.seed + k) % 2**32) for k in seeds]
-        return all(judged.breach(self.runner.trial(variant)) for variant in variants)
+        if not (
+            declarations.random or (isinstance(judged, DeviationProperty) and judged.ties_aside)
+        ):
+            return True
+        variants = untied(case, declarations)
+        if not variants or not all(judged.breach(self.runner.trial(v)) for v in variants):
+            return False
+        if not declarations.random:
+            return True
+        if declarations.money == "integer" and not isinstance(judged, DeviationProperty):
+            return False  # Whole numbers may tie in ways that no nudge is sure to undo.
+        return quick or all(map(self.repeats, variants))
+
+    def _varies_off_its_ties(self, case: Case) -> bool:
+        declarations = self.runner.declarations
+        if not self.varies_without_ties and declarations.money == "real":
+            variants = untied(case, declarations)
+            self.varies_without_ties = bool(variants) and not any(map(self.repeats, variants))
+        return self.varies_without_ties
 
     def insist(self, judged: Property, case: Case) -> Counterexample | None:
         """`check`, but one run that breaks a property is enough, however seldom it comes."""

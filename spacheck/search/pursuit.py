@@ -22,6 +22,9 @@ _SECONDS_TO_POLISH = 40.0
 _SECONDS_TO_POLISH_A_CRASH = 5.0
 
 _UNCONFIRMED = "time ran out before a suspected fault was confirmed or cleared"
+_MORE_THAN_TIES = (
+    "its answers vary even where nothing ties. If that is meant, declare random=lottery"
+)
 _UNREPRODUCED = (
     "one run broke it, but the same market did not do so again. The target may keep state between "
     "calls, which it should reset, or draw at random, which `random` declares"
@@ -70,6 +73,8 @@ class Pursuit:
     def _confirm(self, judged: Property, case: Case) -> Counterexample | None:
         excused = self.judge.excused
         example = self.judge.insist(judged, case)
+        if self.judge.varies_without_ties:
+            self.state.doubts[judged.name] = _MORE_THAN_TIES
         if example is None and self.judge.excused > excused:
             self.state.excused += 1
             return None

@@ -6,6 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from spacheck.declarations.declarations import Declarations
+from spacheck.errors import SpacheckError
 from spacheck.markets.market import Market, SpectrumMarket, default_ids
 from spacheck.markets.numbers import Number, significant
 from spacheck.markets.structures import numbers_in
@@ -46,6 +47,13 @@ class GeneratedMarkets(Source):
         self.declarations = declarations
         self.offers = offers
         self.variables = None if declarations.kind == "spectrum" else Variables(declarations, seed)
+        fewest = declarations.bidders[0] * (2 if declarations.kind == "double" else 1)
+        for name, row in self.variables.rows.items() if self.variables else ():
+            if len(row) < max(1, fewest):
+                raise SpacheckError(
+                    f"attributes.{name}: a list gives one value for each bidder, and the smallest "
+                    f"market has {max(1, fewest)}; lengthen it, or draw values with one_of"
+                )
         tiny = self._tiny_plain(seed) if self.variables else self._tiny_spectrum()
         self.tiny = [task for task in tiny if declarations.allows_size(task.market)]
 

@@ -1,27 +1,42 @@
 """Moves a case off every tie, to see whether its fault needs one."""
 
+from collections.abc import Sequence
+
+from spacheck.declarations.arguments import admits
+from spacheck.declarations.declarations import Declarations
 from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.markets.numbers import Number
 from spacheck.results.case import Case
+from spacheck.search.simplicity import ties_in
 
 
-def untied(case: Case, *, integer: bool) -> list[Case]:
-    """Two ways to nudge each true bidder by its own amount. None if a tie cannot be undone."""
-    market = case.market
-    assert case.deviation is not None and case.owners is not None
-    if 0 in market.offers or _has_weightless_rivals(market):
-        return []
+def untied(case: Case, declarations: Declarations) -> list[Case]:
+    """Up to two ways to nudge each true bidder by its own amount. Empty if no way works."""
+    market, size = case.market, case.market.size
+    if isinstance(market, SpectrumMarket) and market.network.tolerances.count(0) > 1:
+        return []  # Their scores are 0 whatever they bid.
     cases = []
-    for steps in (range(market.size), range(market.size - 1, -1, -1)):
-        # Powers of three, so that no two sums of offers stay equal either.
-        offers: list[Number] = [
-            offer * 3 ** (market.size + 2) + 3**step if integer else offer * (1 - 1e-7 * 1.7**step)
-            for offer, step in zip(market.offers, steps)
-        ]
-        deviation = case.deviation.with_offers([offers[owner] for owner in case.owners])
-        cases.append(case._replace(market=market.with_offers(offers), deviation=deviation))
+    for steps in (range(size), range(size - 1, -1, -1)):
+        for sign in (1, -1):
+            moves = [sign * _nudge(x, step, declarations) for x, step in zip(market.offers, steps)]
+            moved = case._replace(market=_moved(market, moves))
+            if case.deviation is not None and case.owners is not None:
+                moved = moved._replace(
+                    deviation=_moved(case.deviation, [moves[i] for i in case.owners])
+                )
+            markets = [m for m in (moved.market, moved.deviation) if m is not None]
+            if all(admits(declarations, m) and not ties_in(m) for m in markets):
+                cases.append(moved)
+                break
     return cases
 
 
-def _has_weightless_rivals(market: Market) -> bool:
-    return isinstance(market, SpectrumMarket) and market.network.tolerances.count(0) > 1
+def _nudge(offer: Number, step: int, declarations: Declarations) -> Number:
+    # The amounts grow faster than the steps, so that equal sums of offers part too.
+    if declarations.money == "integer":
+        return step * (step + 1) // 2
+    return float(max(1e-7 * (offer or 1), 2 * declarations.rounding) * 1.7**step)
+
+
+def _moved(market: Market, moves: Sequence[Number]) -> Market:
+    return market.with_offers([offer + move for offer, move in zip(market.offers, moves)])

@@ -2,12 +2,13 @@
 
 import dataclasses
 import functools
-import math
+import sys
 import sysconfig
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 from spacheck.markets.numbers import Number, simplest
@@ -27,8 +28,8 @@ def constants_in(function: Callable[..., Any]) -> tuple[Number, ...]:
         if id(value) in seen or len(seen) > _MAX_OBJECTS:
             continue
         seen.add(id(value))
-        if type(value) in (int, float, Fraction):
-            if 1e-6 <= abs(value) <= 1e18 and math.isfinite(value):
+        if type(value) in (int, float, Fraction, Decimal):
+            if value == value and 1e-6 <= abs(value) <= 1e18:
                 found[simplest(abs(value) if type(value) is int else abs(float(value)))] = None
         else:
             queue += _parts(value, anywhere=value is function)
@@ -63,7 +64,9 @@ def _parts(value: Any, *, anywhere: bool) -> list[Any]:
         return list(value.values() if kind is dict else value)[:50]
     if isinstance(value, type):
         return [item for item in vars(value).values() if type(item) in (FunctionType, int, float)]
-    if dataclasses.is_dataclass(value) or anywhere:
+    module = sys.modules.get(kind.__module__)
+    holds_settings = kind is SimpleNamespace or _is_users(getattr(module, "__file__", None))
+    if dataclasses.is_dataclass(value) or holds_settings or anywhere:
         return [*getattr(value, "__dict__", {}).values(), kind]
     return []
 

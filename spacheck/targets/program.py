@@ -8,8 +8,9 @@ from typing import Any
 from spacheck.declarations.declarations import Declarations
 from spacheck.errors import SpacheckError
 from spacheck.markets.files import parse_json
-from spacheck.markets.market import Market, SpectrumMarket
+from spacheck.markets.market import Market, PlainMarket
 from spacheck.markets.outcome import ShapeError, read_outcome
+from spacheck.markets.structures import with_floats
 from spacheck.markets.view import RadioUse
 from spacheck.markets.writing import market_to_json
 from spacheck.results.case import Answer, Failure
@@ -80,14 +81,11 @@ class ProgramTarget(ServedTarget):
         return with_whole_amounts(outcome) if declared.money == "integer" else outcome
 
     def _request(self, market: Market, seed: int) -> bytes:
-        data = market_to_json(market, float)
+        if isinstance(market, PlainMarket):
+            context, attributes = with_floats(market.context), with_floats(market.attributes)
+            market = market._replace(context=context, attributes=attributes)
+        data = market_to_json(market, float, int if self.declarations.money == "integer" else float)
         data.pop("types", None)
-        if self.declarations.money == "integer":
-            if isinstance(market, SpectrumMarket):
-                for bidder, bid in zip(data["bidders"], market.bids):
-                    bidder["bid"] = int(bid)
-            else:
-                data |= {"bids": list(map(int, market.bids)), "asks": list(map(int, market.asks))}
         return json.dumps(data | {"seed": seed}).encode() + b"\n"
 
     def _require_start(self) -> None:

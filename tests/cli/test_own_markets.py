@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import spacheck
+
 MARKET_FILE = Path(__file__).parents[2] / "docs" / "examples" / "market.json"
 MARKET = json.loads(MARKET_FILE.read_text())
 OUTCOME = {"channels": [[0], [], [0, 1]], "payments": [7, 0, 0]}
@@ -128,3 +130,19 @@ def test_on_real_transmitters(cli, public_data, name, options):
         cli("check", "spa-s-no-reallocation", "--fail-fast", *words).verdicts["truthful"]
         == "violated"
     )
+
+
+def test_verify_honours_declarations():
+    market = {"format": 1, "kind": "plain", "bids": [2 * 10**9, 1]}
+    outcome = {"quantities": [1, 0], "payments": [2e9 + 1, -1]}
+    report = spacheck.verify(market, outcome, money="integer", claims="no-subsidy,truthful")
+    found = {result.property: result.verdict for result in report.results}
+    assert (found["rational"], found["no-subsidy"]) == ("violated", "violated")
+    assert found["truthful"] == "skipped"
+    with pytest.raises(spacheck.SpacheckError, match="of kind 'spectrum'"):
+        spacheck.verify(MARKET, OUTCOME, kind="bids")
+
+
+def test_a_ratio_in_the_context_is_a_number():
+    market = {"format": 1, "kind": "plain", "bids": [5], "context": {"reserve": "9/2"}}
+    assert spacheck.run("second-price", market).payments == (4.5,)

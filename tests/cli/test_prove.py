@@ -84,6 +84,37 @@ def test_a_configured_name_is_proved_with_its_declarations_and_defaults_are_stat
     assert "fee = 0, the parameter's default" in result["scope"]["assumptions"]
 
 
+def test_a_method_may_share_its_name_with_a_command(cli, write):
+    write(
+        "mine.py",
+        """
+        import spacheck
+
+        class Sale:
+            def run(self, bids):
+                return {bids.index(max(bids)): [0, *sorted(bids)][-2]}
+
+        def auction(bids):
+            return spacheck.from_winners(len(bids), Sale().run(bids))
+
+        def delegating(bids):
+            return spacheck.run("first-price", {"format": 1, "kind": "plain", "bids": bids})[:2]
+        """,
+    )
+    words = ("--bidders", 2, "--claims", "truthful", "--json", "-")
+    assert cli("prove", "mine.py:auction", *words).verdicts["truthful"] == "proved"
+    assert cli("prove", "mine.py:delegating", *words, "--time", 4).verdicts["truthful"] != "proved"
+
+
+def test_code_that_cannot_be_proved_is_still_hunted_for_a_fault(cli, write):
+    hook = "hash(bids[0]); price *= not int('5' + '000') < max(bids) < int('5' + '001')"
+    write("mine.py", VICKREY.format(hook=hook))
+    assert (
+        cli("prove", "mine.py:auction", "--bidders", 2, "--json", "-").verdicts["truthful"]
+        == "violated"
+    )
+
+
 def test_queries_are_exported(cli, tmp_path):
     assert cli("prove", "spa-s", "--bidders", 4, "--smtlib", "queries").status == 0
     assert "(check-sat)" in next((tmp_path / "queries").glob("*.smt2")).read_text()

@@ -95,3 +95,24 @@ def test_a_deviation_that_the_declarations_rule_out_is_vacuous():
 def test_properties_without_meaning_are_skipped():
     found = verdicts(second_price, claims="radio-truthful,demand-truthful,efficient,feasible")
     assert set(found.values()) == {"passed", "skipped"} and found["efficient"] == "skipped"
+
+
+def test_anonymity_is_really_tested_in_a_small_range_of_whole_numbers():
+    declared = {"claims": "anonymous", "money": "integer", "range": (0, 100), "bidders": (3, 5)}
+    assert verdicts(favours_the_first, **declared)["anonymous"] == "violated"
+    assert verdicts(second_price, **declared)["anonymous"] == "passed"
+
+
+def test_declared_rounding_reaches_anonymity_and_efficiency():
+    def in_cents(bids):
+        return second_price([round(bid, 2) for bid in bids])
+
+    found = verdicts(in_cents, claims="anonymous,efficient", rounding=0.01, supply=1)
+    assert set(found.values()) == {"passed"}
+
+
+def test_an_unsold_unit_is_inefficient_under_a_rule_too():
+    found = verdicts(
+        second_price, claims="efficient", supply=2, feasible=lambda quantities: max(quantities) <= 1
+    )
+    assert found["efficient"] == "violated"

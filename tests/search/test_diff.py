@@ -1,9 +1,11 @@
+import math
 import random
 
 import pytest
 
 from spacheck.mechanisms import Admit, Mechanism, Rank, spa_s
 from spacheck.mechanisms.textbook import position_vcg, second_price, weighted_second_price
+from spacheck.mechanisms.textbook_faults import strict_reserve
 from spacheck.properties.agrees import Comparison
 from tests.searching import search
 
@@ -104,3 +106,29 @@ def test_two_targets_that_never_allocate_agree_vacuously():
         return [0] * len(bids), [0] * len(bids)
 
     assert agrees(nothing, nothing).verdict == "vacuous"
+
+
+def test_a_reserve_that_is_not_declared_counts_too():
+    def refusing(bids):
+        return strict_reserve(bids, float("4.2"))
+
+    example = agrees(refusing, lambda bids: second_price(bids, float("4.2"))).counterexample
+    assert example.market.bids == (4.2,)
+
+
+def test_a_round_bid_on_a_computed_threshold_is_no_difference():
+    def by_virtual_value(bids, top):
+        best = max(bids)
+        sells = best - (1 - best / top) / (1 / top) >= 0
+        return (
+            second_price(bids, top / 2 if sells else math.inf)
+            if best >= top / 2
+            else second_price(bids, top)
+        )
+
+    result = agrees(
+        by_virtual_value,
+        lambda bids, top: second_price(bids, top / 2),
+        context={"top": {"between": [1, 100]}},
+    )
+    assert result.verdict == "passed"

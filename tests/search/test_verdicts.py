@@ -342,3 +342,25 @@ def test_a_pass_says_what_was_not_tried():
 
     notes = " ".join(search(procure, context={"budget": 10}).report["truthful"].notes)
     assert "fee = 0" in notes and "`budget-balanced` is claimed" in notes
+
+
+@pytest.mark.parametrize(("coin", "verdict"), [(random, "violated"), (random.Random(3), "unknown")])
+def test_declaring_ties_does_not_excuse_other_randomness(coin, verdict):
+    def sometimes_first_price(bids):
+        won, prices = second_price(bids)
+        return won, [x * max(bids) for x in won] if coin.random() < 0.15 else prices
+
+    assert verdicts(sometimes_first_price, random="ties", claims="truthful")["truthful"] == verdict
+
+
+def test_float32_passes_once_its_precision_is_declared():
+    def single(bids):
+        return second_price(list(np.array(bids, dtype=np.float32)))
+
+    assert verdicts(single)["truthful"] == "violated"
+    assert set(verdicts(single, precision=1e-6, claims=PRICES).values()) == {"passed"}
+
+
+def test_too_short_a_list_of_attributes_is_an_error():
+    with pytest.raises(SpacheckError, match=r"attributes\.sizes"):
+        search("greedy-knapsack", attributes={"sizes": [1, 2]}, bidders=(3, None))

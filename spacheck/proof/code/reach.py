@@ -48,6 +48,9 @@ from spacheck.proof.code.state import Live, State
 
 _MAX_OBJECTS = 20_000
 
+# Common names for a user's own methods. spacheck's functions of those names refuse a symbol.
+_COMMANDS = frozenset({"audit", "check", "diff", "prove", "replay", "run", "verify"})
+
 
 class Reach:
     def __init__(self, roots: list[Any]) -> None:
@@ -262,6 +265,8 @@ class Reach:
                 read += 1
             for module in list(self._modules):
                 for name in sorted(self._attributes):
+                    if module.__name__ == "spacheck" and name in _COMMANDS:
+                        continue
                     lazy = module.__name__ == "spacheck" and hasattr(module, name)
                     if lazy and name not in vars(module):
                         vars(module)[name] = getattr(module, name)
