@@ -13,13 +13,14 @@ test: .venv/.test
 	$(BIN)/python -m compileall -q spacheck
 	$(BIN)/pytest -n auto tests properties
 
-lint: .venv/.lint
+# mypy reads the optional libraries too, which come with the tests.
+lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-reports: .venv/.test
+reports: .venv/.test .venv/.bench
 	$(BIN)/python -m tests.benchmarks
 
 $(BIN)/python:
@@ -29,6 +30,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet -e .
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.test .venv/.lint .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e ".[$*]"
 	@touch $@
