@@ -5,7 +5,7 @@ from functools import cache
 import spacheck
 from properties.paper import showing
 from properties.paper.finding import Finding
-from spacheck.reporting.terminal import proof_extent, small_print
+from spacheck.reporting.phrases import proof_extent, small_print
 
 AUCTIONS = {"spa-s": "SPA-S", "spa-m": "SPA-M"}
 

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from spacheck.markets.numbers import show, significant
 from spacheck.properties.base import BidProperty, Breach
@@ -20,6 +21,7 @@ _FALSE_ALARM = 1e-9
 _STAGES = ((60, 1.5), (400, 2.5), (1600, 3.0), (6400, 4.0), (25_600, 6.0))
 # No verdict on fewer: a rare and large payment may be just what makes the lottery truthful.
 _FEWEST_RUNS = 6400
+_RUNS_FOR_SHRINKING = 400
 
 
 def _samples(
@@ -72,31 +74,37 @@ def in_expectation(runner: Runner, judged: BidProperty, case: Case, quick: bool)
     source = _samples(runner, judged, case)
     samples: list[tuple[Trial, Point, Point]] = []
     for runs, promise in _STAGES:
-        samples += [sample for _, sample in zip(range(runs - len(samples)), source)]
-        if len(samples) < runs or judged.premise(*samples[0][1:], seller) <= 0:
+        samples += islice(source, runs - len(samples))
+        if len(samples) < runs or judged.premise(samples[0][1], samples[0][2], seller) <= 0:
             return None
-        honest, other = (mean_point([sample[side] for sample in samples]) for side in (1, 2))  # type: ignore[misc]
+        honest, other = mean_point([s[1] for s in samples]), mean_point([s[2] for s in samples])
         columns = zip(*(judged.margins(mine, theirs, seller) for _, mine, theirs in samples))
         margins = max(([float(x) for x in column] for column in columns), key=math.fsum)
-        mean, spread = statistics.fmean(margins), _deviation(margins)
+        mean, stake = statistics.fmean(margins), _stake(judged, samples)
         clear = mean - float(judged.slack(market, honest, other))
-        if clear <= promise * spread / math.sqrt(runs):
+        # Go on only while the gain stands out, and is one that the last stage could confirm.
+        noise = promise * _deviation(margins) / math.sqrt(runs)
+        if clear <= max(noise, _bernstein(margins, stake, _STAGES[-1][0])):
             return None
-        doubt = _bernstein(margins, _stake(judged, samples))
+        doubt = _bernstein(margins, stake, runs)
         sure = runs >= _FEWEST_RUNS and clear > doubt
-        if sure or (
-            quick and runs >= 400 and clear > 2 * _bernstein(margins * 16, _stake(judged, samples))
-        ):
+        likely = runs >= _RUNS_FOR_SHRINKING and clear > 2 * _bernstein(
+            margins, stake, _FEWEST_RUNS
+        )
+        if sure or (quick and likely):
             breach = judged.explain(market, bidder, _rounded(honest), _rounded(other))
-            evidence = (
-                f"These are means of {runs:,} paired runs; one run is shown. The true mean is "
-                f"off by {show(significant(mean - doubt, 3))} or more, but for a chance of "
-                f"{_FALSE_ALARM:g} (an empirical Bernstein bound, taking no run to be more extreme "
-                "than those seen or than the amounts at stake)."
-            )
             text = f"On average: {breach.explanation}"
-            return samples[0][0], breach._replace(explanation=text), evidence
+            return samples[0][0], breach._replace(explanation=text), _evidence(runs, mean - doubt)
     return None
+
+
+def _evidence(runs: int, least: float) -> str:
+    return (
+        f"These are means of {runs:,} paired runs; one run is shown. The true margin is "
+        f"{show(significant(least, 3))} or more, but for a chance of {_FALSE_ALARM:g} (an "
+        "empirical Bernstein bound, taking no run to be more extreme than those seen or than the "
+        "amounts at stake)."
+    )
 
 
 def _deviation(values: list[float]) -> float:
@@ -112,9 +120,9 @@ def _stake(judged: BidProperty, samples: list[tuple[Trial, Point, Point]]) -> fl
     return float(max(max(value * point.quantity, abs(point.payment)) for point in points))
 
 
-def _bernstein(margins: list[float], stake: float) -> float:
+def _bernstein(margins: list[float], stake: float, runs: int) -> float:
     """How far the true mean can lie below the sample's (Maurer and Pontil, 2009, Theorem 4)."""
-    runs, log = len(margins), math.log(2 * len(_STAGES) / _FALSE_ALARM)
+    log = math.log(2 * len(_STAGES) / _FALSE_ALARM)
     width = max(stake, max(margins) - min(margins))
     return _deviation(margins) * math.sqrt(2 * log / runs) + 7 * width * log / (3 * (runs - 1))
 

@@ -265,8 +265,9 @@ def lottery(price_factor):
 
 def test_a_lottery_is_judged_in_expectation():
     assert verdicts(lottery(1))["truthful"] == "violated"
-    found = verdicts(lottery(1), random="lottery", claims=PRICES, calls=20_000)
-    assert set(found.values()) == {"passed"}
+    report = search(lottery(1), random="lottery", claims=PRICES, calls=20_000).report
+    assert {result.verdict for result in report.results} == {"passed"}
+    assert report["truthful"].scope["markets"] >= 10
 
 
 def test_an_untruthful_lottery_is_caught_with_its_evidence():

@@ -20,7 +20,9 @@ def state_of(function: Callable[..., Any]) -> list[Any]:
             seen[id(value)] = value
             picture.append(_looks(value))
             queue += _reached_from(value)
-    return picture
+    # Also the global generators. numpy loads its own on first use, so it may not be in reach yet.
+    numpy_random = sys.modules.get("numpy.random")
+    return [*picture, random.getstate(), numpy_random and repr(numpy_random.get_state())]
 
 
 def _looks(value: Any) -> Any:
