@@ -65,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if chosen is not None and chosen not in COMMANDS:
             raise SpacheckError(f"{chosen!r} is not a command.{suggestion(chosen, COMMANDS)}")
         if chosen is not None and os.name != "posix":
-            raise SpacheckError("it runs on Linux and macOS; on Windows, use WSL")
+            raise SpacheckError("it needs Linux or another POSIX system; on Windows, use WSL")
         arguments = build_parser(chosen).parse_args(words)
         status: int = arguments.run(arguments)
         sys.stdout.flush()

@@ -1,7 +1,7 @@
 """The results of a check. They are frozen data: a reporter only has to lay them out."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -112,6 +112,9 @@ class Report:
             tuple(error for part in parts for error in part.errors),
             any(part.interrupted for part in parts),
         )
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
 
     def __getitem__(self, property_name: str) -> Result:
         """The first result for a property."""

@@ -10,6 +10,7 @@ from spacheck.targets.target import WARM_UP, Target
 
 class ServedTarget(Target):
     _child: Child | None = None
+    _hung: tuple[Market, int, Failure] | None = None
     has_timed_out = False
 
     @abstractmethod
@@ -21,9 +22,13 @@ class ServedTarget(Target):
     ) -> Answer: ...
 
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
+        if self._hung and self._hung[0] is market and self._hung[1] == seed:
+            return self._hung[2]  # It has been waited for twice already.
         answer = self._try(market, seed, exact)
         if isinstance(answer, Failure) and answer.kind == "timeout" and not self.hurried_timeout:
             answer = self._try(market, seed, exact)  # A busy machine is not the target's fault.
+            if isinstance(answer, Failure) and answer.kind == "timeout":
+                self._hung = market, seed, answer
         return answer
 
     def _try(self, market: Market, seed: int, exact: bool) -> Answer:
