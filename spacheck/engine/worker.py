@@ -7,6 +7,7 @@ supervisor's end of standard input closes, it kills every process that the job h
 import contextlib
 import ctypes
 import faulthandler
+import gc
 import mmap
 import os
 import pickle
@@ -46,6 +47,7 @@ def _work(request: bytes, events: IO[bytes], shared: memoryview) -> None:
 
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     faulthandler.enable(2)
+    gc.set_threshold(20_000)  # A search makes many short-lived tuples, and few cycles.
     sys.stdout, sys.stderr = metered(1, shared), metered(2, shared)
     import_path, directory, pickled = pickle.loads(request)
     sys.path += [folder for folder in import_path if folder not in sys.path]

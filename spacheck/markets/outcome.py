@@ -73,7 +73,9 @@ def read_outcome(
         return Outcome(quantities, payments)
     count = market.network.channels
     rows = enumerate(_entries(allocation, first, size))
-    channels = tuple([_channels(row, bidder, count) for bidder, row in rows])
+    channels = tuple(
+        [() if type(row) is list and not row else _channels(row, i, count) for i, row in rows]
+    )
     if powers is not None:
         powers = _amounts(powers, "powers", size, amount)
         if min(powers, default=0) < 0:

@@ -42,6 +42,8 @@ class Rational(RunProperty):
             zip(outcome.quantities, outcome.payments or ())
         ):
             seller = market.is_seller(bidder)
+            if type(payment) is int and payment == 0 and not seller:
+                continue  # No value is negative, so what is free does no harm.
             if type(quantity) is int and quantity == 0:
                 yield -payment if seller else payment, bidder
             else:

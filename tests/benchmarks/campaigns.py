@@ -1,9 +1,10 @@
 """How much sooner two workers finish than one."""
 
-import os
 import statistics
 import tempfile
 import time
+
+import psutil
 
 import spacheck
 from spacheck.study.files import study_to_json
@@ -35,7 +36,7 @@ def row(name, work, rounds, **venue):
 
 
 def report(rounds=ROUNDS):
-    load = os.getloadavg()[0]
+    load = psutil.cpu_percent(interval=2)
     study(runs=1)  # Compiles.
     checking = f"`check spa-m --calls {CALLS} --no-solver`"
     rows = [
@@ -44,7 +45,7 @@ def report(rounds=ROUNDS):
     ]
     with tempfile.TemporaryDirectory() as folder, loopback_cluster(2, folder) as (client, _):
         rows.append(row(f"{checking}, on Dask", search, 1, scheduler=client.scheduler.address))
-    busy = " **Other work shared the machine, so the ratios mean little.**" * (load > 1)
+    busy = " **Other work shared the machine, so the ratios mean little.**" * (load > 20)
     return "\n".join(
         [
             "# Campaigns",
@@ -53,7 +54,7 @@ def report(rounds=ROUNDS):
             "from the call to the result, with the start of every process. The Dask scheduler and "
             f"its two workers are on loopback. The goal is a throughput ratio of {GOAL}.",
             "",
-            f"The load average beforehand was {load:.1f}.{busy}",
+            f"Beforehand, the cores were {load:.0f}% busy.{busy}",
             "",
             "| Work | Rounds | One worker | Two workers | Throughput ratio | Same result |",
             "|---|--:|--:|--:|--:|---|",
