@@ -192,7 +192,7 @@ def test_an_empty_proof_is_vacuous(written, answer, settings):
         "price = 0\n    while price < bids[0]: price += 1",
         "if bids[0] > 9: sum(range(10**15))",
         "if bids[0] > 9: os._exit(0)",
-        "if bids[0] > 9: os.kill(os.getpid(), 11)",
+        "if bids[0] > 9: os.kill(os.getpid(), 9)",
     ],
 )
 def test_a_target_that_hangs_or_dies_is_not_proved(written, body):
