@@ -43,11 +43,19 @@ def _is_users(filename: str | None) -> bool:
     return bool(filename and not filename.startswith(_LIBRARIES))
 
 
-def _names(code: CodeType) -> Iterator[str]:
+def names_in(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from names_in(constant)
+
+
+def closure_values(function: FunctionType) -> Iterator[Any]:
+    for cell in function.__closure__ or ():
+        try:
+            yield cell.cell_contents
+        except ValueError:  # Not assigned yet.
+            continue
 
 
 def _parts(value: Any, *, anywhere: bool) -> list[Any]:
@@ -73,12 +81,8 @@ def _parts(value: Any, *, anywhere: bool) -> list[Any]:
 
 def _function_parts(function: FunctionType) -> list[Any]:
     parts = [function.__defaults__, function.__kwdefaults__, function.__code__]
-    for cell in function.__closure__ or ():
-        try:
-            parts.append(cell.cell_contents)
-        except ValueError:
-            continue
-    names = list(dict.fromkeys(_names(function.__code__)))
+    parts += closure_values(function)
+    names = list(dict.fromkeys(names_in(function.__code__)))
     for value in [function.__globals__.get(name) for name in names]:
         if not isinstance(value, ModuleType):
             parts.append(value)

@@ -4,8 +4,10 @@ import random
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
+
+from spacheck.targets.constants import closure_values, names_in
 
 _MAX_OBJECTS = 500
 
@@ -52,25 +54,14 @@ def _reached_from(value: Any) -> Iterator[Any]:
 
 
 def _read_by(function: FunctionType) -> Iterator[Any]:
-    names = list(_names(function.__code__))
+    names = list(names_in(function.__code__))
     yield from (function.__defaults__, function.__kwdefaults__, vars(function))
     read = [function.__globals__.get(name) for name in names]
-    for cell in function.__closure__ or ():
-        try:
-            read.append(cell.cell_contents)
-        except ValueError:
-            continue
+    read += closure_values(function)
     for value in read:
         yield value
         if isinstance(value, ModuleType):
             yield from (vars(value).get(name) for name in names)
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
 
 
 def _is_library(module: str | None) -> bool:
