@@ -14,7 +14,7 @@ from spacheck.results.result import Report, Result
 from spacheck.results.saved import Origin, save
 from spacheck.targets.target import TargetSpec
 
-_DEPENDS_ON_HISTORY = (
+DEPENDS_ON_HISTORY = (
     "a case broke it during the search, but not in a new process, so the target's answer depends "
     "on earlier calls. Reset its state in each call"
 )
@@ -40,7 +40,7 @@ def confirmed_afresh(report: Report, job: SearchJob, deadline: float) -> Report:
             return result
         reason = gone[result.property].reason
         if gone[result.property].verdict == "passed":
-            reason = _DEPENDS_ON_HISTORY
+            reason = DEPENDS_ON_HISTORY
         return replace(result, verdict="unknown", reason=reason, counterexample=None)
 
     results = tuple(map(checked, report.results))

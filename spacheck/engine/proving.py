@@ -9,7 +9,7 @@ from spacheck.engine.budget import Budget
 from spacheck.engine.campaigns.pools import Venue, cores
 from spacheck.engine.campaigns.proofs import prove_on_cluster
 from spacheck.engine.checking import OnProgress, Progress
-from spacheck.engine.findings import confirmed_afresh, saved
+from spacheck.engine.findings import DEPENDS_ON_HISTORY, confirmed_afresh, saved
 from spacheck.engine.prove_job import ProveJob, Subject
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import Supervision, run_job, supervise
@@ -17,6 +17,7 @@ from spacheck.engine.verdicts import UNREPEATABLE
 from spacheck.errors import SpacheckError
 from spacheck.proof.goal import Goal
 from spacheck.results.result import Report, Result
+from spacheck.search.pursuit import MORE_THAN_TIES, UNREPRODUCED
 from spacheck.targets.target import TargetSpec
 
 MAX_BIDDERS = 200
@@ -24,6 +25,8 @@ MAX_CHANNELS = 64
 # A short search within the same bounds. It guards the prover, and gives a counterexample for
 # code that the solver cannot follow.
 _CALLS_TO_CROSS_CHECK = 2000
+# Reasons for which that search is `unknown` although it had calls enough.
+_SEEN_TO_MISBEHAVE = (UNREPEATABLE, UNREPRODUCED, MORE_THAN_TIES, DEPENDS_ON_HISTORY)
 
 
 def prove_target(
@@ -115,8 +118,8 @@ def _combined(proof: Result, searched: Result | None, lost: str | None, crashes:
     """What the real target does outranks what the solver says of it."""
     if searched and searched.verdict in ("violated", "skipped"):
         return replace(searched, scope={})
-    if searched and searched.reason == UNREPEATABLE:
-        return replace(proof, verdict="unknown", reason=UNREPEATABLE, scope={})
+    if searched and searched.reason in _SEEN_TO_MISBEHAVE:
+        return replace(proof, verdict="unknown", reason=searched.reason, scope={})
     if crashes and proof.verdict == "proved":
         return replace(
             proof, verdict="unknown", reason="the target fails within this scope", scope={}

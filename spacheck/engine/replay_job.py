@@ -19,6 +19,7 @@ from spacheck.properties.valid import Valid
 from spacheck.results.case import Case
 from spacheck.results.result import Counterexample, Report, Result, Verdict
 from spacheck.search.judge import Judge
+from spacheck.search.pursuit import MORE_THAN_TIES
 from spacheck.search.runner import NotForThisTarget, Runner
 from spacheck.targets.target import TargetSpec
 
@@ -85,6 +86,8 @@ class ReplayJob(Job):
                 return [result("unknown", UNREPEATABLE)]
             if example:
                 return [result("violated", None, example)]
+            if judge.varies_without_ties:
+                return [result("unknown", MORE_THAN_TIES)]
             for market in (case.market, case.deviation):
                 failed = market and judge.check(Valid(declarations), Case(market, seed=case.seed))
                 if failed:

@@ -105,6 +105,9 @@ def _by_coverage(judged: Property, state: SearchState) -> tuple[Verdict, str | N
         answered = counted(coverage.answered, "call")
         remedy = advice.get(state.ended_by or "", "loosen `assume`")
         return "unknown", f"it answered only {answered}, and a pass takes {fewest}; {remedy}"
+    if judged.about_money and coverage.priced < max(fewest, coverage.answered / 2):
+        answers = counted(coverage.answered, "answer")
+        return "unknown", f"only {coverage.priced:,} of its {answers} had payments to judge"
     if not isinstance(judged, Valid):
         if not coverage.with_winner:
             markets = counted(coverage.markets, "market")

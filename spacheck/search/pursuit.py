@@ -22,10 +22,10 @@ _SECONDS_TO_POLISH = 40.0
 _SECONDS_TO_POLISH_A_CRASH = 5.0
 
 _UNCONFIRMED = "time ran out before a suspected fault was confirmed or cleared"
-_MORE_THAN_TIES = (
+MORE_THAN_TIES = (
     "its answers vary even where nothing ties. If that is meant, declare random=lottery"
 )
-_UNREPRODUCED = (
+UNREPRODUCED = (
     "one run broke it, but the same market did not do so again. The target may keep state between "
     "calls, which it should reset, or draw at random, which `random` declares"
 )
@@ -74,7 +74,7 @@ class Pursuit:
         excused = self.judge.excused
         example = self.judge.insist(judged, case)
         if self.judge.varies_without_ties:
-            self.state.doubts[judged.name] = _MORE_THAN_TIES
+            self.state.doubts[judged.name] = MORE_THAN_TIES
         if example is None and self.judge.excused > excused:
             self.state.excused += 1
             return None
@@ -85,7 +85,7 @@ class Pursuit:
                 self.state.unrepeatable = True
                 return None
         if example is None:
-            self.state.doubts[judged.name] = _UNREPRODUCED
+            self.state.doubts[judged.name] = UNREPRODUCED
         return example
 
     def finish(self, judged: Property) -> None:

@@ -172,3 +172,13 @@ def test_help_imports_nothing_heavy(cli):
     done = cli("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert done.status == 0 and "exit status" in done.out
     assert not {"rich", "numpy", "z3", "hypothesis"} & set(done.err.split())
+
+
+def test_replay_gives_no_pass_to_a_target_that_varies_without_ties(cli, write):
+    write("mine.py", PAY_YOUR_BID)
+    file = cli("check", "mine.py:auction", *QUICK, "--json", "-").results["truthful"][
+        "counterexample"
+    ]["file"]
+    sometimes = PAY_YOUR_BID.replace("x * max(bids)", "x * max(bids) * (coin.random() < 0.15)")
+    write("mine.py", "\n    import random\n    coin = random.Random(3)" + sometimes)
+    assert cli("replay", file, "--set", "random=ties").status == 3

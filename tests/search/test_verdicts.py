@@ -365,3 +365,10 @@ def test_float32_passes_once_its_precision_is_declared():
 def test_too_short_a_list_of_attributes_is_an_error():
     with pytest.raises(SpacheckError, match=r"attributes\.sizes"):
         search("greedy-knapsack", attributes={"sizes": [1, 2]}, bidders=(3, None))
+
+
+def test_payments_for_lone_bidders_alone_earn_no_pass():
+    found = verdicts(
+        lambda bids: (second_price(bids)[0], [0] if len(bids) == 1 else None), calls=30_000
+    )
+    assert (found["rational"], found["truthful"]) == ("unknown", "unknown")
