@@ -4,13 +4,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from spacheck.declarations.decorator import auction
+    from spacheck.core.decorator import auction
+    from spacheck.core.reading import load_market
+    from spacheck.core.result import Counterexample, Report, Result
+    from spacheck.domains.spectrum.view import SpectrumView
     from spacheck.engine.api import audit, check, diff, prove, replay, run, verify
     from spacheck.errors import SpacheckError
-    from spacheck.markets.reading import load_market
-    from spacheck.markets.view import SpectrumView
-    from spacheck.results.result import Counterexample, Report, Result
-    from spacheck.study.running import run_study
+    from spacheck.paper.running import run_study
     from spacheck.targets.shapes import from_awards, from_unit_prices, from_winners
 
 __version__ = "0.1.0"
@@ -38,13 +38,13 @@ __all__ = [
 
 # Each name is imported on first use, so that the decorator and `--help` cost next to nothing.
 _MODULES = {
-    "declarations.decorator": ["auction"],
+    "core.decorator": ["auction"],
     "engine.api": ["audit", "check", "diff", "prove", "replay", "run", "verify"],
     "errors": ["SpacheckError"],
-    "markets.reading": ["load_market"],
-    "markets.view": ["SpectrumView"],
-    "results.result": ["Counterexample", "Report", "Result"],
-    "study.running": ["run_study"],
+    "core.reading": ["load_market"],
+    "domains.spectrum.view": ["SpectrumView"],
+    "core.result": ["Counterexample", "Report", "Result"],
+    "paper.running": ["run_study"],
     "targets.shapes": ["from_awards", "from_unit_prices", "from_winners"],
 }
 

@@ -46,8 +46,8 @@ def pytest_configure(config: pytest.Config) -> None:
 def _is_configuration(file: Path) -> bool:
     if file.name.lower() not in _FILE_NAMES:
         return False
+    from spacheck.config.locating import is_configuration
     from spacheck.errors import SpacheckError
-    from spacheck.project.locating import is_configuration
 
     try:
         return is_configuration(file)
@@ -58,7 +58,7 @@ def _is_configuration(file: Path) -> bool:
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     if not _is_configuration(file_path):
         return None
-    from spacheck.project.pytest_items import ConfigurationFile
+    from spacheck.config.pytest_items import ConfigurationFile
 
     folder = getattr(parent.config, "workerinput", {}).get("spacheck_folder")
     return ConfigurationFile.from_parent(

@@ -10,16 +10,16 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.declarations.parsing import check_declarations
+from spacheck.core.case import Case
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.parsing import check_declarations
+from spacheck.domains.spectrum import layouts
+from spacheck.domains.spectrum.network import Network
+from spacheck.domains.spectrum.topologies import Layout, adversarial_network, market_on
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.network import Network
-from spacheck.results.case import Case
-from spacheck.search import layouts
 from spacheck.search.dice import Dice
 from spacheck.search.offers import Offers, tying_offers
-from spacheck.search.topologies import Layout, adversarial_network, market_on
 
 LAYOUTS: dict[str, Layout] = {f.__name__: f for f in (*layouts.GEOMETRIC, *layouts.MEASURED)}
 

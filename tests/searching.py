@@ -3,9 +3,9 @@
 from spacheck.engine.job import Host
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.specs import spec_of
-from spacheck.mechanisms.catalogue import CATALOGUE
 from spacheck.properties.agrees import Comparison
 from spacheck.search.state import Plan
+from spacheck.targets.catalogue import CATALOGUE
 
 
 def search(

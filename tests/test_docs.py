@@ -17,8 +17,8 @@ from pathlib import Path
 import pytest
 
 from spacheck.cli.main import COMMANDS, build_parser
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.reading import market_from_json
+from spacheck.core.declarations import Declarations
+from spacheck.core.reading import market_from_json
 from spacheck.properties.registry import PROPERTIES
 
 ROOT = Path(__file__).parents[1]

@@ -5,7 +5,7 @@ from functools import cache
 from properties.paper import showing
 from properties.paper.finding import Finding
 from properties.paper.markets import clear, tiny_markets
-from spacheck.markets.numbers import exact, show
+from spacheck.core.numbers import exact, show
 from spacheck.mechanisms import spa_m, spa_s
 
 

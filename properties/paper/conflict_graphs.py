@@ -6,8 +6,8 @@ import spacheck
 from properties.paper import showing
 from properties.paper.finding import Finding
 from properties.paper.markets import clear, tiny_markets
+from spacheck.domains.spectrum.mechanisms.veritas import veritas
 from spacheck.mechanisms import spa_s
-from spacheck.mechanisms.veritas import veritas
 
 
 def subsets(items):

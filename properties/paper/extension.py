@@ -7,9 +7,9 @@ from typing import NamedTuple
 from properties.paper import showing
 from properties.paper.finding import Finding
 from properties.paper.markets import clear, on_grid
-from spacheck.markets.market import SpectrumMarket, default_ids
-from spacheck.markets.numbers import show
-from spacheck.mechanisms import heterogeneous
+from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.numbers import show
+from spacheck.domains.spectrum.mechanisms import heterogeneous
 
 CHANNELS = 2
 # All links in a layout of two clash. With three: a chain, and a sum that is too much.

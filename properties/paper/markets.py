@@ -4,15 +4,15 @@ from functools import cache
 from itertools import product
 
 from spacheck import SpectrumView
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.edges import clashes
-from spacheck.markets.geometric import GeometricNetwork, Station
-from spacheck.markets.market import SpectrumMarket, default_ids
-from spacheck.markets.numbers import exact
-from spacheck.markets.outcome import read_outcome
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.numbers import exact
+from spacheck.core.outcome import read_outcome
+from spacheck.domains.spectrum.edges import clashes
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
+from spacheck.domains.spectrum.topologies import adversarial_network, market_on
 from spacheck.search.dice import SeededDice
 from spacheck.search.offers import Offers
-from spacheck.search.topologies import adversarial_network, market_on
 
 _PLACES = list(product((0, 3, 6), (0, 3)))
 

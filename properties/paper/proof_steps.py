@@ -8,8 +8,9 @@ from properties.paper import showing
 from properties.paper.finding import Finding
 from properties.paper.markets import adversarial_markets, clear, tiny_markets
 from spacheck import SpectrumView
-from spacheck.markets.numbers import exact, show
-from spacheck.mechanisms import Admit, Mechanism, Price, spa
+from spacheck.core.numbers import exact, show
+from spacheck.domains.spectrum.mechanisms import spa
+from spacheck.mechanisms import Admit, Mechanism, Price
 
 
 def telling_bids(market, i):

@@ -8,8 +8,8 @@ from properties.paper import showing
 from properties.paper.finding import Finding
 from properties.paper.markets import adversarial_markets
 from spacheck import SpectrumView
-from spacheck.markets.market import SpectrumMarket, default_ids
-from spacheck.markets.measured import MeasuredNetwork, Receiver
+from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
 from spacheck.mechanisms import spa_m, spa_s
 
 METHOD = (

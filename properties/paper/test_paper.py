@@ -6,7 +6,7 @@ from properties.paper import guarantees, proof_steps, running_time
 from properties.paper.claims import CLAIMS, NEVER_CLAIMED
 from properties.paper.finding import QUICK
 from spacheck.mechanisms import spa_m
-from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.targets.catalogue import CATALOGUE
 
 VERDICTS = {
     "theorem-1-truthful": "proved",

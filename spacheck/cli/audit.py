@@ -6,10 +6,10 @@ from spacheck.cli import options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.prove import bidder_bound
 from spacheck.cli.report_options import add_report_options
+from spacheck.core.result import Report
 from spacheck.engine.auditing import audit_target
 from spacheck.reporting.audit import print_audit
 from spacheck.reporting.progress import ProgressDisplay
-from spacheck.results.result import Report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

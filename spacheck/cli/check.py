@@ -7,17 +7,17 @@ from pathlib import Path
 from spacheck.cli import campaign_options, options
 from spacheck.cli.output import add_json_option, console_for
 from spacheck.cli.report_options import add_report_options
+from spacheck.config.gate import Gate
+from spacheck.config.locating import find_configuration
+from spacheck.config.reading import load_project, shown
+from spacheck.config.regressions import Regressions
+from spacheck.config.selection import overridden, select
+from spacheck.config.summary import summary
+from spacheck.core.saved import DEFAULT_FOLDER
 from spacheck.engine.campaigns.pools import Venue
-from spacheck.project.gate import Gate
-from spacheck.project.locating import find_configuration
-from spacheck.project.reading import load_project, shown
-from spacheck.project.regressions import Regressions
-from spacheck.project.selection import overridden, select
-from spacheck.project.summary import summary
 from spacheck.reporting.progress import ProgressDisplay
 from spacheck.reporting.tables import plain
 from spacheck.reporting.text import printable
-from spacheck.results.saved import DEFAULT_FOLDER
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,8 @@ import argparse
 from spacheck.cli import campaign_options, options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
+from spacheck.core.reading import load_market
 from spacheck.engine.campaigns.searching import search_campaign
-from spacheck.markets.reading import load_market
 from spacheck.properties.agrees import Comparison
 from spacheck.reporting.progress import ProgressDisplay
 

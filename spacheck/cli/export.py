@@ -5,10 +5,10 @@ import shlex
 from pathlib import Path
 
 from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.config.exporting import exported, name_for
+from spacheck.config.scaffold import write_new
+from spacheck.core.files import read_text
 from spacheck.errors import SpacheckError
-from spacheck.markets.files import read_text
-from spacheck.project.exporting import exported, name_for
-from spacheck.project.scaffold import write_new
 from spacheck.reporting.tables import plain
 
 

@@ -7,19 +7,19 @@ from itertools import combinations
 from pathlib import Path
 
 from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.core.fields import Field
+from spacheck.core.files import MAX_FILE_BYTES, format_json, parse_json, write_text
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number
+from spacheck.core.reading import MAX_CHANNELS, MAX_PATH_LOSS, market_from_json
+from spacheck.core.writing import market_to_json
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.markets.fields import Field
-from spacheck.markets.files import MAX_FILE_BYTES, format_json, parse_json, write_text
-from spacheck.markets.importing import summary
-from spacheck.markets.importing.account import Account
-from spacheck.markets.importing.headings import ROLES, base_role, quantity_of
-from spacheck.markets.importing.importer import import_market
-from spacheck.markets.importing.options import NOTATIONS, Options
-from spacheck.markets.importing.units import UNITS, find_unit, unit_names
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import Number
-from spacheck.markets.reading import MAX_CHANNELS, MAX_PATH_LOSS, market_from_json
-from spacheck.markets.writing import market_to_json
+from spacheck.importing import summary
+from spacheck.importing.account import Account
+from spacheck.importing.headings import ROLES, base_role, quantity_of
+from spacheck.importing.importer import import_market
+from spacheck.importing.options import NOTATIONS, Options
+from spacheck.importing.units import UNITS, find_unit, unit_names
 from spacheck.reporting.text import printable
 
 _SHORT_ROLES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}

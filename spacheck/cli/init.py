@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from spacheck.cli.output import add_json_option, console_for, emit_json
-from spacheck.declarations.declarations import KINDS
-from spacheck.project.scaffold import ADAPTER, WORKFLOW, initialise, installed_source
+from spacheck.config.scaffold import ADAPTER, WORKFLOW, initialise, installed_source
+from spacheck.core.declarations import KINDS
 from spacheck.reporting.tables import plain
 
 

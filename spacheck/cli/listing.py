@@ -6,12 +6,12 @@ from typing import Any
 from rich.table import Table
 
 from spacheck.cli.output import add_json_option, console_for, emit_json
-from spacheck.mechanisms.catalogue import CATALOGUE
-from spacheck.mechanisms.entry import Entry
+from spacheck.core.catalogue_entry import Entry
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
 from spacheck.properties.registry import PROPERTIES
 from spacheck.reporting.tables import plain
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 

@@ -10,18 +10,18 @@ from rich.console import Console
 
 from spacheck.cli.output import console_for, emit_json
 from spacheck.cli.report_options import write_reports
-from spacheck.declarations.declarations import KINDS
-from spacheck.declarations.parsing import parse_settings
+from spacheck.config.locating import find_configuration
+from spacheck.config.reading import load_project
+from spacheck.config.selection import overridden, select
+from spacheck.core.declarations import KINDS
+from spacheck.core.parsing import parse_settings
+from spacheck.core.result import Report
+from spacheck.core.result_json import report_to_json
+from spacheck.core.saved import DEFAULT_FOLDER
 from spacheck.engine.budget import DEFAULT_CALLS, DEFAULT_SECONDS, Budget
-from spacheck.mechanisms.catalogue import CATALOGUE
-from spacheck.project.locating import find_configuration
-from spacheck.project.reading import load_project
-from spacheck.project.selection import overridden, select
 from spacheck.reporting.terminal import print_report
 from spacheck.reporting.text import printable
-from spacheck.results.result import Report
-from spacheck.results.saved import DEFAULT_FOLDER
-from spacheck.results.writing import report_to_json
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.target import TargetSpec
 
 TARGET_HELP = "a built-in name, path.py:function, package.module:function, or exec:COMMAND"

@@ -7,8 +7,8 @@ from typing import Any
 
 from rich.console import Console
 
+from spacheck.core.files import format_json, write_json
 from spacheck.errors import SpacheckError
-from spacheck.markets.files import format_json, write_json
 
 
 def add_json_option(parser: argparse.ArgumentParser) -> None:

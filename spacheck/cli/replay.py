@@ -7,9 +7,9 @@ from pathlib import Path
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
+from spacheck.core.result import Report
 from spacheck.engine.api import replay_file
 from spacheck.errors import SpacheckError
-from spacheck.results.result import Report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,10 +5,10 @@ import os
 from functools import partial
 from pathlib import Path
 
+from spacheck.core.files import write_text
+from spacheck.core.result import Report
 from spacheck.errors import SpacheckError
-from spacheck.markets.files import write_text
 from spacheck.reporting.formats.table import FORMATS, render
-from spacheck.results.result import Report
 
 
 def add_report_options(parser: argparse.ArgumentParser) -> None:

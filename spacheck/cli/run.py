@@ -4,10 +4,10 @@ import argparse
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.core.reading import load_market
 from spacheck.engine.api import raising
 from spacheck.engine.clearing import ClearJob
 from spacheck.engine.supervisor import run_job
-from spacheck.markets.reading import load_market
 from spacheck.reporting.clearing import print_clearing
 from spacheck.reporting.terminal import print_report
 

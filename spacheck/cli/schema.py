@@ -2,7 +2,7 @@
 
 import argparse
 
-from spacheck.markets.files import format_json
+from spacheck.core.files import format_json
 from spacheck.schemas import SCHEMAS, schema
 
 

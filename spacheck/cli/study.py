@@ -12,17 +12,17 @@ from rich.progress import Progress
 
 from spacheck.cli import campaign_options, options
 from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.core.numbers import counted
 from spacheck.errors import SpacheckError
-from spacheck.markets.numbers import counted
+from spacheck.paper import tables
+from spacheck.paper.estimates import CONFIDENCE
+from spacheck.paper.files import study_to_json, write_csv_files
+from spacheck.paper.jobs import SINGLE_MINDED
+from spacheck.paper.measures import METRICS
+from spacheck.paper.parameters import FIELDS, SWEEPS
+from spacheck.paper.result import Study
+from spacheck.paper.running import DEFAULT_RUNS, require, run_study
 from spacheck.reporting.tables import add_row, new_table, plain
-from spacheck.study import tables
-from spacheck.study.estimates import CONFIDENCE
-from spacheck.study.files import study_to_json, write_csv_files
-from spacheck.study.jobs import SINGLE_MINDED
-from spacheck.study.measures import METRICS
-from spacheck.study.parameters import FIELDS, SWEEPS
-from spacheck.study.result import Study
-from spacheck.study.running import DEFAULT_RUNS, require, run_study
 
 _LOG_EVERY = 30.0
 
@@ -126,7 +126,7 @@ def _report(arguments: argparse.Namespace, study: Study) -> None:
     try:
         write_csv_files(study, arguments.output)
         if not arguments.no_plots:
-            from spacheck.study.plots import write_plots
+            from spacheck.paper.plots import write_plots
 
             write_plots(study, arguments.output)
     finally:

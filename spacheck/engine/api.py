@@ -6,26 +6,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from spacheck.declarations.parsing import merge
+from spacheck.core.fields import Field
+from spacheck.core.files import read_json
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.outcome import Outcome, read_stored_outcome
+from spacheck.core.parsing import merge
+from spacheck.core.reading import load_market, market_from_json
+from spacheck.core.result import Report
+from spacheck.core.saved import Saved, load_saved
 from spacheck.engine.auditing import audit_target
 from spacheck.engine.budget import Budget
 from spacheck.engine.campaigns.searching import search_campaign
 from spacheck.engine.checking import OnProgress
 from spacheck.engine.clearing import Cleared, ClearJob, Engine, VerifyJob, verify_alone
-from spacheck.engine.prove_job import Subject
 from spacheck.engine.proving import prove_target
 from spacheck.engine.replay_job import Replayed, ReplayJob
 from spacheck.engine.specs import TargetLike, spec_of
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
-from spacheck.markets.fields import Field
-from spacheck.markets.files import read_json
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.outcome import Outcome, read_stored_outcome
-from spacheck.markets.reading import load_market, market_from_json
+from spacheck.proof.goal import Subject
 from spacheck.properties.agrees import Comparison
-from spacheck.results.result import Report
-from spacheck.results.saved import Saved, load_saved
 
 PathLike: TypeAlias = str | os.PathLike[str]
 MarketLike: TypeAlias = Market | Mapping[str, Any] | PathLike

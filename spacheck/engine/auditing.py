@@ -3,10 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
+from spacheck.core.result import Report, Result
 from spacheck.engine.budget import DEFAULT_CALLS, Budget
 from spacheck.engine.checking import OnProgress, search_target
 from spacheck.engine.proving import prove_target
-from spacheck.results.result import Report, Result
 from spacheck.targets.target import TargetSpec
 
 # More than for `check`, as more properties share them.

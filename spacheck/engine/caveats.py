@@ -1,7 +1,7 @@
 """What a clean result leaves out that its reader may well think it covers."""
 
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import Number
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import Number
 from spacheck.properties.payments import BudgetBalanced
 from spacheck.targets.target import Target
 

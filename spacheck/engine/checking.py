@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from spacheck.core.market import Market
+from spacheck.core.result import Report, Result
 from spacheck.engine.budget import DEFAULT_CALLS, Budget
 from spacheck.engine.findings import confirmed_afresh, saved
 from spacheck.engine.leads_job import FULL_EFFORT, LeadsJob
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import Supervision, run_job, supervise
-from spacheck.markets.market import Market
 from spacheck.properties.agrees import Comparison
-from spacheck.results.result import Report, Result
 from spacheck.search.state import SearchState
 from spacheck.targets.program import PREFIX
 from spacheck.targets.target import TargetSpec

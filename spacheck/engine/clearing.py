@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.declarations.parsing import check_declarations, merge
+from spacheck.core.case import Answer, Case, Failure, Trial
+from spacheck.core.conversions import with_one_bid_each
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.outcome import Outcome
+from spacheck.core.parsing import check_declarations, merge
+from spacheck.core.result import Report, Result
+from spacheck.domains.spectrum.mechanisms import fast
 from spacheck.engine.caveats import caveats_of_market
-from spacheck.engine.fitting import declared_by, fitted
 from spacheck.engine.job import Host, Job, Snapshot
 from spacheck.errors import SpacheckError
-from spacheck.markets.conversions import with_one_bid_each
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.outcome import Outcome
-from spacheck.mechanisms import fast
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import Property
 from spacheck.properties.efficient import Efficient
@@ -21,12 +22,11 @@ from spacheck.properties.feasible import Feasible
 from spacheck.properties.payments import Rational
 from spacheck.properties.registry import property_named
 from spacheck.properties.valid import Valid
-from spacheck.results.case import Answer, Case, Failure, Trial
-from spacheck.results.result import Report, Result
 from spacheck.search.differences import MAX_REORDERED, may_have_ties, some_order_matches
 from spacheck.search.judge import counterexample_from
 from spacheck.search.runner import Runner
 from spacheck.targets.compiled import QUICK_IN_PYTHON, compiled_form
+from spacheck.targets.fitting import declared_by, fitted
 from spacheck.targets.forked import ForkedTarget
 from spacheck.targets.importing import with_rules_loaded
 from spacheck.targets.target import Target, TargetSpec, with_whole_amounts

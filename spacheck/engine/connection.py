@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from spacheck.core.case import Failure
 from spacheck.engine.job import Job
 from spacheck.errors import SpacheckError
-from spacheck.results.case import Failure
 from spacheck.targets.child import family_of, kill_all, last_lines, megabytes_used
 
 _START = "import sys; sys.path.append(sys.argv[3]); from spacheck.engine.worker import main; main()"

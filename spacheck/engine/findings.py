@@ -4,14 +4,14 @@ import time
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from spacheck.core.result import Report, Result
+from spacheck.core.saved import Origin, save
 from spacheck.engine.replay_job import Replayed, ReplayJob
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.specs import storable
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Comparison
-from spacheck.results.result import Report, Result
-from spacheck.results.saved import Origin, save
 from spacheck.targets.target import TargetSpec
 
 DEPENDS_ON_HISTORY = (

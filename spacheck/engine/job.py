@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, MutableSequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from spacheck.results.case import Failure
-from spacheck.results.result import Report
+from spacheck.core.case import Failure
+from spacheck.core.result import Report
 from spacheck.targets.forked import ForkedTarget
 from spacheck.targets.loading import load_pair, load_target
 from spacheck.targets.python import PythonTarget

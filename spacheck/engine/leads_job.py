@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from spacheck.core.case import Case
+from spacheck.core.result import Report
 from spacheck.engine.job import Host, Job, Snapshot
 from spacheck.properties.registry import claimed_properties
-from spacheck.results.case import Case
-from spacheck.results.result import Report
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import TargetSpec
 

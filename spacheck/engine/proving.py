@@ -5,19 +5,18 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from spacheck.core.result import Report, Result
 from spacheck.engine.budget import Budget
 from spacheck.engine.campaigns.pools import Venue, cores
 from spacheck.engine.campaigns.proofs import prove_on_cluster
 from spacheck.engine.checking import OnProgress, Progress
 from spacheck.engine.findings import DEPENDS_ON_HISTORY, confirmed_afresh, saved
-from spacheck.engine.prove_job import ProveJob, Subject
+from spacheck.engine.prove_job import ProveJob
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import Supervision, run_job, supervise
-from spacheck.engine.verdicts import UNREPEATABLE
+from spacheck.engine.verdicts import MORE_THAN_TIES, UNREPEATABLE, UNREPRODUCED
 from spacheck.errors import SpacheckError
-from spacheck.proof.goal import Goal
-from spacheck.results.result import Report, Result
-from spacheck.search.pursuit import MORE_THAN_TIES, UNREPRODUCED
+from spacheck.proof.goal import Goal, Subject
 from spacheck.targets.target import TargetSpec
 
 MAX_BIDDERS = 200

@@ -2,25 +2,24 @@
 
 from dataclasses import dataclass, replace
 
-from spacheck.declarations.arguments import admits
-from spacheck.engine.fitting import declared_by, fitted
+from spacheck.core.arguments import admits
+from spacheck.core.case import Case
+from spacheck.core.conversions import as_sent
+from spacheck.core.market import Market
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Counterexample, Report, Result, Verdict
+from spacheck.core.writing import is_same
 from spacheck.engine.job import Host, Job, Snapshot
-from spacheck.engine.verdicts import UNREPEATABLE
+from spacheck.engine.verdicts import MORE_THAN_TIES, UNREPEATABLE
 from spacheck.errors import SpacheckError
-from spacheck.markets.conversions import as_sent
-from spacheck.markets.market import Market
-from spacheck.markets.outcome import Outcome
-from spacheck.markets.writing import is_same
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import BidProperty, Property
 from spacheck.properties.deviation import DeviationProperty
 from spacheck.properties.registry import property_named
 from spacheck.properties.valid import Valid
-from spacheck.results.case import Case
-from spacheck.results.result import Counterexample, Report, Result, Verdict
 from spacheck.search.judge import Judge
-from spacheck.search.pursuit import MORE_THAN_TIES
 from spacheck.search.runner import NotForThisTarget, Runner
+from spacheck.targets.fitting import declared_by, fitted
 from spacheck.targets.target import TargetSpec
 
 

@@ -3,18 +3,17 @@
 import time
 from dataclasses import dataclass, replace
 
+from spacheck.core.case import Case
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.result import Report
 from spacheck.engine.budget import DEFAULT_CALLS
 from spacheck.engine.caveats import caveats_of_market
-from spacheck.engine.fitting import declared_by, fitted, require_one_bid_each
 from spacheck.engine.job import Host, Job, Snapshot
 from spacheck.engine.verdicts import search_results
 from spacheck.errors import SpacheckError
-from spacheck.markets.market import Market, SpectrumMarket
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import Property
 from spacheck.properties.registry import all_properties, claimed_properties
-from spacheck.results.case import Case
-from spacheck.results.result import Report
 from spacheck.search.coverage import SizeGuard
 from spacheck.search.neighbourhoods import Neighbourhoods, require_searchable
 from spacheck.search.offers import Offers
@@ -23,6 +22,7 @@ from spacheck.search.search import Search
 from spacheck.search.sources import GeneratedMarkets, Source
 from spacheck.search.state import Plan, SearchState
 from spacheck.targets.compiled import CompilableTarget
+from spacheck.targets.fitting import declared_by, fitted, require_one_bid_each
 from spacheck.targets.target import TargetSpec
 
 _PUBLISH_EVERY = 0.3

@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.declarations.parsing import check_declarations
+from spacheck.core.case import Failure
+from spacheck.core.declarations import Declarations
+from spacheck.core.parsing import check_declarations
+from spacheck.core.result import Report
 from spacheck.engine.connection import Connection
 from spacheck.engine.job import Job, Loaded, Snapshot
 from spacheck.engine.worker import Died, Finished, Refused
-from spacheck.results.case import Failure
-from spacheck.results.result import Report
 from spacheck.targets.child import describe_exit
 from spacheck.targets.target import WARM_UP
 

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
+from spacheck.core.case import Failure
+from spacheck.core.evidence import DoubtKind
+from spacheck.core.numbers import counted, to_json_number
+from spacheck.core.result import Result, Verdict
 from spacheck.engine.caveats import search_caveats
-from spacheck.markets.numbers import counted, to_json_number
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
 from spacheck.properties.deviation import DeviationProperty
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.valid import Valid
-from spacheck.results.case import Failure
-from spacheck.results.result import Result, Verdict
 from spacheck.search.state import Finding, SearchState
 from spacheck.targets.target import Target
 
@@ -25,6 +26,18 @@ UNREPEATABLE = (
     "ties or draws at random, declare random=ties or random=lottery; if it keeps state, reset "
     "that in each call"
 )
+MORE_THAN_TIES = (
+    "its answers vary even where nothing ties. If that is meant, declare random=lottery"
+)
+UNREPRODUCED = (
+    "one run broke it, but the same market did not do so again. The target may keep state between "
+    "calls, which it should reset, or draw at random, which `random` declares"
+)
+_DOUBTS = {
+    DoubtKind.MORE_THAN_TIES: MORE_THAN_TIES,
+    DoubtKind.UNREPRODUCED: UNREPRODUCED,
+    DoubtKind.UNCONFIRMED: "time ran out before a suspected fault was confirmed or cleared",
+}
 
 
 def is_named(judged: Property) -> bool:
@@ -83,7 +96,7 @@ def _verdict(
         calls = counted(state.calls, "call")
         return "unknown", f"the search was stopped after {calls}, maybe in one that was stuck"
     if judged.name in state.doubts:
-        return "unknown", state.doubts[judged.name]
+        return "unknown", _DOUBTS[state.doubts[judged.name]]
     if isinstance(judged, Valid) and incident and incident.kind != "timeout":
         return "unknown", f"the target once {incident.message}, but no single market repeats that"
     return _by_coverage(judged, state)

@@ -1,7 +1,7 @@
 """Auctions: SPA-S, SPA-M, rules to assemble variants from, textbook auctions and faulty ones."""
 
-from spacheck.mechanisms.assembled import Mechanism
-from spacheck.mechanisms.rules import Admit, Price, Profile, Rank
-from spacheck.mechanisms.spa import spa_m, spa_s
+from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
+from spacheck.domains.spectrum.mechanisms.rules import Admit, Price, Profile, Rank
+from spacheck.domains.spectrum.mechanisms.spa import spa_m, spa_s
 
 __all__ = ["Admit", "Mechanism", "Price", "Profile", "Rank", "spa_m", "spa_s"]

@@ -1,1 +1,1 @@
-"""A user's project: its configuration, the gate that runs it, and its saved counterexamples."""
+"""The path that exported tests import."""

@@ -4,10 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Literal, TypeAlias
 
+from spacheck.core.case import Case
+from spacheck.core.scope import ProofScope
 from spacheck.properties.base import Property
-from spacheck.results.case import Case
+
+Subject: TypeAlias = Literal["code", "model"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +19,8 @@ class Goal:
     bidders: int | None  # Every market up to this many, both sides together. None: any number.
     channels: int = 2
     topologies: int | None = None  # Use this many sampled networks, in place of all of them.
+    subject: Subject | None = None  # None: the code if it is within reach, or else a model.
+    widen: bool = False  # Prove it for any number of bidders instead, if there is a model.
     seed: int = 0
     workers: int = 1
     deadline: float = math.inf  # On the clock of time.monotonic().
@@ -26,8 +31,7 @@ class Goal:
 class Standing:
     """How far the proof of one property has come."""
 
-    # The largest scope within which it is proved, with the keys that a result's scope has.
-    scope: Mapping[str, Any] | None = None
+    scope: ProofScope | None = None  # The largest within which it is proved.
     complete: bool = False  # That scope is all that the goal asked for.
     # Suspected counterexamples, best first. One counts only once the real target confirms it.
     leads: tuple[Case, ...] = ()

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
-from spacheck.markets.measured import MeasuredNetwork, Receiver
-from spacheck.markets.numbers import Number, exact, simplest
+from spacheck.core.numbers import Number, exact, simplest
+from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
 
 
 def realise(

@@ -8,7 +8,7 @@ from typing import Any
 
 import z3
 
-from spacheck.markets.numbers import Number, exact
+from spacheck.core.numbers import Number, exact
 
 
 class Answer(enum.Enum):

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import ROUNDING, show
-from spacheck.markets.outcome import Outcome
+from spacheck.core.case import Answer, Failure, Trial
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import ROUNDING, show
+from spacheck.core.outcome import Outcome
 from spacheck.properties.base import Breach, Property
 from spacheck.properties.slack import money_slack, quantity_slack
 from spacheck.properties.utility import units, words_for
-from spacheck.results.case import Answer, Failure, Trial
 
 
 @dataclass(frozen=True)

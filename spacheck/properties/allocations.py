@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import combinations, permutations, product
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.numbers import Number
-from spacheck.markets.outcome import Outcome
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.numbers import Number
+from spacheck.core.outcome import Outcome
 from spacheck.properties.utility import demand_of, limit_of
 
 _MAX_ALLOCATIONS = 100  # Roughly, before each bidder's whole demand is added.

@@ -9,14 +9,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import Amount, Number
-from spacheck.markets.outcome import Outcome
+from spacheck.core.case import Case, Trial
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market
+from spacheck.core.numbers import Amount, Number
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Account
+from spacheck.core.writing import is_same
 from spacheck.properties.slack import money_slack, quantity_slack
 from spacheck.properties.utility import Point, point_of
-from spacheck.results.case import Trial
-from spacheck.results.result import Account
 
 
 class Breach(NamedTuple):
@@ -31,6 +32,8 @@ class Property(ABC):
     summary: str
     about_money = True  # Otherwise it judges the allocation alone, and needs no payments.
     compares_runs = False
+    counts_own_trials = False  # Sweeping a bid does not test it, so a pass needs trials of its own.
+    limits: tuple[str, ...] = ()  # What a pass must say that it leaves out.
 
     def __init__(self, declarations: Declarations) -> None:
         self.declarations = declarations
@@ -46,6 +49,13 @@ class Property(ABC):
     @property
     def forgiven(self) -> Number:
         return self.declarations.rounding if self.about_money else 0
+
+    def can_judge(self, market: Market) -> bool:
+        return True
+
+    def objection(self, case: Case) -> str | None:
+        """Why a case from a file is not of this property's kind, and so shows nothing about it."""
+        return None
 
     @abstractmethod
     def breach(self, trial: Trial) -> Breach | None: ...
@@ -91,6 +101,14 @@ class BidProperty(Property):
     """Compares what one bidder gets at its true value with what it gets at another bid."""
 
     compares_runs = True
+
+    def objection(self, case: Case) -> str | None:
+        market, deviation = case.market, case.deviation or case.market
+        if len(case.bidders) == 1 and deviation.size == market.size:
+            (liar,) = case.bidders
+            if is_same(deviation.with_offer(liar, market.offers[liar]), market):
+                return None
+        return "it must be `market` with one bid changed, that of the one bidder in `bidders`"
 
     def premise(self, honest: Point, other: Point, seller: bool) -> Amount:
         """The margins only count where this is positive."""

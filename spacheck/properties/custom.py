@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from spacheck.declarations.arguments import call_rule, parameter_names
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import Amount, Number
-from spacheck.markets.outcome import Outcome
+from spacheck.core.arguments import call_rule, parameter_names
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market
+from spacheck.core.numbers import Amount, Number
+from spacheck.core.outcome import Outcome
 from spacheck.properties.base import Breach, RunProperty
 
 

@@ -3,10 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import Amount, Number, exact, show
-from spacheck.markets.outcome import Outcome
-from spacheck.markets.writing import is_same
+from spacheck.core.case import Case, Trial
+from spacheck.core.market import Market
+from spacheck.core.numbers import Amount, Number, exact, show
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Account
+from spacheck.core.writing import is_same
 from spacheck.properties.base import Breach, Property
 from spacheck.properties.slack import money_slack
 from spacheck.properties.utility import (
@@ -19,12 +21,11 @@ from spacheck.properties.utility import (
     utility,
     valued_part,
 )
-from spacheck.results.case import Case, Trial
-from spacheck.results.result import Account
 
 
 class DeviationProperty(Property):
     compares_runs = True
+    counts_own_trials = True
     ties_aside = False  # A breach must survive a small, different nudge to each offer.
 
     def skip_reason(self) -> str | None:
@@ -39,6 +40,9 @@ class DeviationProperty(Property):
     def permits(self, case: Case) -> bool:
         """Whether the deviation is of this property's kind, which a file may not honour."""
         return case.deviation is not None and case.owners is not None
+
+    def objection(self, case: Case) -> str | None:
+        return None if self.permits(case) else f"not one that `{self.name}` is about"
 
     def slack(self, case: Case, outcome: Outcome, changed: Outcome) -> Number:
         assert case.deviation is not None

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 
-from spacheck.declarations.arguments import parameter_names
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import ROUNDING, Amount, counted, exact, show, simplest
-from spacheck.markets.outcome import Outcome
+from spacheck.core.arguments import parameter_names
+from spacheck.core.case import Trial
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import ROUNDING, Amount, counted, exact, show, simplest
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Account
 from spacheck.properties.allocations import rival_allocations
 from spacheck.properties.base import Breach, Property
 from spacheck.properties.feasible import Feasible
 from spacheck.properties.slack import money_slack
 from spacheck.properties.utility import units, valued_part
-from spacheck.results.case import Trial
-from spacheck.results.result import Account
 
 
 class Efficient(Property):
@@ -24,6 +24,8 @@ class Efficient(Property):
     about_money = False
     most_bidders = 5
     most_channels = 4
+    counts_own_trials = True
+    limits = (f"`efficient` is judged on markets of up to {most_bidders} bidders.",)
 
     def __init__(self, declarations: Declarations) -> None:
         super().__init__(declarations)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from spacheck.declarations.arguments import call_rule
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.network import Load
-from spacheck.markets.numbers import Amount, Number, show
-from spacheck.markets.outcome import Outcome
+from spacheck.core.arguments import call_rule
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.numbers import Amount, Number, show
+from spacheck.core.outcome import Outcome
+from spacheck.domains.spectrum.network import Load
 from spacheck.properties.base import Breach, RunProperty
 from spacheck.properties.utility import demand_of, limit_of, units, words_for
 

@@ -1,7 +1,7 @@
 """Properties of how one bidder's lot changes with its own bid."""
 
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import Amount, Number, exact, show
+from spacheck.core.market import Market
+from spacheck.core.numbers import Amount, Number, exact, show
 from spacheck.properties.base import BidProperty, Breach
 from spacheck.properties.utility import (
     Point,

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from spacheck.markets.geometric import GeometricNetwork
-from spacheck.markets.market import SpectrumMarket
-from spacheck.markets.numbers import Amount, show
-from spacheck.markets.outcome import Outcome
+from spacheck.core.case import Case
+from spacheck.core.market import SpectrumMarket
+from spacheck.core.numbers import Amount, show
+from spacheck.core.outcome import Outcome
+from spacheck.domains.spectrum.geometric import GeometricNetwork
 from spacheck.properties.deviation import NoGain, changed_market, others_unchanged
 from spacheck.properties.feasible import groups_of
 from spacheck.properties.utility import demand_of, units, words_for
-from spacheck.results.case import Case
 
 
 def _instead(said: Amount, true: Amount) -> str:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from spacheck.markets.market import Market, PlainMarket
-from spacheck.markets.numbers import Amount, Number, show
-from spacheck.markets.outcome import Outcome
+from spacheck.core.market import Market, PlainMarket
+from spacheck.core.numbers import Amount, Number, show
+from spacheck.core.outcome import Outcome
 from spacheck.properties.base import BidProperty, Breach, RunProperty
 from spacheck.properties.utility import (
     Point,

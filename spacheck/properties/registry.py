@@ -1,6 +1,6 @@
 """Every property, by name."""
 
-from spacheck.declarations.declarations import Declarations
+from spacheck.core.declarations import Declarations
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.properties.base import Property
 from spacheck.properties.custom import Custom

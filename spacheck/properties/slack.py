@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market, PlainMarket
-from spacheck.markets.numbers import Amount, Number
-from spacheck.markets.structures import numbers_in
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, PlainMarket
+from spacheck.core.numbers import Amount, Number
+from spacheck.core.structures import numbers_in
 
 # A budget or a cap can be far above the bids, and then only its last digits reach a payment.
 _CONTEXT_ROUNDING = 1e-14

@@ -1,15 +1,15 @@
 """How the outcome should change when bidders are added or reordered."""
 
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import Amount, Number, exact, show
-from spacheck.markets.outcome import Outcome
-from spacheck.markets.writing import is_same
+from spacheck.core.case import Case
+from spacheck.core.market import Market
+from spacheck.core.numbers import Amount, Number, exact, show
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Account
+from spacheck.core.writing import is_same
 from spacheck.properties.base import Breach
 from spacheck.properties.deviation import DeviationProperty, changed_market
 from spacheck.properties.slack import quantity_slack
 from spacheck.properties.utility import Point, as_reported, lot, point_of
-from spacheck.results.case import Case
-from spacheck.results.result import Account
 
 
 def _is_selection(case: Case) -> bool:

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from spacheck.declarations.declarations import Declarations
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.numbers import ROUNDING, Amount, Number, counted, exact, show, simplest
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Account
 from spacheck.errors import SpacheckError
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.numbers import ROUNDING, Amount, Number, counted, exact, show, simplest
-from spacheck.markets.outcome import Outcome
-from spacheck.results.result import Account
 
 
 class Point(NamedTuple):

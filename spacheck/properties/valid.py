@@ -1,7 +1,7 @@
 """`valid`."""
 
+from spacheck.core.case import Failure, Trial
 from spacheck.properties.base import Breach, Property
-from spacheck.results.case import Failure, Trial
 
 
 class Valid(Property):

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from spacheck.markets.numbers import counted
+from spacheck.core.numbers import counted
+from spacheck.core.result import Report, Result
 from spacheck.reporting.phrases import proof_extent, small_print, tone_of
 from spacheck.reporting.tables import new_table, plain
 from spacheck.reporting.terminal import STYLES, print_counterexample
 from spacheck.reporting.text import printable
-from spacheck.results.result import Report, Result
 
 _TARGETS_SIDE_BY_SIDE = 3
 

@@ -2,8 +2,8 @@
 
 from rich.console import Console
 
+from spacheck.core.numbers import counted, show
 from spacheck.engine.clearing import Cleared
-from spacheck.markets.numbers import counted, show
 from spacheck.reporting.tables import clearing_table, describe, plain
 
 _MOST_ROWS = 200

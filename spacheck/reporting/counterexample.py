@@ -8,12 +8,12 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from spacheck.markets.market import SpectrumMarket
-from spacheck.markets.numbers import counted, show
-from spacheck.markets.writing import is_same
+from spacheck.core.market import SpectrumMarket
+from spacheck.core.numbers import counted, show
+from spacheck.core.result import Counterexample
+from spacheck.core.writing import is_same
 from spacheck.reporting.tables import Run, add_row, bidders_table, describe, plain, radio_report
 from spacheck.reporting.text import printable
-from spacheck.results.result import Counterexample
 
 # A gain this small may be the target's own rounding of prices.
 _A_CENT_OR_SO = 0.011

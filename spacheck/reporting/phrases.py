@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, TypeAlias
 
-from spacheck.markets.numbers import counted
-from spacheck.results.result import Result, exit_status_of
+from spacheck.core.numbers import counted
+from spacheck.core.result import Result, exit_status_of
 
 # Only "good" may look green. "neutral" leaves the gate open, yet is no evidence for the claim.
 Tone: TypeAlias = Literal["bad", "undecided", "neutral", "good"]

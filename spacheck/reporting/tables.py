@@ -8,11 +8,11 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from spacheck.markets.edges import clashes
-from spacheck.markets.geometric import GeometricNetwork, Position
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.numbers import Number, counted, show
-from spacheck.markets.outcome import Outcome
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.numbers import Number, counted, show
+from spacheck.core.outcome import Outcome
+from spacheck.domains.spectrum.edges import clashes
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Position
 from spacheck.reporting.text import printable
 
 # Beyond these, a table shows only those concerned; the JSON has everything.

@@ -7,11 +7,11 @@ from rich.console import Console
 from rich.rule import Rule
 from rich.table import Table
 
+from spacheck.core.result import Report, Result
 from spacheck.reporting.counterexample import replay_command, tell
 from spacheck.reporting.phrases import Tone, label, remark_on, small_print, tone_of
 from spacheck.reporting.tables import plain
 from spacheck.reporting.text import printable
-from spacheck.results.result import Report, Result
 
 STYLES: dict[Tone, str] = {"bad": "bold red", "undecided": "yellow", "neutral": "", "good": "green"}
 _SIDE_BY_SIDE_FROM = 70  # Columns.

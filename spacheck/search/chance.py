@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from spacheck.markets.numbers import show, significant
+from spacheck.core.case import Case, Trial
+from spacheck.core.numbers import show, significant
 from spacheck.properties.base import BidProperty, Breach
 from spacheck.properties.utility import Point
-from spacheck.results.case import Case, Trial
 from spacheck.search.examination import mean_point
 from spacheck.search.runner import Runner
 

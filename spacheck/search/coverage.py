@@ -1,50 +1,35 @@
 """What a search has covered, which decides what its silence is worth."""
 
 import statistics
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import ROUNDING, Number
+from spacheck.core.evidence import Coverage
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import ROUNDING, Number
 from spacheck.search.examination import Examination
 from spacheck.search.situations import situations_in
 
 
-@dataclass
-class Coverage:
-    markets: int = 0
-    tiny_markets: int = 0
-    answered: int = 0
-    priced: int = 0
-    pairs: int = 0
-    with_winner: int = 0
-    contested: int = 0
-    most_bidders: int = 0
-    most_channels: int = 0
-    forgiven: float = 0.0
-    deviations: Counter[str] = field(default_factory=Counter)
-    situations: Counter[str] = field(default_factory=Counter)
-
-    def add(self, examination: Examination, *, tiny: bool) -> None:
-        market = examination.market
-        self.answered += examination.answered
-        self.priced += examination.priced
-        self.pairs += examination.pairs
-        self.deviations += examination.deviations
-        self.forgiven = max(self.forgiven, examination.forgiven)
-        if not examination.answered:
-            return
-        self.markets += 1
-        self.tiny_markets += tiny
-        self.most_bidders = max(self.most_bidders, market.size)
-        self.most_channels = max(self.most_channels, channels_of(market))
-        self.situations.update(situations_in(market))
-        won = [row for row in examination.allocations if max(row, default=0) > ROUNDING]
-        self.with_winner += bool(won)
-        self.contested += bool(won) and (
-            examination.bids_mattered or any(_leaves_one_out(market, row) for row in won)
-        )
+def add_to(coverage: Coverage, examination: Examination, *, tiny: bool) -> None:
+    market = examination.market
+    coverage.answered += examination.answered
+    coverage.priced += examination.priced
+    coverage.pairs += examination.pairs
+    coverage.deviations += examination.deviations
+    coverage.forgiven = max(coverage.forgiven, examination.forgiven)
+    if not examination.answered:
+        return
+    coverage.markets += 1
+    coverage.tiny_markets += tiny
+    coverage.most_bidders = max(coverage.most_bidders, market.size)
+    coverage.most_channels = max(coverage.most_channels, channels_of(market))
+    coverage.situations.update(situations_in(market))
+    won = [row for row in examination.allocations if max(row, default=0) > ROUNDING]
+    coverage.with_winner += bool(won)
+    coverage.contested += bool(won) and (
+        examination.bids_mattered or any(_leaves_one_out(market, row) for row in won)
+    )
 
 
 def channels_of(market: Market) -> int:

@@ -4,10 +4,10 @@ import contextlib
 from dataclasses import replace
 from functools import partial
 
-from spacheck.markets.numbers import significant
-from spacheck.markets.writing import is_same
+from spacheck.core.numbers import significant
+from spacheck.core.result import Counterexample, CurvePoint
+from spacheck.core.writing import is_same
 from spacheck.properties.utility import utility
-from spacheck.results.result import Counterexample, CurvePoint
 from spacheck.search.examination import Examination
 from spacheck.search.offers import Offers, tying_offers
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import Amount
-from spacheck.markets.outcome import Outcome
+from spacheck.core.case import Case
+from spacheck.core.market import Market
+from spacheck.core.numbers import Amount
+from spacheck.core.outcome import Outcome
 from spacheck.properties.deviation import DeviationProperty
 from spacheck.properties.manipulations import DemandTruthful, FalseNameProof
-from spacheck.results.case import Case
 from spacheck.search.examination import Examination
 from spacheck.search.proposals import Proposer
 

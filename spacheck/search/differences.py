@@ -3,14 +3,18 @@
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import permutations
 
-from spacheck.declarations.arguments import admits
-from spacheck.markets.edges import has_fragile_tolerance, has_knife_edge, is_exact_in_floats
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.numbers import is_short_binary, significant
-from spacheck.markets.outcome import Outcome
-from spacheck.markets.structures import numbers_in
+from spacheck.core.arguments import admits
+from spacheck.core.case import Answer, Trial
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.numbers import is_short_binary, significant
+from spacheck.core.outcome import Outcome
+from spacheck.core.structures import numbers_in
+from spacheck.domains.spectrum.edges import (
+    has_fragile_tolerance,
+    has_knife_edge,
+    is_exact_in_floats,
+)
 from spacheck.properties.agrees import Agrees
-from spacheck.results.case import Answer, Trial
 from spacheck.search.dice import SeededDice
 from spacheck.search.runner import Runner
 

@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from spacheck.declarations.declarations import Between, Declarations, OneOf, is_row, is_strategy
+from spacheck.core.declarations import Between, Declarations, OneOf, is_row, is_strategy
+from spacheck.core.market import PlainMarket
+from spacheck.core.numbers import Number, significant
+from spacheck.core.structures import encode, fresh, numbers_in
 from spacheck.errors import SpacheckError
-from spacheck.markets.market import PlainMarket
-from spacheck.markets.numbers import Number, significant
-from spacheck.markets.structures import encode, fresh, numbers_in
 from spacheck.search.dice import Dice
 
 _POOL_SIZE = 200

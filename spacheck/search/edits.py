@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from spacheck.core.conversions import as_measured
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.numbers import Number, significant, simplest
+from spacheck.core.reading import market_from_json
+from spacheck.core.writing import market_to_json
+from spacheck.domains.spectrum.measured import Receiver
 from spacheck.errors import SpacheckError
-from spacheck.markets.conversions import as_measured
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.measured import Receiver
-from spacheck.markets.numbers import Number, significant, simplest
-from spacheck.markets.reading import market_from_json
-from spacheck.markets.writing import market_to_json
 from spacheck.search.drawn import Variables, intricacy
 from spacheck.search.simplicity import simpler_numbers
 

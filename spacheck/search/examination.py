@@ -5,17 +5,17 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import product
 
-from spacheck.declarations.arguments import admits
-from spacheck.markets.market import Market, PlainMarket
-from spacheck.markets.numbers import Number, significant
-from spacheck.markets.outcome import Outcome
-from spacheck.markets.structures import numbers_in
+from spacheck.core.arguments import admits
+from spacheck.core.case import Case, Failure
+from spacheck.core.market import Market, PlainMarket
+from spacheck.core.numbers import Number, significant
+from spacheck.core.outcome import Outcome
+from spacheck.core.structures import numbers_in
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import BidProperty, Property, RunProperty
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.utility import Point, point_of
 from spacheck.properties.valid import Valid
-from spacheck.results.case import Case, Failure
 from spacheck.search.dice import Dice
 from spacheck.search.offers import Offers, tying_offers
 from spacheck.search.runner import Runner

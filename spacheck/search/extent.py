@@ -4,14 +4,14 @@ import contextlib
 import statistics
 from dataclasses import replace
 
-from spacheck.declarations.arguments import admits
-from spacheck.markets.numbers import Number, exact, significant, simplest
+from spacheck.core.arguments import admits
+from spacheck.core.numbers import Number, exact, significant, simplest
+from spacheck.core.result import Counterexample
 from spacheck.properties.base import Property
 from spacheck.properties.deviation import NoGain
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.incentives import Truthful
 from spacheck.properties.structure import RevenueMonotone
-from spacheck.results.result import Counterexample
 from spacheck.search.deviating import breaches
 from spacheck.search.dice import SeededDice
 from spacheck.search.examination import Examination

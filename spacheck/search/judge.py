@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Literal
 
-from spacheck.markets.edges import rounding_could_decide
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.outcome import Outcome
+from spacheck.core.case import Answer, Case, Failure, Trial
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Counterexample
+from spacheck.domains.spectrum.edges import rounding_could_decide
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import BidProperty, Breach, Property
 from spacheck.properties.deviation import DeviationProperty
-from spacheck.results.case import Answer, Case, Failure, Trial
-from spacheck.results.result import Counterexample
 from spacheck.search import chance
 from spacheck.search.differences import is_excused
 from spacheck.search.runner import Runner

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
-from spacheck.declarations.declarations import Declarations
+from spacheck.core.conversions import as_sent
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.domains.spectrum.geometric import GeometricNetwork
 from spacheck.errors import SpacheckError
-from spacheck.markets.conversions import as_sent
-from spacheck.markets.geometric import GeometricNetwork
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
 from spacheck.search.dice import Dice
 from spacheck.search.offers import Offers
 from spacheck.search.sources import SizeLimit, Source, Task

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import Number, significant
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import Number, significant
 from spacheck.search.dice import Dice
 
 # Code often stands in 1e9 for infinity, which is no fault while bids are far below it.

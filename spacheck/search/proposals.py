@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.geometric import GeometricNetwork
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.measured import MeasuredNetwork
-from spacheck.markets.network import Network
-from spacheck.markets.numbers import Number, significant, simplest
+from spacheck.core.case import Case
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.numbers import Number, significant, simplest
+from spacheck.domains.spectrum.geometric import GeometricNetwork
+from spacheck.domains.spectrum.measured import MeasuredNetwork
+from spacheck.domains.spectrum.network import Network
 from spacheck.properties.deviation import DeviationProperty
 from spacheck.properties.manipulations import (
     CollusionProof,
@@ -17,7 +18,6 @@ from spacheck.properties.manipulations import (
     RadioTruthful,
 )
 from spacheck.properties.structure import Anonymous, RevenueMonotone
-from spacheck.results.case import Case
 from spacheck.search.dice import Dice, T
 from spacheck.search.drawn import Variables
 from spacheck.search.offers import Offers, tying_offers

@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from spacheck.core.case import Case
+from spacheck.core.evidence import DoubtKind
+from spacheck.core.result import Counterexample
 from spacheck.properties.base import Property
 from spacheck.properties.efficient import Efficient
-from spacheck.results.case import Case
-from spacheck.results.result import Counterexample
 from spacheck.search.curve import with_curve
 from spacheck.search.extent import efficiency_survey, with_largest_gain
 from spacheck.search.judge import Judge
@@ -20,15 +21,6 @@ from spacheck.search.state import Finding, Plan, SearchState
 # For rounder numbers. Bidders are removed for as long as there is time at all.
 _SECONDS_TO_POLISH = 40.0
 _SECONDS_TO_POLISH_A_CRASH = 5.0
-
-_UNCONFIRMED = "time ran out before a suspected fault was confirmed or cleared"
-MORE_THAN_TIES = (
-    "its answers vary even where nothing ties. If that is meant, declare random=lottery"
-)
-UNREPRODUCED = (
-    "one run broke it, but the same market did not do so again. The target may keep state between "
-    "calls, which it should reset, or draw at random, which `random` declares"
-)
 
 
 class Pursuit:
@@ -53,7 +45,7 @@ class Pursuit:
         try:
             example = self._confirm(judged, case)
         except OutOfBudget:
-            state.doubts.setdefault(judged.name, _UNCONFIRMED)
+            state.doubts.setdefault(judged.name, DoubtKind.UNCONFIRMED)
             return False
         except NotForThisTarget:
             example = None
@@ -74,7 +66,7 @@ class Pursuit:
         excused = self.judge.excused
         example = self.judge.insist(judged, case)
         if self.judge.varies_without_ties:
-            self.state.doubts[judged.name] = MORE_THAN_TIES
+            self.state.doubts[judged.name] = DoubtKind.MORE_THAN_TIES
         if example is None and self.judge.excused > excused:
             self.state.excused += 1
             return None
@@ -85,7 +77,7 @@ class Pursuit:
                 self.state.unrepeatable = True
                 return None
         if example is None:
-            self.state.doubts[judged.name] = UNREPRODUCED
+            self.state.doubts[judged.name] = DoubtKind.UNREPRODUCED
         return example
 
     def finish(self, judged: Property) -> None:

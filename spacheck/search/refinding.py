@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import Number
+from spacheck.core.case import Case
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import Number
 from spacheck.properties.base import BidProperty, Property
 from spacheck.properties.deviation import DeviationProperty
-from spacheck.results.case import Case
 from spacheck.search.deviating import breaches
 from spacheck.search.dice import SeededDice
 from spacheck.search.examination import Examination

@@ -6,9 +6,9 @@ import statistics
 import time
 from collections.abc import Iterator, MutableSequence
 
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.measured import MeasuredNetwork
-from spacheck.results.case import Answer, Case, Failure, Trial
+from spacheck.core.case import Answer, Case, Failure, Trial
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.domains.spectrum.measured import MeasuredNetwork
 from spacheck.targets.target import Target
 
 

@@ -4,12 +4,13 @@ import math
 import time
 from collections.abc import Callable, Sequence
 
-from spacheck.declarations.arguments import admits
-from spacheck.markets.outcome import Outcome
+from spacheck.core.arguments import admits
+from spacheck.core.case import Case
+from spacheck.core.evidence import Ending
+from spacheck.core.outcome import Outcome
 from spacheck.properties.base import Property
 from spacheck.properties.deviation import DeviationProperty
-from spacheck.results.case import Case
-from spacheck.search.coverage import channels_of
+from spacheck.search.coverage import add_to, channels_of
 from spacheck.search.deviating import breaches
 from spacheck.search.dice import Dice, SeededDice
 from spacheck.search.examination import Examination
@@ -85,7 +86,7 @@ class Search:
         limit = self.state.guard.limit(channels)
         return min(limit, self.plan.bounds[0] or limit) if self.plan.bounds else limit
 
-    def _ending(self, rejected: int) -> str | None:
+    def _ending(self, rejected: int) -> Ending | None:
         state = self.state
         if state.findings and (self.plan.fail_fast or not self._open()):
             return "found"
@@ -140,7 +141,7 @@ class Search:
         runner.counter[0] += (runner.calls - calls) * (task.cost - 1)  # For the progress bar.
         state.reads_geometry = not runner.reads_measured
         state.guard.record(market, runner.durations)
-        state.coverage.add(examination, tiny=finished and bool(task.grid))
+        add_to(state.coverage, examination, tiny=finished and bool(task.grid))
         if examination.abandoned and state.has_failed:
             self._seconds_lost += runner.seconds_lost - lost
             self._failing_sizes.add(market.size)

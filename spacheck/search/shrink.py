@@ -4,11 +4,11 @@ import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
 
-from spacheck.declarations.arguments import admits
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket, default_ids
+from spacheck.core.arguments import admits
+from spacheck.core.case import Case
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket, default_ids
+from spacheck.core.result import Counterexample
 from spacheck.properties.base import Property
-from spacheck.results.case import Case
-from spacheck.results.result import Counterexample
 from spacheck.search import edits
 from spacheck.search.dice import SeededDice
 from spacheck.search.judge import Judge

@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from spacheck.markets.geometric import GeometricNetwork
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import Number, significant, simplest
-from spacheck.markets.structures import numbers_in
-from spacheck.markets.writing import market_to_json
-from spacheck.results.case import Case
+from spacheck.core.case import Case
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import Number, significant, simplest
+from spacheck.core.structures import numbers_in
+from spacheck.core.writing import market_to_json
+from spacheck.domains.spectrum.geometric import GeometricNetwork
 
 # A tie, a bid of zero or a link of no length makes a reader wonder if the fault is only there.
 _TIE = 1.5

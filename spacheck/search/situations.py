@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import combinations, islice, permutations
 
-from spacheck.markets.edges import frontier
-from spacheck.markets.geometric import GeometricNetwork
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.network import Load, Network
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.domains.spectrum.edges import frontier
+from spacheck.domains.spectrum.geometric import GeometricNetwork
+from spacheck.domains.spectrum.network import Load, Network
 
 # Only the first bidders and groups are looked at, so each count is a lower bound.
 _BIDDERS = 4

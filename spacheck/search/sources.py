@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from spacheck.declarations.declarations import Declarations
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, SpectrumMarket, default_ids
+from spacheck.core.numbers import Number, significant
+from spacheck.core.structures import numbers_in
+from spacheck.domains.spectrum.layouts import on_a_line
+from spacheck.domains.spectrum.topologies import adversarial_network, market_on
 from spacheck.errors import SpacheckError
-from spacheck.markets.market import Market, SpectrumMarket, default_ids
-from spacheck.markets.numbers import Number, significant
-from spacheck.markets.structures import numbers_in
 from spacheck.search.dice import Dice, SeededDice
 from spacheck.search.drawn import Variables
-from spacheck.search.layouts import on_a_line
 from spacheck.search.offers import Offers
-from spacheck.search.topologies import adversarial_network, market_on
 
 # Real faults nearly always show with three bidders or fewer, so most markets are small.
 _SIZES = (1, *[2] * 6, *[3] * 9, *[4] * 7, *[5] * 4, 6, 6, 7, 8, 11, 12, 13)

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from spacheck.results.result import Counterexample
-from spacheck.search.coverage import Coverage, SizeGuard
+from spacheck.core.evidence import Coverage, DoubtKind, Ending
+from spacheck.core.result import Counterexample
+from spacheck.search.coverage import SizeGuard
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,12 @@ class SearchState:
     spent: int = 0  # Of the budget, in which a call on a large market counts for more.
     coverage: Coverage = field(default_factory=Coverage)
     findings: dict[str, Finding] = field(default_factory=dict)
-    # Properties with a suspect that is neither confirmed nor cleared, and why.
-    doubts: dict[str, str] = field(default_factory=dict)
+    # Properties with a suspect that is neither confirmed nor cleared.
+    doubts: dict[str, DoubtKind] = field(default_factory=dict)
     unrepeatable: bool = False
     excused: int = 0
     reads_geometry: bool = False
-    # Set once the search has ended by itself: "calls", "time", "markets" or "found".
-    ended_by: str | None = None
+    ended_by: Ending | None = None  # Set once the search has ended by itself.
 
     def count(self, calls: int, cost: int = 1) -> None:
         self.calls += calls

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import ROUNDING, Number
+from spacheck.core.market import Market
+from spacheck.core.numbers import ROUNDING, Number
 from spacheck.properties.base import BidProperty
 from spacheck.properties.utility import Point
 from spacheck.search.offers import STEP_GAP, Offers

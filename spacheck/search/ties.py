@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from spacheck.declarations.arguments import admits
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import Number
-from spacheck.results.case import Case
+from spacheck.core.arguments import admits
+from spacheck.core.case import Case
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import Number
 from spacheck.search.simplicity import ties_in
 
 

@@ -1,1 +1,1 @@
-"""The experiments of the paper's Section VI. See docs/study.md."""
+"""Public paths to parts of `spacheck.paper`."""

@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import psutil
 
-from spacheck.results.case import Failure, FailureKind
+from spacheck.core.case import Failure, FailureKind
 from spacheck.targets.flood import MAX_OUTPUT_BYTES
 
 MAX_LINE_BYTES = 64 * 2**20

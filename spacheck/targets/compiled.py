@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.mechanisms import fast
-from spacheck.mechanisms.assembled import Mechanism, rules_of
-from spacheck.mechanisms.rules import Admit
-from spacheck.results.case import Answer
+from spacheck.core.case import Answer
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.domains.spectrum.mechanisms import fast
+from spacheck.domains.spectrum.mechanisms.assembled import Mechanism, rules_of
+from spacheck.domains.spectrum.mechanisms.rules import Admit
 from spacheck.targets.python import PythonTarget
 
 # Bidders. A market above this is worth the engine's start-up, if the engine is installed.

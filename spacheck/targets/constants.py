@@ -11,7 +11,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
-from spacheck.markets.numbers import Number, simplest
+from spacheck.core.numbers import Number, simplest
 
 _MAX_OBJECTS = 2000
 _MAX_CONSTANTS = 40
@@ -39,7 +39,7 @@ def constants_in(function: Callable[..., Any]) -> tuple[Number, ...]:
 def _is_users(filename: str | None) -> bool:
     """Decided alike whether spacheck is installed or checked out, so that searches are too."""
     if filename and filename.startswith(f"{_PACKAGE}/"):
-        return filename.startswith(str(_PACKAGE / "mechanisms"))
+        return "/mechanisms/" in filename.removeprefix(str(_PACKAGE))
     return bool(filename and not filename.startswith(_LIBRARIES))
 
 

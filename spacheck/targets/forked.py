@@ -9,10 +9,10 @@ import sys
 import time
 from pathlib import Path
 
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.network import Network
-from spacheck.markets.view import RadioUse
-from spacheck.results.case import Answer, Failure
+from spacheck.core.case import Answer, Failure
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.domains.spectrum.network import Network
+from spacheck.domains.spectrum.view import RadioUse
 from spacheck.targets.child import Child, last_lines
 from spacheck.targets.flood import metered
 from spacheck.targets.python import PythonTarget

@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from spacheck.declarations.arguments import parameter_names
-from spacheck.declarations.declarations import Declarations
-from spacheck.declarations.decorator import declarations_of, undecorated
-from spacheck.declarations.parsing import check_declarations, merge
+from spacheck.core.arguments import parameter_names
+from spacheck.core.declarations import Declarations
+from spacheck.core.decorator import declarations_of, undecorated
+from spacheck.core.parsing import check_declarations, merge
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.compiled import CompilableTarget, compiled_form
 from spacheck.targets.importing import (
     PrivateModules,

@@ -5,15 +5,15 @@ import shlex
 import subprocess
 from typing import Any
 
-from spacheck.declarations.declarations import Declarations
+from spacheck.core.case import Answer, Failure
+from spacheck.core.declarations import Declarations
+from spacheck.core.files import parse_json
+from spacheck.core.market import Market, PlainMarket
+from spacheck.core.outcome import ShapeError, read_outcome
+from spacheck.core.structures import with_floats
+from spacheck.core.writing import market_to_json
+from spacheck.domains.spectrum.view import RadioUse
 from spacheck.errors import SpacheckError
-from spacheck.markets.files import parse_json
-from spacheck.markets.market import Market, PlainMarket
-from spacheck.markets.outcome import ShapeError, read_outcome
-from spacheck.markets.structures import with_floats
-from spacheck.markets.view import RadioUse
-from spacheck.markets.writing import market_to_json
-from spacheck.results.case import Answer, Failure
 from spacheck.targets.child import Child, last_lines
 from spacheck.targets.served import ServedTarget
 from spacheck.targets.target import with_whole_amounts

@@ -7,14 +7,14 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any
 
-from spacheck.declarations.arguments import parameter_names
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets import numbers
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket
-from spacheck.markets.outcome import ShapeError, read_outcome
-from spacheck.markets.structures import fresh
-from spacheck.markets.view import RadioUse, SpectrumView
-from spacheck.results.case import Answer, Failure
+from spacheck.core import numbers
+from spacheck.core.arguments import parameter_names
+from spacheck.core.case import Answer, Failure
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.outcome import ShapeError, read_outcome
+from spacheck.core.structures import fresh
+from spacheck.domains.spectrum.view import RadioUse, SpectrumView
 from spacheck.targets.constants import constants_in
 from spacheck.targets.flood import OutputFlood
 from spacheck.targets.seeding import Seeding

@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 
-from spacheck.markets.market import Market
-from spacheck.results.case import Answer, Failure
+from spacheck.core.case import Answer, Failure
+from spacheck.core.market import Market
 from spacheck.targets.child import Child
 from spacheck.targets.target import WARM_UP, Target
 

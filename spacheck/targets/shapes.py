@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
-from spacheck.markets.numbers import Amount
+from spacheck.core.numbers import Amount
 
 # The name of a key or an attribute, a position in a tuple, or a function of the record.
 Getter = str | int | Callable[[Any], Any]

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from spacheck.declarations.arguments import parameter_names
-from spacheck.declarations.declarations import Declarations, Kind
+from spacheck.core.arguments import parameter_names
+from spacheck.core.declarations import Declarations, Kind
+from spacheck.core.result import Location
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.results.result import Location
 
 _INPUTS: dict[Kind, tuple[str, ...]] = {
     "double": ("bids", "asks"),

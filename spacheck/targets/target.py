@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.markets.market import Market
-from spacheck.markets.numbers import Number
-from spacheck.markets.outcome import Outcome
-from spacheck.markets.view import RadioUse
-from spacheck.results.case import Answer
-from spacheck.results.result import Location
+from spacheck.core.case import Answer
+from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Location
+from spacheck.domains.spectrum.view import RadioUse
 
 # A process's first call may compile or import, and so gets this many time-outs.
 WARM_UP = 4

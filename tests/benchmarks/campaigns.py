@@ -7,7 +7,7 @@ import time
 import psutil
 
 import spacheck
-from spacheck.study.files import study_to_json
+from spacheck.paper.files import study_to_json
 from tests.campaigns.loopback import loopback_cluster
 
 CALLS, RUNS, ROUNDS = 120_000, 100, 3

@@ -8,11 +8,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.core.case import Trial
 from spacheck.proof.code import find_leads, prove_code
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
-from spacheck.results.case import Trial
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 

@@ -9,8 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from spacheck.engine.budget import DEFAULT_CALLS
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.search_job import SearchJob
-from spacheck.mechanisms.catalogue import CATALOGUE
 from spacheck.search.state import Plan
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 from tests.benchmarks.plain_hypothesis import Stop, seconds_to_find

@@ -12,7 +12,7 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from spacheck.mechanisms import fast
+from spacheck.domains.spectrum.mechanisms import fast
 from tests.benchmarks import engine_baseline
 from tests.benchmarks.engine_markets import as_market, paper_market
 

@@ -13,7 +13,7 @@ from collections import namedtuple
 
 import numpy as np
 
-from spacheck.mechanisms.fast.compiling import kernel, step
+from spacheck.domains.spectrum.mechanisms.fast.compiling import kernel, step
 
 State = namedtuple("State", "gains incoming empty room members sizes demands chosen tuned")
 

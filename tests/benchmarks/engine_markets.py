@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spacheck.markets.market import SpectrumMarket, default_ids
-from spacheck.mechanisms.fast.sites import Sites
+from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.domains.spectrum.mechanisms.fast.sites import Sites
 
 
 def paper_market(size, seed, *, longest=5000, side=100_000, channels=10):

@@ -4,9 +4,9 @@ import time
 
 import z3
 
+from spacheck.domains.spectrum.model import prove_model
+from spacheck.domains.spectrum.model.sizes import Size
 from spacheck.proof.goal import Goal
-from spacheck.proof.model import prove_model
-from spacheck.proof.model.sizes import Size
 from spacheck.properties.registry import claimed_properties
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec

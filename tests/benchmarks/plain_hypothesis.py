@@ -6,13 +6,13 @@ import time
 import hypothesis
 from hypothesis import strategies as st
 
-from spacheck.declarations.declarations import Between, OneOf
-from spacheck.markets.geometric import GeometricNetwork, Station
-from spacheck.markets.market import PlainMarket, SpectrumMarket, default_ids
+from spacheck.core.case import Case
+from spacheck.core.declarations import Between, OneOf
+from spacheck.core.market import PlainMarket, SpectrumMarket, default_ids
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import BidProperty
 from spacheck.properties.registry import property_named
-from spacheck.results.case import Case
 from spacheck.search.judge import Judge
 from spacheck.search.runner import Runner
 from spacheck.targets.loading import load_target

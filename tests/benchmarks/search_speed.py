@@ -11,8 +11,8 @@ import time
 from pathlib import Path
 
 import spacheck
+from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.engine.budget import DEFAULT_CALLS
-from spacheck.markets.view import SpectrumView
 from spacheck.mechanisms import spa_m, spa_s
 from tests.searching import search
 

@@ -10,14 +10,14 @@ from collections import Counter
 from pathlib import Path
 from unittest import mock
 
-from spacheck.study import tables
-from spacheck.study.files import write_csv_files
-from spacheck.study.jobs import BUILT_IN
-from spacheck.study.measures import METRICS
-from spacheck.study.plots import write_plots
-from spacheck.study.running import run_study
-from spacheck.study.sensitivity import runs_for_readings
-from spacheck.study.verdicts import verdicts
+from spacheck.paper import tables
+from spacheck.paper.files import write_csv_files
+from spacheck.paper.jobs import BUILT_IN
+from spacheck.paper.measures import METRICS
+from spacheck.paper.plots import write_plots
+from spacheck.paper.running import run_study
+from spacheck.paper.sensitivity import runs_for_readings
+from spacheck.paper.verdicts import verdicts
 
 FOLDER = Path(__file__).parents[2] / "reports" / "study"
 

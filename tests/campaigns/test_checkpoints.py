@@ -5,6 +5,8 @@ from dataclasses import fields
 
 import pytest
 
+from spacheck.core.evidence import Coverage
+from spacheck.core.result import Report
 from spacheck.engine.campaigns import surroundings
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints
@@ -14,8 +16,7 @@ from spacheck.engine.campaigns.piece import Part, Piece
 from spacheck.engine.campaigns.pools import Venue
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.specs import spec_of
-from spacheck.results.result import Report
-from spacheck.search.coverage import Coverage, SizeGuard
+from spacheck.search.coverage import SizeGuard
 from spacheck.search.state import Finding, Plan, SearchState
 
 PROGRAM = f"exec:{sys.executable} mine.py"

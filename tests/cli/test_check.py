@@ -53,7 +53,7 @@ def test_the_same_command_gives_the_same_json(cli):
         (("second-price", "--claims", "budget-balanced"), 3),
         (("spa-s", "--set", "bidders=1"), 3),
         (("spa-s", "--calls", 5), 3),
-        (("spacheck.mechanisms.textbook:second_price",), 0),
+        (("spacheck.domains.scalar.mechanisms.textbook:second_price",), 0),
     ],
 )
 def test_only_what_was_not_tested_and_asked_for_exits_3(cli, words, status):

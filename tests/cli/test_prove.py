@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 import spacheck
+from spacheck.core.reading import market_from_json
 from spacheck.engine.findings import DEPENDS_ON_HISTORY
 from spacheck.engine.proving import _combined
-from spacheck.markets.reading import market_from_json
-from spacheck.search.pursuit import UNREPRODUCED
+from spacheck.engine.verdicts import UNREPRODUCED
 
 VICKREY = """
     def auction(bids):

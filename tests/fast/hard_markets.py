@@ -3,10 +3,10 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from spacheck.markets.geometric import GeometricNetwork, Station
-from spacheck.markets.market import SpectrumMarket, default_ids
-from spacheck.markets.measured import MeasuredNetwork, Receiver
-from spacheck.markets.numbers import exact
+from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.numbers import exact
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
+from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
 
 # On a threshold, and beside it by amounts that only fractions, or floats, or shares can tell.
 NUDGES = [0, 0, *(Fraction(sign, 10**digits) for sign in (-1, 1) for digits in (40, 16, 14, 12))]

@@ -2,12 +2,12 @@
 
 import pytest
 
-from spacheck.declarations.declarations import Declarations
-from spacheck.mechanisms import fast
+from spacheck.core.declarations import Declarations
+from spacheck.domains.spectrum.layouts import radio_scale
+from spacheck.domains.spectrum.mechanisms import fast
+from spacheck.domains.spectrum.topologies import market_on
 from spacheck.search.dice import SeededDice
-from spacheck.search.layouts import radio_scale
 from spacheck.search.offers import Offers
-from spacheck.search.topologies import market_on
 from tests.searching import search
 
 pytest.importorskip("numba")

@@ -8,15 +8,16 @@ from random import Random
 import numpy as np
 import pytest
 
-from spacheck.markets.files import parse_json
-from spacheck.markets.geometric import GeometricNetwork, Station
-from spacheck.markets.market import SpectrumMarket, default_ids
-from spacheck.markets.numbers import exact
-from spacheck.markets.reading import market_from_json
-from spacheck.markets.view import SpectrumView
-from spacheck.mechanisms import fast, spa_m, spa_s
-from spacheck.mechanisms.fast.judge import Judge
-from spacheck.mechanisms.fast.sites import Sites
+from spacheck.core.files import parse_json
+from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.numbers import exact
+from spacheck.core.reading import market_from_json
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
+from spacheck.domains.spectrum.mechanisms import fast
+from spacheck.domains.spectrum.mechanisms.fast.judge import Judge
+from spacheck.domains.spectrum.mechanisms.fast.sites import Sites
+from spacheck.domains.spectrum.view import SpectrumView
+from spacheck.mechanisms import spa_m, spa_s
 from tests.benchmarks import engine_baseline
 from tests.benchmarks.engine_markets import as_market, paper_market
 from tests.fast.hard_markets import BUILDERS, crowded, with_bids

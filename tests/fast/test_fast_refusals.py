@@ -8,10 +8,10 @@ import numba
 import numpy as np
 import pytest
 
+from spacheck.domains.spectrum.mechanisms import fast
+from spacheck.domains.spectrum.mechanisms.fast.compiling import kernel
+from spacheck.domains.spectrum.mechanisms.fast.limits import require_within_limit
 from spacheck.errors import SpacheckError
-from spacheck.mechanisms import fast
-from spacheck.mechanisms.fast.compiling import kernel
-from spacheck.mechanisms.fast.limits import require_within_limit
 from tests.benchmarks.engine_markets import as_market, paper_market
 
 SITES, BIDS, DEMANDS = paper_market(3, 0)

@@ -3,7 +3,7 @@ import math
 import pyproj
 import pytest
 
-from spacheck.markets.importing.headings import meaning_of
+from spacheck.importing.headings import meaning_of
 
 SPELLINGS = {
     "id": ["id", "SITE_ID", "facility_id", "FacID", "Site Id", "name"],

@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spacheck.core.numbers import exact
+from spacheck.core.reading import market_from_json
+from spacheck.core.writing import market_to_json
 from spacheck.errors import SpacheckError
-from spacheck.markets.importing.importer import import_market
-from spacheck.markets.importing.neighbours import nearest
-from spacheck.markets.importing.options import NOTATIONS, Options
-from spacheck.markets.numbers import exact
-from spacheck.markets.reading import market_from_json
-from spacheck.markets.writing import market_to_json
+from spacheck.importing.importer import import_market
+from spacheck.importing.neighbours import nearest
+from spacheck.importing.options import NOTATIONS, Options
 
 
 @pytest.fixture(scope="module")

@@ -4,9 +4,9 @@ from itertools import combinations
 from hypothesis import given
 
 from spacheck import strategies
-from spacheck.markets.conversions import as_measured
-from spacheck.markets.geometric import GeometricNetwork, Station
-from spacheck.markets.measured import MeasuredNetwork, Receiver
+from spacheck.core.conversions import as_measured
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
+from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
 
 
 def measured(rows, **terms):

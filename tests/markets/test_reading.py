@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacheck import SpacheckError, load_market
-from spacheck.markets.files import parse_json
-from spacheck.markets.numbers import exact, parse_number, show, to_json_number
-from spacheck.markets.reading import market_from_json
+from spacheck.core.files import parse_json
+from spacheck.core.numbers import exact, parse_number, show, to_json_number
+from spacheck.core.reading import market_from_json
 
 MARKET = {
     "format": 1,

@@ -2,10 +2,14 @@ import pytest
 from hypothesis import given, settings
 
 from spacheck import SpectrumView, strategies
-from spacheck.markets.numbers import exact
-from spacheck.markets.reading import market_from_json
+from spacheck.core.numbers import exact
+from spacheck.core.reading import market_from_json
+from spacheck.domains.spectrum.mechanisms.heterogeneous import (
+    ignoring_demand,
+    in_turn,
+    keeping_best,
+)
 from spacheck.mechanisms import spa_m, spa_s
-from spacheck.mechanisms.heterogeneous import ignoring_demand, in_turn, keeping_best
 from tests.searching import hunt, verdicts
 
 READINGS = [in_turn, ignoring_demand, keeping_best]

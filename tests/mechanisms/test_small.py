@@ -1,10 +1,10 @@
 import pytest
 
 from spacheck import SpectrumView
-from spacheck.markets.market import SpectrumMarket, default_ids
-from spacheck.markets.measured import MeasuredNetwork, Receiver
-from spacheck.markets.numbers import exact
-from spacheck.mechanisms import small
+from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.numbers import exact
+from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
+from spacheck.domains.spectrum.mechanisms import small
 from tests.searching import hunt, verdicts
 
 

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pytest
 
-from spacheck.markets.files import parse_json
-from spacheck.markets.numbers import exact
-from spacheck.markets.reading import market_from_json
-from spacheck.markets.view import SpectrumView
-from spacheck.markets.writing import market_to_json
+from spacheck.core.files import parse_json
+from spacheck.core.numbers import exact
+from spacheck.core.reading import market_from_json
+from spacheck.core.writing import market_to_json
+from spacheck.domains.spectrum.mechanisms.assembled import rules_of
+from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.mechanisms import spa_m, spa_s
-from spacheck.mechanisms.assembled import rules_of
 
 LINES = (Path(__file__).parents[1] / "data" / "spa.jsonl").read_text().splitlines()
 ROWS = [parse_json(line, "spa.jsonl") for line in LINES]

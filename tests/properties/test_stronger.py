@@ -6,8 +6,8 @@ from itertools import product
 import pytest
 
 from spacheck import auction
+from spacheck.domains.scalar.mechanisms.textbook import second_price
 from spacheck.mechanisms import spa_m
-from spacheck.mechanisms.textbook import second_price
 from tests.searching import search, verdicts
 
 

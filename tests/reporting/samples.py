@@ -11,11 +11,11 @@ import jsonschema
 from cmarkgfm.cmark import Options
 from junitparser import JUnitXml
 
-from spacheck.markets.outcome import Outcome
-from spacheck.markets.reading import market_from_json
+from spacheck.core.case import Failure
+from spacheck.core.outcome import Outcome
+from spacheck.core.reading import market_from_json
+from spacheck.core.result import Counterexample, Report, Result
 from spacheck.reporting.formats.table import render
-from spacheck.results.case import Failure
-from spacheck.results.result import Counterexample, Report, Result
 from tests.searching import hunt, search
 
 # Each with what a reader should see.

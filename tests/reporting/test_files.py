@@ -12,10 +12,10 @@ from junitparser import JUnitXml
 
 from spacheck.cli.main import COMMANDS, main
 from spacheck.cli.report_options import write_reports
+from spacheck.core.result import Location, Report
 from spacheck.errors import SpacheckError
 from spacheck.reporting.formats import markdown
 from spacheck.reporting.formats.table import FORMATS, render
-from spacheck.results.result import Location, Report
 from spacheck.schemas import schema
 from tests.reporting.samples import (
     parse_html,

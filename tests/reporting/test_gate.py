@@ -6,8 +6,8 @@ from typing import get_args
 import pytest
 from junitparser import Error, Failure, Skipped
 
+from spacheck.core.result import Report, Verdict
 from spacheck.reporting.formats.table import render
-from spacheck.results.result import Report, Verdict
 from tests.reporting.samples import read_html, read_junit, read_sarif, result, styled, text_of
 
 

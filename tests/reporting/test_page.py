@@ -8,13 +8,13 @@ from fractions import Fraction
 
 import pytest
 
-from spacheck.markets.market import PlainMarket
+from spacheck.core.market import PlainMarket
+from spacheck.core.result import Counterexample, CurvePoint, Report
 from spacheck.reporting.formats.figures.curve import curve_figure
 from spacheck.reporting.formats.figures.network import network_figures
 from spacheck.reporting.formats.figures.offers import offers_figure
 from spacheck.reporting.formats.figures.shapes import WIDTH
 from spacheck.reporting.formats.table import FORMATS, render
-from spacheck.results.result import Counterexample, CurvePoint, Report
 from tests.reporting.samples import (
     all_on_one_channel,
     found,

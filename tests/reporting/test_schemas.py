@@ -6,11 +6,11 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from spacheck.cli.main import main
+from spacheck.core.reading import market_from_json
+from spacheck.core.result import Report
+from spacheck.core.result_json import report_to_json
+from spacheck.core.saved import Origin, save
 from spacheck.errors import SpacheckError
-from spacheck.markets.reading import market_from_json
-from spacheck.results.result import Report
-from spacheck.results.saved import Origin, save
-from spacheck.results.writing import report_to_json
 from spacheck.schemas import SCHEMAS, schema
 from tests.reporting.samples import found
 

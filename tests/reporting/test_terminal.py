@@ -8,8 +8,8 @@ import sys
 import pytest
 
 from spacheck.cli.output import console_for
+from spacheck.core.result import Report
 from spacheck.reporting.terminal import print_report
-from spacheck.results.result import Report
 from tests.reporting.samples import AWKWARD, found, result, with_text
 
 STYLE = re.compile(r"\x1b\[([\d;]*)m")

@@ -2,13 +2,13 @@
 
 import pytest
 
-from spacheck.declarations.arguments import admits
-from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.core.arguments import admits
+from spacheck.core.case import Case
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import property_named
-from spacheck.results.case import Case
 from spacheck.search.judge import Judge
 from spacheck.search.runner import Runner
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 from tests.searching import hunt, search, verdicts

@@ -3,9 +3,13 @@ import random
 
 import pytest
 
+from spacheck.domains.scalar.mechanisms.textbook import (
+    position_vcg,
+    second_price,
+    weighted_second_price,
+)
+from spacheck.domains.scalar.mechanisms.textbook_faults import strict_reserve
 from spacheck.mechanisms import Admit, Mechanism, Rank, spa_s
-from spacheck.mechanisms.textbook import position_vcg, second_price, weighted_second_price
-from spacheck.mechanisms.textbook_faults import strict_reserve
 from spacheck.properties.agrees import Comparison
 from tests.searching import search
 

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import Phase, find, given, settings
 
 from spacheck import SpacheckError, SpectrumView, strategies
-from spacheck.markets.edges import clashes
-from spacheck.markets.reading import market_from_json
-from spacheck.markets.writing import is_same, market_to_json
+from spacheck.core.reading import market_from_json
+from spacheck.core.writing import is_same, market_to_json
+from spacheck.domains.spectrum.edges import clashes
 from spacheck.mechanisms import Mechanism, Price, spa_m
 
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import strategies as st
 
 from spacheck import SpacheckError, auction
+from spacheck.domains.scalar.mechanisms.textbook import second_price
 from spacheck.mechanisms import spa_s
-from spacheck.mechanisms.textbook import second_price
 from tests.searching import search, verdicts
 
 PRICES = "rational,truthful,monotone,critical-price,losers-pay-nothing,no-subsidy"

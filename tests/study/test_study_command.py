@@ -7,11 +7,11 @@ import pytest
 
 import spacheck
 from spacheck.cli.main import main
-from spacheck.study import running, tables
-from spacheck.study.compiled import Auctions
-from spacheck.study.files import inert
-from spacheck.study.markets import draw
-from spacheck.study.parameters import design_of
+from spacheck.paper import running, tables
+from spacheck.paper.compiled import Auctions
+from spacheck.paper.files import inert
+from spacheck.paper.markets import draw
+from spacheck.paper.parameters import design_of
 
 SMALL = {
     "bidders": 12,
@@ -27,7 +27,7 @@ def test_own_targets_stand_beside_the_built_in_ones(cli, write, tmp_path):
     write(
         "=$x_$[b].py",
         """
-        from spacheck.mechanisms.spa import spa_s as same
+        from spacheck.domains.spectrum.mechanisms.spa import spa_s as same
 
         def reckless(market):
             return [[9]] * len(market.bids), None

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 import pytest
 
-from spacheck.markets.view import RadioUse, SpectrumView
-from spacheck.mechanisms import small, spa, veritas
-from spacheck.study.compiled import Auctions
-from spacheck.study.markets import draw, squared_distances
-from spacheck.study.measures import MEASURES, feasible_share, measure
-from spacheck.study.parameters import design_of
+from spacheck.domains.spectrum.mechanisms import small, spa, veritas
+from spacheck.domains.spectrum.view import RadioUse, SpectrumView
+from spacheck.paper.compiled import Auctions
+from spacheck.paper.markets import draw, squared_distances
+from spacheck.paper.measures import MEASURES, feasible_share, measure
+from spacheck.paper.parameters import design_of
 
 CROWDED = {"bidders": 22, "side": 20_000, "channels": 6, "primary_channels": 2}
 CHANGES = [

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from spacheck.study.comparisons import Above, Quantity, judge, rises
-from spacheck.study.estimates import estimate, student
-from spacheck.study.jobs import BUILT_IN
-from spacheck.study.measures import MEASURES
-from spacheck.study.parameters import design_of
-from spacheck.study.result import Study
-from spacheck.study.verdicts import verdicts
+from spacheck.paper.comparisons import Above, Quantity, judge, rises
+from spacheck.paper.estimates import estimate, student
+from spacheck.paper.jobs import BUILT_IN
+from spacheck.paper.measures import MEASURES
+from spacheck.paper.parameters import design_of
+from spacheck.paper.result import Study
+from spacheck.paper.verdicts import verdicts
 
 RANDOM = np.random.default_rng(0)
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import spacheck
-from spacheck.markets.market import PlainMarket
-from spacheck.markets.outcome import ShapeError, read_outcome
+from spacheck.core.market import PlainMarket
+from spacheck.core.outcome import ShapeError, read_outcome
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 PLAIN = PlainMarket((5, 3), (), {}, {})

@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
+from spacheck.core.numbers import counted
 from spacheck.engine.campaigns.checkpoints import Checkpoints
 from spacheck.engine.campaigns.piece import Part, Piece
 from spacheck.engine.campaigns.pools import News, Pool, Venue
 from spacheck.errors import SpacheckError
-from spacheck.markets.numbers import counted
 
 _log = logging.getLogger("spacheck")
 

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from functools import reduce
 from operator import add
 
-from spacheck.search.coverage import Coverage
+from spacheck.core.evidence import Coverage
 from spacheck.search.state import Finding, SearchState
 
 # A search that ends so would have ended there with any budget.

@@ -11,14 +11,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from spacheck.core.case import Failure
+from spacheck.core.result import Report
 from spacheck.engine.campaigns.inputs import Inputs, Watch
 from spacheck.engine.connection import pickled_job
 from spacheck.engine.job import Host, Job, Loaded, Snapshot
 from spacheck.engine.supervisor import Supervision
 from spacheck.errors import SpacheckError
 from spacheck.proof.goal import Goal
-from spacheck.results.case import Failure
-from spacheck.results.result import Report
 from spacheck.search.state import Plan
 from spacheck.targets.importing import folders_for
 from spacheck.targets.program import PREFIX

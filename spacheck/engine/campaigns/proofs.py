@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from spacheck.core.result import Report
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import Checkpoints
 from spacheck.engine.campaigns.piece import Piece
@@ -12,7 +13,6 @@ from spacheck.engine.prove_job import ProveJob
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.valid import Valid
-from spacheck.results.result import Report
 
 
 def prove_on_cluster(

@@ -5,9 +5,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from spacheck.core.case import Failure
 from spacheck.engine.job import Host
 from spacheck.engine.search_job import SearchJob
-from spacheck.results.case import Failure
 from spacheck.search.runner import Runner
 from spacheck.search.state import SearchState
 

@@ -11,6 +11,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from spacheck.core.market import Market
+from spacheck.core.result import Report, Result
 from spacheck.engine.budget import DEFAULT_CALLS, Budget
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints
@@ -21,9 +23,7 @@ from spacheck.engine.campaigns.search_jobs import SearchPiece, VerdictJob
 from spacheck.engine.checking import OnProgress, Progress, concluded, search_target, solving_for
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import Supervision
-from spacheck.markets.market import Market
 from spacheck.properties.agrees import Comparison
-from spacheck.results.result import Report, Result
 from spacheck.search.state import SearchState
 from spacheck.targets.target import TargetSpec
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from spacheck.engine.campaigns.inputs import own_source
 from spacheck.engine.campaigns.piece import interpreter_of, program_files
-from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.importing import folders_for
 from spacheck.targets.program import PREFIX
 from spacheck.targets.target import TargetSpec

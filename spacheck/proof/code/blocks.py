@@ -19,7 +19,7 @@ import z3
 FIRST_BLOCK = 1_000_000  # Above any real line.
 
 _PACKAGE = Path(__file__).parents[2]
-_LIKE_A_USERS = (str(_PACKAGE / "mechanisms"), str(_PACKAGE / "targets" / "shapes.py"))
+_LIKE_A_USERS = ("/mechanisms/", "/targets/shapes.py")
 _LIBRARIES = tuple(f"{Path(str(module.__file__)).parent}/" for module in (numpy, z3))
 _STANDARD = tuple(f"{sysconfig.get_path(name)}/" for name in ("stdlib", "platstdlib"))
 
@@ -47,7 +47,7 @@ def short_path(filename: str) -> str:
 def is_library_file(filename: str) -> bool:
     """Python's own library, numpy and spacheck. Any other package is read like the target."""
     if filename.startswith(f"{_PACKAGE}/"):
-        return not filename.startswith(_LIKE_A_USERS)
+        return not any(part in filename.removeprefix(str(_PACKAGE)) for part in _LIKE_A_USERS)
     standard = filename.startswith(_STANDARD) and "-packages/" not in filename
     return standard or filename.startswith((*_LIBRARIES, "<frozen "))
 

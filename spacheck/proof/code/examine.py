@@ -12,10 +12,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from spacheck.core.case import Case
+from spacheck.core.market import PlainMarket
+from spacheck.core.numbers import exact
+from spacheck.core.structures import numbers_in
 from spacheck.errors import SpacheckError
-from spacheck.markets.market import PlainMarket
-from spacheck.markets.numbers import exact
-from spacheck.markets.structures import numbers_in
 from spacheck.proof.code.diagrams import conditions_in, diagram, labels_in
 from spacheck.proof.code.findings import Findings
 from spacheck.proof.code.leads import Lead, leads_from
@@ -32,7 +33,6 @@ from spacheck.proof.code.symbol import Floats
 from spacheck.proof.code.terms import Poly, Sign, constant
 from spacheck.properties.base import BidProperty, Property, RunProperty
 from spacheck.properties.valid import Valid
-from spacheck.results.case import Case
 from spacheck.targets.python import PythonTarget
 
 _FLOAT_NOISE = Fraction(1, 10**14)

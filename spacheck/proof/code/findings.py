@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field, fields
 
+from spacheck.core.case import Case
 from spacheck.proof.code.leads import Lead
-from spacheck.results.case import Case
 
 _MAX_LEADS = 8
 

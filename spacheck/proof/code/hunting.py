@@ -4,7 +4,8 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from spacheck.declarations.declarations import Declarations
+from spacheck.core.case import Case
+from spacheck.core.declarations import Declarations
 from spacheck.proof.code.examine import Job, has_solver_form
 from spacheck.proof.code.pool import Died, in_order
 from spacheck.proof.code.settings import (
@@ -18,7 +19,6 @@ from spacheck.proof.code.settings import (
 )
 from spacheck.proof.code.weighting import best_weighting
 from spacheck.properties.base import Property
-from spacheck.results.case import Case
 from spacheck.targets.python import PythonTarget
 
 _WORK_PER_EFFORT = 25

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from spacheck.core.case import Case
 from spacheck.proof.code.questions import Breach, Question
 from spacheck.proof.code.regions import Bound, strict, try_to_solve
 from spacheck.proof.code.scene import Scene
 from spacheck.proof.code.terms import Poly, Sign, Values, constant, sign
-from spacheck.results.case import Case
 
 _STEPS = [Fraction(1, n) for n in (1, 2, 4, 16, 100, 1024, 10**4, 10**6, 10**8)]
 

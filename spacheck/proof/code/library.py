@@ -47,10 +47,10 @@ _HARMLESS = {
     "typing": "Any Generic NamedTuple Protocol TypedDict cast get_args get_origin",
     "numpy": "bool_ errstate finfo floating generic iinfo int8 int16 int32 integer number uint8",
     "spacheck.errors": "SpacheckError suggestion",
-    "spacheck.markets.geometric": "squared_distance",
-    "spacheck.markets.numbers": "exact",
-    "spacheck.markets.outcome": "Clearing",
-    "spacheck.markets.view": "SpectrumView",
+    "spacheck.domains.spectrum.geometric": "squared_distance",
+    "spacheck.core.numbers": "exact",
+    "spacheck.core.outcome": "Clearing",
+    "spacheck.domains.spectrum.view": "SpectrumView",
 }
 _WITH_CONSTANTS = ("math", "sys", "numpy", "logging", "string", "typing", "decimal")
 CONSTANT_TYPES = frozenset(

@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Iterable, Iterator
 
-from spacheck.markets.numbers import counted
+from spacheck.core.numbers import counted
 from spacheck.proof.code.examine import Job
 from spacheck.proof.code.findings import Findings
 from spacheck.proof.code.pool import Died, OutOfTime, in_order

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from spacheck.markets.market import SpectrumMarket
-from spacheck.markets.view import SpectrumView
+from spacheck.core.market import SpectrumMarket
+from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.code.disguise import INSPECTED
 from spacheck.proof.code.paths import Run, lose
 from spacheck.proof.code.stand_ins import STAND_INS

@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from spacheck.declarations.decorator import Declared
+from spacheck.core.decorator import Declared
 from spacheck.proof.code import blocks
 from spacheck.proof.code.alarms import GLOBAL_LOADS, alarms_in
 from spacheck.proof.code.arrays import wrapped

@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from spacheck.markets.numbers import ROUNDING, is_short_binary
-from spacheck.markets.outcome import Outcome
+from spacheck.core.numbers import ROUNDING, is_short_binary
+from spacheck.core.outcome import Outcome
 from spacheck.proof.code.blocks import block_at
 from spacheck.proof.code.paths import Run
 from spacheck.proof.code.regions import Region

@@ -5,12 +5,12 @@ import signal
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from spacheck.declarations import arguments
-from spacheck.declarations.declarations import OneOf, is_drawn
-from spacheck.markets.market import Market, SpectrumMarket
-from spacheck.markets.numbers import Number
-from spacheck.markets.outcome import Outcome, read_number, read_outcome
-from spacheck.markets.view import SpectrumView
+from spacheck.core import arguments
+from spacheck.core.declarations import OneOf, is_drawn
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.numbers import Number
+from spacheck.core.outcome import Outcome, read_number, read_outcome
+from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.code.alarms import STATE
 from spacheck.proof.code.arrays import SymbolArray, wrapped
 from spacheck.proof.code.paths import Abandoned, Run

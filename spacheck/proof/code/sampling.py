@@ -3,8 +3,8 @@
 import random
 from dataclasses import replace
 
-from spacheck.markets.geometric import GeometricNetwork, Position, Station
-from spacheck.markets.numbers import Number, significant, simplest
+from spacheck.core.numbers import Number, significant, simplest
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Position, Station
 
 
 def sampled_network(size: int, channels: int, seed: int, index: int) -> GeometricNetwork:

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from spacheck.declarations.declarations import Between, Declarations
-from spacheck.markets.market import Market, PlainMarket, SpectrumMarket, default_ids
-from spacheck.markets.numbers import Number, exact, simplest
+from spacheck.core.declarations import Between, Declarations
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket, default_ids
+from spacheck.core.numbers import Number, exact, simplest
 from spacheck.proof.code.paths import Run
 from spacheck.proof.code.radio import AnyNetwork
 from spacheck.proof.code.regions import Bound, Region

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from spacheck.declarations.declarations import Between, Declarations, OneOf, is_row, is_strategy
-from spacheck.markets.network import Network
+from spacheck.core.declarations import Between, Declarations, OneOf, is_row, is_strategy
+from spacheck.domains.spectrum.network import Network
 from spacheck.proof.code.sampling import sampled_network
 
 # A longer run of whole numbers becomes a symbol. A shorter one keeps the arithmetic linear.

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from spacheck.declarations.declarations import Between, Declarations, OneOf
-from spacheck.markets.numbers import counted, to_json_number
+from spacheck.core.declarations import Between, Declarations, OneOf
+from spacheck.core.numbers import counted, to_json_number
 from spacheck.proof.code.examine import has_solver_form
 from spacheck.proof.code.findings import Findings
 from spacheck.proof.goal import Goal, Standing, Standings

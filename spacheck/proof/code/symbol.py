@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from spacheck.markets.numbers import exact
+from spacheck.core.numbers import exact
 from spacheck.proof.code import text
 from spacheck.proof.code.blocks import is_ours, is_targets
 from spacheck.proof.code.paths import Run, lose

@@ -11,9 +11,9 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from spacheck.core.result import Counterexample
 from spacheck.reporting.counterexample import tell
 from spacheck.reporting.formats.wording import text_console
-from spacheck.results.result import Counterexample
 
 
 class Paragraph(NamedTuple):

@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from spacheck import __version__
+from spacheck.core.result import Counterexample, Location, Report
 from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.blocks import Grid, Verbatim, blocks_of
@@ -15,7 +16,6 @@ from spacheck.reporting.formats.figures.network import network_figures
 from spacheck.reporting.formats.figures.offers import offers_figure
 from spacheck.reporting.formats.figures.shapes import WIDTH, Figure
 from spacheck.reporting.formats.sources import repository_root, within
-from spacheck.results.result import Counterexample, Location, Report
 
 
 def render(report: Report) -> str:

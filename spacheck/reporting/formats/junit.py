@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from spacheck.core.result import Report, Result
 from spacheck.reporting import phrases
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
 from spacheck.reporting.terminal import print_counterexample
-from spacheck.results.result import Report, Result
 
 # CI systems show a skipped test as harmless, so an undecided claim has to be an error.
 _TAGS = {"bad": "failure", "undecided": "error", "neutral": "skipped"}

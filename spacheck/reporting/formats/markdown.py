@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from spacheck.core.result import Report, Result
 from spacheck.reporting import phrases
 from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.blocks import Block, Grid, Verbatim, blocks_of
-from spacheck.results.result import Report, Result
 
 # GitHub drops a step's summary of more than 1 MiB, and other commands may add to it.
 MAX_BYTES = 900_000

@@ -2,7 +2,7 @@
 
 import importlib
 
-from spacheck.results.result import Report
+from spacheck.core.result import Report
 
 FORMATS = {
     "junit": "JUnit XML, for a CI system's list of tests",

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from rich.console import Console
 
+from spacheck.core.result import Report, Result, exit_status_of
 from spacheck.reporting.phrases import Tone, label, remark_on, small_print, tone_of
 from spacheck.reporting.text import printable
-from spacheck.results.result import Report, Result, exit_status_of
 
 INTERRUPTED = "Interrupted. The report holds only what was found until then."
 

@@ -2,10 +2,10 @@ import textwrap
 
 import pytest
 
+from spacheck.core.case import Trial
 from spacheck.proof.code import find_leads, prove_code
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
-from spacheck.results.case import Trial
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from spacheck.declarations.decorator import declarations_of
-from spacheck.mechanisms.catalogue import CATALOGUE
+from spacheck.core.decorator import declarations_of
+from spacheck.targets.catalogue import CATALOGUE
 
 # The bidders and channels that a fault needs, where that is more than 2 and 1.
 NEEDS = {

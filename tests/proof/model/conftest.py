@@ -1,9 +1,9 @@
 import pytest
 
+from spacheck.core.case import Trial
+from spacheck.domains.spectrum.model import prove_model
 from spacheck.proof.goal import Goal
-from spacheck.proof.model import prove_model
 from spacheck.properties.registry import property_named
-from spacheck.results.case import Trial
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 

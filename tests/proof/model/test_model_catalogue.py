@@ -1,9 +1,9 @@
 import pytest
 
-from spacheck.declarations.decorator import undecorated
-from spacheck.mechanisms.assembled import rules_of
-from spacheck.mechanisms.catalogue import CATALOGUE
-from spacheck.proof.model import obstacle
+from spacheck.core.decorator import undecorated
+from spacheck.domains.spectrum.mechanisms.assembled import rules_of
+from spacheck.domains.spectrum.model import obstacle
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 

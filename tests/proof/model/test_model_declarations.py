@@ -2,9 +2,9 @@ import time
 
 import pytest
 
+from spacheck.domains.spectrum.model import obstacle, prover
+from spacheck.domains.spectrum.model.sizes import Size, ladder
 from spacheck.mechanisms import Admit, Mechanism, Price, Profile, Rank
-from spacheck.proof.model import obstacle, prover
-from spacheck.proof.model.sizes import Size, ladder
 
 FEE = Mechanism(price=Price(winner_fee=0.01))
 

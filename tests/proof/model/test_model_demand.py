@@ -2,8 +2,9 @@
 
 import pytest
 
-from spacheck.mechanisms import Admit, Mechanism, Price, Rank, spa
-from spacheck.mechanisms.spa_variants import demand_weight
+from spacheck.domains.spectrum.mechanisms import spa
+from spacheck.domains.spectrum.mechanisms.spa_variants import demand_weight
+from spacheck.mechanisms import Admit, Mechanism, Price, Rank
 
 CLAIM = "demand-truthful"
 PARTIAL = Admit(demand="partial")

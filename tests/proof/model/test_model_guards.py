@@ -8,13 +8,14 @@ from fractions import Fraction
 import numpy
 import pytest
 
-from spacheck.mechanisms import Admit, Mechanism, Price, Rank, spa
+from spacheck.domains.spectrum.mechanisms import spa
+from spacheck.domains.spectrum.model import abstraction, coverage, encoding, obstacle, stage
+from spacheck.domains.spectrum.model.agreement import Agreement
+from spacheck.domains.spectrum.model.induction import Induction
+from spacheck.domains.spectrum.model.queries import Query
+from spacheck.domains.spectrum.model.terms import every, no
+from spacheck.mechanisms import Admit, Mechanism, Price, Rank
 from spacheck.proof.goal import Goal
-from spacheck.proof.model import abstraction, coverage, encoding, obstacle, stage
-from spacheck.proof.model.agreement import Agreement
-from spacheck.proof.model.induction import Induction
-from spacheck.proof.model.queries import Query
-from spacheck.proof.model.terms import every, no
 from spacheck.proof.solver import Answer
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec

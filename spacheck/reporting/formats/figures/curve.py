@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from spacheck.markets.market import SpectrumMarket
-from spacheck.markets.numbers import Number, exact, show
+from spacheck.core.market import SpectrumMarket
+from spacheck.core.numbers import Number, exact, show
+from spacheck.core.result import Counterexample, CurvePoint
 from spacheck.properties.utility import words_for
 from spacheck.reporting.formats.figures import shapes as draw
 from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, Shape
-from spacheck.results.result import Counterexample, CurvePoint
 
 _LEFT, _RIGHT = 58, WIDTH - 16
 _PANEL, _GAP = 80, 58

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from spacheck.markets.edges import clashes
-from spacheck.markets.market import SpectrumMarket
-from spacheck.markets.network import Load, Network
-from spacheck.markets.numbers import Number, exact, show
-from spacheck.markets.outcome import Outcome
+from spacheck.core.market import SpectrumMarket
+from spacheck.core.numbers import Number, exact, show
+from spacheck.core.outcome import Outcome
+from spacheck.domains.spectrum.edges import clashes
+from spacheck.domains.spectrum.network import Load, Network
 from spacheck.properties.feasible import groups_of
 from spacheck.reporting.formats.figures.shapes import brief
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Literal, NamedTuple
 
-from spacheck.markets.geometric import GeometricNetwork, Position
-from spacheck.markets.network import Network
-from spacheck.markets.numbers import exact
+from spacheck.core.numbers import exact
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Position
+from spacheck.domains.spectrum.network import Network
 from spacheck.reporting.formats.figures import shapes as draw
 from spacheck.reporting.formats.figures.shapes import WIDTH, Shape
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from spacheck.markets.market import SpectrumMarket
-from spacheck.markets.numbers import counted
-from spacheck.markets.outcome import Outcome
+from spacheck.core.market import SpectrumMarket
+from spacheck.core.numbers import counted
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Counterexample
 from spacheck.reporting.formats.figures import shapes as draw
 from spacheck.reporting.formats.figures.interference import Overload, overloads, sentence
 from spacheck.reporting.formats.figures.layout import Labeller, Layout, Site, lay_out
 from spacheck.reporting.formats.figures.shapes import Figure, Key, Shape
-from spacheck.results.result import Counterexample
 
 _MOST_BIDDERS = 6
 _MOST_PLACES = 3  # Receivers of one bidder, or limits, besides those that are overloaded.

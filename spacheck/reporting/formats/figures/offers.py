@@ -1,11 +1,11 @@
 """The offers of a market without radio, as bars: who won, and whose offer changed."""
 
-from spacheck.markets.market import PlainMarket
-from spacheck.markets.numbers import Number
+from spacheck.core.market import PlainMarket
+from spacheck.core.numbers import Number
+from spacheck.core.result import Counterexample
 from spacheck.reporting.formats.figures import shapes as draw
 from spacheck.reporting.formats.figures.curve import run_names
 from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, Shape
-from spacheck.results.result import Counterexample
 
 _MOST_BIDDERS = 12
 _LEFT, _RIGHT = 78, WIDTH - 120

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from spacheck.markets.numbers import Number, exact, show
+from spacheck.core.numbers import Number, exact, show
 from spacheck.reporting.formats.wording import legible
 
 WIDTH = 400

@@ -1,0 +1,140 @@
+"""A configuration file as pytest sees it: one test for each target and claim."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from spacheck.config.configuration import Entry, Project
+from spacheck.config.description import claims_of
+from spacheck.config.gate import Gate
+from spacheck.config.locating import configuration_in
+from spacheck.config.reading import load_project, shown
+from spacheck.config.selection import overridden
+from spacheck.config.sharing import Shared
+from spacheck.config.testing import as_text
+from spacheck.core.result import Report, exit_status_of
+from spacheck.errors import SpacheckError
+from spacheck.reporting.text import printable
+
+
+class ClaimFailed(Exception):
+    """Its message is the whole report."""
+
+
+class FailedAsExpected(ClaimFailed):
+    """The only failure that an expected failure's mark excuses."""
+
+
+class ConfigurationFile(pytest.File):
+    def __init__(self, *, shared_folder: Path | None, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.shared = Shared(shared_folder)
+
+    def collect(self) -> Iterator[pytest.Item | pytest.Collector]:
+        try:
+            configuration_in(self.path.parent)  # Refuses two in one folder.
+            project = load_project(self.path)
+            entries = project.all_entries()
+        except SpacheckError as error:
+            # A test, not a collection error, which would stop the project's other tests.
+            yield BadConfiguration.from_parent(self, name="configuration", error=str(error))
+            return
+        seed, calls = map(self.config.getoption, ("spacheck_seed", "spacheck_calls"))
+        for entry in entries:
+            entry = overridden(entry, seed=seed, calls=calls)
+            name = printable(entry.name).replace("::", ":")
+            yield TargetClaims.from_parent(
+                self, name=name, project=project, entry=entry, shared=self.shared
+            )
+
+
+class TargetClaims(pytest.Collector):
+    def __init__(self, *, project: Project, entry: Entry, shared: Shared, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.project, self.entry, self.shared = project, entry, shared
+        self.key = f"{self.path}::{entry.name}"
+        self.claims: tuple[str, ...] = ()
+
+    def collect(self) -> Iterator[pytest.Item]:
+        self.claims = self.shared.once(f"claims {self.key}", lambda: claims_of(self.entry))
+        for name in self.claims:
+            item = Claim.from_parent(self, name=name, target=self)
+            item.add_marker("spacheck")
+            if self.config.pluginmanager.hasplugin("xdist"):
+                item.add_marker(pytest.mark.xdist_group(f"spacheck-{self._position}"))
+            if expected := self.entry.expected_failures.get(name):
+                reason = printable(expected.reason)
+                item.add_marker(
+                    pytest.mark.xfail(reason=reason, raises=FailedAsExpected, strict=True)
+                )
+            yield item
+
+    @property
+    def _position(self) -> int:
+        return [entry.name for entry in self.project.entries].index(self.entry.name)
+
+    def report(self) -> Report:
+        return self.shared.once(f"report {self.key}", self._check)
+
+    def _check(self) -> Report:
+        report = Gate(folder=Path(shown(self.project.save_to))).run([self.entry])
+        if report.interrupted:
+            raise KeyboardInterrupt
+        return report
+
+
+class _Item(pytest.Item):
+    def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
+        if isinstance(excinfo.value, ClaimFailed):
+            return str(excinfo.value)
+        return super().repr_failure(excinfo, style)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, self.nodeid.partition("::")[2].replace("::", ": ")
+
+
+class BadConfiguration(_Item):
+    def __init__(self, *, error: str, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.error = error
+        self.add_marker("spacheck")
+
+    def runtest(self) -> None:
+        raise ClaimFailed(printable(self.error, lines=True))
+
+
+class Claim(_Item):
+    def __init__(self, *, target: TargetClaims, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.target = target
+
+    def runtest(self) -> None:
+        report = self.target.report()
+        results = tuple(result for result in report.results if result.property == self.name)
+        own = replace(report, results=results)
+        # Any error leaves the target less checked than was asked, so none of its claims passes.
+        if report.errors or any(map(exit_status_of, results)):
+            raise ClaimFailed(_headed(own))
+        if not results:
+            raise ClaimFailed(f"{self.name} was not judged\n{as_text(report)}")
+        if results[0].verdict == "violated":
+            raise FailedAsExpected(_headed(own))
+        if results[0].verdict == "skipped":
+            pytest.skip(printable(results[0].reason or ""))
+        self.add_report_section("call", "spacheck", as_text(own))
+
+
+def _headed(report: Report) -> str:
+    """pytest's short summary shows the first line."""
+    if report.errors:
+        errors = printable("\n".join(report.errors), lines=True)
+        return f"{errors}\n\n{as_text(Report(report.results))}".rstrip()
+    result = report.results[0]
+    cause = result.counterexample.explanation if result.counterexample else result.reason
+    verdict: str = result.verdict
+    if (result.expected, verdict) == ("fails", "passed"):
+        verdict = "no longer fails"
+    return f"{verdict}: {printable(cause or '')}\n\n{as_text(report)}"

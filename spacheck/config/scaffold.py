@@ -1,0 +1,75 @@
+"""The starter files of `spacheck init`."""
+
+import json
+import os
+import re
+from importlib import metadata, resources
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from spacheck.config.locating import OWN_FILE, configuration_in
+from spacheck.core.declarations import Kind
+from spacheck.errors import SpacheckError
+
+ADAPTER = "spacheck_adapter.py"
+WORKFLOW = ".github/workflows/spacheck.yml"
+
+# A bare name would have pip ask a public index, where it may be anybody's package.
+_EXPLICIT_SOURCE = re.compile(r"(git\+)?(https|ssh|file)://\S+|\.{0,2}/\S+")
+
+
+class Starter(NamedTuple):
+    path: str
+    written: bool  # False if a file was there already, and was kept.
+
+
+def initialise(folder: Path, kind: Kind, source: str | None) -> list[Starter]:
+    if source is not None and (not _EXPLICIT_SOURCE.fullmatch(source) or "${{" in source):
+        raise SpacheckError(
+            f"--source {source}: give a URL or a path, such as git+https://HOST/spacheck.git@TAG "
+            "or ./vendor/spacheck.whl; spacheck is not on a public index"
+        )
+    value = json.dumps(source) if source else "${{ vars.SPACHECK_SOURCE }}"
+    texts = {WORKFLOW: _template("workflow.yml").replace("@SOURCE@", value)}
+    kept = []
+    if configuration := configuration_in(folder):
+        kept.append(Starter(configuration.name, False))
+    else:
+        texts = {
+            OWN_FILE: _template(OWN_FILE) + _template(f"{kind}.toml"),
+            ADAPTER: _template(f"{kind}.py"),
+        } | texts
+    return kept + [Starter(path, write_new(folder / path, text)) for path, text in texts.items()]
+
+
+def _template(name: str) -> str:
+    return (
+        resources.files("spacheck.config").joinpath("templates", f"{name}.txt").read_text("utf-8")
+    )
+
+
+def write_new(path: Path, text: str) -> bool:
+    """Never replaces a file, or follows a link. Says whether it wrote."""
+    if os.path.lexists(path):
+        return False
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        raise SpacheckError(f"{path}: cannot write it: {error.strerror}") from None
+    return True
+
+
+def installed_source() -> str | None:
+    """The commit that this copy was installed from, if a CI machine could fetch it too."""
+    try:
+        record = json.loads(metadata.distribution("spacheck").read_text("direct_url.json") or "{}")
+    except metadata.PackageNotFoundError:
+        return None
+    vcs, url = record.get("vcs_info", {}), urlsplit(record.get("url", ""))
+    if vcs.get("vcs") != "git" or url.scheme != "https" or url.username or url.query:
+        return None
+    inside = f"#subdirectory={record['subdirectory']}" if "subdirectory" in record else ""
+    return f"git+{url.geturl()}@{vcs['commit_id']}{inside}"

@@ -1,0 +1,1 @@
+"""What every other package speaks in: markets, declarations, evidence, results, and their files."""

@@ -1,0 +1,49 @@
+"""What a verdict is about. Each is a dict, just as it stands under `scope` in the JSON."""
+
+from typing import Literal, NotRequired, TypeAlias, TypedDict, final
+
+Span: TypeAlias = list[int | float | str | None]  # The lowest and the highest offer.
+
+
+@final
+class ProofScope(TypedDict):
+    bidders: int | Literal["any"]
+    channels: int | None
+    topologies: int | Literal["all"] | None  # A number, if they were sampled.
+    subject: Literal["code", "model"]
+    arithmetic: str
+    range: Span
+    assumptions: list[str]
+
+
+@final
+class SearchScope(TypedDict):
+    markets: int
+    bidders: int
+    channels: int | None
+    range: Span
+    seed: int
+    exhaustive_tiny_markets: int
+    contested_markets: int
+    lies: int
+    optimum: NotRequired[dict[str, float]]
+    situations: dict[str, int]
+    market_bidders: NotRequired[int]  # In the user's own market, of which parts were searched.
+
+
+@final
+class CaseScope(TypedDict):
+    """One market: a recorded outcome, or a saved counterexample."""
+
+    markets: int
+    bidders: int
+    recorded: NotRequired[bool]
+    replayed: NotRequired[str]
+
+
+@final
+class NoScope(TypedDict):
+    pass
+
+
+Scope: TypeAlias = ProofScope | SearchScope | CaseScope | NoScope

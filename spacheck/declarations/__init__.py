@@ -1,1 +1,0 @@
-"""What a target says of itself."""

@@ -1,0 +1,1 @@
+"""Textbook auctions, and faulty variants of them."""

@@ -1,0 +1,156 @@
+"""The textbook auctions and their faulty variants, with the markets that each is checked on."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from spacheck.core.catalogue_entry import Entry
+from spacheck.core.declarations import DEFAULT_CLAIMS
+from spacheck.core.decorator import auction, declarations_of
+from spacheck.domains.scalar.mechanisms import textbook
+from spacheck.domains.scalar.mechanisms import textbook_faults as faults
+from spacheck.domains.scalar.mechanisms.textbook import Amounts
+
+
+def within_capacity(quantities: Amounts, sizes: Amounts, capacity: float) -> bool:
+    return bool(sum(won * size for won, size in zip(quantities, sizes)) <= capacity)
+
+
+def no_item_sold_twice(quantities: Amounts, bundles: Sequence[Collection[str]]) -> bool:
+    sold = [item for won, bundle in zip(quantities, bundles) if won for item in bundle]
+    return len(sold) == len(set(sold))
+
+
+def one_bidder_for_each_slot(quantities: Amounts, slots: Amounts) -> bool:
+    return sorted(filter(None, quantities), reverse=True) == list(slots[: len(quantities)])
+
+
+def _one_of(*options: Any) -> dict[str, Any]:
+    return {"one_of": options}
+
+
+def _entry(
+    name: str,
+    function: Callable[..., Any],
+    summary: str,
+    breaks: str | None = None,
+    **declared: Any,
+) -> Entry:
+    return Entry(name, auction(function, **declared), summary, breaks)
+
+
+_ONE_ITEM: dict[str, Any] = {"supply": 1, "max_quantity": 1}
+_SLOTS: dict[str, Any] = {
+    "context": {"slots": _one_of([1, 0.5], [1], [0.9, 0.6, 0.1], [1, 1, 0.25])},
+    "feasible": one_bidder_for_each_slot,
+}
+
+TEXTBOOK = [
+    _entry(
+        "second-price",
+        textbook.second_price,
+        "One item, with a reserve (Vickrey)",
+        context={"reserve": _one_of(4, 0, 0.1)},
+        **_ONE_ITEM,
+    ),
+    _entry("first-price", textbook.first_price, "The winner pays its bid", "truthful", **_ONE_ITEM),
+    _entry(
+        "k-plus-first-price",
+        textbook.k_plus_first_price,
+        "k units, at the highest losing bid",
+        context={"units": {"between": [1, 3]}},
+        supply="units",
+        max_quantity=1,
+    ),
+    _entry(
+        "weighted-second-price",
+        textbook.weighted_second_price,
+        "One item, ranked by bid x weight",
+        attributes={"weights": _one_of(1, 4, 0.3)},
+        **_ONE_ITEM,
+    ),
+    _entry(
+        "second-price-lot",
+        textbook.second_price_lot,
+        "The whole units of a lot, each at the second price",
+        context={"lot": _one_of(2.5, 1, 3.75)},
+        supply="lot",
+    ),
+    _entry("gsp", textbook.gsp, "Advert slots, each at the next bid", "truthful", **_SLOTS),
+    _entry("position-vcg", textbook.position_vcg, "Advert slots at VCG prices", **_SLOTS),
+    _entry(
+        "greedy-knapsack",
+        textbook.greedy_knapsack,
+        "Fills a capacity by bid / size, at critical prices",
+        context={"capacity": {"between": [2, 5]}},
+        attributes={"sizes": {"between": [1, 3]}},
+        feasible=within_capacity,
+        max_quantity=1,
+    ),
+    _entry(
+        "single-minded-greedy",
+        textbook.single_minded_greedy,
+        "Bundles by bid for each item, at critical prices",
+        attributes={"bundles": _one_of("A", "B", "AB", "BC", "ABC")},
+        feasible=no_item_sold_twice,
+        max_quantity=1,
+    ),
+    _entry(
+        "reverse-second-price",
+        textbook.reverse_second_price,
+        "Buys one item at the second-lowest ask, up to a limit",
+        context={"limit": _one_of(10, 2.5)},
+        **_ONE_ITEM,
+    ),
+    _entry(
+        "proportional-share",
+        textbook.proportional_share,
+        "Procurement within a budget (Singer)",
+        context={"budget": _one_of(10, 3, 100)},
+        attributes={"worths": {"between": [1, 3]}},
+        max_quantity=1,
+        claims=(*DEFAULT_CLAIMS, "budget-balanced"),
+    ),
+    _entry(
+        "merit-order",
+        textbook.merit_order,
+        "Buys capacity at one price; does not claim to be truthful",
+        context={"loads": _one_of([1], [0.1, 0.2], [0.5, 0.25])},
+        attributes={"capacities": _one_of(1, 0.3, 0.5)},
+        max_quantity="capacities",
+        claims=("feasible", "rational", "monotone"),
+    ),
+    _entry(
+        "mcafee",
+        textbook.mcafee,
+        "A double auction that gives up at most one trade",
+        max_quantity=1,
+        claims=(*DEFAULT_CLAIMS, "budget-balanced"),
+    ),
+]
+
+
+def _fault(twin: str, suffix: str, function: Callable[..., Any], breaks: str) -> Entry:
+    summary = (function.__doc__ or "").rstrip(".")
+    declared = dict(declarations_of(next(e.function for e in TEXTBOOK if e.name == twin)))
+    if breaks not in ("agrees", *declared.get("claims", DEFAULT_CLAIMS)):
+        declared["claims"] = (*DEFAULT_CLAIMS, breaks)
+    return Entry(f"{twin}-{suffix}", auction(function, **declared), summary, breaks, twin)
+
+
+FAULTY = [
+    _fault("k-plus-first-price", "last-winner", faults.last_winner_price, "truthful"),
+    _fault("single-minded-greedy", "blocked-rival", faults.blocked_rival, "truthful"),
+    _fault("greedy-knapsack", "vcg", faults.greedy_vcg, "rational"),
+    _fault("greedy-knapsack", "overfull", faults.capacity_before_adding, "feasible"),
+    _fault("weighted-second-price", "raw-bid", faults.raw_bid_price, "truthful"),
+    _fault("second-price", "lone-bidder", faults.lone_bidder_crash, "valid"),
+    _fault("second-price", "strict-reserve", faults.strict_reserve, "agrees"),
+    _fault("second-price", "unsorted", faults.unsorted_price, "truthful"),
+    _fault("second-price", "off-grid", faults.off_grid_discount, "truthful"),
+    _fault("second-price-lot", "rounded", faults.rounded_against_bidder, "rational"),
+    _fault("reverse-second-price", "lone-seller", faults.lone_seller_paid_its_ask, "truthful"),
+    _fault("reverse-second-price", "zero-ask", faults.zero_ask_ignored, "agrees"),
+    _fault("reverse-second-price", "reversed", faults.dearest_seller_wins, "monotone"),
+    _fault("merit-order", "residue", faults.residue_sets_price, "agrees"),
+    _fault("mcafee", "no-trade", faults.no_trade_crash, "valid"),
+]

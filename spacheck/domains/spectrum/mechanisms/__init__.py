@@ -1,0 +1,1 @@
+"""SPA-S, SPA-M, their baselines, and the rules that variants are assembled from."""

@@ -1,0 +1,152 @@
+"""Any number of rivals, as one bidder sees them.
+
+They are a sequence of scores in rank order, along which the number of channels that are free for
+the bidder never rises. Who they are, what they take and how ties fall is left open.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import z3
+
+from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
+from spacheck.domains.spectrum.model.bidder import Bidder, Lot
+from spacheck.domains.spectrum.model.billing import (
+    Bill,
+    Charge,
+    as_charged,
+    bill_for,
+    for_losses,
+    own_bid,
+    payment_of,
+)
+from spacheck.domains.spectrum.model.terms import Count, Money, Truth, choose, every, implies, no
+from spacheck.proof.solver import real
+
+
+class State(NamedTuple):
+    """All that is remembered of the rivals served so far."""
+
+    start: Count  # Channels free before any rival.
+    free: Count  # Channels free now.
+    latest: Money  # The score of the latest rival.
+    prices: Sequence[Money]  # prices[u - 1] is the score of the one who left fewer than u free.
+    rooms: Sequence[Count]  # For each bid: channels free after the last rival ahead of it.
+
+
+class Step(NamedTuple):
+    """One more rival."""
+
+    score: Money
+    ahead: Sequence[Truth]  # Of each bid.
+    free: Count
+
+
+def quantity(rules: Mechanism, room: Count, demand: Count, enters: Truth) -> Count:
+    served = every(enters, rules.admit.demand == "partial" or demand.within(room))
+    return Count(tuple(every(served, room.at_least(u), demand.at_least(u)) for u in room.units))
+
+
+class Abstraction:
+    def __init__(self, rules: Mechanism, bidder: Bidder) -> None:
+        self.rules = rules
+        self.bidder = bidder
+
+    def initial(self, start: Count, top_score: Money) -> State:
+        return State(start, start, top_score, [real(0)] * len(start.steps), [start, start])
+
+    def allows(self, state: State, step: Step) -> Truth:
+        scores = [self.bidder.score(bid) for bid in self.bidder.bids]
+        facts = [step.score >= 0, self._no_later(state.latest, step.score)]
+        facts += [step.free.is_number, step.free.within(state.free)]
+        for score, ahead in zip(scores, step.ahead):
+            early, late = self._no_later(step.score, score), self._no_later(score, step.score)
+            facts.append(choose(ahead, early, late))
+        tied = scores[0] == scores[1]
+        return every(*facts, implies(tied, step.ahead[0] == step.ahead[1]))
+
+    def _no_later(self, score: Money, other: Money) -> Truth:
+        return score >= other if self.rules.rank.order == "descending" else score <= other
+
+    def after(self, state: State, step: Step) -> State:
+        prices = [
+            choose(every(state.free.at_least(u), no(step.free.at_least(u))), step.score, price)
+            for u, price in enumerate(state.prices, 1)
+        ]
+        rooms = [
+            Count(tuple(choose(ahead, new, old) for new, old in zip(step.free.steps, room.steps)))
+            for ahead, room in zip(step.ahead, state.rooms)
+        ]
+        return State(state.start, step.free, step.score, prices, rooms)
+
+    def candidates(self, state: State) -> list[Truth]:
+        """What may be true of every state. Those that the rules do not preserve are dropped."""
+        start, free, rooms = state.start, state.free, state.rooms
+        scores = [self.bidder.score(bid) for bid in self.bidder.bids]
+        found = [count.is_number for count in (start, free, *rooms)]
+        found += [every(free.within(room), room.within(start)) for room in rooms]
+        found += [
+            implies(scores[0] <= scores[1], rooms[0].within(rooms[1])),
+            implies(scores[1] <= scores[0], rooms[1].within(rooms[0])),
+        ]
+        for u, price in enumerate(state.prices, 1):
+            lost = _lost(state, u)
+            found += [price >= 0, implies(lost, price >= state.latest)]
+            # A channel that a bid keeps costs at most that bid. One that it loses costs no less.
+            found += [
+                implies(lost, choose(room.at_least(u), price <= score, price >= score))
+                for score, room in zip(scores, rooms)
+            ]
+        # A further unit is lost sooner, and so is dearer: asking for more never brings a discount.
+        for u, (price, further) in enumerate(pairwise(state.prices), 1):
+            found.append(implies(every(_lost(state, u), _lost(state, u + 1)), price <= further))
+        return found
+
+    @property
+    def knows_payments(self) -> bool:
+        """Whether a state holds all that the price rule looks at."""
+        price = self.rules.price
+        return price.rule == "own-bid" or (
+            (price.rule, price.rivals, price.lookahead) == ("critical", "reallocated", None)
+            and price.test in (None, self.rules.admit.test)
+            and price.charge in ("each-lost-channel", "one-early", "first-rival")
+            and price.quote in ("score", "unguarded-score")
+        )
+
+    @property
+    def knows_feasibility(self) -> bool:
+        return self.rules.admit.test == "sinr"
+
+    @property
+    def may_crash(self) -> Truth:
+        return every(self.rules.price.quote == "unguarded-score", self.bidder.weightless)
+
+    def lots(self, state: State) -> list[Lot]:
+        """If no more rivals come. What the abstraction does not know may be anything."""
+        bidder, lots = self.bidder, []
+        reports = [(0, bidder.demand), (1, bidder.demand), (1, bidder.false_demand)]
+        for run, (which, demand) in enumerate(reports):
+            bid = bidder.bids[which]
+            won = quantity(self.rules, state.rooms[which], demand, bidder.enters(bid))
+            bill = self._bill(state, bid, won, run)
+            fits = self.knows_feasibility or z3.Bool(f"fits_{run}")
+            crashes = every(won.at_least(1), bill.crashes)
+            lots.append(Lot(bid, won, payment_of(self.rules, bill, won), fits, crashes))
+        return lots
+
+    def _bill(self, state: State, bid: Money, won: Count, run: int) -> Bill:
+        rules = self.rules
+        if not self.knows_payments:
+            # Claims pass over a run that crashes, so one that only may do so must be left open.
+            crashes = every(self.may_crash, z3.Bool(f"crashes_{run}"))
+            return Bill(z3.Real(f"amount_{run}"), crashes)
+        if rules.price.rule == "own-bid":
+            return own_bid(bid, won)
+        losses = [Charge(_lost(state, u), price) for u, price in enumerate(state.prices, 1)]
+        charges = as_charged(rules, for_losses(rules, losses, won), won)
+        return bill_for(rules, self.bidder, charges, won)
+
+
+def _lost(state: State, unit: int) -> Truth:
+    return every(state.start.at_least(unit), no(state.free.at_least(unit)))

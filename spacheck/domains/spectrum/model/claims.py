@@ -1,0 +1,149 @@
+"""Turns a property into a formula that holds where the bidder's lots break it.
+
+The margins are the properties' own. They branch on quantities and multiply bids by them, so each
+quantity is a case of its own, and only money is passed as a term.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from itertools import product
+from typing import Any
+
+import z3
+
+from spacheck.core.case import Case
+from spacheck.core.market import SpectrumMarket
+from spacheck.core.numbers import Amount
+from spacheck.core.outcome import Outcome
+from spacheck.domains.spectrum.measured import MeasuredNetwork
+from spacheck.domains.spectrum.model.bidder import HONEST, OTHER_BID, OTHER_DEMAND, Bidder, Lot
+from spacheck.domains.spectrum.model.terms import Truth, every, no, some
+from spacheck.proof.realise import realise
+from spacheck.proof.solver import real
+from spacheck.properties.base import BidProperty, Property, RunProperty
+from spacheck.properties.feasible import AllOrNothing, Feasible
+from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
+from spacheck.properties.manipulations import DemandTruthful
+from spacheck.properties.payments import LosersPayNothing, NoSubsidy, Rational
+from spacheck.properties.utility import Point, point_of, valued_part
+from spacheck.properties.valid import Valid
+
+# Each of these holds in a market just if it holds for each bidder on its own. For `feasible`,
+# that is because a channel's final group is the one that its last member made by joining.
+_ABOUT_ONE_BIDDER = (
+    Valid,
+    Feasible,
+    Rational,
+    Truthful,
+    AllOrNothing,
+    Monotone,
+    CriticalPrice,
+    LosersPayNothing,
+    NoSubsidy,
+    DemandTruthful,
+)
+
+EXCESS = z3.Real("excess")  # By how much the margin is above what is forgiven.
+
+
+def why_not(claim: Property) -> str | None:
+    if type(claim) not in _ABOUT_ONE_BIDDER:
+        return f"the model has no formula for `{claim.name}` as it is declared here"
+    if type(claim) is Feasible and claim.declarations.feasible is not None:
+        return "the model cannot read the declared `feasible` rule"
+    return None
+
+
+def violation(claim: Property, bidder: Bidder, lots: Sequence[Lot]) -> Truth:
+    honest = lots[HONEST]
+    if isinstance(claim, Valid):
+        return honest.crashes
+    if isinstance(claim, DemandTruthful):
+        judged, counted = [honest, lots[OTHER_DEMAND]], [honest]
+        broken = every(bidder.misreports_demand, some(*_demand_cases(claim, bidder, *judged)))
+    elif isinstance(claim, BidProperty):
+        judged = counted = [honest, lots[OTHER_BID]]
+        broken = some(*_bid_cases(claim, bidder, judged))
+    else:
+        assert isinstance(claim, RunProperty)
+        judged = counted = [honest]
+        broken = some(*_run_cases(claim, bidder, honest))
+    # The cases stop at the demand, so a quantity above it has to count against any claim.
+    uncovered = (lot.won > bidder.demand for lot in counted)
+    return every(EXCESS >= 0, *(no(lot.crashes) for lot in judged), some(broken, *uncovered))
+
+
+def _run_cases(claim: RunProperty, bidder: Bidder, lot: Lot) -> Iterator[Truth]:
+    for demand, quantity, case in _quantities(bidder, lot):
+        for fits in (True, False) if type(claim) is Feasible else (True,):
+            margins = claim.margins(*_alone(lot, demand, quantity, fits))
+            broken = _exceeds(claim, (margin for margin, _ in margins))
+            yield every(case, fits or no(lot.fits), broken)
+
+
+def _bid_cases(claim: BidProperty, bidder: Bidder, lots: Sequence[Lot]) -> Iterator[Truth]:
+    for (case, honest), (other_case, other) in product(*(_points(bidder, lot) for lot in lots)):
+        broken = _exceeds(claim, claim.margins(honest, other, False))
+        yield every(case, other_case, claim.premise(honest, other, False) > 0, broken)
+
+
+def _demand_cases(
+    claim: DemandTruthful, bidder: Bidder, honest: Lot, lying: Lot
+) -> Iterator[Truth]:
+    """The true demand says what each lot is worth. Cases of equal worth share one margin."""
+    lying_wins = [lying.won.exactly(quantity) for quantity in range(len(lying.won.steps) + 1)]
+    cases: dict[tuple[int, int], list[Truth]] = {}
+    broken: dict[tuple[int, int], Truth] = {}
+    for demand, quantity, case in _quantities(bidder, honest):
+        market, outcome = _alone(honest, demand, quantity)
+        worth = partial(valued_part, market, 0, declarations=bidder.declarations)
+        for other, wins in enumerate(lying_wins):
+            key = worth(quantity), worth(other)
+            cases.setdefault(key, []).append(every(case, wins))
+            if key not in broken:
+                reported, changed = _alone(lying, max(other, 1), other)
+                margin = claim.margin(Case(market, (0,), reported, (0,)), outcome, changed)
+                broken[key] = _exceeds(claim, [margin])
+    return (every(some(*cases[key]), broken[key]) for key in cases)
+
+
+def _points(bidder: Bidder, lot: Lot) -> list[tuple[Truth, Point]]:
+    found: dict[tuple[int, int], tuple[list[Truth], Point]] = {}
+    for demand, quantity, case in _quantities(bidder, lot):
+        point = point_of(*_alone(lot, demand, quantity), 0, bidder.declarations)
+        found.setdefault((point.quantity, point.valued), ([], point))[0].append(case)
+    return [(some(*cases), point) for cases, point in found.values()]
+
+
+def _quantities(bidder: Bidder, lot: Lot) -> Iterator[tuple[int, int, Truth]]:
+    for demand in bidder.demand.units:
+        for quantity in range(min(demand, len(lot.won.steps)) + 1):
+            yield demand, quantity, every(bidder.demand.exactly(demand), lot.won.exactly(quantity))
+
+
+def _alone(
+    lot: Lot, demand: int, quantity: int, fits: bool = True
+) -> tuple[SpectrumMarket, Outcome]:
+    """The bidder's part of a run, as a market and an outcome that a property can judge."""
+    market = SpectrumMarket(_network(quantity, fits), (lot.bid,), (demand,), ("A",))
+    return market, Outcome((quantity,), (lot.payment,), (tuple(range(quantity)),))
+
+
+@cache
+def _network(channels: int, fits: bool) -> MeasuredNetwork:
+    return realise([1 if fits else -1], max(channels, 1), ())
+
+
+def _exceeds(claim: Property, margins: Iterable[Amount]) -> Truth:
+    def exceeds(margin: Any) -> Truth:
+        if z3.is_expr(margin):
+            return margin > bar
+        return margin > claim.forgiven and real(margin) > bar
+
+    bar = _bar(claim.forgiven)
+    return some(*map(exceeds, margins))
+
+
+@cache
+def _bar(forgiven: Amount) -> Any:
+    return real(forgiven) + EXCESS

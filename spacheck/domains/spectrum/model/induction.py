@@ -1,0 +1,112 @@
+"""The proof for any number of bidders: an explicit invariant of the abstraction."""
+
+from itertools import compress
+
+import z3
+
+from spacheck.core.declarations import Declarations
+from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
+from spacheck.domains.spectrum.model.abstraction import Abstraction, State, Step, quantity
+from spacheck.domains.spectrum.model.allocation import take
+from spacheck.domains.spectrum.model.bidder import Bidder
+from spacheck.domains.spectrum.model.claims import violation
+from spacheck.domains.spectrum.model.encoding import Encoding
+from spacheck.domains.spectrum.model.queries import Query
+from spacheck.domains.spectrum.model.terms import Count, Truth, every, holds, implies, no, same
+from spacheck.proof.goal import Goal
+from spacheck.proof.solver import Answer, real
+from spacheck.properties.base import Property
+
+
+class Induction:
+    """One run at the most channels covers fewer too: the others are just never free."""
+
+    def __init__(
+        self, rules: Mechanism, declarations: Declarations, goal: Goal, channels: int
+    ) -> None:
+        self.goal = goal
+        self.channels = channels
+        self.bidder = Bidder(rules.admit, declarations, channels)
+        self.abstraction = Abstraction(rules, self.bidder)
+        self.state = State(
+            Count.unknown("start", channels),
+            Count.unknown("free", channels),
+            z3.Real("latest_score"),
+            [z3.Real(f"price_{u}") for u in range(1, channels + 1)],
+            [Count.unknown(name, channels) for name in ("honest_room", "lying_room")],
+        )
+        self.lots = self.abstraction.lots(self.state)
+        self.invariant: Truth = True  # True of every state, and so sound until `establish`.
+
+    def establish(self) -> Answer:
+        """IMPOSSIBLE if no sequence of rivals can break the invariant that it settles on."""
+        abstraction, state = self.abstraction, self.state
+        ahead = [z3.Bool("ahead_of_value"), z3.Bool("ahead_of_lie")]
+        step = Step(z3.Real("score"), ahead, Count.unknown("next_free", self.channels))
+        now = abstraction.candidates(state)
+        at_first = abstraction.candidates(abstraction.initial(state.start, state.latest))
+        next_time = abstraction.candidates(abstraction.after(state, step))
+        kept = [True] * len(now)
+        while True:
+            invariant = every(*compress(now, kept))
+            for name, given, wanted in (
+                ("base", state.start.is_number, at_first),
+                ("step", every(invariant, abstraction.allows(state, step)), next_time),
+            ):
+                query = self._query(given, no(every(*compress(wanted, kept))))
+                answer = query.settle(self._name(f"invariant-{name}"))
+                if answer is Answer.UNKNOWN:
+                    return answer
+                if answer is Answer.POSSIBLE:
+                    kept = [k and holds(query.model, w) for k, w in zip(kept, wanted)]
+                    break
+            else:
+                self.invariant = invariant
+                return Answer.IMPOSSIBLE
+
+    def can_break(self, claim: Property) -> Answer:
+        broken = violation(claim, self.bidder, self.lots)
+        whole = self.bidder.whole(*self.bidder.bids)
+        return self._query(self.invariant, broken).settle(self._name(claim.name), whole)
+
+    def can_win(self) -> Answer:
+        return self._query(self.invariant, self.lots[0].won.at_least(1)).ask()
+
+    def can_misjudge_admission(self) -> Answer:
+        """Whether, for any loads, the admit rule takes other than `quantity` free channels."""
+        rules, demand = self.abstraction.rules, self.bidder.demand
+        free = [z3.Bool(f"channel_{k}_is_free") for k in range(self.channels)]
+        loads = [z3.Int(f"load_{k}") for k in range(self.channels)]
+        mine = take(rules.admit, free, demand, loads)
+        right = Count.of(mine).equals(quantity(rules, Count.of(free), demand, True))
+        wrong = no(every(right, *map(implies, mine, free)))
+        return self._query(wrong).settle(self._name("admission"))
+
+    def can_differ_from(self, encoding: Encoding) -> Answer:
+        """Whether some market of the bounded model is no run of the abstraction, or ends apart."""
+        stage = encoding.stage
+        abstraction = Abstraction(stage.rules, stage.bidder)
+        counts = [Count.of(free) for free in encoding.openings]
+        state = abstraction.initial(counts[0], stage.rivals[0].score if stage.rivals else real(0))
+        aheads = zip(*map(stage.ahead_of, stage.bidder.bids))
+        agree = []
+        for rival, ahead, free in zip(stage.rivals, aheads, counts[1:]):
+            step = Step(rival.score, ahead, free)
+            # Empty seats come last. They must change nothing that a lot depends on.
+            agree.append(implies(rival.enters, abstraction.allows(state, step)))
+            agree.append(implies(no(rival.enters), free.equals(state.free)))
+            state = abstraction.after(state, step)
+        for lot, abstract in zip(encoding.lots, abstraction.lots(state)):
+            agree += [lot.won.equals(abstract.won), implies(lot.crashes, abstraction.may_crash)]
+            if abstraction.knows_payments:
+                agree += [lot.payment == abstract.payment, same(lot.crashes, abstract.crashes)]
+            if abstraction.knows_feasibility:
+                agree.append(lot.fits)
+        query = Query(self.goal, encoding.facts, no(every(*agree)), radio=stage.radio)
+        return query.settle(f"abstraction-{stage.size}-bidders-{len(stage.channels)}-channels")
+
+    def _query(self, *truths: Truth) -> Query:
+        return Query(self.goal, *self.bidder.facts, *truths)
+
+    def _name(self, subject: str) -> str:
+        return f"{subject}-any-bidders-{self.channels}-channels"

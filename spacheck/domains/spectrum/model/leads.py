@@ -1,0 +1,214 @@
+"""From a counterexample in the model to real markets with small numbers.
+
+The model allows any weights. Here each bidder gets a tolerance, the mechanism's own function turns
+that into a weight, and the solver finds bids to match.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, islice, product
+
+import z3
+
+from spacheck.core.case import Case
+from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.numbers import Number, simplest
+from spacheck.domains.spectrum.mechanisms.rules import Profile
+from spacheck.domains.spectrum.model.claims import EXCESS
+from spacheck.domains.spectrum.model.queries import MUCH_EFFORT, Query
+from spacheck.domains.spectrum.model.samples import with_demand
+from spacheck.domains.spectrum.model.stage import Stage
+from spacheck.domains.spectrum.model.terms import (
+    Count,
+    Truth,
+    every,
+    formula,
+    holds,
+    implies,
+    no,
+    same,
+)
+from spacheck.domains.spectrum.model.weights import telling_tolerances, weigh
+from spacheck.proof.realise import realise
+from spacheck.proof.solver import real, value_in
+from spacheck.properties.base import Property
+from spacheck.properties.manipulations import DemandTruthful
+
+_MAX_LEADS = 3
+_LEFT_OUT = -1.0
+_CLEAR_GAINS = (1e-3, 1e-6)  # Far enough above rounding for a run on floats to show.
+
+# Which of its possible tolerances a seat gets, given how many seats there are after it.
+_CASTS: tuple[Callable[[int, int], int], ...] = (
+    lambda seat, later: 0,
+    lambda seat, later: int(later == 0),
+    lambda seat, later: int(later > 0),
+    lambda seat, later: later,
+    lambda seat, later: seat,
+    lambda seat, later: -int(later == 0),
+    lambda seat, later: -int(later > 0),
+)
+
+
+def leads_from(query: Query, stage: Stage, claim: Property) -> tuple[Case, ...]:
+    """`query` has been answered with POSSIBLE."""
+    _simplify(query, stage, claim)
+    sketch = _Sketch(query, stage, claim)
+    return tuple(islice(sketch.cases(), _MAX_LEADS))
+
+
+def lone_bidder(profile: Profile, bid: Number, fewest_bidders: int, seed: int) -> Case:
+    """A market in which the ranking weight is asked about this profile alone."""
+    size = max(profile.position + 1, fewest_bidders)
+    tolerances = [profile.tolerance if i == profile.position else _LEFT_OUT for i in range(size)]
+    network = realise(tolerances, profile.channels, ())
+    market = SpectrumMarket(network, (bid,) * size, (profile.demand,) * size, default_ids(size))
+    return Case(market, seed=seed)
+
+
+def _simplify(query: Query, stage: Stage, claim: Property) -> None:
+    bidder = stage.bidder
+    query.prefer(no(bidder.weightless))
+    query.prefer(*map(no, stage.exists[1:]))
+    query.prefer(every(*map(no, stage.primary)))
+    query.prefer(bidder.eligible)
+    query.prefer(*(no(rival.enters) for rival in stage.rivals))
+    demands = [bidder.demand, *(rival.demand for rival in stage.rivals)]
+    query.prefer(every(*(demand.within(Count(tuple(stage.exists))) for demand in demands)))
+    if isinstance(claim, DemandTruthful):
+        query.prefer(bidder.false_demand.within(Count(tuple(stage.exists))))
+        query.try_for(bidder.bids[0] == bidder.bids[1])
+    else:
+        query.try_for(_no_ties(stage))  # Not binding: the declared range may leave too few bids.
+
+
+def _no_ties(stage: Stage, own_bids: int = 2) -> Truth:
+    scores = [*stage.bidder.bids[:own_bids], *(rival.score for rival in stage.rivals)]
+    return every(*(a != b for a, b in combinations(scores, 2)))
+
+
+class _Sketch:
+    """What a weight depends on besides the tolerance, fixed as the solver has it."""
+
+    def __init__(self, query: Query, stage: Stage, claim: Property) -> None:
+        self.query = query
+        self.stage = stage
+        self.lies = claim.compares_runs
+        model, bidder = query.model, stage.bidder
+        self.seats = range(stage.size)
+        self.order = sorted(self.seats, key=lambda seat: value_in(model, stage.places[seat]))
+        self.channels = sum(holds(model, exists) for exists in stage.exists)
+        counts = [*(rival.demand for rival in stage.rivals), bidder.demand]
+        self.demands = [count.value_in(model) for count in counts]
+        self.false_demand: int | None = None
+        if isinstance(claim, DemandTruthful):
+            said = bidder.false_demand.value_in(model)
+            query.solver.add(formula(bidder.false_demand.exactly(said)))
+            # They are equal only above the number of channels, where one more changes nothing.
+            self.false_demand = said + (said == self.demands[stage.me])
+        present = [*(rival.enters for rival in stage.rivals), bidder.eligible]
+        self.present = [holds(model, truth) for truth in present]
+        self.weightless = holds(model, bidder.weightless)
+        self.bids = [*(rival.bid for rival in stage.rivals), *bidder.bids]
+        self.fixed = every(
+            *(same(t, holds(model, t)) for t in (*present, *stage.exists, bidder.weightless)),
+            *(count.exactly(demand) for count, demand in zip(counts, self.demands)),
+            *(stage.places[seat] == position for position, seat in enumerate(self.order)),
+        )
+
+    def cases(self) -> Iterator[Case]:
+        options = [self._options(seat) for seat in self.seats]
+        if not all(options):
+            return
+        me = self.stage.me
+        casts = [
+            tuple(row[pick(seat, me - seat) % len(row)] for seat, row in enumerate(options))
+            for pick in _CASTS
+        ]
+        for cast in dict.fromkeys(casts):
+            tolerances, weights = zip(*cast)
+            self.query.solver.push()
+            found = self._find_bids(weights)
+            self.query.solver.pop()
+            if found:
+                yield self._case(tolerances)
+
+    def _options(self, seat: int) -> list[tuple[float, Fraction]]:
+        """Tolerances, each with its weight, that give this seat the part it plays."""
+        if not self.present[seat]:
+            return [(_LEFT_OUT, Fraction(1))]
+        weight, position = self.stage.rules.rank.weight, self.order.index(seat)
+
+        def weighed(demand: int) -> list[tuple[float, Fraction]]:
+            taus = telling_tolerances(weight)
+            return [(t, weigh(weight, Profile(position, t, demand, self.channels))) for t in taus]
+
+        options = weighed(self.demands[seat])
+        if seat == self.stage.me and self.false_demand:
+            options = [a for a, b in zip(options, weighed(self.false_demand)) if a == b]
+        zero = [option for option in options if option[1] == 0]
+        positive = sorted((option for option in options if option[1] > 0), key=lambda o: o[0] == 0)
+        if seat == self.stage.me:
+            return zero if self.weightless else positive
+        return positive or zero
+
+    def _find_bids(self, weights: Sequence[Fraction]) -> bool:
+        query, stage = self.query, self.stage
+        unit = weights[stage.me] or 1
+        query.solver.add(self.fixed)
+        for rival, weight in zip(stage.rivals, weights):
+            query.solver.add(implies(rival.enters, rival.score == rival.bid * real(weight / unit)))
+            query.solver.add(stage.bidder.in_range(rival.bid))
+        query.solver.add(stage.bidder.whole(*self.bids))
+        low = math.ceil(max(stage.bidder.declarations.range[0], stage.rules.admit.reserve))
+        tops = [real(low + span) for span in (2 * stage.size + 2, 100, 10**4)]
+        small = [every(*(bid <= top for bid in self.bids)) for top in tops]
+        if not any(query.try_for(wish, MUCH_EFFORT) for wish in (small[1], True)):
+            return False
+        query.prefer(*(real(gain) <= EXCESS for gain in _CLEAR_GAINS))
+        if self.false_demand:
+            query.prefer(stage.bidder.bids[0] == stage.bidder.bids[1])  # One lie is plainer.
+            query.prefer(_no_ties(stage), _no_ties(stage, own_bids=1))
+        else:
+            query.prefer(_no_ties(stage))
+        query.prefer(*small)
+        self._round_off()
+        return True
+
+    def _round_off(self) -> None:
+        self.query.prefer(every(*map(z3.IsInt, self.bids)))
+        for bid in self.bids:
+            value = value_in(self.query.model, bid)
+            ends = product((1, 2, 10, 100, 10**3, 10**4, 10**6), (math.floor, math.ceil))
+            near = (Fraction(end(value * parts), parts) for parts, end in ends)
+            self.query.prefer(*(bid == real(number) for number in dict.fromkeys(near)))
+
+    def _case(self, tolerances: Sequence[float]) -> Case:
+        stage, model, order = self.stage, self.query.model, self.order
+        clashes: dict[bool, list[list[int]]] = {False: [], True: []}
+        for answer in stage.radio.answers_in(model):
+            real_group = answer.members and all(self.present[seat] for seat in answer.members)
+            if real_group and not answer.feasible:
+                clashes[answer.primary].append([order.index(seat) for seat in answer.members])
+        primary = [k for k in range(self.channels) if holds(model, stage.primary[k])]
+        *bids, lie = (simplest(float(value_in(model, bid))) for bid in self.bids)
+        market = SpectrumMarket(
+            realise(
+                [tolerances[seat] for seat in order],
+                self.channels,
+                clashes[False],
+                primary,
+                clashes[True],
+            ),
+            tuple(bids[seat] for seat in order),
+            tuple(self.demands[seat] for seat in order),
+            default_ids(stage.size),
+        )
+        me, seed = order.index(stage.me), self.query.goal.seed
+        if self.false_demand:
+            deviation = with_demand(market.with_offer(me, lie), me, self.false_demand)
+            return Case(market, (me,), deviation, tuple(self.seats), seed)
+        return (
+            Case.of_lie(market, me, bids[-1], lie, seed) if self.lies else Case(market, seed=seed)
+        )

@@ -1,0 +1,181 @@
+"""Proves claims about a mechanism's rules: small markets first, then larger ones, or all."""
+
+import time
+from collections.abc import Iterator
+
+from spacheck.core.case import Case
+from spacheck.core.numbers import counted
+from spacheck.domains.spectrum.mechanisms.assembled import Mechanism, rules_of
+from spacheck.domains.spectrum.mechanisms.rules import tolerance_weight
+from spacheck.domains.spectrum.model.agreement import Agreement, Mismatch
+from spacheck.domains.spectrum.model.claims import violation
+from spacheck.domains.spectrum.model.coverage import obstacle
+from spacheck.domains.spectrum.model.encoding import Encoding
+from spacheck.domains.spectrum.model.induction import Induction
+from spacheck.domains.spectrum.model.leads import leads_from, lone_bidder
+from spacheck.domains.spectrum.model.queries import Query
+from spacheck.domains.spectrum.model.record import Record
+from spacheck.domains.spectrum.model.sizes import Size, ladder
+from spacheck.domains.spectrum.model.stage import Stage
+from spacheck.domains.spectrum.model.vacuity import Vacuity
+from spacheck.domains.spectrum.model.weights import BadWeight, examine
+from spacheck.proof.goal import Goal, Standing, Standings
+from spacheck.proof.solver import Answer
+from spacheck.properties.base import Property
+from spacheck.properties.manipulations import DemandTruthful
+from spacheck.targets.python import PythonTarget
+
+DIRECT_UP_TO = Size(16, 4)  # Beyond either, the proof for any number of bidders is tried first.
+_SEARCHED = 12  # Bidders among whom to look for a counterexample when that proof fails.
+_MOST_SEARCHED = 64
+_ABSTRACTION_CHECKS = (Size(4, 4), Size(2, 8))  # Where it is checked against the bounded model.
+_SAMPLES = 8  # Markets on which each encoding is compared with the code.
+_FINAL_SAMPLES = 48  # And the one that completes a proof.
+
+
+def prove_model(
+    target: PythonTarget, goal: Goal, *, direct_up_to: Size = DIRECT_UP_TO
+) -> Iterator[Standings]:
+    """Yields the standings of all the goal's properties whenever they improve, and at the end."""
+    rules, reason = rules_of(target.function), obstacle(target)
+    if rules is None or reason:
+        yield {claim.name: Standing(reason=reason) for claim in goal.properties}
+        return
+    prover = _Prover(target, rules, goal)
+    record = prover.record
+    try:
+        for _ in prover.progress(direct_up_to):
+            yield dict(record.standings)
+    except BadWeight as fault:
+        bid, bidders = max(prover.agreement.samples.bids), prover.fewest.bidders
+        crash = fault.profile and lone_bidder(fault.profile, bid, bidders, goal.seed)
+        record.void(str(fault), crash)
+    except Mismatch as fault:
+        record.void(str(fault), fault.crashed_on and Case(fault.crashed_on, seed=goal.seed))
+    except _Unsound as fault:
+        record.void(str(fault), None)
+    yield dict(record.standings)
+
+
+class _Unsound(Exception):
+    """A check on the prover's own work has failed."""
+
+
+class _Prover:
+    def __init__(self, target: PythonTarget, rules: Mechanism, goal: Goal) -> None:
+        self.rules = rules
+        self.goal = goal
+        self.declarations = declared = target.declarations
+        self.fewest = Size(max(declared.bidders[0], 1), declared.channels[0])
+        limits = [limit for limit in (goal.bidders, declared.bidders[1]) if limit is not None]
+        self.bidders = min(limits, default=None)
+        self.channels = min(goal.channels, declared.channels[1] or goal.channels)
+        self.agreement = Agreement(target, rules, goal)
+        self.record = Record(goal.properties, rules, declared, (self.bidders, self.channels))
+        self.vacuity = Vacuity(goal)
+        self._encodings: dict[Size, Encoding | None] = {}
+
+    def progress(self, direct_up_to: Size) -> Iterator[None]:
+        record, weight = self.record, self.rules.rank.weight
+        beyond_lookahead = min((self.rules.price.lookahead or 0) + 2, _MOST_SEARCHED)
+        searched = max(_SEARCHED, self.fewest.bidders, beyond_lookahead)
+        top = Size(searched if self.bidders is None else self.bidders, self.channels)
+        if not self.fewest.within(top):
+            reason = "no market of this size meets the declared `bidders` and `channels`"
+            record.close_all(reason=reason, vacuous=True)
+            return
+        if weight is not tolerance_weight:
+            channels = range(self.fewest.channels, self.channels + 1)
+            examine(weight, self.bidders, channels, self.goal.deadline)
+        if self.bidders is None or not top.within(direct_up_to):
+            yield from self._induct()
+        yield from self._climb(top)
+        reason = (
+            "the proof for any number of bidders does not go through for these rules, "
+            f"though there is no counterexample with up to {counted(top.bidders, 'bidder')}"
+        )
+        for claim in record.open:
+            record.close(claim, reason=record.why_no_proof(claim) or reason)
+
+    def _climb(self, top: Size) -> Iterator[None]:
+        """The direct proof, on ever larger markets."""
+        untried = self.fewest.bidders
+        for size in ladder(self.fewest, top):
+            for claim in list(self.record.open):
+                if query := self._prove(claim, size):
+                    self._refute(claim, query, size, untried)
+                yield
+            untried = size.bidders + 1
+
+    def _prove(self, claim: Property, size: Size) -> Query | None:
+        """The query, if it has found a counterexample."""
+        answer = Answer.UNKNOWN
+        if encoding := self._encoding(size, final=size == self.record.wanted):
+            bidder = encoding.stage.bidder
+            broken = violation(claim, bidder, encoding.lots)
+            query = Query(self.goal, encoding.facts, broken, radio=encoding.stage.radio)
+            name = f"{claim.name}-{size.bidders}-bidders-{size.channels}-channels"
+            answer = query.settle(name, bidder.whole(*bidder.bids))
+        if answer is Answer.IMPOSSIBLE:
+            self._note_proof(claim, *size)
+        elif answer is Answer.UNKNOWN:
+            late = time.monotonic() > self.goal.deadline - 1
+            cause = "the time ran out" if late else "the solver gave no answer"
+            self.record.close(claim, reason=f"{cause} at {size}")
+        return query if answer is Answer.POSSIBLE else None
+
+    def _refute(self, claim: Property, query: Query, size: Size, untried: int) -> None:
+        """Goes back over the sizes that the ladder skipped, for the smallest counterexample."""
+        for bidders in range(untried, size.bidders):
+            smaller = size._replace(bidders=bidders)
+            if found := self._prove(claim, smaller):
+                query, size = found, smaller
+            if found or claim not in self.record.open:
+                break
+        encoding = self._encodings[size]
+        assert encoding is not None
+        leads = leads_from(query, encoding.stage, claim)
+        reason = f"the model has a counterexample with up to {size}"
+        if not leads:
+            reason += " for some ranking weights, but no real market was found for it"
+        self.record.close(claim, leads=leads, reason=reason)
+
+    def _induct(self) -> Iterator[None]:
+        """Leaves open whatever it cannot prove."""
+        if not self.record.open:
+            return
+        most = min(self.bidders or 8, 8)  # A ranking weight need not work beyond the scope.
+        checked_on = {Size(min(most, n), min(self.channels, m)) for n, m in _ABSTRACTION_CHECKS}
+        largest = Size(most, self.channels)
+        encodings = [self._encoding(size, final=size == largest) for size in sorted(checked_on)]
+        if not all(encodings) or not self._encoding(largest, final=True):
+            return
+        induction = Induction(self.rules, self.declarations, self.goal, self.channels)
+        checks = [induction.can_differ_from(encoding) for encoding in encodings if encoding]
+        checks.append(induction.can_misjudge_admission())
+        if Answer.POSSIBLE in checks:
+            raise _Unsound("the abstraction for any number of bidders departs from the model")
+        if Answer.UNKNOWN in checks or induction.establish() is not Answer.IMPOSSIBLE:
+            return
+        if self.vacuity.can_win and induction.can_win() is not Answer.POSSIBLE:
+            return
+        for claim in list(self.record.open):
+            if induction.can_break(claim) is Answer.IMPOSSIBLE:
+                self._note_proof(claim, self.bidders, self.channels, "Proved by induction.")
+                yield
+
+    def _encoding(self, size: Size, *, final: bool = False) -> Encoding | None:
+        """Compared with the code. None if the time ran out first."""
+        if size not in self._encodings and time.monotonic() < self.goal.deadline:
+            demand_lies = any(isinstance(claim, DemandTruthful) for claim in self.record.open)
+            stage = Stage(self.rules, self.declarations, *size)
+            encoding = Encoding(stage, demand_lies=demand_lies)
+            agrees = self.agreement.check(encoding, _FINAL_SAMPLES if final else _SAMPLES)
+            self._encodings[size] = encoding if agrees and self.vacuity.look(encoding) else None
+        return self._encodings.get(size)
+
+    def _note_proof(self, claim: Property, bidders: int | None, channels: int, *how: str) -> None:
+        markets = counted(self.agreement.markets, "sample market")
+        notes = (*how, f"The model agreed with the code on {markets}.")
+        vacuity = self.vacuity.reason(claim, self.agreement.someone_won)
+        self.record.proved(claim, bidders, channels, vacuity, notes)

@@ -1,0 +1,158 @@
+"""Columns of money, demands, powers, thresholds and lengths, in the market's own units."""
+
+from collections.abc import Callable, Sequence
+
+from spacheck.core.numbers import Number, show
+from spacheck.core.reading import MAX_CHANNELS
+from spacheck.importing.columns import ignore_option
+from spacheck.importing.headings import quantity_of, squash
+from spacheck.importing.sheet import Sheet
+from spacheck.importing.units import UNITS, Unit, find_unit, unit_advice, unit_names
+
+MAX_MONEY = 1e100
+MAX_RATIO = 1e30  # For watts too.
+MAX_METRES = 1e8
+
+# More than any transmitter radiates, so a column that only convention puts in dBm is not.
+_MOST_DBM = 100
+_CURRENCY_CODES = ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "JPY", "INR")
+_COUNTS = ("", "channels", "channel", "ch", "count", "number", "units", "n")
+
+
+def read_money(sheet: Sheet, role: str) -> list[Number | None]:
+    cells = sheet.labelled_numbers(role)
+    currency = next((cell[1] for cell in cells if cell and cell[1]), "")
+
+    def amount(cell: tuple[Number, str]) -> Number:
+        number, label = cell
+        if label.isalpha() and label not in _CURRENCY_CODES:
+            raise ValueError(f"{show(number)} is followed by {label!r}; write the amount in full")
+        if label not in ("", currency):
+            raise ValueError(f"it is in {label}, but an earlier cell is in {currency}")
+        if number < 0:
+            raise ValueError(f"must be 0 or more, found {show(number)}")
+        return _within(number, MAX_MONEY) if number else 0
+
+    sheet.record(role, currency or None, "cells" if currency else None)
+    return sheet.each(role, cells, amount)
+
+
+def read_demands(sheet: Sheet) -> list[Number | None]:
+    column = sheet.columns["demand"]
+    if column.unit not in _COUNTS and "demand" not in sheet.options.columns:
+        advice = f"Convert it, or leave it out with {ignore_option(sheet.table, column.place)}"
+        sheet.fail("demand", None, f"a demand is a count of channels. {advice}")
+
+    def count(cell: tuple[Number, str]) -> Number:
+        number, label = cell
+        if label.lower() not in _COUNTS or number % 1 or not 1 <= number <= MAX_CHANNELS:
+            found = f"{show(number)} {label}".strip()
+            raise ValueError(f"must be a whole number from 1 to {MAX_CHANNELS}, found {found}")
+        return int(number)
+
+    sheet.record("demand")
+    return sheet.each("demand", sheet.labelled_numbers("demand"), count)
+
+
+def read_positive(sheet: Sheet, role: str) -> list[Number | None]:
+    """Powers in watts, or thresholds as linear ratios."""
+
+    def check(number: Number) -> Number:
+        if number <= 0:
+            raise ValueError(f"must be above 0, found {show(number)}")
+        return _within(number, MAX_RATIO)
+
+    return _measures(sheet, role, check)
+
+
+def read_lengths(sheet: Sheet, role: str) -> list[Number | None]:
+    def check(metres: Number) -> Number:
+        if not -MAX_METRES <= metres <= MAX_METRES:
+            raise ValueError(f"{show(metres)} m is beyond the limit of ±{MAX_METRES:g} m")
+        return metres
+
+    return _measures(sheet, role, check)
+
+
+def _within(number: Number, limit: float) -> Number:
+    if not 1 / limit <= number <= limit:
+        raise ValueError(f"its size is outside the limits of {1 / limit:g} to {limit:g}")
+    return number
+
+
+def _measures(sheet: Sheet, role: str, check: Callable[[Number], Number]) -> list[Number | None]:
+    quantity = quantity_of(role)
+    assert quantity is not None
+    cells = sheet.labelled_numbers(role)
+    if role == "power" and "power-unit" in sheet and _says_units(sheet):
+        names = sheet.texts("power-unit")
+        cells = [cell and (cell[0], cell[1] or name) for cell, name in zip(cells, names)]
+        sheet.record("power-unit")
+    labels = sorted({cell[1] for cell in cells if cell})
+    own = {label: find_unit(quantity, label) for label in labels if label}
+    names = list(dict.fromkeys(unit.name for unit in own.values() if unit))
+    default, source = None, "cells"
+    if "" in labels:
+        default, source = _column_unit(sheet, role, quantity, [c and c[0] for c in cells])
+        if source == "convention" and names not in ([], [default.name]):
+            row = next(row for row, cell in enumerate(cells) if cell and not cell[1])
+            advice = unit_advice(quantity, names[0])
+            sheet.fail(role, row, f"it has no unit, though other cells have one. {advice}")
+        names = list(dict.fromkeys([default.name, *names]))
+
+    def convert(cell: tuple[Number, str]) -> Number:
+        unit = own[cell[1]] if cell[1] else default
+        if unit is None:
+            raise ValueError(f"{cell[1]!r} is not among the units {unit_names(quantity)}")
+        return check(unit.convert(cell[0]))
+
+    if "MW" in labels or (names == ["mW"] and "MW" in sheet.heading(role)):
+        sheet.account.notes.append("MW was read as milliwatts, not megawatts.")
+    sheet.record(role, ", ".join(names), source)
+    return sheet.each(role, cells, convert)
+
+
+def _says_units(sheet: Sheet) -> bool:
+    """A column headed only `unit` may be about something else."""
+    vague = squash(sheet.heading("power-unit")) in ("unit", "units")
+    return not vague or any(find_unit("power", name) for name in set(sheet.texts("power-unit")))
+
+
+def _column_unit(
+    sheet: Sheet, role: str, quantity: str, numbers: Sequence[Number | None]
+) -> tuple[Unit, str]:
+    spelled = sheet.columns[role].unit
+    if quantity in sheet.options.units:
+        spelled, source = sheet.options.units[quantity], "option"
+    elif spelled:
+        source = "heading"
+    else:
+        spelled, source = _convention(sheet, role, quantity), "convention"
+    unit = find_unit(quantity, spelled)
+    if unit is None:
+        akin = [u for u in UNITS[quantity] if spelled.startswith(u.name.lower())]
+        akin += [u for u in UNITS[quantity] if u.decibels == spelled.startswith("db")]
+        advice = unit_advice(quantity, [*akin, *UNITS[quantity]][0].name)
+        sheet.fail(role, None, f"{spelled!r} is not a known unit of {quantity}. {advice}")
+    if source == "convention" and quantity != "position":
+        _doubt_convention(sheet, role, unit, numbers)
+    return unit, source
+
+
+def _convention(sheet: Sheet, role: str, quantity: str) -> str:
+    heading = squash(sheet.heading(role))
+    if quantity == "power" and "eirp" in heading:
+        return "dBm"
+    if quantity == "power" and "erp" in heading.replace("erpower", ""):
+        return "kW"
+    return UNITS[quantity][0].name
+
+
+def _doubt_convention(
+    sheet: Sheet, role: str, unit: Unit, numbers: Sequence[Number | None]
+) -> None:
+    likelier = "W" if unit.decibels else "dBm" if role == "power" else "dB"
+    for row, number in enumerate(numbers):
+        if number is not None and (number > _MOST_DBM if unit.decibels else number <= 0):
+            cause = f"the heading gives no unit, and {show(number)} does not fit {unit.name}"
+            sheet.fail(role, row, f"{cause}. {unit_advice(role, likelier)}")

@@ -1,1 +1,0 @@
-"""Markets, outcomes, radio physics and their files."""

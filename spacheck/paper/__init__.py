@@ -1,0 +1,1 @@
+"""The experiments of the paper's Section VI. See docs/study.md."""

@@ -1,0 +1,142 @@
+"""Runs a study as a campaign."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spacheck.engine.api import PathLike
+from spacheck.engine.budget import Budget
+from spacheck.engine.campaigns.campaign import Campaign
+from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints
+from spacheck.engine.campaigns.piece import Piece
+from spacheck.engine.campaigns.pools import Venue
+from spacheck.engine.specs import TargetLike, spec_of
+from spacheck.errors import SpacheckError
+from spacheck.paper.jobs import BUILT_IN, SPA, BuiltInJob, Cell, Samples, TargetJob
+from spacheck.paper.markets import Floats
+from spacheck.paper.parameters import Design, Setting, design_of
+from spacheck.paper.result import Study
+from spacheck.paper.sensitivity import as_spa_sees, readings, runs_for_readings
+from spacheck.targets.target import TargetSpec
+
+DEFAULT_RUNS = 1000
+MOST_RUNS = 100_000
+# A piece then takes some ten seconds, of which starting its process is a small part.
+_RUNS_IN_A_PIECE = 25
+_FEWEST_PIECES = 4
+
+
+def require(module: str, purpose: str) -> None:
+    if find_spec(module) is None:
+        raise SpacheckError(
+            f'{purpose} needs {module}. Install it with: pip install "spacheck[study]"'
+        )
+
+
+def run_study(
+    *targets: TargetLike,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    parameters: Mapping[str, Any] | None = None,
+    sensitivity: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoints: PathLike | None = DEFAULT_FOLDER,
+    on_progress: Callable[[float], None] = lambda share_done: None,
+    on_result: Callable[[Study], None] = lambda result: None,
+    **declarations: Any,
+) -> Study:
+    """The paper's experiments, with your own `targets` beside its six mechanisms.
+
+    The checkpoints stay until `on_result` has returned, so a failure to save loses nothing.
+    """
+    if type(runs) is not int or not 1 <= runs <= MOST_RUNS:
+        raise SpacheckError(f"runs must be a whole number from 1 to {MOST_RUNS:,}, not {runs!r}")
+    design, venue, seed = design_of(parameters or {}), Venue(workers, scheduler), Budget(seed).seed
+    specs = _own_targets(targets, declarations)
+    if scheduler is None:
+        require("numba", "the study")
+    others = readings(design) if sensitivity else {}
+    # The user's come first, so that a fault in one is told at once.
+    pieces = [piece for spec in specs for piece in _target_pieces(spec, design, runs, seed)]
+    pieces += _built_in_pieces(design, others, runs, seed)
+    home = None if checkpoints is None else Path(checkpoints)
+    name = " ".join(piece.key for piece in pieces)
+    campaign = Campaign(venue, Checkpoints(home, name, specs))
+    markets = sum(len(cell.runs) for piece in pieces for cell in piece.changes["cells"])
+    campaign.on_tick = lambda: on_progress(sum(p.calls for p in campaign.parts.values()) / markets)
+    campaign.run(pieces)
+    if campaign.interrupted:
+        raise KeyboardInterrupt
+    if campaign.errors:
+        raise SpacheckError(campaign.errors[0])
+    samples = _joined([part.state for part in campaign.parts.values()], design.base)
+    result = Study(design, runs, seed, tuple(spec.name for spec in specs), others, samples)
+    on_result(result)
+    campaign.complete()
+    return result
+
+
+def _own_targets(targets: Sequence[TargetLike], settings: Mapping[str, Any]) -> list[TargetSpec]:
+    specs = [spec_of(target, settings) for target in targets if target not in BUILT_IN]
+    names = [spec.name for spec in specs]
+    for name in names:
+        if names.count(name) > 1 or name in BUILT_IN:
+            raise SpacheckError(f"the study has two targets called {name}")
+    if settings and not specs:
+        raise SpacheckError(
+            f"{next(iter(settings))} is a declaration, which needs a target of your own. "
+            "The study's values are set with --param"
+        )
+    return specs
+
+
+def _share(runs: int, number: int, pieces: int) -> range:
+    return range(runs * number // pieces, runs * (number + 1) // pieces)
+
+
+def _with_cells(piece: Piece, cells: Sequence[Cell]) -> Piece:
+    return piece.varied(repr(cells), cells=tuple(cells))
+
+
+def _target_pieces(spec: TargetSpec, design: Design, runs: int, seed: int) -> Iterator[Piece]:
+    """Plain Python is slow at this scale, so a piece has one point only. The small go first."""
+    piece, count = Piece.of(TargetJob(spec, seed)), math.ceil(runs / _RUNS_IN_A_PIECE)
+    for number in range(count):
+        for setting in sorted(design.points, key=lambda point: point.bidders):
+            yield _with_cells(piece, [Cell(setting, _share(runs, number, count))])
+
+
+def _built_in_pieces(
+    design: Design, others: Mapping[str, Design], runs: int, seed: int
+) -> Iterator[Piece]:
+    at_base, elsewhere = runs_for_readings(runs)
+    wanted = dict.fromkeys(design.points, runs)
+    for other in others.values():
+        wanted |= dict.fromkeys(other.points, elsewhere) | {other.base: at_base}
+    piece = Piece.of(BuiltInJob(TargetSpec("the study", directory=str(Path.cwd())), seed))
+    count = max(min(runs, _FEWEST_PIECES), math.ceil(runs / _RUNS_IN_A_PIECE))
+    baselines = tuple(name for name in BUILT_IN if name not in SPA)
+    names = {s: BUILT_IN if as_spa_sees(s, design.base) == s else baselines for s in wanted}
+    for number in range(count):
+        cells = [
+            Cell(setting, _share(its_runs, number, count), setting == design.base, names[setting])
+            for setting, its_runs in wanted.items()
+        ]
+        yield _with_cells(piece, [cell for cell in cells if cell.runs])
+
+
+def _joined(parts: Sequence[Samples], base: Setting) -> Samples:
+    blocks: defaultdict[tuple[Setting, str], list[Floats]] = defaultdict(list)
+    for part in parts:
+        for key, block in part.items():
+            blocks[key].append(block)
+    samples = {key: np.concatenate(each) for key, each in blocks.items()}
+    for setting, runs in {setting: len(rows) for (setting, _), rows in samples.items()}.items():
+        samples |= {(setting, n): samples[as_spa_sees(setting, base), n][:runs] for n in SPA}
+    return samples

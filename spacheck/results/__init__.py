@@ -1,1 +1,0 @@
-"""Verdicts, counterexamples and their files."""
