@@ -1,19 +1,26 @@
-"""Check whether an auction really is truthful. The manual starts at README.md."""
+"""Check whether an auction really is truthful. The manual starts at README.md.
+
+`__all__` is the public API. docs/library.md lists it, with the modules that belong to it.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from spacheck.core import notebook as _notebook
+
+__version__ = "0.1.0"
+
 if TYPE_CHECKING:
+    from spacheck import mechanisms as mechanisms
+    from spacheck import strategies as strategies
+    from spacheck.api import audit, check, diff, prove, replay, run, verify
     from spacheck.core.decorator import auction
     from spacheck.core.reading import load_market
     from spacheck.core.result import Counterexample, Report, Result
     from spacheck.domains.spectrum.view import SpectrumView
-    from spacheck.engine.api import audit, check, diff, prove, replay, run, verify
     from spacheck.errors import SpacheckError
     from spacheck.paper.running import run_study
     from spacheck.targets.shapes import from_awards, from_unit_prices, from_winners
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Counterexample",
@@ -39,7 +46,7 @@ __all__ = [
 # Each name is imported on first use, so that the decorator and `--help` cost next to nothing.
 _MODULES = {
     "core.decorator": ["auction"],
-    "engine.api": ["audit", "check", "diff", "prove", "replay", "run", "verify"],
+    "api": ["audit", "check", "diff", "prove", "replay", "run", "verify"],
     "errors": ["SpacheckError"],
     "core.reading": ["load_market"],
     "domains.spectrum.view": ["SpectrumView"],
@@ -47,11 +54,25 @@ _MODULES = {
     "paper.running": ["run_study"],
     "targets.shapes": ["from_awards", "from_unit_prices", "from_winners"],
 }
+_SUBMODULES = ("mechanisms", "strategies")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_SUBMODULES, "__version__"])
+
+
+def _draw(report: "Report", headline: bool) -> str:
+    from spacheck.reporting.formats.html import fragment
+
+    return fragment(report, headline=headline)
+
+
+_notebook.draw = _draw
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name in ("mechanisms", "strategies"):
+        if name in _SUBMODULES:
             return importlib.import_module(f"spacheck.{name}")
         for module, names in _MODULES.items():
             if name in names:

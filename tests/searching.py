@@ -1,9 +1,14 @@
 """Searches in this process: quicker than a worker, for targets that are known not to hang."""
 
+import contextlib
+
+from spacheck.core.result import Report
+from spacheck.engine.decide import decide
 from spacheck.engine.job import Host
+from spacheck.engine.run import Run
+from spacheck.engine.scenarios import Scenario
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.specs import spec_of
-from spacheck.properties.agrees import Comparison
 from spacheck.search.state import Plan
 from spacheck.targets.catalogue import CATALOGUE
 
@@ -11,23 +16,15 @@ from spacheck.targets.catalogue import CATALOGUE
 def search(
     target, *, reference=None, comparison=None, on=None, seed=0, calls=3000, first=False, **declared
 ):
-    """The final snapshot: its `report` has the results, and its `state` the findings."""
-    job = SearchJob(
-        spec_of(target, declared),
-        Plan(seed, calls, fail_fast=first),
-        on,
-        None if reference is None else spec_of(reference, declared),
-        comparison or (None if reference is None else Comparison()),
-    )
-    host = Host()
-    try:
-        return job.run(host)
-    finally:
-        host.close()
+    spec = spec_of(target, declared)
+    theirs = None if reference is None else spec_of(reference, declared)
+    job = SearchJob(Scenario(spec, on, theirs, comparison), Plan(seed, calls, fail_fast=first))
+    with contextlib.closing(Host()) as host:
+        return Report(decide(Run(spec=spec), job.run(host).evidence))
 
 
 def verdicts(target, **options):
-    return {result.property: result.verdict for result in search(target, **options).report.results}
+    return {result.property: result.verdict for result in search(target, **options)}
 
 
 def hunt(name, seed=0, calls=30_000):

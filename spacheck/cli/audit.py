@@ -4,12 +4,9 @@ import argparse
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
-from spacheck.cli.prove import bidder_bound
 from spacheck.cli.report_options import add_report_options
-from spacheck.core.result import Report
-from spacheck.engine.auditing import audit_target
+from spacheck.engine.run import AUDIT_BIDDERS, AUDIT_CHANNELS, ProofBound, Run
 from spacheck.reporting.audit import print_audit
-from spacheck.reporting.progress import ProgressDisplay
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,15 +14,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_declarations(parser, claims=True)
     options.add_budget(parser)
     parser.add_argument(
+        "--prove-bidders",
         "--bidders",
-        type=bidder_bound,
-        default=4,
+        type=options.bidder_bound,
+        default=AUDIT_BIDDERS,
         metavar="N",
-        help="for proofs of code (default: 4)",
+        help="for proofs of code (default: %(default)s)",
     )
     parser.add_argument(
-        "--channels", type=int, default=3, metavar="M", help="for proofs (default: 3)"
+        "--prove-channels",
+        "--channels",
+        type=int,
+        default=AUDIT_CHANNELS,
+        metavar="M",
+        help="for proofs (default: %(default)s)",
     )
+    options.add_workers(parser)
     parser.add_argument("--no-solver", action="store_true", help="search only; do not use z3")
     add_json_option(parser)
     add_report_options(parser)
@@ -33,20 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     budget = options.budget_of(arguments)
-    targets = list(dict.fromkeys(arguments.targets))
-    reports: list[Report] = []
-    with ProgressDisplay() as progress:
-        for target in targets:
-            report = audit_target(
-                options.spec_named(target, arguments),
-                budget.shared_among(len(targets)),
-                bidders=arguments.bidders,
-                channels=arguments.channels,
-                solver=not arguments.no_solver,
-                save_to=arguments.save_to,
-                on_progress=progress,
-            )
-            reports.append(report)
-            if report.interrupted:
-                break
-    return options.finish(arguments, Report.joined(reports), print_audit)
+    bound = ProofBound(arguments.prove_bidders, arguments.prove_channels)
+    specs = [options.spec_named(name, arguments) for name in dict.fromkeys(arguments.targets)]
+    runs = (Run(task="audit", spec=spec, budget=budget, proof=bound) for spec in specs)
+    return options.finish(arguments, options.executed(arguments, *runs), print_audit)

@@ -2,20 +2,19 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
-from spacheck.cli import campaign_options, options
+from spacheck.cli import options
 from spacheck.cli.output import add_json_option, console_for
 from spacheck.cli.report_options import add_report_options
-from spacheck.config.gate import Gate
 from spacheck.config.locating import find_configuration
-from spacheck.config.reading import load_project, shown
-from spacheck.config.regressions import Regressions
+from spacheck.config.reading import load_project
 from spacheck.config.selection import overridden, select
 from spacheck.config.summary import summary
 from spacheck.core.saved import DEFAULT_FOLDER
-from spacheck.engine.campaigns.pools import Venue
-from spacheck.reporting.progress import ProgressDisplay
+from spacheck.engine.regressions import Regressions
+from spacheck.engine.specs import shown
 from spacheck.reporting.tables import plain
 from spacheck.reporting.text import printable
 
@@ -41,35 +40,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(seed=None, save_to=None)  # So that the configuration's can apply.
     parser.add_argument("--fail-fast", action="store_true", help="stop at the first violation")
     parser.add_argument("--no-solver", action="store_true", help="search only; do not use z3")
-    campaign_options.add_workers(parser)
+    options.add_workers(parser)
     add_json_option(parser)
     add_report_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings, budget = options.settings_of(arguments), options.budget_of(arguments)
+    settings = options.settings_of(arguments)
+    options.budget_of(arguments)  # Refuses a bad one before any file is read.
     file = arguments.config or find_configuration(Path.cwd())
     project = load_project(file) if file else None
-    entries = [
-        overridden(
-            entry, settings=settings, on=arguments.on, seed=arguments.seed, calls=arguments.calls
+    runs = []
+    for selected in select(project, arguments.targets):
+        request = overridden(
+            selected, settings=settings, seed=arguments.seed, calls=arguments.calls
         )
-        for entry in select(project, arguments.targets)
-    ]
-    folder = arguments.save_to or (Path(shown(project.save_to)) if project else DEFAULT_FOLDER)
-    with ProgressDisplay() as progress:
-        gate = Gate(
-            folder=folder,
-            budget=budget,
-            solver=not arguments.no_solver,
-            on_progress=progress,
-            venue=Venue(arguments.workers, arguments.scheduler),
-        )
-        report = gate.run(entries)
+        budget = replace(request.budget, fail_fast=arguments.fail_fast)
+        runs.append(replace(request, budget=budget).on(arguments.on))
+    if arguments.save_to is None:
+        arguments.save_to = Path(shown(project.save_to)) if project else DEFAULT_FOLDER
+    report = options.executed(arguments, *runs)
     status = options.finish(arguments, report)
     if not arguments.targets:
-        for warning in Regressions.read(folder).strays(entries):
+        for warning in Regressions.read(arguments.save_to).strays(runs):
             print(f"spacheck: {printable(warning, lines=True)}", file=sys.stderr)
         style = "bold red" if status else "bold green"
-        console_for(arguments).print(plain(f"\n{summary(report, len(entries))}", style))
+        console_for(arguments).print(plain(f"\n{summary(report, len(runs))}", style))
     return status

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,10 @@ from spacheck.core.result import Report
 from spacheck.core.result_json import report_to_json
 from spacheck.core.saved import DEFAULT_FOLDER
 from spacheck.engine.budget import DEFAULT_CALLS, DEFAULT_SECONDS, Budget
+from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.road import execute
+from spacheck.engine.run import Run
+from spacheck.reporting.progress import ProgressDisplay
 from spacheck.reporting.terminal import print_report
 from spacheck.reporting.text import printable
 from spacheck.targets.catalogue import CATALOGUE
@@ -58,8 +63,9 @@ def spec_named(name: str, arguments: argparse.Namespace) -> TargetSpec:
     """With the folder and the declarations that the project gives it, if it is configured."""
     settings = settings_of(arguments)
     file = None if name in CATALOGUE else find_configuration(Path.cwd())
-    entry = select(load_project(file) if file else None, [name])[0]
-    return overridden(entry, settings=settings).spec
+    return overridden(
+        select(load_project(file) if file else None, [name])[0], settings=settings
+    ).spec
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
@@ -91,8 +97,26 @@ def add_budget(parser: argparse.ArgumentParser) -> None:
 
 
 def budget_of(arguments: argparse.Namespace) -> Budget:
-    fail_fast = getattr(arguments, "fail_fast", False)
-    return Budget(arguments.seed or 0, arguments.calls, arguments.time, fail_fast)
+    return Budget(arguments.seed or 0, getattr(arguments, "calls", None), arguments.time)
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="pieces of long work to run at once (default: one for each core)",
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run the pieces on this dask.distributed cluster"
+    )
+
+
+def bidder_bound(text: str) -> int | None:
+    try:
+        return None if text.lower() == "any" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number or 'any', not {text!r}") from None
 
 
 def add_comparison(parser: argparse.ArgumentParser) -> None:
@@ -108,6 +132,17 @@ def add_comparison(parser: argparse.ArgumentParser) -> None:
         default="exact",
         help="whether a tie must break the same way (the default), or may break any way",
     )
+
+
+def executed(arguments: argparse.Namespace, *runs: Run) -> Report:
+    """With the options that every long command has. `--time` caps the command as a whole."""
+    workers = Workers(arguments.workers, arguments.scheduler)
+    solver = not getattr(arguments, "no_solver", False)
+    runs = tuple(
+        replace(run, workers=workers, solver=solver, save_to=arguments.save_to) for run in runs
+    )
+    with ProgressDisplay() as progress:
+        return execute(*runs, seconds=arguments.time, on_progress=progress)
 
 
 def finish(

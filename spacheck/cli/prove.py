@@ -3,26 +3,18 @@
 import argparse
 from pathlib import Path
 
-from spacheck.cli import campaign_options, options
+from spacheck.cli import options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
 from spacheck.engine.budget import DEFAULT_SECONDS
-from spacheck.engine.proving import prove_target
-from spacheck.reporting.progress import ProgressDisplay
-
-
-def bidder_bound(text: str) -> int | None:
-    try:
-        return None if text.lower() == "any" else int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"expected a number or 'any', not {text!r}") from None
+from spacheck.engine.run import ProofBound, Run
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("target", metavar="TARGET", help=options.TARGET_HELP)
     parser.add_argument(
         "--bidders",
-        type=bidder_bound,
+        type=options.bidder_bound,
         required=True,
         metavar="N",
         help="every market with up to N bidders, buyers and sellers together; or 'any'",
@@ -38,8 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--topologies", type=int, metavar="K", help="prove the code on K sampled networks only"
     )
     parser.add_argument("--smtlib", type=Path, metavar="FOLDER", help="write the queries there")
-    parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
-    campaign_options.add_scheduler(parser)
+    options.add_workers(parser)
     parser.add_argument(
         "--time", type=float, metavar="S", help=f"a hard cap (default: {DEFAULT_SECONDS:g} s)"
     )
@@ -50,19 +41,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with ProgressDisplay() as progress:
-        report = prove_target(
-            options.spec_named(arguments.target, arguments),
-            arguments.bidders,
-            arguments.channels,
-            subject=arguments.subject,
-            topologies=arguments.topologies,
-            seed=arguments.seed,
-            seconds=arguments.time,
-            workers=arguments.workers,
-            scheduler=arguments.scheduler,
-            export=arguments.smtlib,
-            save_to=arguments.save_to,
-            on_progress=progress,
-        )
-    return options.finish(arguments, report)
+    spec = options.spec_named(arguments.target, arguments)
+    bound = ProofBound(
+        arguments.bidders,
+        arguments.channels,
+        subject=arguments.subject,
+        topologies=arguments.topologies,
+        smtlib=arguments.smtlib,
+    )
+    request = Run(task="prove", spec=spec, proof=bound, budget=options.budget_of(arguments))
+    return options.finish(arguments, options.executed(arguments, request))

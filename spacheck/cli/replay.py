@@ -8,7 +8,9 @@ from spacheck.cli import options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
 from spacheck.core.result import Report
-from spacheck.engine.api import replay_file
+from spacheck.core.saved import load_saved
+from spacheck.engine.road import execute
+from spacheck.engine.run import Run
 from spacheck.errors import SpacheckError
 
 
@@ -34,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     reports: list[Report] = []
     for file in list(_files(arguments.files)):
         try:
-            reports.append(replay_file(file, arguments.target, settings))
+            reports.append(execute(Run.replaying(load_saved(file), arguments.target, settings)))
         except SpacheckError as error:
             reports.append(Report(errors=(str(error),)))
         if reports[-1].interrupted:

@@ -5,9 +5,9 @@ import argparse
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option, console_for, emit_json
 from spacheck.core.reading import load_market
-from spacheck.engine.api import raising
-from spacheck.engine.clearing import ClearJob
-from spacheck.engine.supervisor import run_job
+from spacheck.core.result import Report
+from spacheck.engine.clearing import clear
+from spacheck.engine.road import raising
 from spacheck.reporting.clearing import print_clearing
 from spacheck.reporting.terminal import print_report
 
@@ -28,11 +28,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     spec = options.spec_named(arguments.target, arguments)
     market = load_market(arguments.market)
-    job = ClearJob(spec, market, arguments.market, arguments.engine, arguments.seed % 2**32)
-    report, cleared = run_job(job)
-    if cleared is None:
-        print_report(console_for(arguments), raising(report))
-        return report.exit_status
+    cleared = clear(spec, market, arguments.market, arguments.engine, arguments.seed)
+    if isinstance(cleared, Report):
+        print_report(console_for(arguments), raising(cleared))
+        return cleared.exit_status
     try:
         print_clearing(console_for(arguments), spec.name, cleared)
     finally:

@@ -10,7 +10,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import Progress
 
-from spacheck.cli import campaign_options, options
+from spacheck.cli import options
 from spacheck.cli.output import add_json_option, console_for, emit_json
 from spacheck.core.numbers import counted
 from spacheck.errors import SpacheckError
@@ -59,7 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_declarations(parser)
     options.add_seed(parser)
-    campaign_options.add_workers(parser)
+    options.add_workers(parser)
     add_json_option(parser)
 
 

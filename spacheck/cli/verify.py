@@ -2,10 +2,10 @@
 
 import argparse
 
+from spacheck.api import verify
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
-from spacheck.engine.api import verify
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
         as_target=arguments.target,
         compare=arguments.compare,
         ties=arguments.ties,
-        seed=arguments.seed % 2**32,
+        seed=arguments.seed,
         **options.settings_of(arguments),
     )
     return options.finish(arguments, report)

@@ -1,1 +1,1 @@
-"""A user's project: its configuration, the gate that runs it, and its saved counterexamples."""
+"""A user's project: its configuration, how pytest runs it, and its starter files."""

@@ -7,15 +7,17 @@ from typing import Any
 
 import pytest
 
-from spacheck.config.configuration import Entry, Project
-from spacheck.config.description import claims_of
-from spacheck.config.gate import Gate
+from spacheck.config.configuration import Project
 from spacheck.config.locating import configuration_in
-from spacheck.config.reading import load_project, shown
+from spacheck.config.reading import load_project
 from spacheck.config.selection import overridden
 from spacheck.config.sharing import Shared
 from spacheck.config.testing import as_text
 from spacheck.core.result import Report, exit_status_of
+from spacheck.engine.phases.planning import claims_of
+from spacheck.engine.road import execute
+from spacheck.engine.run import Run
+from spacheck.engine.specs import shown
 from spacheck.errors import SpacheckError
 from spacheck.reporting.text import printable
 
@@ -37,35 +39,35 @@ class ConfigurationFile(pytest.File):
         try:
             configuration_in(self.path.parent)  # Refuses two in one folder.
             project = load_project(self.path)
-            entries = project.all_entries()
+            runs = project.all_runs()
         except SpacheckError as error:
             # A test, not a collection error, which would stop the project's other tests.
             yield BadConfiguration.from_parent(self, name="configuration", error=str(error))
             return
         seed, calls = map(self.config.getoption, ("spacheck_seed", "spacheck_calls"))
-        for entry in entries:
-            entry = overridden(entry, seed=seed, calls=calls)
-            name = printable(entry.name).replace("::", ":")
+        for run in runs:
+            run = overridden(run, seed=seed, calls=calls)
+            name = printable(run.name).replace("::", ":")
             yield TargetClaims.from_parent(
-                self, name=name, project=project, entry=entry, shared=self.shared
+                self, name=name, project=project, run=run, shared=self.shared
             )
 
 
 class TargetClaims(pytest.Collector):
-    def __init__(self, *, project: Project, entry: Entry, shared: Shared, **arguments: Any) -> None:
+    def __init__(self, *, project: Project, run: Run, shared: Shared, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.project, self.entry, self.shared = project, entry, shared
-        self.key = f"{self.path}::{entry.name}"
+        self.project, self.run, self.shared = project, run, shared
+        self.key = f"{self.path}::{run.name}"
         self.claims: tuple[str, ...] = ()
 
     def collect(self) -> Iterator[pytest.Item]:
-        self.claims = self.shared.once(f"claims {self.key}", lambda: claims_of(self.entry))
+        self.claims = self.shared.once(f"claims {self.key}", lambda: claims_of(self.run))
         for name in self.claims:
-            item = Claim.from_parent(self, name=name, target=self)
+            item = ClaimItem.from_parent(self, name=name, target=self)
             item.add_marker("spacheck")
             if self.config.pluginmanager.hasplugin("xdist"):
                 item.add_marker(pytest.mark.xdist_group(f"spacheck-{self._position}"))
-            if expected := self.entry.expected_failures.get(name):
+            if expected := self.run.expected_failures.get(name):
                 reason = printable(expected.reason)
                 item.add_marker(
                     pytest.mark.xfail(reason=reason, raises=FailedAsExpected, strict=True)
@@ -74,13 +76,13 @@ class TargetClaims(pytest.Collector):
 
     @property
     def _position(self) -> int:
-        return [entry.name for entry in self.project.entries].index(self.entry.name)
+        return [run.name for run in self.project.runs].index(self.run.name)
 
     def report(self) -> Report:
         return self.shared.once(f"report {self.key}", self._check)
 
     def _check(self) -> Report:
-        report = Gate(folder=Path(shown(self.project.save_to))).run([self.entry])
+        report = execute(replace(self.run, save_to=Path(shown(self.project.save_to))))
         if report.interrupted:
             raise KeyboardInterrupt
         return report
@@ -106,7 +108,7 @@ class BadConfiguration(_Item):
         raise ClaimFailed(printable(self.error, lines=True))
 
 
-class Claim(_Item):
+class ClaimItem(_Item):
     def __init__(self, *, target: TargetClaims, **arguments: Any) -> None:
         super().__init__(**arguments)
         self.target = target

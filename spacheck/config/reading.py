@@ -3,21 +3,30 @@
 import dataclasses
 import datetime
 import math
-import os
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from spacheck.config.configuration import Entry, ExpectedFailure, Project, ProofBound, Reference
+from spacheck.config.configuration import Project
 from spacheck.config.locating import folded, read_table
 from spacheck.core.declarations import Declarations
 from spacheck.core.fields import Field
 from spacheck.core.parsing import check_declarations, merge
 from spacheck.core.saved import DEFAULT_FOLDER
 from spacheck.core.structures import decode
+from spacheck.engine.budget import Budget
+from spacheck.engine.run import (
+    MOST_TO_PROVE,
+    ExpectedFailure,
+    ProofBound,
+    Reference,
+    Run,
+    read_comparison,
+)
+from spacheck.engine.specs import shown
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.properties.agrees import Agrees, Comparison
+from spacheck.properties.agrees import Agrees
 from spacheck.targets.target import TargetSpec
 
 DECLARATIONS = tuple(field.name for field in dataclasses.fields(Declarations))
@@ -34,24 +43,18 @@ def load_project(file: Path) -> Project:
     folder = file.absolute().parent
     top = _record(read_table(Path(source), source), [*PROJECT_KEYS, *SHARED_KEYS, *DECLARATIONS])
     _settings(top)  # Even those that every target overrides must make sense.
-    entries = [
-        _entry(name, table, top, folder)
+    runs = [
+        _run(name, table, top, folder)
         for name, table in (_listed(top["targets"]) if "targets" in top else ())
     ]
-    for name, count in Counter(entry.name for entry in entries).items():
+    for name, count in Counter(run.name for run in runs).items():
         if count > 1:
             top["targets"].fail(f"{name!r} is listed {count} times; give each its own `name`")
-    # Results are told apart by their target, so entries that share one go by their names.
-    uses = Counter(entry.label for entry in entries)
-    entries = [dataclasses.replace(e, label=e.name) if uses[e.label] > 1 else e for e in entries]
+    # Results are told apart by their target, so runs that share one go by their names.
+    uses = Counter(run.spec.name for run in runs)
+    runs = [dataclasses.replace(r, label=r.name) if uses[r.spec.name] > 1 else r for r in runs]
     save_to = _path(top["save_to"], folder) if "save_to" in top else folder / DEFAULT_FOLDER
-    return Project(source, tuple(entries), save_to)
-
-
-def shown(path: Path) -> str:
-    """As the user would type it here."""
-    absolute = path.parent.resolve() / path.name
-    return min(os.path.relpath(absolute), str(absolute), key=len)
+    return Project(source, tuple(runs), save_to)
 
 
 def _record(table: Field, keys: Sequence[str]) -> Fields:
@@ -94,7 +97,7 @@ def _listed(targets: Field) -> list[tuple[str | None, Field]]:
     return [(None, item) for item in _several(targets)]
 
 
-def _entry(name: str | None, table: Field, top: Fields, folder: Path) -> Entry:
+def _run(name: str | None, table: Field, top: Fields, folder: Path) -> Run:
     own = {"target": table}
     if not isinstance(table.value, str):
         own = _record(table, [*TARGET_KEYS, *SHARED_KEYS, *DECLARATIONS])
@@ -109,9 +112,8 @@ def _entry(name: str | None, table: Field, top: Fields, folder: Path) -> Entry:
         tuple(str(_path(item, folder)) for item in _several(fields.get("import_path"))),
     )
     references = tuple(map(_reference, _several(fields.get("references"))))
-    entry = Entry(
+    run = Run(
         name=_text(own["name"]) if "name" in own else name or target,
-        label=target,
         spec=spec,
         place=_place(table),
         mentions=_mentions(fields),
@@ -119,13 +121,15 @@ def _entry(name: str | None, table: Field, top: Fields, folder: Path) -> Entry:
         markets=tuple(_path(item, folder) for item in _several(fields.get("on"))),
         proof=_proof(fields["prove"]) if "prove" in fields else None,
         expected_failures=_expected_failures(own.get("expected_failures"), len(references)),
-        seed=fields["seed"].integer(0, 2**63 - 1) if "seed" in fields else 0,
-        calls=fields["calls"].integer(1, 10**12) if "calls" in fields else None,
-        time=float(fields["time"].number(positive=True, largest=1e8)) if "time" in fields else None,
+        budget=Budget(
+            fields["seed"].integer(0, 2**63 - 1) if "seed" in fields else 0,
+            fields["calls"].integer(1, 10**12) if "calls" in fields else None,
+            float(fields["time"].number(positive=True, largest=1e8)) if "time" in fields else None,
+        ),
     )
-    if Agrees.name in entry.mentions and not references:
-        raise SpacheckError(f"{entry.mentions[Agrees.name]}: 'agrees' needs `references`")
-    return entry
+    if Agrees.name in run.mentions and not references:
+        raise SpacheckError(f"{run.mentions[Agrees.name]}: 'agrees' needs `references`")
+    return run
 
 
 def _settings(fields: Fields) -> dict[str, Any]:
@@ -168,13 +172,13 @@ def _mentions(fields: Fields) -> dict[str, str]:
 
 def _reference(field: Field) -> Reference:
     if isinstance(field.value, str):
-        return Reference(_text(field), Comparison())
+        return Reference(_text(field))
     fields = _record(field, ["target", "compare", "ties"])
     if "target" not in fields:
         field.fail("`target` is missing")
-    choices = {"compare": ["channels", "quantities"], "ties": ["exact", "any"]}
-    chosen: dict[str, Any] = {k: fields[k].choice(choices[k]) for k in choices if k in fields}
-    return Reference(_text(fields["target"]), Comparison(**chosen))
+    target = _text(fields.pop("target"))
+    options = {key: option.value for key, option in fields.items()}
+    return Reference(target, read_comparison(Field(options, field.source, field.path)))
 
 
 def _proof(field: Field) -> ProofBound | None:
@@ -187,8 +191,10 @@ def _proof(field: Field) -> ProofBound | None:
         field.fail('give a bound, as in prove = { bidders = 4 } or { bidders = "any" }')
     unbounded = str(fields["bidders"].value).lower() == "any"
     return ProofBound(
-        None if unbounded else fields["bidders"].integer(1, 10**6),
-        fields["channels"].integer(1, 4096) if "channels" in fields else ProofBound.channels,
+        None if unbounded else fields["bidders"].integer(1, MOST_TO_PROVE["bidders"]),
+        fields["channels"].integer(1, MOST_TO_PROVE["channels"])
+        if "channels" in fields
+        else ProofBound.channels,
         _claims(fields["claims"]) if "claims" in fields else None,
     )
 

@@ -13,7 +13,8 @@ from rich.console import Console
 from spacheck.core.fields import Field
 from spacheck.core.result import Report
 from spacheck.core.saved import SAVED_FORMAT, read_saved
-from spacheck.engine.api import raising, replay_saved
+from spacheck.engine.road import execute, raising
+from spacheck.engine.run import Run
 from spacheck.reporting.terminal import print_report
 from spacheck.reporting.text import printable
 
@@ -65,7 +66,7 @@ def assert_holds(
         "arithmetic": "exact" if exact else "float",
     }
     # With no file's name, the report offers no `spacheck replay`.
-    report = raising(replay_saved(read_saved(Field(data, ""), Path.cwd()), None, {}))
+    report = raising(execute(Run.replaying(read_saved(Field(data, ""), Path.cwd()), None, {})))
     if all(result.verdict == "skipped" for result in report.results):
         raise unittest.SkipTest(str(report.results[0].reason))  # pytest honours it too.
     if not report.ok:

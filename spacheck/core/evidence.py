@@ -12,6 +12,7 @@ from spacheck.core.scope import CaseScope, ProofScope, Span
 
 # What ended a search: its budget, its supply of markets, or having nothing left to find.
 Ending: TypeAlias = Literal["calls", "time", "markets", "found"]
+PhaseName: TypeAlias = Literal["regressions", "search", "proof", "case"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Claim:
     claimed: bool = True  # Otherwise it is only reported on, as in an audit.
     named: bool = False  # Claimed by name, so that skipping it is no pass.
     location: Location | None = None
+    kind: str = ""  # Of the target.
     about_money: bool = False
     compares_runs: bool = False
     needs_repeatable_answers: bool = False
@@ -29,11 +31,11 @@ class Claim:
     counts_own_trials: bool = False  # Sweeping a bid does not test it.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """The part of a run that a fact comes from. Facts of one source are weighed together."""
 
-    phase: Literal["regressions", "search", "proof", "case"] = "search"
+    phase: PhaseName = "search"
     title: str = ""  # What sets it apart from the run's other searches: "on market.json".
     origin: Origin | None = None  # What its counterexamples are saved with.
     beyond: str | None = None  # The expected failure whose market size this search starts above.
@@ -70,7 +72,7 @@ class DoubtKind(Enum):
     UNREPRODUCED = "unreproduced"  # A run broke the property, and the same market then did not.
     MORE_THAN_TIES = "more than ties"  # It declares random ties, and varies where nothing ties.
     UNCONFIRMED = "unconfirmed"  # Time ran out over a suspected fault.
-    NOT_RUN = "not run"  # Something that was asked for did not happen.
+    NOT_JUDGED = "not judged"  # Something that was asked for could not be done.
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class Doubt(Evidence):
     """Something that is no counterexample, but forbids a pass."""
 
     kind: DoubtKind
-    reason: str
+    reason: str | None = None  # Where there is more to say than its kind does.
 
 
 @dataclass

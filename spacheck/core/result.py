@@ -1,16 +1,20 @@
 """The results of a check. They are frozen data: a reporter only has to lay them out."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
+from spacheck.core import notebook
 from spacheck.core.case import Case, Failure
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.outcome import Outcome
+from spacheck.core.scope import NoScope, Scope
 
 Verdict: TypeAlias = Literal["violated", "proved", "passed", "unknown", "vacuous", "skipped"]
+# "any" is for a property that is only reported on, and so cannot fail the run.
+Expectation: TypeAlias = Literal["holds", "fails", "any"]
 
 
 class Account(NamedTuple):
@@ -72,11 +76,10 @@ class Result:
     target: str
     property: str
     verdict: Verdict
-    # "any" for a property that is only reported on, and so cannot fail the run.
-    expected: Literal["holds", "fails", "any"] = "holds"
+    expected: Expectation = "holds"
     named: bool = False  # Claimed by name, so that skipping it is no pass.
     reason: str | None = None
-    scope: Mapping[str, Any] = field(default_factory=dict)
+    scope: Scope = field(default_factory=NoScope)
     calls: int = 0
     counterexample: Counterexample | None = None
     notes: tuple[str, ...] = ()
@@ -131,9 +134,7 @@ class Report:
         return "\n".join([*map(str, self.results), *errors, end])
 
     def _repr_html_(self, *, headline: bool = True) -> str:
-        from spacheck.reporting.formats.html import fragment
-
-        return fragment(self, headline=headline)
+        return notebook.draw(self, headline)
 
     @property
     def ok(self) -> bool:

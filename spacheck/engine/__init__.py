@@ -1,1 +1,1 @@
-"""Runs claims against targets in supervised workers, and returns results."""
+"""The one road: a `Run` goes through its phases, and `decide()` turns evidence into results."""

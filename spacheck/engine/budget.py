@@ -2,7 +2,8 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from numbers import Integral
 
 from spacheck.errors import SpacheckError
 from spacheck.search.state import Plan
@@ -34,14 +35,25 @@ class Budget:
     def seconds(self) -> float:
         return self.time or DEFAULT_SECONDS * max(1, self.call_limit / DEFAULT_CALLS)
 
-    def shared_among(self, targets: int) -> "Budget":
-        """A time is a cap on the whole command. Calls are for each target."""
-        return self if self.time is None else replace(self, time=self.time / targets)
-
     def start(self) -> tuple[Plan, float]:
         """The plan for a search that starts now, and the moment at which all work must stop."""
         now, seconds = time.monotonic(), self.seconds
+        # What follows the search needs time too: shrinking, a fresh process, and the report.
         deadline = now + seconds - min(0.3, seconds / 10)
         finish_by = deadline - min(2.0, seconds / 15)
         search_until = min(finish_by, now + 0.8 * seconds)
         return Plan(self.seed, self.call_limit, search_until, finish_by, self.fail_fast), deadline
+
+
+def share_of(deadline: float, steps: int) -> float | None:
+    """Seconds for the first of the steps that are left. What it leaves goes to those after it."""
+    if deadline == math.inf:
+        return None
+    return max(0.01, round((deadline - time.monotonic()) / steps, 2))
+
+
+def seed_of_a_call(seed: int) -> int:
+    """numpy's generator, and a saved counterexample, take 32 bits."""
+    if not isinstance(seed, Integral):
+        raise SpacheckError(f"the seed must be a whole number, not {seed!r}")
+    return int(seed) % 2**32

@@ -28,10 +28,10 @@ def unclaimed_budget(target: Target) -> list[str]:
     return []
 
 
-def search_caveats(target: Target) -> list[str]:
+def search_caveats(target: Target) -> tuple[str, ...]:
     fixed = fixed_defaults(target)
     notes = [f"Only tried with {', '.join(fixed)}; declare `context` for more."] if fixed else []
-    return notes + unclaimed_budget(target)
+    return (*notes, *unclaimed_budget(target))
 
 
 def caveats_of_market(market: Market) -> tuple[str, ...]:

@@ -14,62 +14,59 @@ from typing import Any
 from spacheck.core.case import Failure
 from spacheck.engine.job import Job
 from spacheck.errors import SpacheckError
+from spacheck.search.state import SearchState
 from spacheck.targets.child import family_of, kill_all, last_lines, megabytes_used
 
 _START = "import sys; sys.path.append(sys.argv[3]); from spacheck.engine.worker import main; main()"
 _PACKAGE_HOME = str(Path(__file__).parents[2])
 
 
-def pickled_job(job: Job, *rest: Any) -> bytes:
-    if job.spec.function is None:
+def pickled_job(job: Job[Any], *rest: Any) -> bytes:
+    functions = [spec.function for spec in job.specs if spec.function]
+    if not functions:
         with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
             data = pickle.dumps((job, *rest))
-            if b"__main__" not in data and not any(map(callable, job.spec.settings.values())):
+            if b"__main__" not in data and not any(map(callable, job.specs[0].settings.values())):
                 return data
     import cloudpickle
 
     # By value, because a worker cannot import a notebook or a test module.
-    module = sys.modules.get(getattr(job.spec.function, "__module__", None) or "")
-    if module is not None and module.__name__.partition(".")[0] == "spacheck":
-        module = None
-    try:
-        if module:
-            cloudpickle.register_pickle_by_value(module)
-        return bytes(cloudpickle.dumps((job, *rest)))
-    except Exception as error:
-        raise SpacheckError(
-            f"{job.spec.name} cannot be sent to a worker ({error}); name it as path.py:function"
-        ) from None
-    finally:
-        if module:
-            cloudpickle.unregister_pickle_by_value(module)
+    names = {getattr(function, "__module__", None) or "" for function in functions}
+    modules = [sys.modules[n] for n in names & sys.modules.keys() if n.split(".")[0] != "spacheck"]
+    with contextlib.ExitStack() as stack:
+        try:
+            for module in modules:
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+            return bytes(cloudpickle.dumps((job, *rest)))
+        except Exception as error:
+            raise SpacheckError(
+                f"{job.specs[0].name} cannot be sent to a worker ({error}); "
+                "name it as path.py:function"
+            ) from None
+
+
+def import_path_for(job: Job[Any]) -> tuple[str, ...]:
+    """A function given through the library may import whatever its caller could."""
+    by_value = any(spec.function for spec in job.specs)
+    return tuple(str(Path(folder).resolve()) for folder in sys.path) if by_value else ()
 
 
 class Connection:
-    def __init__(self, job: Job, resume: Any = None, incident: Failure | None = None) -> None:
-        # A function given through the library may import whatever its caller could.
-        import_path = [str(Path(p).resolve()) for p in sys.path] if job.spec.function else []
-        request = pickle.dumps(
-            (import_path, job.spec.directory, pickled_job(job, resume, incident))
-        )
+    def __init__(self, job: Job[Any], resume: SearchState | None, incident: Failure | None) -> None:
+        pickled = pickled_job(job, resume, incident)
+        request = pickle.dumps((import_path_for(job), job.specs[0].directory, pickled))
         self._events, events_end = os.pipe()
         with tempfile.TemporaryFile() as file:
             file.truncate(16)
             self._shared = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
+            inherited = events_end, file.fileno()
             self._process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    "-c",
-                    _START,
-                    str(events_end),
-                    str(file.fileno()),
-                    _PACKAGE_HOME,
-                ],
+                [sys.executable, "-P", "-c", _START, *map(str, inherited), _PACKAGE_HOME],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
-                pass_fds=(events_end, file.fileno()),
+                pass_fds=inherited,
                 start_new_session=True,  # Ctrl-C is for the supervisor, which then reports.
                 # The order of a set of strings must be the same in every run.
                 env=os.environ | {"PYTHONHASHSEED": "0"},

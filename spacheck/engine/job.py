@@ -2,22 +2,35 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, MutableSequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from spacheck.core.case import Failure
-from spacheck.core.result import Report
+from spacheck.core.evidence import Evidence
+from spacheck.engine.campaigns.inputs import Inputs
+from spacheck.search.state import SearchState
 from spacheck.targets.forked import ForkedTarget
 from spacheck.targets.loading import load_pair, load_target
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import Target, TargetSpec
 
+Product = TypeVar("Product")
 
-class Snapshot(NamedTuple):
-    """What to report if the job stops now, and what it needs in order to go on."""
 
-    report: Report
-    state: Any = None
+@dataclass(frozen=True)
+class Snapshot(Generic[Product]):
+    """What a job has come to so far."""
+
+    evidence: tuple[Evidence, ...] = ()
+    product: Product | None = None  # What else it is there to work out.
+    search: SearchState | None = None  # From which a new worker can go on.
+    inputs: Inputs | None = None  # The files that it rests on, if it is part of a campaign.
+    # The supervisor adds these.
+    calls: int = 0
+    errors: tuple[str, ...] = ()
+    finished: bool = False  # By itself, as opposed to stopped or lost.
+    interrupted: bool = False
 
 
 class Loaded(NamedTuple):
@@ -31,10 +44,10 @@ class Loaded(NamedTuple):
 class Host:
     """With its defaults, a job runs unsupervised in the calling process."""
 
-    send: Callable[[Snapshot | Loaded], None] = lambda message: None
+    send: Callable[[Snapshot[Any] | Loaded], None] = lambda message: None
     pulse: MutableSequence[int] = field(default_factory=lambda: [0])
     counter: MutableSequence[int] = field(default_factory=lambda: [0])
-    resume: Any = None  # The state in the last snapshot of a worker that was lost.
+    resume: SearchState | None = None  # From the last snapshot of a worker that was lost.
     incident: Failure | None = None  # How it was lost. From then on, each call is isolated.
     _open: list[Target] = field(default_factory=list)
 
@@ -46,9 +59,11 @@ class Host:
         *,
         isolated: bool = False,
     ) -> list[Target]:
-        loaded = (
-            load_pair(spec, reference, defaults) if reference else [load_target(spec, defaults)]
-        )
+        spec = at_hand(spec)
+        if reference:
+            loaded = list(load_pair(spec, at_hand(reference), defaults))
+        else:
+            loaded = [load_target(spec, defaults)]
         declarations = loaded[0].declarations
         self.send(Loaded(declarations.timeout, declarations.memory))
         targets = []
@@ -67,10 +82,18 @@ class Host:
             self._open.pop().close()
 
 
-class Job(ABC):
-    spec: TargetSpec
-    # Whether a worker that dies or hangs in a call is worth replacing.
-    resumable = False
+def at_hand(spec: TargetSpec) -> TargetSpec:
+    """On a cluster, a worker's own folder stands in for a target's folder that it does not have."""
+    return spec if Path(spec.directory).is_dir() else replace(spec, directory=str(Path.cwd()))
+
+
+class Job(ABC, Generic[Product]):
+    is_resumable = False  # Whether a worker that dies or hangs in a call is worth replacing.
+
+    @property
+    @abstractmethod
+    def specs(self) -> tuple[TargetSpec, ...]:
+        """Each target that it loads. The first one names the job, and gives its folder."""
 
     @abstractmethod
-    def run(self, host: Host) -> Snapshot: ...
+    def run(self, host: Host) -> Snapshot[Product]: ...

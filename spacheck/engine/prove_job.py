@@ -1,87 +1,63 @@
-"""The job behind `prove`: picks a prover, and turns its standings into results."""
+"""A proof in a worker, and how far it has come as evidence."""
 
 from dataclasses import dataclass, replace
 
 from spacheck.core.case import Case
-from spacheck.core.result import Report, Result, Verdict
+from spacheck.core.evidence import Evidence, Inapplicable, Proof
+from spacheck.engine.budget import seed_of_a_call
 from spacheck.engine.caveats import fixed_defaults, unclaimed_budget
-from spacheck.engine.job import Host, Job, Snapshot
-from spacheck.engine.verdicts import expectation, is_named
-from spacheck.proof.goal import Goal, Standing, Subject
-from spacheck.proof.strategy import hunt, prove
+from spacheck.engine.job import Host, Snapshot
+from spacheck.engine.scenario_job import ScenarioJob, claim_of
+from spacheck.engine.search_job import Leads
+from spacheck.proof import strategy
+from spacheck.proof.goal import Goal, Standing, Standings
 from spacheck.properties.base import Property
-from spacheck.properties.registry import claimed_properties
-from spacheck.targets.target import Target, TargetSpec
+from spacheck.targets.target import Target
 
 
 @dataclass(frozen=True)
-class ProveJob(Job):
-    """Its state is a tuple of (property, case). None of them counts until a search confirms it."""
-
-    spec: TargetSpec
+class ProveJob(ScenarioJob[Leads]):
     goal: Goal  # Its properties are filled in once the target is loaded.
-    subject: Subject | None = None
-    widen: bool = False  # Prove it for any number of bidders instead, if there is a model.
-    only: tuple[str, ...] | None = None  # Leave the other claims `unknown`.
+    only: tuple[str, ...] | None = None  # Leave the other claims untried.
 
-    def run(self, host: Host) -> Snapshot:
-        (target,) = host.load(self.spec)
-        declarations = target.declarations
-        properties = claimed_properties(declarations)
-        wanted = [p for p in properties if self.only is None or p.name in self.only]
-        goal = replace(
-            self.goal,
-            properties=tuple(p for p in wanted if not p.skip_reason()),
-            subject=self.subject,
-            widen=self.widen,
-        )
-        standings: dict[str, Standing] = {}
-        hunches: list[tuple[str, Case]] = []
+    def run(self, host: Host) -> Snapshot[Leads]:
+        target = self.load(host).target
+        properties = self.properties(target.declarations)
+        wanted = [each for each in properties if self.only is None or each.name in self.only]
+        goal = replace(self.goal, properties=tuple(p for p in wanted if not p.skip_reason()))
+        standings: Standings = {}
+        suspects: list[tuple[str, Case]] = []
 
-        def snapshot() -> Snapshot:
-            results = (_result(target, p, standings.get(p.name, Standing())) for p in properties)
-            leads = tuple((name, case) for name, s in standings.items() for case in s.leads)
-            return Snapshot(Report(tuple(results)), (*leads, *hunches))
+        def snapshot() -> Snapshot[Leads]:
+            facts = (_fact(target, p, standings.get(p.name, Standing())) for p in properties)
+            leads = [(name, case) for name, each in standings.items() for case in each.leads]
+            return Snapshot(
+                tuple(facts),
+                tuple((n, c._replace(seed=seed_of_a_call(c.seed))) for n, c in leads + suspects),
+            )
 
         host.send(snapshot())
-        for news in prove(target, goal) if wanted else ():
-            standings |= news
+        for standings in strategy.prove(target, goal) if wanted else ():  # noqa: B007
             host.send(snapshot())
-        for hunch in hunt(target, goal, standings):
-            hunches.append(hunch)
+        for suspect in strategy.hunt(target, goal, standings):
+            suspects.append(suspect)
             host.send(snapshot())
         return snapshot()
 
 
-def _result(target: Target, judged: Property, standing: Standing) -> Result:
-    verdict, reason = _verdict(judged, standing)
-    scope = dict(standing.scope or {})
+def _fact(target: Target, judged: Property, standing: Standing) -> Evidence:
+    claim, scope = claim_of(judged, target.location), standing.scope
+    if reason := judged.skip_reason():
+        return Inapplicable(claim, reason)
     if scope:
-        defaults = (f"{fixed}, the parameter's default" for fixed in fixed_defaults(target))
-        scope["assumptions"] = [*scope.get("assumptions", ()), *defaults]
-    return Result(
-        target=target.name,
-        location=target.location,
-        property=judged.name,
-        verdict=verdict,
-        expected=expectation(judged),
-        named=is_named(judged),
-        reason=reason,
+        defaults = [f"{fixed}, the parameter's default" for fixed in fixed_defaults(target)]
+        scope = {**scope, "assumptions": scope["assumptions"] + defaults}
+    return Proof(
+        claim,
         scope=scope,
+        complete=standing.complete,
+        refuted=bool(standing.leads),
+        vacuous=standing.vacuous,
+        reason=standing.reason,
         notes=(*standing.notes, *unclaimed_budget(target)),
     )
-
-
-def _verdict(judged: Property, standing: Standing) -> tuple[Verdict, str | None]:
-    if reason := judged.skip_reason():
-        return "skipped", reason
-    if standing.leads:
-        return "unknown", (
-            "the solver has a counterexample in exact arithmetic, but the target did not show it "
-            "when run on floats"
-        )
-    if standing.vacuous:
-        return "vacuous", standing.reason or "nobody can win or compete"
-    if standing.complete and standing.scope:
-        return "proved", None
-    return "unknown", standing.reason or "the time ran out"

@@ -1,19 +1,22 @@
-"""The job behind `check` and `diff`."""
+"""A search in a worker, and its state as evidence."""
 
+import itertools
 import time
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
 
-from spacheck.core.case import Case
+from spacheck.core.case import Case, Failure
+from spacheck.core.evidence import Doubt, DoubtKind, Evidence, Inapplicable, Searched, Violation
 from spacheck.core.market import Market, SpectrumMarket
-from spacheck.core.result import Report
+from spacheck.core.numbers import to_json_number
 from spacheck.engine.budget import DEFAULT_CALLS
-from spacheck.engine.caveats import caveats_of_market
-from spacheck.engine.job import Host, Job, Snapshot
-from spacheck.engine.verdicts import search_results
+from spacheck.engine.caveats import caveats_of_market, search_caveats
+from spacheck.engine.job import Host, Snapshot
+from spacheck.engine.scenario_job import ScenarioJob, claim_of
 from spacheck.errors import SpacheckError
-from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import Property
-from spacheck.properties.registry import all_properties, claimed_properties
+from spacheck.properties.registry import all_properties
 from spacheck.search.coverage import SizeGuard
 from spacheck.search.neighbourhoods import Neighbourhoods, require_searchable
 from spacheck.search.offers import Offers
@@ -22,46 +25,36 @@ from spacheck.search.search import Search
 from spacheck.search.sources import GeneratedMarkets, Source
 from spacheck.search.state import Plan, SearchState
 from spacheck.targets.compiled import CompilableTarget
-from spacheck.targets.fitting import declared_by, fitted, require_one_bid_each
-from spacheck.targets.target import TargetSpec
+from spacheck.targets.fitting import fitted, require_one_bid_each
+
+# A solver's suspects, by property. None of them counts until the real target confirms it.
+Leads: TypeAlias = tuple[tuple[str, Case], ...]
 
 _PUBLISH_EVERY = 0.3
+_PAST_THE_TINY_MARKETS = 10**6
 
 
 @dataclass(frozen=True)
-class SearchJob(Job):
-    spec: TargetSpec
+class SearchJob(ScenarioJob[None]):
     plan: Plan
-    on: Market | None = None
-    reference: TargetSpec | None = None
-    comparison: Comparison | None = None
-    # A solver's suspects, to confirm and shrink. `earlier` is the search that they add to.
-    leads: tuple[tuple[str, Case], ...] = ()
-    earlier: SearchState | None = None
-    audit: bool = False  # Judge every property, claimed or not.
+    leads: Leads = ()  # To confirm and shrink first.
+    every_property: bool = False  # Claimed or not.
+    tiny_markets: bool = True  # They are the same for every seed, so one piece is enough for them.
 
-    resumable = True
-    searches = True  # If not, it only gives the verdicts on its state.
+    is_resumable = True
 
-    def run(self, host: Host) -> Snapshot:
-        defaults = None if self.on is None else declared_by(self.on)
-        runner = Runner(*host.load(self.spec, self.reference, defaults))
+    def run(self, host: Host) -> Snapshot[None]:
+        runner, on = self.load(host), self.scenario.on
         declarations = runner.declarations
-        properties: list[Property] = (
-            [Agrees(declarations, self.comparison)]
-            if self.reference
-            else (all_properties if self.audit else claimed_properties)(declarations)
-        )
-        state: SearchState = host.resume or self.earlier or self._first_state(host, runner)
+        properties = (all_properties if self.every_property else self.properties)(declarations)
+        state = host.resume or self._first_state(declarations.timeout)
         runner.counter = host.counter
         runner.counter[0] = state.spent
-        published = 0.0
+        source, published = self._source(runner), 0.0
 
-        def snapshot() -> Snapshot:
-            results = search_results(
-                runner.target, properties, state, self.plan.seed, host.incident
-            )
-            return Snapshot(Report(results), state)
+        def snapshot() -> Snapshot[None]:
+            facts = (self._facts(runner, each, state, host.incident) for each in properties)
+            return Snapshot(tuple(itertools.chain(*facts)), search=state)
 
         def publish(urgent: bool) -> None:
             nonlocal published
@@ -69,54 +62,76 @@ class SearchJob(Job):
                 host.send(snapshot())
                 published = time.monotonic()
 
-        source = self._source(runner)
         publish(True)
-        judged = [claim for claim in properties if claim.skip_reason() is None]
+        judged = [each for each in properties if each.skip_reason() is None]
         search = Search(runner, source, judged, self.plan, state, publish)
         search.follow(self.leads)
-        if self.searches and judged and state.ended_by is None:
+        if judged and state.ended_by is None:
             search.run()
-        if self.on is not None and is_measured(self.on) and not runner.reads_measured:
+        if on is not None and is_measured(on) and not runner.reads_measured:
             raise SpacheckError(
-                f"--on: the market is in measured form, and {self.spec.name} may need geometry. "
-                "If it can read measured markets, add --set measured=true."
+                f"--on: the market is in measured form, and {runner.target.name} may need "
+                "geometry. If it can read measured markets, add --set measured=true."
             )
-        return self._with_size_of_market(snapshot(), runner)
+        return snapshot()
 
-    def _first_state(self, host: Host, runner: Runner) -> SearchState:
-        return SearchState(self._guard(runner))
-
-    def _guard(self, runner: Runner) -> SizeGuard:
-        timeout = runner.declarations.timeout
-        return SizeGuard(timeout / 100) if self.on is None else SizeGuard(timeout / 12, 0.5)
+    def _first_state(self, timeout: float) -> SearchState:
+        if self.scenario.on is not None:  # A user's market is meant to be reached, if it can be.
+            return SearchState(SizeGuard(timeout / 12, 0.5))
+        position = 0 if self.tiny_markets else _PAST_THE_TINY_MARKETS
+        return SearchState(SizeGuard(timeout / 100), position)
 
     def _source(self, runner: Runner) -> Source:
         declarations = runner.declarations
         offers = Offers(declarations, [c for target in runner.targets for c in target.constants])
-        if self.on is None:
+        if self.scenario.on is None:
             return GeneratedMarkets(declarations, offers, self.plan.seed)
-        market = fitted(self.on, runner.target, "the market given with --on")
+        market = fitted(self.scenario.on, runner.target, "the market given with --on")
         if isinstance(market, SpectrumMarket):
             require_one_bid_each(market, "--on", "the search")
         require_searchable(market, declarations)
         for target in runner.targets:
             if isinstance(target, CompilableTarget):
                 target.prepare_for(market)
-        return Neighbourhoods(
-            market, declarations, offers, int(min(self.plan.calls, 2 * DEFAULT_CALLS))
+        calls = int(min(self.plan.calls, 2 * DEFAULT_CALLS))
+        return Neighbourhoods(market, declarations, offers, calls)
+
+    def _facts(
+        self, runner: Runner, judged: Property, state: SearchState, incident: Failure | None
+    ) -> Iterator[Evidence]:
+        claim, on = claim_of(judged, runner.target.location), self.scenario.on
+        if reason := judged.skip_reason():
+            yield Inapplicable(claim, reason)
+        if state.unrepeatable and judged.needs_repeatable_answers:
+            yield Doubt(claim, DoubtKind.UNREPEATABLE)
+        if doubt := state.doubts.get(judged.name):
+            yield Doubt(claim, doubt)
+        if found := state.findings.get(judged.name):
+            yield Violation(claim, found.example, found.calls, found.shrunk, optimum=found.survey)
+        yield Searched(
+            claim,
+            coverage=state.coverage,
+            calls=state.calls,
+            spent=state.spent,
+            ended_by=state.ended_by,
+            seed=self.plan.seed,
+            range=[
+                None if end is None else to_json_number(end) for end in judged.declarations.range
+            ],
+            excused=state.excused,
+            slow_from=state.guard.stopped_at,
+            incident=incident,
+            limits=judged.limits,
+            caveats=search_caveats(runner.target),
+            market_bidders=None if on is None else on.size,
+            market_notes=() if on is None else _notes_on_market(on, runner),
         )
 
-    def _with_size_of_market(self, snapshot: Snapshot, runner: Runner) -> Snapshot:
-        if self.on is None:
-            return snapshot
-        extra = {"market_bidders": self.on.size}
-        notes = [
-            f"The compiled engine ran {t.name} on parts of over {t.compiled_above} bidders."
-            for t in runner.targets
-            if isinstance(t, CompilableTarget) and t.compiled_above < self.on.size
-        ] + list(caveats_of_market(self.on))
-        results = [
-            replace(r, scope={**r.scope, **extra}, notes=(*r.notes, *notes)) if r.scope else r
-            for r in snapshot.report.results
-        ]
-        return snapshot._replace(report=Report(tuple(results)))
+
+def _notes_on_market(market: Market, runner: Runner) -> tuple[str, ...]:
+    compiled = (
+        f"The compiled engine ran {t.name} on parts of over {t.compiled_above} bidders."
+        for t in runner.targets
+        if isinstance(t, CompilableTarget) and t.compiled_above < market.size
+    )
+    return (*compiled, *caveats_of_market(market))

@@ -9,8 +9,10 @@ from typing import Any, TypeAlias
 
 from spacheck.core.parsing import check_declarations
 from spacheck.errors import SpacheckError
+from spacheck.targets.program import PREFIX
 from spacheck.targets.target import TargetSpec
 
+PathLike: TypeAlias = str | os.PathLike[str]
 TargetLike: TypeAlias = str | Callable[..., Any] | TargetSpec
 
 
@@ -34,6 +36,22 @@ def _name_of(function: Callable[..., Any]) -> str:
     except TypeError:
         return name
     return f"{os.path.relpath(file)}:{name}" if file and Path(file).is_file() else name
+
+
+def identity(target: str, directory: str) -> tuple[str, ...]:
+    """The same for every way of naming one target."""
+    place, colon, function = target.rpartition(":")
+    if not colon:
+        return (target,)
+    if place.endswith(".py") and not target.startswith(PREFIX):
+        return str(Path(directory, place).resolve()), function
+    return str(Path(directory).resolve()), target
+
+
+def shown(path: Path) -> str:
+    """As the user would type it here."""
+    absolute = path.parent.resolve() / path.name
+    return min(os.path.relpath(absolute), str(absolute), key=len)
 
 
 def storable(settings: Mapping[str, Any]) -> dict[str, Any]:

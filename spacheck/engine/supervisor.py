@@ -3,65 +3,80 @@
 import math
 import select
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any, Generic, Self
 
 from spacheck.core.case import Failure
 from spacheck.core.declarations import Declarations
 from spacheck.core.parsing import check_declarations
-from spacheck.core.result import Report
 from spacheck.engine.connection import Connection
-from spacheck.engine.job import Job, Loaded, Snapshot
-from spacheck.engine.worker import Died, Finished, Refused
+from spacheck.engine.job import Job, Loaded, Product, Snapshot
+from spacheck.engine.worker import Died, Refused
 from spacheck.targets.child import describe_exit
 from spacheck.targets.target import WARM_UP
 
-_LOOK_EVERY = 0.04
+LOOK_EVERY = 0.04
 _FIRST_CALLS = 3  # The pulse during the first call of a target, and then of its reference.
 
 
-class Supervision:
-    """One job, from its first worker to its last snapshot."""
+class Supervision(Generic[Product]):
+    """One job, from its first worker to its last snapshot. No worker outlives its `with` block."""
 
-    def __init__(self, job: Job, deadline: float = math.inf) -> None:
+    def __init__(self, job: Job[Product], deadline: float = math.inf) -> None:
         self.job = job
         self.deadline = deadline
-        self.snapshot = Snapshot(Report())
-        self.finished = False  # By itself, as opposed to stopped or lost.
+        self.snapshot: Snapshot[Product] = Snapshot()
         self.incident: Failure | None = None
         self.connection: Connection | None = None
-        self.calls = 0
-        settings = check_declarations(job.spec.settings, job.spec.name)
+        self._spec = job.specs[0]
+        settings = check_declarations(self._spec.settings, self._spec.name)
         self._startup_timeout = settings.get("startup_timeout", Declarations.startup_timeout)
         self._memory = settings.get("memory", Declarations.memory)
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.stop()
 
     def start(self) -> None:
         self._limits: Loaded | None = None
         self._pulse, self._since = 0, time.monotonic()
         self._weighed = self._since
-        self.connection = Connection(self.job, self.snapshot.state, self.incident)
+        self.connection = Connection(self.job, self.snapshot.search, self.incident)
 
     def stop(self, error: str | None = None) -> None:
         if self.connection:
             connection, self.connection = self.connection, None
             connection.close()
         if error:
-            report = replace(self.snapshot.report, errors=(*self.snapshot.report.errors, error))
-            self.snapshot = self.snapshot._replace(report=report)
+            self.snapshot = replace(self.snapshot, errors=(error,))
+
+    def wait(self, on_tick: Callable[[Snapshot[Product]], None]) -> Snapshot[Product]:
+        """Ctrl-C ends it without an exception, as what the job has found so far is of value."""
+        try:
+            while self.connection:
+                wait_for_news([self])
+                self.step()
+                on_tick(self.snapshot)
+        except KeyboardInterrupt:
+            return replace(self.snapshot, interrupted=True)
+        return self.snapshot
 
     def step(self) -> None:
         connection = self.connection
         assert connection is not None
-        ended = connection.has_ended
-        self.calls = connection.calls
+        ended = connection.has_ended  # Asked first, so that its last messages are still read.
+        self.snapshot = replace(self.snapshot, calls=connection.calls)
         for message in connection.messages():
             if isinstance(message, Loaded):
                 self._limits = message
             elif isinstance(message, Snapshot):
-                self.snapshot = message
-            elif isinstance(message, Finished):
-                self.snapshot, self.finished = message.snapshot, True
-                return self.stop()
+                self.snapshot = replace(message, calls=connection.calls)
+                if message.finished:
+                    return self.stop()
             elif isinstance(message, Refused):
                 return self.stop(message.message)
             elif isinstance(message, Died):
@@ -82,13 +97,13 @@ class Supervision:
             timeout, memory = self._limits
             if connection.pulse != self._pulse:
                 self._pulse, self._since = connection.pulse, now
-            if self._pulse % 2 == 0:
+            if self._pulse % 2 == 0:  # Between calls, the time is spacheck's own.
                 return None
             timeout *= WARM_UP if self._pulse <= _FIRST_CALLS else 1
         if now - self._since > timeout:
             return Failure("timeout", f"took more than {timeout:g} s")
         # Weighing a process tree is slow, so it is done often only during a long call.
-        if now - self._weighed > (_LOOK_EVERY if now > self._since else 1.0):
+        if now - self._weighed > (LOOK_EVERY if now > self._since else 1.0):
             self._weighed = now
             if connection.megabytes > memory:
                 return Failure("memory", f"used more than {memory:g} MiB of memory")
@@ -96,10 +111,10 @@ class Supervision:
 
     def _lost(self, failure: Failure) -> None:
         assert self.connection is not None
-        name, output = self.job.spec.name, self.connection.error_output
+        name, output = self._spec.name, self.connection.error_output
         if self._limits is None:
             self.stop(f"{name} does not load: it {failure.message}.\n{output}".rstrip())
-        elif self.job.resumable and self.incident is None:
+        elif self.job.is_resumable and self.incident is None:
             self.stop()
             self.incident = failure
             self.start()
@@ -107,32 +122,19 @@ class Supervision:
             self.stop(f"the worker for {name} {failure.message}.\n{output}".rstrip())
 
 
-def supervise(
-    supervisions: Sequence[Supervision], on_tick: Callable[[], None] = lambda: None
-) -> bool:
-    """Runs them side by side until all have ended. Says whether Ctrl-C cut that short."""
-    try:
-        for supervision in supervisions:
-            supervision.start()
-        while connections := [s.connection for s in supervisions if s.connection]:
-            poll = select.poll()
-            for descriptor in (d for connection in connections for d in connection.descriptors):
-                poll.register(descriptor, select.POLLIN)
-            poll.poll(1000 * _LOOK_EVERY)
-            for supervision in supervisions:
-                if supervision.connection:
-                    supervision.step()
-            on_tick()
-    except KeyboardInterrupt:
-        return True
-    finally:
-        for supervision in supervisions:
-            supervision.stop()
-    return False
+def wait_for_news(supervisions: Iterable[Supervision[Any]]) -> None:
+    """Returns within a moment, with news or without, since a hang sends no message."""
+    poll = select.poll()
+    for supervision in supervisions:
+        for descriptor in supervision.connection.descriptors if supervision.connection else ():
+            poll.register(descriptor, select.POLLIN)
+    poll.poll(1000 * LOOK_EVERY)
 
 
-def run_job(job: Job, deadline: float = math.inf) -> Snapshot:
-    supervision = Supervision(job, deadline)
-    interrupted = supervise([supervision])
-    report, state = supervision.snapshot
-    return Snapshot(replace(report, interrupted=interrupted), state)
+def run_job(
+    job: Job[Product],
+    deadline: float = math.inf,
+    on_tick: Callable[[Snapshot[Product]], None] = lambda snapshot: None,
+) -> Snapshot[Product]:
+    with Supervision(job, deadline) as supervision:
+        return supervision.wait(on_tick)

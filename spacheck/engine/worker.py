@@ -15,6 +15,7 @@ import select
 import signal
 import sys
 import traceback
+from dataclasses import replace
 from typing import IO, Any, NamedTuple
 
 from spacheck.errors import SpacheckError
@@ -22,10 +23,6 @@ from spacheck.targets.child import family_of, kill_all
 from spacheck.targets.flood import metered
 
 _PR_SET_CHILD_SUBREAPER = 36
-
-
-class Finished(NamedTuple):
-    snapshot: Any
 
 
 class Refused(NamedTuple):
@@ -43,7 +40,7 @@ def send_message(stream: IO[bytes], message: object) -> None:
 
 
 def _work(request: bytes, events: IO[bytes], shared: memoryview) -> None:
-    from spacheck.engine.job import Host
+    from spacheck.engine.job import Host  # After the fork, so that the keeper stays small.
 
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     faulthandler.enable(2)
@@ -60,11 +57,11 @@ def _work(request: bytes, events: IO[bytes], shared: memoryview) -> None:
 
     try:
         job, resume, incident = _unpack(directory, pickled)
-        sys.argv = [job.spec.name]
+        sys.argv = [job.specs[0].name]
         host = Host(send, shared[:1], shared[1:], resume, incident)  # type: ignore[arg-type]
         with contextlib.closing(host):
             snapshot = job.run(host)
-        send(Finished(snapshot))
+        send(replace(snapshot, finished=True))
     except SpacheckError as error:
         send(Refused(str(error)))
     except BaseException:

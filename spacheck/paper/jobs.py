@@ -1,4 +1,4 @@
-"""The pieces of a study. The state of each is its measurements."""
+"""The pieces of a study. The product of each is its measurements."""
 
 import math
 from dataclasses import dataclass
@@ -8,14 +8,14 @@ import numpy as np
 
 from spacheck.core.arguments import admits
 from spacheck.core.case import Failure
-from spacheck.core.result import Report
-from spacheck.engine.job import Host, Job, Loaded, Snapshot
+from spacheck.engine.job import Host, Loaded, Snapshot
+from spacheck.engine.scenario_job import ScenarioJob
 from spacheck.errors import SpacheckError
 from spacheck.paper.markets import Draw, Floats, draw
 from spacheck.paper.measures import feasible_share, measure
 from spacheck.paper.parameters import Setting
 from spacheck.targets.fitting import fitted
-from spacheck.targets.target import Target, TargetSpec
+from spacheck.targets.target import Target
 
 SINGLE_MINDED = ("spa-s", "p-small-s", "veritas")
 MULTI_MINDED = ("spa-m", "p-small-m", "range-veritas")
@@ -27,6 +27,8 @@ _SECONDS_FOR_A_MARKET = 120
 
 # For a setting and a mechanism: [run, measure].
 Samples: TypeAlias = dict[tuple[Setting, str], Floats]
+# The same for a piece: for each of its cells, and each mechanism.
+Measurements: TypeAlias = list[dict[str, list[list[float]]]]
 
 
 class Cell(NamedTuple):
@@ -38,49 +40,48 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class BuiltInJob(Job):
-    spec: TargetSpec  # Only names the job, and its folder.
+class BuiltInJob(ScenarioJob[Measurements]):
+    """Its scenario only names the job, and its folder."""
+
     seed: int
     cells: tuple[Cell, ...] = ()
 
-    def run(self, host: Host) -> Snapshot:
+    def run(self, host: Host) -> Snapshot[Measurements]:
         host.send(Loaded(math.inf, math.inf))
         from spacheck.paper.compiled import Auctions
 
-        samples: Samples = {}
+        measurements: Measurements = []
         for setting, runs, audited, names in self.cells:
-            rows: dict[str, list[list[float]]] = {name: [] for name in names}
+            measurements.append({name: [] for name in names})
             for run in runs:
                 drawn = draw(setting, self.seed, run)
                 auctions = Auctions(drawn)
                 for name in names:
                     taken, payments = auctions.clear(name)
                     feasible = feasible_share(drawn, taken) if audited else math.nan
-                    rows[name].append(measure(drawn, taken, payments, feasible))
+                    measurements[-1][name].append(measure(drawn, taken, payments, feasible))
                 host.counter[0] += 1
-            samples |= {(setting, name): np.array(rows[name]) for name in names}
-        return Snapshot(Report(), samples)
+        return Snapshot((), measurements)
 
 
 @dataclass(frozen=True)
-class TargetJob(Job):
-    spec: TargetSpec
+class TargetJob(ScenarioJob[Measurements]):
     seed: int
     cells: tuple[Cell, ...] = ()
 
-    resumable = True  # With each call isolated, a hang or a crash is told with its market.
+    is_resumable = True  # With each call isolated, a hang or a crash is told with its market.
 
-    def run(self, host: Host) -> Snapshot:
+    def run(self, host: Host) -> Snapshot[Measurements]:
         defaults = {"kind": "spectrum", "timeout": _SECONDS_FOR_A_MARKET}
-        (target,) = host.load(self.spec, defaults=defaults)
-        samples: Samples = {}
+        (target,) = host.load(self.scenario.spec, defaults=defaults)
+        measurements: Measurements = []
         for setting, runs, *_ in self.cells:
             rows = []
             for run in runs:
                 rows.append(_measured(target, draw(setting, self.seed, run), run))
                 host.counter[0] += 1
-            samples[setting, self.spec.name] = np.array(rows)
-        return Snapshot(Report(), samples)
+            measurements.append({target.name: rows})
+        return Snapshot((), measurements)
 
 
 def _measured(target: Target, drawn: Draw, run: int) -> list[float]:

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from spacheck.engine.api import PathLike
 from spacheck.engine.budget import Budget
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints
-from spacheck.engine.campaigns.piece import Piece
-from spacheck.engine.campaigns.pools import Venue
-from spacheck.engine.specs import TargetLike, spec_of
+from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.scenarios import Scenario
+from spacheck.engine.specs import PathLike, TargetLike, spec_of
 from spacheck.errors import SpacheckError
-from spacheck.paper.jobs import BUILT_IN, SPA, BuiltInJob, Cell, Samples, TargetJob
+from spacheck.paper.jobs import BUILT_IN, SPA, BuiltInJob, Cell, Measurements, Samples, TargetJob
 from spacheck.paper.markets import Floats
 from spacheck.paper.parameters import Design, Setting, design_of
 from spacheck.paper.result import Study
@@ -29,6 +29,8 @@ MOST_RUNS = 100_000
 # A piece then takes some ten seconds, of which starting its process is a small part.
 _RUNS_IN_A_PIECE = 25
 _FEWEST_PIECES = 4
+
+_Piece = PortableJob[Measurements]
 
 
 def require(module: str, purpose: str) -> None:
@@ -57,7 +59,11 @@ def run_study(
     """
     if type(runs) is not int or not 1 <= runs <= MOST_RUNS:
         raise SpacheckError(f"runs must be a whole number from 1 to {MOST_RUNS:,}, not {runs!r}")
-    design, venue, seed = design_of(parameters or {}), Venue(workers, scheduler), Budget(seed).seed
+    design, where, seed = (
+        design_of(parameters or {}),
+        Workers(workers, scheduler),
+        Budget(seed).seed,
+    )
     specs = _own_targets(targets, declarations)
     if scheduler is None:
         require("numba", "the study")
@@ -67,15 +73,18 @@ def run_study(
     pieces += _built_in_pieces(design, others, runs, seed)
     home = None if checkpoints is None else Path(checkpoints)
     name = " ".join(piece.key for piece in pieces)
-    campaign = Campaign(venue, Checkpoints(home, name, specs))
+    campaign: Campaign[Measurements] = Campaign(where, Checkpoints(home, name, specs))
     markets = sum(len(cell.runs) for piece in pieces for cell in piece.changes["cells"])
-    campaign.on_tick = lambda: on_progress(sum(p.calls for p in campaign.parts.values()) / markets)
-    campaign.run(pieces)
+    campaign.run(
+        pieces, lambda: on_progress(sum(p.calls for p in campaign.pieces.values()) / markets)
+    )
     if campaign.interrupted:
         raise KeyboardInterrupt
     if campaign.errors:
         raise SpacheckError(campaign.errors[0])
-    samples = _joined([part.state for part in campaign.parts.values()], design.base)
+    cells = [cell for piece in pieces for cell in piece.changes["cells"]]
+    measured = [each for piece in campaign.pieces.values() for each in piece.product or ()]
+    samples = _joined(cells, measured, design.base)
     result = Study(design, runs, seed, tuple(spec.name for spec in specs), others, samples)
     on_result(result)
     campaign.complete()
@@ -100,13 +109,16 @@ def _share(runs: int, number: int, pieces: int) -> range:
     return range(runs * number // pieces, runs * (number + 1) // pieces)
 
 
-def _with_cells(piece: Piece, cells: Sequence[Cell]) -> Piece:
+def _with_cells(piece: _Piece, cells: Sequence[Cell]) -> _Piece:
     return piece.varied(repr(cells), cells=tuple(cells))
 
 
-def _target_pieces(spec: TargetSpec, design: Design, runs: int, seed: int) -> Iterator[Piece]:
+def _target_pieces(spec: TargetSpec, design: Design, runs: int, seed: int) -> Iterator[_Piece]:
     """Plain Python is slow at this scale, so a piece has one point only. The small go first."""
-    piece, count = Piece.of(TargetJob(spec, seed)), math.ceil(runs / _RUNS_IN_A_PIECE)
+    piece, count = (
+        PortableJob.of(TargetJob(Scenario(spec), seed)),
+        math.ceil(runs / _RUNS_IN_A_PIECE),
+    )
     for number in range(count):
         for setting in sorted(design.points, key=lambda point: point.bidders):
             yield _with_cells(piece, [Cell(setting, _share(runs, number, count))])
@@ -114,12 +126,14 @@ def _target_pieces(spec: TargetSpec, design: Design, runs: int, seed: int) -> It
 
 def _built_in_pieces(
     design: Design, others: Mapping[str, Design], runs: int, seed: int
-) -> Iterator[Piece]:
+) -> Iterator[_Piece]:
     at_base, elsewhere = runs_for_readings(runs)
     wanted = dict.fromkeys(design.points, runs)
     for other in others.values():
         wanted |= dict.fromkeys(other.points, elsewhere) | {other.base: at_base}
-    piece = Piece.of(BuiltInJob(TargetSpec("the study", directory=str(Path.cwd())), seed))
+    piece = PortableJob.of(
+        BuiltInJob(Scenario(TargetSpec("the study", directory=str(Path.cwd()))), seed)
+    )
     count = max(min(runs, _FEWEST_PIECES), math.ceil(runs / _RUNS_IN_A_PIECE))
     baselines = tuple(name for name in BUILT_IN if name not in SPA)
     names = {s: BUILT_IN if as_spa_sees(s, design.base) == s else baselines for s in wanted}
@@ -131,11 +145,11 @@ def _built_in_pieces(
         yield _with_cells(piece, [cell for cell in cells if cell.runs])
 
 
-def _joined(parts: Sequence[Samples], base: Setting) -> Samples:
+def _joined(cells: Sequence[Cell], measured: Measurements, base: Setting) -> Samples:
     blocks: defaultdict[tuple[Setting, str], list[Floats]] = defaultdict(list)
-    for part in parts:
-        for key, block in part.items():
-            blocks[key].append(block)
+    for cell, by_name in zip(cells, measured, strict=True):
+        for name, block in by_name.items():
+            blocks[cell.setting, name].append(np.array(block))
     samples = {key: np.concatenate(each) for key, each in blocks.items()}
     for setting, runs in {setting: len(rows) for (setting, _), rows in samples.items()}.items():
         samples |= {(setting, n): samples[as_spa_sees(setting, base), n][:runs] for n in SPA}

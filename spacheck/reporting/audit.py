@@ -53,7 +53,7 @@ def _print_table(console: Console, report: Report, targets: Sequence[str]) -> No
 
 def _cell(result: Result) -> Text:
     cell = plain(result.verdict + "*" * (result.expected != "any"), STYLES[tone_of(result)])
-    if result.verdict == "proved":
+    if result.verdict == "proved" and "subject" in result.scope:
         cell.append(f" {proof_extent(result.scope, brief=True)}", "not bold default")
     elif result.counterexample:
         cell.append(

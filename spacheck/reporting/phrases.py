@@ -1,10 +1,11 @@
 """What is said of a result, in every kind of report."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, Literal, TypeAlias
+from collections.abc import Iterator
+from typing import Literal, TypeAlias
 
 from spacheck.core.numbers import counted
 from spacheck.core.result import Result, exit_status_of
+from spacheck.core.scope import ProofScope, SearchScope
 
 # Only "good" may look green. "neutral" leaves the gate open, yet is no evidence for the claim.
 Tone: TypeAlias = Literal["bad", "undecided", "neutral", "good"]
@@ -35,24 +36,23 @@ def remark_on(result: Result) -> str:
         if result.expected == "fails":
             return f"{result.reason}\n{size}: {example.explanation}"
         return "; ".join(filter(None, (size, result.reason, "see above")))
-    if result.verdict == "proved":
-        return proof_extent(result.scope)
-    if result.reason and "subject" in result.scope:
-        return f"{result.reason}. Proved so far: {proof_extent(result.scope)}"
+    if "subject" in result.scope:
+        extent = proof_extent(result.scope)
+        return f"{result.reason}. Proved so far: {extent}" if result.reason else extent
     if result.reason:
         return result.reason
     return "in this outcome" if result.scope.get("recorded") else "no counterexample found"
 
 
-def proof_extent(scope: Mapping[str, Any], *, brief: bool = False) -> str:
+def proof_extent(scope: ProofScope, *, brief: bool = False) -> str:
     bidders = scope["bidders"]
     if brief:
         channels = f" m≤{scope['channels']}" if scope.get("channels") else ""
         sampled = "" if scope.get("topologies") in ("all", None) else ", sampled"
         return ("any n" if bidders == "any" else f"n≤{bidders}") + channels + sampled
     text = "any number of bidders" if bidders == "any" else f"up to {counted(bidders, 'bidder')}"
-    if scope.get("channels"):
-        text += f", {counted(scope['channels'], 'channel')}"
+    if count := scope.get("channels"):
+        text += f", {counted(count, 'channel')}"
     if topologies := scope.get("topologies"):
         sampled = f", on {topologies} sampled topologies only"
         text += ", every topology" if topologies == "all" else sampled
@@ -62,7 +62,7 @@ def proof_extent(scope: Mapping[str, Any], *, brief: bool = False) -> str:
 def small_print(result: Result, *, brief: bool = False) -> Iterator[str]:
     scope = result.scope
     if result.verdict == "passed" and "situations" in scope:
-        yield _coverage(result)
+        yield _coverage(scope, result.calls)
         if scope["situations"] and not brief:
             counts = ", ".join(f"{name} ({count:,})" for name, count in scope["situations"].items())
             yield f"Hard cases among them: {counts}."
@@ -76,8 +76,7 @@ def small_print(result: Result, *, brief: bool = False) -> Iterator[str]:
     yield from result.notes
 
 
-def _coverage(result: Result) -> str:
-    scope = result.scope
+def _coverage(scope: SearchScope, calls: int) -> str:
     size = f"up to {counted(scope['bidders'], 'bidder')}"
     size += f" and {counted(scope['channels'], 'channel')}" if scope["channels"] else ""
     markets = f"{counted(scope['markets'], 'market')} of {size}"
@@ -86,6 +85,6 @@ def _coverage(result: Result) -> str:
     elif scope["exhaustive_tiny_markets"]:
         markets += f" ({scope['exhaustive_tiny_markets']} tiny ones with every bid on a grid)"
     return (
-        f"A search, not a proof: {counted(result.calls, 'call')} with seed {scope['seed']}, "
+        f"A search, not a proof: {counted(calls, 'call')} with seed {scope['seed']}, "
         f"on {markets}. Bidders competed in {scope['contested_markets']:,} of them."
     )

@@ -9,7 +9,7 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
-from spacheck.engine.checking import Progress
+from spacheck.engine.record import Progress
 from spacheck.reporting.tables import plain
 
 _BAR_AFTER = 1.0

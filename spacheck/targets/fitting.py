@@ -3,9 +3,17 @@
 from difflib import get_close_matches
 from typing import Any
 
-from spacheck.core.declarations import Kind, is_drawn, is_row
+from spacheck.core.declarations import (
+    Between,
+    Declarations,
+    Kind,
+    OneOf,
+    is_drawn,
+    is_row,
+    is_strategy,
+)
 from spacheck.core.market import Market, PlainMarket, SpectrumMarket
-from spacheck.core.structures import fresh
+from spacheck.core.structures import encode, fresh
 from spacheck.errors import SpacheckError
 from spacheck.targets.target import Target
 
@@ -67,3 +75,29 @@ def require_one_bid_each(market: SpectrumMarket, source: str, user: str) -> None
             raise SpacheckError(
                 f"{source}: bidders[{i}].bid: {user} takes one bid, not one for each channel"
             )
+
+
+def undeclared_value(market: Market, declarations: Declarations) -> str | None:
+    """A fault with last year's reserve is no fault of an auction that can no longer have it."""
+    if not isinstance(market, PlainMarket):
+        return None
+    for name, value in market.context.items():
+        if name not in declarations.context or not _allows(declarations.context[name], value):
+            return f"its context.{name} is not a value that the target now declares"
+    for name, row in market.attributes.items():
+        declared = declarations.attributes.get(name)
+        declared = OneOf(tuple(declared)) if declared is not None and is_row(declared) else declared
+        if name not in declarations.attributes or not all(_allows(declared, x) for x in row):
+            return f"its attributes.{name} are not values that the target now declares"
+    return None
+
+
+def _allows(declared: Any, value: Any) -> bool:
+    if is_strategy(declared):
+        return True  # A strategy cannot be asked what it could draw.
+    if isinstance(declared, Between):
+        whole = isinstance(declared.low, int) and isinstance(declared.high, int)
+        number = isinstance(value, int if whole else int | float)
+        return number and float(declared.low) <= value <= float(declared.high)
+    options = declared.options if isinstance(declared, OneOf) else (declared,)
+    return any(encode(option, "", {}) == encode(value, "", {}) for option in options)

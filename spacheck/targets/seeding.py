@@ -28,7 +28,7 @@ class Seeding:
         if self.needed:
             random.seed(seed)
             if numpy_random := sys.modules.get("numpy.random"):
-                numpy_random.seed(seed)
+                numpy_random.seed(seed % 2**32)  # It takes no more.
 
     def must_repeat_call(self) -> bool:
         """Whether the call just made may have drawn from a generator that was not seeded."""

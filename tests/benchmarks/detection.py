@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from spacheck.engine.budget import DEFAULT_CALLS
 from spacheck.engine.job import Host, Snapshot
+from spacheck.engine.scenarios import Scenario
 from spacheck.engine.search_job import SearchJob
 from spacheck.search.state import Plan
 from spacheck.targets.catalogue import CATALOGUE
@@ -24,21 +25,21 @@ def spacheck_finds(entry, seed):
     found = []
 
     def watch(message):
-        if isinstance(message, Snapshot) and entry.breaks in message.state.findings:
-            found.append((time.process_time() - began, message.state.findings[entry.breaks].calls))
+        if isinstance(message, Snapshot) and entry.breaks in message.search.findings:
+            found.append((time.process_time() - began, message.search.findings[entry.breaks].calls))
             raise Stop
 
     twin = TargetSpec(entry.twin) if entry.breaks == "agrees" else None
     spec = TargetSpec(entry.name, {} if twin else {"claims": entry.breaks})
     began = time.process_time()
     with contextlib.suppress(Stop):
-        SearchJob(spec, Plan(seed, DEFAULT_CALLS), reference=twin).run(Host(send=watch))
+        SearchJob(Scenario(spec, reference=twin), Plan(seed, DEFAULT_CALLS)).run(Host(send=watch))
     return found[0] if found else None
 
 
 def correct_row(name):
     began = time.process_time()
-    reports = [search(name, seed=seed, calls=DEFAULT_CALLS).report for seed in SEEDS]
+    reports = [search(name, seed=seed, calls=DEFAULT_CALLS) for seed in SEEDS]
     return name, sum(report.ok for report in reports), (time.process_time() - began) / len(SEEDS)
 
 

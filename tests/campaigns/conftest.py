@@ -2,6 +2,9 @@ import pytest
 
 from spacheck.engine.budget import Budget
 from spacheck.engine.campaigns import searching
+from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.road import execute
+from spacheck.engine.run import Run
 from spacheck.engine.specs import spec_of
 
 PIECE = 600
@@ -29,10 +32,16 @@ def project(tmp_path, write, monkeypatch):
 
 @pytest.fixture
 def search(project):
-    def run(pieces=3, target="mine.py:auction", fail_fast=False, settings=None, **options):
-        spec = spec_of(target, {"claims": "rational,truthful", **(settings or {})})
-        budget = Budget(calls=int(pieces * PIECE), fail_fast=fail_fast)
-        return searching.search_campaign(spec, budget, **{"solver": False, "workers": 1} | options)
+    def run(pieces=3, target="mine.py:auction", claims="rational,truthful", **options):
+        options = {"workers": 1, "scheduler": None, "on_progress": None} | options
+        request = Run(
+            spec=spec_of(target, {"claims": claims}),
+            task=options.get("task", "check"),
+            budget=Budget(calls=int(pieces * PIECE), fail_fast=options.get("fail_fast", False)),
+            workers=Workers(options["workers"], options["scheduler"]),
+            solver=False,
+        )
+        return execute(request, on_progress=options["on_progress"])
 
     return run
 
@@ -40,7 +49,7 @@ def search(project):
 @pytest.fixture
 def interrupt_after_a_piece(project):
     def on_progress(progress):
-        if list(project.glob(".spacheck/campaigns/*/" + "?" * 64)):
+        if list(project.glob(".spacheck/campaigns/*/" + "?" * 64 + ".json")):
             raise KeyboardInterrupt
 
     return on_progress

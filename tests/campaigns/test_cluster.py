@@ -9,7 +9,9 @@ import spacheck
 from spacheck.engine.budget import Budget
 from spacheck.engine.campaigns.cluster import ClusterPool
 from spacheck.engine.campaigns.inputs import Input, Inputs, LocalFiles
-from spacheck.engine.campaigns.searching import search_campaign
+from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.road import execute
+from spacheck.engine.run import Run
 from spacheck.engine.specs import spec_of
 from spacheck.errors import SpacheckError
 from tests.campaigns.loopback import loopback_cluster
@@ -48,10 +50,13 @@ def test_ctrl_c_ends_the_pieces_on_the_workers(cluster, project, write):
         if any(map(pieces_on, workers)):
             raise KeyboardInterrupt
 
-    spec, options = spec_of("mine.py:auction", {}), {"solver": False, "workers": 1}
-    report = search_campaign(
-        spec, Budget(time=3000), scheduler=address, on_progress=interrupt, **options
+    request = Run(
+        spec=spec_of("mine.py:auction", {}),
+        budget=Budget(time=3000),
+        workers=Workers(1, address),
+        solver=False,
     )
+    report = execute(request, on_progress=interrupt)
     assert report.exit_status == 130
     patience = time.monotonic() + 60
     while any(map(pieces_on, workers)) and time.monotonic() < patience:

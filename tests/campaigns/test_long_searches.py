@@ -8,10 +8,7 @@ import time
 import psutil
 import pytest
 
-from spacheck.engine.budget import Budget
 from spacheck.engine.campaigns import searching
-from spacheck.engine.checking import search_target
-from spacheck.engine.specs import spec_of
 from spacheck.errors import SpacheckError
 
 FIRST_PRICE = "def price(bids): return bids[-1]\n"
@@ -52,14 +49,22 @@ def test_neither_the_workers_nor_their_loss_nor_a_pause_changes_the_result(
     assert not (project / ".spacheck").exists() and not workers()
 
 
+def test_an_audit_takes_several_workers_and_resumes(search, interrupt_after_a_piece, caplog):
+    serial = search(3, task="audit")
+    assert serial["collusion-proof"].verdict == "violated" and serial["anonymous"].calls == 1800
+    assert search(3, task="audit", on_progress=interrupt_after_a_piece).interrupted
+    # The counterexamples of the first piece now come from its checkpoint.
+    assert search(3, task="audit", workers=2) == serial
+    assert "resuming after 1 finished piece" in caplog.text
+
+
 def test_a_changed_helper_voids_the_checkpoints(search, write, interrupt_after_a_piece, caplog):
     assert search(2, on_progress=interrupt_after_a_piece).interrupted
     write("helper.py", FIRST_PRICE)
     long = search(2, fail_fast=True, workers=2)
     assert "resuming" not in caplog.text
-    spec = spec_of("mine.py:auction", {"claims": "rational,truthful"})
     # The first piece is the short search, and the second has no say once the first has found one.
-    assert long == search_target(spec, Budget(calls=600, fail_fast=True), solver=False)
+    assert long == search(1, fail_fast=True)
     assert long["truthful"].verdict == "violated"
 
 
@@ -75,7 +80,7 @@ def test_an_edit_during_the_run_is_no_pass(search, write):
     assert "passed" not in {result.verdict for result in report.results}
 
 
-def test_an_unknown_in_a_later_piece_is_not_hidden(project):
+def test_an_unknown_in_a_later_piece_is_not_hidden(search):
     seed = searching.seed_of_piece(0, 1)
     assert len({0, seed, searching.seed_of_piece(0, 2), searching.seed_of_piece(1, 1)}) == 4
 
@@ -90,9 +95,8 @@ def test_an_unknown_in_a_later_piece_is_not_hidden(project):
             price * (i == winner) for i in range(len(bids))
         ]
 
-    spec = spec_of(auction, {"claims": "truthful"})
-    assert search_target(spec, Budget(calls=600), solver=False)["truthful"].verdict == "passed"
-    report = searching.search_campaign(spec, Budget(calls=1200), solver=False)
+    assert search(1, auction, "truthful")["truthful"].verdict == "passed"
+    report = search(2, auction, "truthful", workers=None)
     assert report["truthful"].verdict == "unknown" and report.exit_status == 3
 
 
@@ -119,6 +123,6 @@ def test_ctrl_c_exits_130_and_leaves_no_process(project, write):
 
 
 @pytest.mark.parametrize("options", [{"workers": 0}, {"workers": 1.5}, {"scheduler": ""}])
-def test_a_bad_venue_is_refused(search, options):
+def test_bad_workers_are_refused(search, options):
     with pytest.raises(SpacheckError, match=next(iter(options))):
         search(**options)

@@ -1,14 +1,9 @@
 """`prove` and `audit`. The provers themselves are tested in tests/proof."""
 
-from dataclasses import replace
-
 import pytest
 
 import spacheck
 from spacheck.core.reading import market_from_json
-from spacheck.engine.findings import DEPENDS_ON_HISTORY
-from spacheck.engine.proving import _combined
-from spacheck.engine.verdicts import UNREPRODUCED
 
 VICKREY = """
     def auction(bids):
@@ -157,11 +152,3 @@ def test_the_library_takes_a_function_that_only_this_process_has():
     )
     with pytest.raises(spacheck.SpacheckError, match="Did you mean 'claims'"):
         spacheck.check(with_a_fee, clams=["rational"])
-
-
-@pytest.mark.parametrize("reason", [UNREPRODUCED, DEPENDS_ON_HISTORY])
-def test_a_fault_that_was_seen_but_not_repeated_voids_a_proof(reason):
-    proof = spacheck.Result(target="mine", property="rational", verdict="proved")
-    seen = replace(proof, verdict="unknown", reason=reason)
-    assert _combined(proof, seen, None, False).verdict == "unknown"
-    assert _combined(proof, replace(seen, reason="too few calls"), None, False) == proof

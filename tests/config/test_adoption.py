@@ -56,8 +56,8 @@ def test_the_starters_commented_keys_are_real(spacheck, tmp_path):
     spacheck("init")
     file = tmp_path / "spacheck.toml"
     file.write_text(re.sub(r"(?m)^# (?=[\w.]+ = )", "", file.read_text()))
-    (entry,) = load_project(file).entries
-    assert entry.proof and entry.references and entry.markets and entry.expected_failures
+    (run,) = load_project(file).runs
+    assert run.proof and run.references and run.markets and run.expected_failures
 
 
 def test_init_loses_nothing(spacheck, write, tmp_path):

@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacheck.config import reading
-from spacheck.config.configuration import ExpectedFailure, ProofBound
 from spacheck.config.locating import find_configuration
 from spacheck.config.reading import load_project
 from spacheck.config.selection import overridden, select
+from spacheck.engine.budget import Budget
+from spacheck.engine.run import ExpectedFailure, ProofBound
 from spacheck.errors import SpacheckError
 
 CLEAN = """\
@@ -54,12 +55,12 @@ def loaded(folder, content, name="spacheck.toml"):
 
 
 def meaning(project):
-    return [replace(e, place="", mentions=set(e.mentions)) for e in project.all_entries()]
+    return [replace(e, place="", mentions=set(e.mentions)) for e in project.all_runs()]
 
 
 def test_every_key_is_read(tmp_path):
-    mine, other = loaded(tmp_path, CLEAN).entries
-    assert (mine.name, mine.spec.name, mine.calls, mine.time) == ("mine", "a.py:clear", 1200, 2.5)
+    mine, other = loaded(tmp_path, CLEAN).runs
+    assert (mine.name, mine.spec.name, mine.budget) == ("mine", "a.py:clear", Budget(0, 1200, 2.5))
     assert mine.spec.directory == str(tmp_path / "service")
     assert mine.spec.import_path == (str(tmp_path / "lib"),)
     assert mine.spec.settings == {
@@ -70,7 +71,7 @@ def test_every_key_is_read(tmp_path):
     assert [(r.target, r.comparison.ties) for r in mine.references] == [("second-price", "any")]
     assert (mine.markets, mine.proof) == ((tmp_path / "m.json",), ProofBound(None, 3))
     assert mine.expected_failures == {"truthful": ExpectedFailure("lone bidder", 1)}
-    assert (other.spec.name, other.calls, other.proof) == ("spa-s", 1200, None)
+    assert (other.spec.name, other.budget.calls, other.proof) == ("spa-s", 1200, None)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_every_key_is_read(tmp_path):
     ],
 )
 def test_ways_to_list_a_target(tmp_path, text):
-    assert [(e.name, e.spec.name) for e in loaded(tmp_path, text).entries] == [("spa-s", "spa-s")]
+    assert [(e.name, e.spec.name) for e in loaded(tmp_path, text).runs] == [("spa-s", "spa-s")]
 
 
 ENCODINGS = [
@@ -144,7 +145,7 @@ def test_any_value_is_read_or_refused_with_its_file(scratch, key, value, at_top)
     except SpacheckError as error:
         assert "spacheck.toml" in str(error)
     else:
-        assert len(project.entries) == 1
+        assert len(project.runs) == 1
 
 
 @settings(max_examples=100)
@@ -153,7 +154,7 @@ def test_a_damaged_file_never_crashes_the_reader(scratch, start, length, junk):
     data = CLEAN.encode()
     with contextlib.suppress(SpacheckError):
         damaged = data[:start] + junk + data[start + length :]
-        assert loaded(scratch, damaged).all_entries()
+        assert loaded(scratch, damaged).all_runs()
 
 
 @pytest.mark.parametrize(
@@ -188,7 +189,7 @@ def test_a_damaged_file_never_crashes_the_reader(scratch, start, length, junk):
 )
 def test_a_mistake_is_named_with_its_file_and_key(tmp_path, text, message):
     with pytest.raises(SpacheckError) as error:
-        loaded(tmp_path, text).all_entries()
+        loaded(tmp_path, text).all_runs()
     assert "spacheck.toml" in str(error.value)
     assert message in str(error.value)
 
@@ -210,18 +211,18 @@ def test_a_configured_target_is_found_by_name_or_by_path(tmp_path, monkeypatch):
     project = loaded(tmp_path, CLEAN)
     monkeypatch.chdir(tmp_path)
     for name in ("mine", "a.py:clear", "service/a.py:clear", f"{tmp_path}/service/a.py:clear"):
-        assert select(project, [name]) == [project.entries[0]]
+        assert select(project, [name]) == [project.runs[0]]
     assert select(project, ["spa-m"])[0].spec.settings == {}
     with pytest.raises(SpacheckError, match="Did you mean 'mine'"):
         select(project, ["mien"])
 
 
 def test_options_win_over_the_file(tmp_path):
-    entry = loaded(tmp_path, "seed = 5\n" + CLEAN).entries[0]
+    entry = loaded(tmp_path, "seed = 5\n" + CLEAN).runs[0]
     assert overridden(entry) == entry
     settings = {"claims": "rational", "context": {"reserve": 9}}
-    changed = overridden(entry, settings=settings, seed=0, calls=7, on=Path("x.json"))
-    assert (changed.seed, changed.calls, changed.markets) == (0, 7, (Path("x.json"),))
+    changed = overridden(entry, settings=settings, seed=0, calls=7).on(Path("x.json"))
+    assert (changed.budget.seed, changed.budget.calls, changed.markets) == (0, 7, (Path("x.json"),))
     assert changed.spec.settings["context"] == {"reserve": 9, "Fee": {"between": [0, 2]}}
     assert (changed.references, changed.expected_failures, changed.proof) == ((), {}, None)
 
@@ -231,4 +232,4 @@ def test_the_manual_names_every_key_and_its_examples_load(tmp_path):
     for key in (*reading.PROJECT_KEYS, *reading.TARGET_KEYS, *reading.SHARED_KEYS):
         assert f"`{key}`" in manual
     for example in re.findall(r"```toml\n(.*?)```", manual, re.DOTALL):
-        assert loaded(tmp_path, example).all_entries()
+        assert loaded(tmp_path, example).all_runs()

@@ -19,7 +19,7 @@ def test_it_agrees_with_the_reference_on_adversarial_markets(name, partial):
         outcome = fast.clear(market._market, partial=partial)
         return outcome.channels, outcome.payments
 
-    assert search(engine, reference=name, calls=2000).report["agrees"].verdict == "passed"
+    assert search(engine, reference=name, calls=2000)["agrees"].verdict == "passed"
 
 
 def test_a_fault_that_needs_a_crowd_is_found_against_it():
@@ -30,5 +30,5 @@ def test_a_fault_that_needs_a_crowd_is_found_against_it():
         outcome = fast.clear(market._market, partial=False)
         return outcome.channels, [p + (len(market.bids) > 50) for p in outcome.payments]
 
-    snapshot = search(overcharges_a_crowd, reference="spa-s", on=crowd, calls=4000)
-    assert snapshot.report["agrees"].counterexample.market.size == 51
+    report = search(overcharges_a_crowd, reference="spa-s", on=crowd, calls=4000)
+    assert report["agrees"].counterexample.market.size == 51

@@ -68,7 +68,7 @@ def test_a_buyer_keeps_the_greatest_surplus_and_not_the_highest_bid():
     [("spa-heterogeneous", "truthful"), ("spa-heterogeneous-uncapped", "feasible")],
 )
 def test_the_search_finds_what_a_reading_breaks(name, claim):
-    assert hunt(name).report[claim].verdict == "violated"
+    assert hunt(name)[claim].verdict == "violated"
 
 
 def test_the_search_finds_nothing_else():

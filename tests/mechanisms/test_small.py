@@ -74,7 +74,7 @@ def test_a_cloned_bidder_gains_by_sinking_the_group_that_would_drop_it():
 
 
 def test_the_search_finds_the_cloning_fault():
-    assert hunt("p-small-cloned").report["truthful"].verdict == "violated"
+    assert hunt("p-small-cloned")["truthful"].verdict == "violated"
 
 
 @pytest.mark.parametrize("name", ["p-small-s", "p-small-m"])

@@ -62,12 +62,12 @@ def best_allocation(market):
 )
 def test_one_keeps_it_and_one_breaks_it(claim, keeps, breaks, fewest):
     assert verdicts(keeps, claims=claim, calls=4000)[claim] == "passed"
-    example = search(breaks, claims=claim, calls=20_000, first=True).report[claim].counterexample
+    example = search(breaks, claims=claim, calls=20_000, first=True)[claim].counterexample
     assert example.market.size == fewest
 
 
 def test_a_false_name_counterexample_names_its_owners_and_is_exact():
-    result = search("spa-s", claims="false-name-proof", first=True).report["false-name-proof"]
+    result = search("spa-s", claims="false-name-proof", first=True)["false-name-proof"]
     example = result.counterexample
     (liar,) = example.bidders
     mine = [j for j, owner in enumerate(example.owners) if owner == liar]
@@ -82,7 +82,7 @@ def test_a_false_name_counterexample_names_its_owners_and_is_exact():
 
 
 def test_efficiency_is_reported_against_the_optimum():
-    survey = search("spa-s", claims="efficient", first=True).report["efficient"].scope["optimum"]
+    survey = search("spa-s", claims="efficient", first=True)["efficient"].scope["optimum"]
     assert survey["least_welfare"] < survey["mean_welfare"] < 1
     assert survey["least_winners"] < survey["mean_winners"] < 1
 

@@ -34,8 +34,8 @@ AWKWARD = {
 @cache
 def found(name, claim=None):
     """The violated result of a real search."""
-    snapshot = search(name, claims=claim, first=True, calls=20_000) if claim else hunt(name)
-    return next(result for result in snapshot.report.results if result.counterexample)
+    report = search(name, claims=claim, first=True, calls=20_000) if claim else hunt(name)
+    return next(result for result in report.results if result.counterexample)
 
 
 def result(verdict, **fields):

@@ -25,7 +25,7 @@ def test_the_catalogue_is_large_enough():
 @pytest.mark.parametrize("name", FAULTY)
 def test_a_fault_is_caught_and_needs_every_bidder(name):
     entry = CATALOGUE[name]
-    result = hunt(name).report[entry.breaks]
+    result = hunt(name)[entry.breaks]
     assert result.verdict == "violated"
     example = result.counterexample
     target = load_target(TargetSpec(name))
@@ -80,16 +80,16 @@ def test_textbook_verdicts(name, violated):
 
 def test_the_same_seed_gives_the_same_counterexample():
     first, second = (search("spa-s-priced-by-pairs", seed=5, first=True) for _ in range(2))
-    assert first.report["truthful"].counterexample == second.report["truthful"].counterexample
+    assert first["truthful"].counterexample == second["truthful"].counterexample
 
 
 def test_a_lone_bidders_fault_mentions_a_larger_one():
-    example = search("first-price").report["truthful"].counterexample
+    example = search("first-price")["truthful"].counterexample
     assert (example.market.size, example.also.market.size) == (1, 2)
 
 
 def test_the_hard_situations_all_occur():
-    situations = search("spa-s", calls=12_000).report["truthful"].scope["situations"]
+    situations = search("spa-s", calls=12_000)["truthful"].scope["situations"]
     assert set(situations) >= {
         "pairs fit but their sum does not",
         "one-way interference",
@@ -112,5 +112,5 @@ def test_the_hard_situations_all_occur():
 
 @pytest.mark.parametrize("name", ["spa-s-pairs", "spa-s-newcomer-only", "spa-s-raw-bid-price"])
 def test_shrinking_leaves_every_bidder_a_signal(name):
-    example = hunt(name).report[CATALOGUE[name].breaks].counterexample
+    example = hunt(name)[CATALOGUE[name].breaks].counterexample
     assert min(example.market.network.tolerances) > 0

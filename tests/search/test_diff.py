@@ -16,7 +16,7 @@ from tests.searching import search
 
 def agrees(target, reference, compare="channels", ties="exact", **options):
     comparison = Comparison(compare, ties)
-    return search(target, reference=reference, comparison=comparison, **options).report["agrees"]
+    return search(target, reference=reference, comparison=comparison, **options)["agrees"]
 
 
 def last_wins_ties(bids):

@@ -160,7 +160,7 @@ def test_declared_bounds_are_kept_in_search_and_shrinking():
 
     report = search(
         first_price, bidders=(3, 4), range=(17.5, 19), assume=lambda bids: bids[0] != 18
-    ).report
+    )
     assert report["truthful"].counterexample.market.size == 3
     assert {len(bids) for bids in seen} == {3, 4}
     assert all(bids[0] != 18 and 17.5 <= min(bids) <= max(bids) <= 19 for bids in seen)
@@ -173,7 +173,7 @@ def test_whole_number_money_has_no_tolerance_and_reaches_2_to_the_53():
         won, prices = second_price(bids)
         return won, [float(price) for price in prices]
 
-    example = search(through_floats, money="integer").report["truthful"].counterexample
+    example = search(through_floats, money="integer")["truthful"].counterexample
     assert max(example.market.bids) > 2**53
     assert set(verdicts(second_price, money="integer", claims=PRICES).values()) == {"passed"}
 
@@ -212,7 +212,7 @@ def test_seeded_tie_breaks_need_no_declaration(choose):
 
 def test_unseeded_tie_breaks_are_unknown_until_declared():
     target = tie_at_random(random.Random(1).choice)
-    result = search(target).report["truthful"]
+    result = search(target)["truthful"]
     assert result.verdict == "unknown"
     assert "random=ties" in result.reason
     assert set(verdicts(target, random="ties", claims=PRICES).values()) == {"passed"}
@@ -248,9 +248,7 @@ def test_any_tie_break_is_accepted_but_a_wrong_price_is_not():
         won, prices = shuffled_greedy(bids)
         return won, [0.9 * price for price in prices]
 
-    assert (
-        "tie-break" in search(discounted, random="ties").report["truthful"].counterexample.evidence
-    )
+    assert "tie-break" in search(discounted, random="ties")["truthful"].counterexample.evidence
 
 
 def lottery(price_factor):
@@ -265,13 +263,13 @@ def lottery(price_factor):
 
 def test_a_lottery_is_judged_in_expectation():
     assert verdicts(lottery(1))["truthful"] == "violated"
-    report = search(lottery(1), random="lottery", claims=PRICES, calls=20_000).report
+    report = search(lottery(1), random="lottery", claims=PRICES, calls=20_000)
     assert {result.verdict for result in report.results} == {"passed"}
     assert report["truthful"].scope["markets"] >= 10
 
 
 def test_an_untruthful_lottery_is_caught_with_its_evidence():
-    example = search(lottery(0), random="lottery", first=True).report["truthful"].counterexample
+    example = search(lottery(0), random="lottery", first=True)["truthful"].counterexample
     assert "paired runs" in example.evidence
     assert example.gain > 0
 
@@ -299,7 +297,7 @@ def test_strategies_rules_and_properties_of_ones_own():
         assert all(isinstance(colour, frozenset) for colour in colours)
         return second_price(bids, reserve)
 
-    report = search(coloured).report
+    report = search(coloured)
     assert [r.verdict for r in report.results] == ["passed"] * 4 + ["violated"]
     example = report["never-the-last"].counterexample
     assert (example.market.size, example.market.context) == (3, {"reserve": 0})
@@ -334,14 +332,14 @@ def test_power_control_is_judged_at_the_powers_used():
 
     assert verdicts(at(1), claims="feasible")["feasible"] == "passed"
     for share, words in ((2, "above its declared"), (0.01, "cannot decode")):
-        assert words in search(at(share), first=True).report["feasible"].counterexample.explanation
+        assert words in search(at(share), first=True)["feasible"].counterexample.explanation
 
 
 def test_a_pass_says_what_was_not_tried():
     def procure(asks, budget, fee=0):
         return [int(ask <= budget) for ask in asks], [budget * (ask <= budget) for ask in asks]
 
-    notes = " ".join(search(procure, context={"budget": 10}).report["truthful"].notes)
+    notes = " ".join(search(procure, context={"budget": 10})["truthful"].notes)
     assert "fee = 0" in notes and "`budget-balanced` is claimed" in notes
 
 

@@ -6,49 +6,61 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Generic
 
 from spacheck.core.numbers import counted
 from spacheck.engine.campaigns.checkpoints import Checkpoints
-from spacheck.engine.campaigns.piece import Part, Piece
-from spacheck.engine.campaigns.pools import News, Pool, Venue
+from spacheck.engine.campaigns.pools import LocalPool, News, Pool, Workers, cores
+from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.job import Product, Snapshot
 from spacheck.errors import SpacheckError
 
 _log = logging.getLogger("spacheck")
 
 
 @dataclass
-class Campaign:
-    venue: Venue
+class Campaign(Generic[Product]):
+    workers: Workers
     checkpoints: Checkpoints
     deadline: float = math.inf
-    # Whether a finished part makes all later pieces pointless. One with an error always does.
-    is_last: Callable[[Part], bool] = lambda part: False
-    # Whether a finished part would be the same if it ran again.
-    is_final: Callable[[Part], bool] = lambda part: True
-    on_tick: Callable[[], None] = lambda: None
+    # Whether a finished piece makes all later ones pointless. One with an error always does.
+    is_last: Callable[[Snapshot[Product]], bool] = lambda piece: False
+    # Whether a finished piece would be the same if it ran again.
+    is_final: Callable[[Snapshot[Product]], bool] = lambda piece: True
 
     interrupted: bool = False
     error: str | None = None  # Of the campaign itself, as opposed to one of its pieces.
     resumed: int = 0
-    _parts: dict[int, Part] = field(default_factory=dict)
-    _running: dict[int, Piece] = field(default_factory=dict)
+    _pieces: dict[int, Snapshot[Product]] = field(default_factory=dict)
+    _running: dict[int, PortableJob[Product]] = field(default_factory=dict)
     _last: float = math.inf
 
     @property
-    def parts(self) -> dict[int, Part]:
+    def pieces(self) -> dict[int, Snapshot[Product]]:
         """By number, in order. Those after the last are left out, however early they finished."""
-        return {n: self._parts[n] for n in sorted(self._parts) if n <= self._last}
+        return {n: self._pieces[n] for n in sorted(self._pieces) if n <= self._last}
 
     @property
     def errors(self) -> tuple[str, ...]:
-        errors = [error for part in self.parts.values() for error in part.report.errors]
+        errors = [error for piece in self.pieces.values() for error in piece.errors]
         return tuple(dict.fromkeys([*errors, *filter(None, [self.error])]))
 
-    def run(self, pieces: Iterable[Piece]) -> None:
-        """Ctrl-C and errors end it without an exception, as the parts so far are of value."""
+    def run(
+        self, jobs: Iterable[PortableJob[Product]], on_tick: Callable[[], None] = lambda: None
+    ) -> None:
+        """Ctrl-C and errors end it without an exception, as the pieces so far are of value."""
+        numbered = enumerate(jobs)
         try:
-            with contextlib.closing(self.venue.open(self.deadline)) as pool:
-                self._work(pool, enumerate(pieces))
+            with contextlib.closing(self._open_pool()) as pool:
+                self._hand_out(pool, numbered)
+                if self.resumed:
+                    done = counted(self.resumed, "finished piece")
+                    _log.warning(f"spacheck: resuming after {done}")
+                while self._running and time.monotonic() < self.deadline:
+                    for news in pool.wait():
+                        self._take(news)
+                    self._hand_out(pool, numbered)
+                    on_tick()
         except KeyboardInterrupt:
             self.interrupted = True
         except SpacheckError as error:
@@ -59,44 +71,43 @@ class Campaign:
         if not self.interrupted and not self.errors:
             self.checkpoints.remove()
 
-    def _work(self, pool: Pool, pieces: Iterator[tuple[int, Piece]]) -> None:
-        self._hand_out(pool, pieces)
-        if self.resumed:
-            _log.warning(f"spacheck: resuming after {counted(self.resumed, 'finished piece')}")
-        while self._running and time.monotonic() < self.deadline:
-            for news in pool.wait():
-                self._take(news)
-            for number in [n for n in self._running if n > self._last]:
-                pool.cancel(number)
-                del self._running[number]
-            self._hand_out(pool, pieces)
-            self.on_tick()
+    def _open_pool(self) -> Pool:
+        count, scheduler = self.workers.count, self.workers.scheduler
+        if scheduler is None:
+            return LocalPool(count or cores())
+        from spacheck.engine.campaigns.cluster import ClusterPool
 
-    def _hand_out(self, pool: Pool, pieces: Iterator[tuple[int, Piece]]) -> None:
+        return ClusterPool(scheduler, count, self.deadline - time.monotonic())
+
+    def _hand_out(self, pool: Pool, jobs: Iterator[tuple[int, PortableJob[Product]]]) -> None:
+        for number in [n for n in self._running if n > self._last]:
+            pool.cancel(number)
+            del self._running[number]
         while len(self._running) < pool.capacity and math.isinf(self._last):
-            number, piece = next(pieces, (0, None))
-            if piece is None:
+            number, job = next(jobs, (0, None))
+            if job is None:
                 return
-            if stored := self.checkpoints.load(piece):
+            if stored := self.checkpoints.load(job):
                 self.resumed += 1
                 self._record(number, stored)
             else:
-                self._running[number] = piece
-                pool.start(number, piece)
+                self._running[number] = job
+                pool.start(number, job)
 
     def _take(self, news: News) -> None:
-        number, part, ended = news
-        piece = self._running[number]
-        self.checkpoints.files.require_same_target(part.inputs, piece.spec.directory)
+        number, piece, ended = news
+        job = self._running[number]
+        if piece.inputs:
+            self.checkpoints.files.require_same_target(piece.inputs, job.specs[0].directory)
         if not ended:
-            self._parts[number] = part
+            self._pieces[number] = piece
             return
-        self._record(number, part)
+        self._record(number, piece)
         del self._running[number]
-        if part.finished and not part.report.errors and self.is_final(part):
-            self.checkpoints.save(piece, part)
+        if piece.finished and self.is_final(piece):
+            self.checkpoints.save(job, piece)
 
-    def _record(self, number: int, part: Part) -> None:
-        self._parts[number] = part
-        if part.report.errors or self.is_last(part):
+    def _record(self, number: int, piece: Snapshot[Product]) -> None:
+        self._pieces[number] = piece
+        if piece.errors or self.is_last(piece):
             self._last = min(self._last, number)

@@ -2,9 +2,9 @@
 
 import contextlib
 import hashlib
+import json
 import logging
 import os
-import pickle
 import shutil
 import tempfile
 import time
@@ -13,10 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from spacheck.engine.campaigns.inputs import LocalFiles
-from spacheck.engine.campaigns.piece import Part, Piece
+from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.campaigns.storage import from_data, to_data
 from spacheck.engine.campaigns.surroundings import Tree, setting_of, still_holds, tree_around
+from spacheck.engine.job import Product, Snapshot
 from spacheck.targets.target import TargetSpec
 
+CHECKPOINT_FORMAT = 1
 DEFAULT_FOLDER = Path(".spacheck", "campaigns")
 _FORGOTTEN_AFTER = 30 * 24 * 3600
 _log = logging.getLogger("spacheck")
@@ -33,31 +36,34 @@ class Checkpoints:
         if home is not None:
             key = hashlib.sha256(f"{name} {setting_of(targets)}".encode(errors="replace"))
             self._folder = home / key.hexdigest()[:32]
-            self._tree, earlier = tree_around(targets), _read(self._folder / "tree")
+            self._tree, earlier = tree_around(targets), _read(self._folder / "tree.json")
             self._tree_holds = still_holds(earlier, self._tree)
             self._tree = earlier if self._tree_holds else self._tree
         self._tree_key = hashlib.sha256(ascii(self._tree).encode()).hexdigest()
 
-    def load(self, piece: Piece) -> Part | None:
-        stored = _read(self._folder / piece.key) if self._home else None
+    def load(self, job: PortableJob[Product]) -> Snapshot[Product] | None:
+        stored = _read(self._folder / f"{job.key}.json") if self._home else None
         if stored is None:
             return None
-        part: Part = stored[0]
+        piece: Snapshot[Product] = stored["piece"]
+        assert piece.inputs is not None
         # What another process has read is unknown, so for that, every file around must be the same.
-        if not part.inputs.complete and not (self._tree_holds and stored[1] == self._tree_key):
+        if not piece.inputs.complete and not (
+            self._tree_holds and stored["tree"] == self._tree_key
+        ):
             return None
-        return part if self.files.match(part.inputs, piece.spec.directory) else None
+        return piece if self.files.match(piece.inputs, job.specs[0].directory) else None
 
-    def save(self, piece: Piece, part: Part) -> None:
-        if not self._writable:
+    def save(self, job: PortableJob[Product], piece: Snapshot[Product]) -> None:
+        if not self._writable or piece.inputs is None:
             return
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             (self._folder / ".gitignore").write_text("*\n")
-            if not part.inputs.complete and not self._tree_holds and self._tree is not None:
-                _write(self._folder / "tree", self._tree)
+            if not piece.inputs.complete and not self._tree_holds and self._tree is not None:
+                _write(self._folder / "tree.json", self._tree)
                 self._tree_holds = True
-            _write(self._folder / piece.key, (part, self._tree_key))
+            _write(self._folder / f"{job.key}.json", {"piece": piece, "tree": self._tree_key})
         except OSError as error:
             self._writable = False
             _log.warning(f"spacheck: {self._home}: {error.strerror}, so this run cannot be resumed")
@@ -77,26 +83,22 @@ class Checkpoints:
 
 
 def _write(path: Path, value: Any) -> None:
-    data = pickle.dumps(value)
+    data = to_data(value)
     descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=".writing-")
-    with os.fdopen(descriptor, "wb") as file:
-        file.write(_seal(path, data) + data)
+    with os.fdopen(descriptor, "w") as file:
+        json.dump({"format": CHECKPOINT_FORMAT, "seal": _seal(path, data), "data": data}, file)
     Path(draft).replace(path)
 
 
 def _read(path: Path) -> Any:
-    """None for a file that is absent or damaged, as it may be after a power cut."""
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return None
-    data = content[32:]
-    try:
-        return pickle.loads(data) if content[:32] == _seal(path, data) else None
-    except Exception:
-        return None
+    """None for a file that is absent, of another format, or damaged, as after a power cut."""
+    with contextlib.suppress(Exception):
+        stored = json.loads(path.read_bytes())
+        if stored["format"] == CHECKPOINT_FORMAT and stored["seal"] == _seal(path, stored["data"]):
+            return from_data(stored["data"])
+    return None
 
 
-def _seal(path: Path, data: bytes) -> bytes:
+def _seal(path: Path, data: Any) -> str:
     """Covers the name too, so that one piece cannot pass for another."""
-    return hashlib.sha256(f"{path.parent.name}/{path.name}".encode() + data).digest()
+    return hashlib.sha256(json.dumps([path.parent.name, path.name, data]).encode()).hexdigest()

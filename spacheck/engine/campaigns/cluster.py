@@ -11,8 +11,10 @@ from importlib import import_module
 from typing import Any
 
 from spacheck.engine.campaigns.inputs import own_source
-from spacheck.engine.campaigns.piece import Part, Piece
-from spacheck.engine.campaigns.pools import LOOK_EVERY, LocalPool, News, Pool
+from spacheck.engine.campaigns.pools import LocalPool, News, Pool
+from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.job import Snapshot
+from spacheck.engine.supervisor import LOOK_EVERY
 from spacheck.errors import SpacheckError
 
 _TOPIC = "spacheck"
@@ -70,9 +72,9 @@ class ClusterPool(Pool):
             raise SpacheckError(f"--scheduler {self._address}: {cause}") from None
 
     def _hear(self, event: tuple[float, Any]) -> None:
-        key, part = event[1]
+        key, snapshot = event[1]
         if key.startswith(self._prefix):
-            self._told[key] = part
+            self._told[key] = snapshot
 
     def _count_threads(self) -> None:
         with self._talking():
@@ -86,7 +88,7 @@ class ClusterPool(Pool):
     def capacity(self) -> int:
         return max(1, min(self._threads, self._most or self._threads))
 
-    def start(self, number: int, piece: Piece) -> None:
+    def start(self, number: int, piece: PortableJob[Any]) -> None:
         arguments = self._source, pickle.dumps(piece), self._clock_offset
         with self._talking():
             self._futures[number] = self._client.submit(
@@ -100,18 +102,20 @@ class ClusterPool(Pool):
         news = []
         for number, future in list(self._futures.items()):
             told = self._told.pop(future.key, None)
-            if future.status in ("finished", "error", "cancelled") and (part := self._get(future)):
-                news.append(News(number, part, True))
+            if future.status in ("finished", "error", "cancelled") and (
+                snapshot := self._get(future)
+            ):
+                news.append(News(number, snapshot, True))
                 del self._futures[number]
             elif told:
                 news.append(News(number, pickle.loads(told), False))
         return news
 
-    def _get(self, future: Any) -> Part | None:
+    def _get(self, future: Any) -> Snapshot[Any] | None:
         """None if its worker has just been lost with the result, which is then worked out again."""
         with self._talking(), contextlib.suppress(TimeoutError):
-            part: Part = pickle.loads(future.result(timeout=self._patience))
-            return part
+            snapshot: Snapshot[Any] = pickle.loads(future.result(timeout=self._patience))
+            return snapshot
         return None
 
     def cancel(self, number: int) -> None:
@@ -132,17 +136,16 @@ def run_on_worker(source: str, pickled: bytes, clock_offset: float) -> bytes:
     key = worker.get_current_task()
     own_offset = time.time() + worker.scheduler_delay - time.monotonic()
     pool, told = LocalPool(1), 0.0
-    verdicts: list[str] = []
+    known = 0  # Facts: a new one, such as a violation, is told at once.
     with contextlib.closing(pool):
         pool.start(0, pickle.loads(pickled).moved(clock_offset - own_offset))
         while _is_wanted(worker, key):
-            ((_, part, ended),) = pool.wait()
+            ((_, snapshot, ended),) = pool.wait()
             if ended:
-                return pickle.dumps(part)
-            latest: list[str] = [result.verdict for result in part.report.results]
-            if latest != verdicts or time.monotonic() > told + _TELL_EVERY:
-                told, verdicts = time.monotonic(), latest
-                worker.log_event(_TOPIC, (key, pickle.dumps(part)))
+                return pickle.dumps(snapshot)
+            if len(snapshot.evidence) != known or time.monotonic() > told + _TELL_EVERY:
+                told, known = time.monotonic(), len(snapshot.evidence)
+                worker.log_event(_TOPIC, (key, pickle.dumps(snapshot)))
     # Not an error: if the piece is wanted again by now, the scheduler finds it another worker.
     raise _distributed().Reschedule
 

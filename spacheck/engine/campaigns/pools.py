@@ -1,22 +1,25 @@
 """Where pieces run: the interface, and this machine's cores."""
 
 import os
-import select
-import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from spacheck.engine.campaigns.piece import Attempt, Part, Piece
+from spacheck.core.case import Failure
+from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.job import Snapshot
+from spacheck.engine.supervisor import Supervision, wait_for_news
 from spacheck.errors import SpacheckError
 
-LOOK_EVERY = 0.04
 _MOST_WORKERS = 1024
+_FRESH_STARTS = 2
+# A target that does this to itself does it again on the same seed, and is then reported.
+_FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP", "ended its worker")
 
 
 class News(NamedTuple):
     number: int
-    part: Part
+    snapshot: Snapshot[Any]
     ended: bool
 
 
@@ -26,7 +29,7 @@ class Pool(ABC):
     def capacity(self) -> int: ...
 
     @abstractmethod
-    def start(self, number: int, piece: Piece) -> None: ...
+    def start(self, number: int, piece: PortableJob[Any]) -> None: ...
 
     @abstractmethod
     def wait(self) -> list[News]:
@@ -39,56 +42,67 @@ class Pool(ABC):
     def close(self) -> None: ...
 
 
+class _Restarting(Supervision[Any]):
+    """Starts afresh when its worker is killed, so that the loss leaves no trace in the result."""
+
+    _fresh_starts = 0
+
+    def _lost(self, failure: Failure) -> None:
+        killed = any(sign in failure.message for sign in _FROM_OUTSIDE)
+        if not killed or self._fresh_starts == _FRESH_STARTS:
+            return super()._lost(failure)
+        self.stop()
+        self._fresh_starts += 1
+        self.snapshot, self.incident = Snapshot(), None
+        return self.start()
+
+
 class LocalPool(Pool):
     """Each piece gets a new process, so that it owes nothing to the pieces before it."""
 
     def __init__(self, workers: int) -> None:
         self._workers = workers
-        self._attempts: dict[int, Attempt] = {}
+        self._running: dict[int, _Restarting] = {}
 
     @property
     def capacity(self) -> int:
         return self._workers
 
-    def start(self, number: int, piece: Piece) -> None:
-        self._attempts[number] = attempt = Attempt(piece)
+    def start(self, number: int, piece: PortableJob[Any]) -> None:
+        self._running[number] = _Restarting(piece)
         try:
-            attempt.start()
+            self._running[number].start()
         except OSError as error:
             raise SpacheckError(f"cannot start a worker: {error}. Try fewer --workers") from None
 
     def wait(self) -> list[News]:
-        poll = select.poll()
-        for attempt in self._attempts.values():
-            for descriptor in attempt.connection.descriptors if attempt.connection else ():
-                poll.register(descriptor, select.POLLIN)
-        poll.poll(1000 * LOOK_EVERY)
+        wait_for_news(self._running.values())
         news = []
-        for number, attempt in list(self._attempts.items()):
-            attempt.step()
-            news.append(News(number, attempt.part, attempt.connection is None))
-            if attempt.connection is None:
-                del self._attempts[number]
+        for number, supervision in list(self._running.items()):
+            supervision.step()
+            news.append(News(number, supervision.snapshot, supervision.connection is None))
+            if supervision.connection is None:
+                del self._running[number]
         return news
 
     def cancel(self, number: int) -> None:
-        if attempt := self._attempts.pop(number, None):
-            attempt.stop()
+        if supervision := self._running.pop(number, None):
+            supervision.stop()
 
     def close(self) -> None:
-        for number in list(self._attempts):
+        for number in list(self._running):
             self.cancel(number)
 
 
 @dataclass(frozen=True)
-class Venue:
-    """With a scheduler, `workers` caps the pieces that run there at once."""
+class Workers:
+    """With a scheduler, `count` caps the pieces that run there at once."""
 
-    workers: int | None = None
+    count: int | None = None  # None: one for each core, or for each thread of the cluster.
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
-        workers, scheduler = self.workers, self.scheduler
+        workers, scheduler = self.count, self.scheduler
         if workers is not None and (type(workers) is not int or not 1 <= workers <= _MOST_WORKERS):
             raise SpacheckError(
                 f"workers must be a whole number from 1 to {_MOST_WORKERS}, not {workers!r}"
@@ -97,13 +111,6 @@ class Venue:
             raise SpacheckError(
                 f"the scheduler must be an address such as tcp://HOST:8786, not {scheduler!r}"
             )
-
-    def open(self, deadline: float) -> Pool:
-        if self.scheduler is None:
-            return LocalPool(self.workers or cores())
-        from spacheck.engine.campaigns.cluster import ClusterPool
-
-        return ClusterPool(self.scheduler, self.workers, deadline - time.monotonic())
 
 
 def cores() -> int:

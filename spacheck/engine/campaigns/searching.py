@@ -1,78 +1,72 @@
-"""`check` and `diff` with a long budget."""
+"""A long search as a campaign: its pieces, and their evidence as that of one search."""
 
 import contextlib
 import hashlib
 import itertools
 import math
-import pickle
-import tempfile
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields, replace
+from operator import add
 
-from spacheck.core.market import Market
-from spacheck.core.result import Report, Result
+from spacheck.core.evidence import Coverage, Doubt, Ending, Evidence, Searched, Violation
 from spacheck.engine.budget import DEFAULT_CALLS, Budget
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints
-from spacheck.engine.campaigns.merging import EARLY_ENDINGS, merged
-from spacheck.engine.campaigns.piece import Attempt, Part, Piece
-from spacheck.engine.campaigns.pools import Venue
-from spacheck.engine.campaigns.search_jobs import SearchPiece, VerdictJob
-from spacheck.engine.checking import OnProgress, Progress, concluded, search_target, solving_for
+from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.job import Snapshot
 from spacheck.engine.search_job import SearchJob
-from spacheck.engine.supervisor import Supervision
-from spacheck.properties.agrees import Comparison
-from spacheck.search.state import SearchState
-from spacheck.targets.target import TargetSpec
+from spacheck.search.state import Plan
 
 PIECE_CALLS = DEFAULT_CALLS
 # With a shorter time as the budget, starting more processes would use much of it.
 _WORTH_SPLITTING = 4.0
 _WORTH_STARTING = 0.5  # Seconds left.
-_VERDICTS_AFTER_CTRL_C = 2.0
+# A search that ends so would have ended there with any budget.
+_EARLY_ENDINGS = ("found", "markets")
+_GREATEST = ("most_bidders", "most_channels", "forgiven")
 
 
-def search_campaign(
-    spec: TargetSpec,
-    budget: Budget,
-    *,
-    on: Market | None = None,
-    reference: TargetSpec | None = None,
-    comparison: Comparison | None = None,
-    solver: bool = True,
-    audit: bool = False,
-    save_to: Path | None = None,
-    on_progress: OnProgress | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    checkpoints: Path | None = DEFAULT_FOLDER,
-) -> Report:
-    """As `search_target`, which it is for a budget of one piece on this machine."""
-    venue = Venue(workers, scheduler)
+def is_long(budget: Budget, workers: Workers) -> bool:
     brief = budget.calls is None and budget.seconds < _WORTH_SPLITTING
-    if scheduler is None and (budget.call_limit <= PIECE_CALLS or brief):
-        return search_target(
-            spec,
-            budget,
-            on=on,
-            reference=reference,
-            comparison=comparison,
-            solver=solver,
-            audit=audit,
-            save_to=save_to,
-            on_progress=on_progress,
-        )
-    plan, deadline = budget.start()
-    job = SearchJob(spec, plan, on, reference, comparison, audit=audit)
-    solving = solving_for(job) if solver else []
-    search = _LongSearch(job, deadline, venue, checkpoints, on_progress)
-    report, state = search.run(solving)
-    report = concluded(report, state, job, solving, budget, deadline, save_to)
-    search.campaign.interrupted |= report.interrupted
-    search.campaign.complete()
-    return report
+    return workers.scheduler is not None or (budget.call_limit > PIECE_CALLS and not brief)
+
+
+@contextlib.contextmanager
+def in_pieces(
+    job: SearchJob,
+    workers: Workers,
+    deadline: float,
+    on_tick: Callable[[int, Sequence[Evidence]], None],
+) -> Iterator[Snapshot[None]]:
+    """The checkpoints stay until the block has ended, as confirming what was found may not."""
+    # Without the budget, so that a run with another one can use the same checkpoints.
+    timeless = replace(job.plan, calls=PIECE_CALLS, search_until=math.inf, finish_by=math.inf)
+    portable = PortableJob.of(replace(job, plan=timeless))
+    campaign: Campaign[None] = Campaign(
+        workers,
+        Checkpoints(DEFAULT_FOLDER, portable.key, portable.specs),
+        deadline=(job.plan.finish_by + deadline) / 2,
+        is_last=lambda piece: _ending(piece) in _EARLY_ENDINGS,
+        is_final=_is_final,
+    )
+
+    def tick() -> None:
+        pieces = campaign.pieces.values()
+        on_tick(sum(each.calls for each in pieces), [f for each in pieces for f in each.evidence])
+
+    campaign.run(_pieces(portable, job.plan), tick)
+    begun = [piece for piece in campaign.pieces.values() if piece.finished or piece.calls]
+    evidence = merged([piece.evidence for piece in begun])
+    stopped = campaign.interrupted or bool(campaign.errors)
+    yield Snapshot(
+        tuple(_as_a_whole(fact, job.plan, stopped) for fact in evidence),
+        calls=sum(piece.calls for piece in begun),
+        errors=campaign.errors,
+        interrupted=campaign.interrupted,
+    )
+    campaign.complete()
 
 
 def seed_of_piece(seed: int, number: int) -> int:
@@ -81,112 +75,66 @@ def seed_of_piece(seed: int, number: int) -> int:
     return int.from_bytes(digest[:8]) >> 1 if number else seed
 
 
-class _LongSearch:
-    def __init__(
-        self,
-        job: SearchJob,
-        deadline: float,
-        venue: Venue,
-        home: Path | None,
-        on_progress: OnProgress | None,
-    ) -> None:
-        self._job, self._deadline, self._on_progress = job, deadline, on_progress
-        self._began = time.monotonic()
-        self._beside: list[Supervision] = []
-        # Without the budget, so that a run with another one can use the same checkpoints.
-        timeless = replace(job.plan, calls=PIECE_CALLS, search_until=math.inf, finish_by=math.inf)
-        self._terms = vars(replace(job, plan=timeless))
-        self._piece = Piece.of(SearchPiece(**self._terms))
-        self.campaign = Campaign(
-            venue,
-            Checkpoints(home, self._piece.key, self._piece.targets),
-            deadline=(job.plan.finish_by + deadline) / 2,
-            is_last=lambda part: part.state.ended_by in EARLY_ENDINGS,
-            is_final=_is_final,
-            on_tick=self._tick,
+def _pieces(job: PortableJob[None], plan: Plan) -> Iterator[PortableJob[None]]:
+    for number in itertools.count():
+        calls = min(PIECE_CALLS, plan.calls - number * PIECE_CALLS)
+        if calls <= 0 or (number and time.monotonic() > plan.search_until - _WORTH_STARTING):
+            return
+        own = replace(plan, seed=seed_of_piece(plan.seed, number), calls=calls)
+        yield job.varied(f"{number} {calls}", plan=own, tiny_markets=number == 0)
+
+
+def _ending(piece: Snapshot[None]) -> Ending | None:
+    return next((fact.ended_by for fact in piece.evidence if isinstance(fact, Searched)), None)
+
+
+def _is_final(piece: Snapshot[None]) -> bool:
+    shrunk = all(fact.shrunk for fact in piece.evidence if isinstance(fact, Violation))
+    return shrunk and _ending(piece) in ("calls", "found")
+
+
+def _as_a_whole(fact: Evidence, plan: Plan, stopped: bool) -> Evidence:
+    """Pieces that each made all their calls may still be fewer than were asked for."""
+    if not isinstance(fact, Searched):
+        return fact
+    cut_short = fact.ended_by == "calls" and fact.spent < plan.calls
+    ended_by = None if stopped else "time" if cut_short else fact.ended_by
+    return replace(fact, ended_by=ended_by, seed=plan.seed)
+
+
+def merged(pieces: Sequence[Sequence[Evidence]]) -> list[Evidence]:
+    """The earliest piece's counterexample stands. A doubt in any of them stays a doubt."""
+    first: dict[tuple[str, object], Evidence] = {}
+    sums: dict[str, Searched] = {}
+    for evidence in pieces:
+        earlier_calls = max((searched.calls for searched in sums.values()), default=0)
+        for fact in evidence:
+            name = fact.claim.property
+            if isinstance(fact, Searched):
+                sums[name] = _sum(sums[name], fact) if name in sums else fact
+                continue
+            if isinstance(fact, Violation):
+                fact = replace(fact, calls=earlier_calls + fact.calls)
+            first.setdefault((name, fact.kind if isinstance(fact, Doubt) else type(fact)), fact)
+    return [*sums.values(), *first.values()]
+
+
+def _sum(one: Searched, other: Searched) -> Searched:
+    counts = {
+        field.name: (max if field.name in _GREATEST else add)(
+            getattr(one.coverage, field.name), getattr(other.coverage, field.name)
         )
-
-    def run(self, solving: Sequence[Supervision]) -> tuple[Report, SearchState | None]:
-        campaign, report, state = self.campaign, Report(), None
-        with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-            letter = Path(folder, "state")
-            judge = Attempt(Piece.of(VerdictJob(**self._terms, letter=str(letter))))
-            self._beside = [judge, *solving]
-            for supervision in self._beside:
-                stack.callback(supervision.stop)
-                supervision.start()
-            campaign.run(self._pieces())
-            if parts := [part for part in campaign.parts.values() if _has_begun(part)]:
-                state = self._merged(parts)
-                incidents = [part.incident for part in parts if part.incident]
-                incident = min(incidents, key=lambda i: i.kind == "timeout", default=None)
-                letter.with_suffix(".draft").write_bytes(pickle.dumps((state, incident)))
-                letter.with_suffix(".draft").replace(letter)
-                self._wait_for([judge])
-                report = judge.part.report if judge.finished else _gravest(parts, state)
-                if not campaign.interrupted and any(r.verdict == "passed" for r in report.results):
-                    self._wait_for(solving)
-        return replace(report, errors=campaign.errors, interrupted=campaign.interrupted), state
-
-    def _pieces(self) -> Iterator[Piece]:
-        plan = self._job.plan
-        for number in itertools.count():
-            calls = min(PIECE_CALLS, plan.calls - number * PIECE_CALLS)
-            if calls <= 0 or (number and time.monotonic() > plan.search_until - _WORTH_STARTING):
-                return
-            own = replace(plan, seed=seed_of_piece(plan.seed, number), calls=calls)
-            yield self._piece.varied(f"{number} {calls}", plan=own, first=number == 0)
-
-    def _merged(self, parts: Sequence[Part]) -> SearchState:
-        state, campaign = merged([part.state for part in parts]), self.campaign
-        if campaign.interrupted or campaign.errors:
-            state.ended_by = None
-        elif state.ended_by == "calls" and state.spent < self._job.plan.calls:
-            state.ended_by = "time"
-        return state
-
-    def _wait_for(self, supervisions: Sequence[Supervision]) -> None:
-        grace = _VERDICTS_AFTER_CTRL_C if self.campaign.interrupted else math.inf
-        until = min(self._deadline, time.monotonic() + grace)
-        try:
-            while any(s.connection for s in supervisions) and time.monotonic() < until:
-                time.sleep(0.005)
-                self._tick()
-        except KeyboardInterrupt:
-            self.campaign.interrupted = True
-
-    def _tick(self) -> None:
-        for supervision in self._beside:
-            if supervision.connection:
-                supervision.step()
-        if self._on_progress:
-            job, parts = self._job, self.campaign.parts.values()
-            results = [result for part in parts for result in part.report.results]
-            violated = tuple(dict.fromkeys(r.property for r in results if r.verdict == "violated"))
-            seconds, limit = time.monotonic() - self._began, job.plan.search_until - self._began
-            calls = sum(part.calls for part in parts)
-            self._on_progress(
-                Progress(job.spec.name, calls, job.plan.calls, seconds, limit, violated)
-            )
-
-
-def _has_begun(part: Part) -> bool:
-    return part.state is not None and bool(part.finished or part.calls or part.state.calls)
-
-
-def _is_final(part: Part) -> bool:
-    shrunk = all(finding.shrunk for finding in part.state.findings.values())
-    return shrunk and part.state.ended_by in ("calls", "found")
-
-
-def _gravest(parts: Sequence[Part], state: SearchState) -> Report:
-    """If time leaves no verdict on the whole, each property gets the gravest from any piece."""
-    order = ["violated", "unknown", "vacuous", "passed", "skipped"]
-
-    def gravest(results: Sequence[Result]) -> Result:
-        result = min(results, key=lambda r: order.index(r.verdict))
-        if state.ended_by is None and result.verdict == "passed":
-            return replace(result, verdict="unknown", reason="the search was stopped", notes=())
-        return result
-
-    return Report(tuple(map(gravest, zip(*(part.report.results for part in parts)))))
+        for field in fields(Coverage)
+    }
+    incidents = filter(None, (one.incident, other.incident))
+    least_complete_first = [None, *_EARLY_ENDINGS, "time", "calls"]
+    return replace(
+        one,
+        coverage=Coverage(**counts),
+        calls=one.calls + other.calls,
+        spent=one.spent + other.spent,
+        ended_by=min(one.ended_by, other.ended_by, key=least_complete_first.index),
+        excused=one.excused + other.excused,
+        slow_from=min(filter(None, (one.slow_from, other.slow_from)), default=None),
+        incident=min(incidents, key=lambda failure: failure.kind == "timeout", default=None),
+    )

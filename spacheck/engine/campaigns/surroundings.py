@@ -10,7 +10,7 @@ from stat import S_ISDIR
 from typing import TypeAlias
 
 from spacheck.engine.campaigns.inputs import own_source
-from spacheck.engine.campaigns.piece import interpreter_of, program_files
+from spacheck.engine.campaigns.portable import interpreter_of, program_files
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.importing import folders_for
 from spacheck.targets.program import PREFIX

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from spacheck.config.configuration import Entry
-from spacheck.config.legs import Leg
-from spacheck.config.selection import identity
 from spacheck.core.files import read_text
-from spacheck.core.saved import Saved, file_prefix, load_saved
+from spacheck.core.saved import Origin, Saved, file_prefix, load_saved
+from spacheck.engine.run import Run
+from spacheck.engine.scenarios import Scenario
+from spacheck.engine.specs import identity
 from spacheck.errors import SpacheckError
 from spacheck.targets.target import TargetSpec
 
@@ -36,9 +36,9 @@ class Regressions:
     damaged: tuple[Damaged, ...]
 
     @classmethod
-    def read(cls, folder: Path) -> "Regressions":
+    def read(cls, folder: Path | None) -> "Regressions":
         saved, damaged = [], []
-        for file in sorted(folder.glob("*.json")):
+        for file in sorted(folder.glob("*.json")) if folder else ():
             try:
                 saved.append(load_saved(file))
             except SpacheckError as error:
@@ -52,19 +52,22 @@ class Regressions:
     def errors_for(self, spec: TargetSpec) -> tuple[str, ...]:
         return tuple(file.error for file in self.damaged if file.may_be_for(spec.name))
 
-    def by_leg(self, legs: Sequence[Leg]) -> Iterable[tuple[Leg, tuple[Saved, ...]]]:
-        """A file goes to the leg on whose market it was found, or else to the first that suits."""
+    def by_scenario(
+        self, scenarios: Sequence[Scenario]
+    ) -> Iterable[tuple[Scenario, tuple[Saved, ...]]]:
+        """A file goes to the scenario with the market that it was found on, or else the first."""
+        origins = [scenario.origin for scenario in scenarios] if self.saved else []
         files: dict[int, list[Saved]] = {}
         for saved in self.saved:
-            suited = [i for i, leg in enumerate(legs) if _suits(saved, leg)]
-            same_market = [i for i in suited if legs[i].origin.on == saved.origin.on]
+            suited = [i for i, origin in enumerate(origins) if _pair(saved.origin) == _pair(origin)]
+            same_market = [i for i in suited if origins[i].on == saved.origin.on]
             for i in (same_market or suited)[:1]:
                 files.setdefault(i, []).append(saved)
-        return [(legs[i], tuple(files[i])) for i in sorted(files)]
+        return [(scenarios[i], tuple(files[i])) for i in sorted(files)]
 
-    def strays(self, entries: Sequence[Entry]) -> list[str]:
-        """Files that no entry runs, as after a target is renamed."""
-        targets = {identity(entry.spec.name, entry.spec.directory) for entry in entries}
+    def strays(self, runs: Sequence[Run]) -> list[str]:
+        """Files that no target of these runs, as after a target is renamed."""
+        targets = {identity(run.spec.name, run.spec.directory) for run in runs}
         return [
             f"{saved.file} was not run: it is for {saved.origin.target}, which is not configured"
             for saved in self.saved
@@ -72,18 +75,12 @@ class Regressions:
         ] + [
             file.error
             for file in self.damaged
-            if not any(file.may_be_for(entry.spec.name) for entry in entries)
+            if not any(file.may_be_for(run.spec.name) for run in runs)
         ]
 
 
-def _suits(saved: Saved, leg: Leg) -> bool:
-    def pair(target: str, reference: str | None, directory: str) -> list[tuple[str, ...]]:
-        return [identity(name, directory) for name in (target, reference) if name]
-
-    old, new = saved.origin, leg.origin
-    return pair(old.target, old.reference, old.directory) == pair(
-        new.target, new.reference, new.directory
-    )
+def _pair(origin: Origin) -> list[tuple[str, ...]]:
+    return [identity(name, origin.directory) for name in (origin.target, origin.reference) if name]
 
 
 def _text_of(file: Path) -> str:

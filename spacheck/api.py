@@ -1,0 +1,218 @@
+"""The library: each command as a function. Each builds a `Run`, as the command line does."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from spacheck.core.fields import Field
+from spacheck.core.files import read_json
+from spacheck.core.market import Market, PlainMarket, SpectrumMarket
+from spacheck.core.outcome import Outcome, read_stored_outcome
+from spacheck.core.reading import load_market, market_from_json
+from spacheck.core.result import Report
+from spacheck.core.saved import load_saved
+from spacheck.engine.budget import Budget, seed_of_a_call
+from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.clearing import Cleared, Engine, clear
+from spacheck.engine.record import OnProgress
+from spacheck.engine.road import execute, raising
+from spacheck.engine.run import (
+    AUDIT_BIDDERS,
+    AUDIT_CHANNELS,
+    ProofBound,
+    Reference,
+    Run,
+    read_comparison,
+)
+from spacheck.engine.specs import PathLike, TargetLike, spec_of
+from spacheck.errors import SpacheckError
+from spacheck.proof.goal import Subject
+from spacheck.targets.target import TargetSpec
+
+MarketLike: TypeAlias = Market | Mapping[str, Any] | PathLike
+
+
+def as_market(market: MarketLike) -> Market:
+    if isinstance(market, SpectrumMarket | PlainMarket):
+        return market
+    return (
+        market_from_json(dict(market)) if isinstance(market, Mapping) else load_market(Path(market))
+    )
+
+
+def _path(place: PathLike | None) -> Path | None:
+    return None if place is None else Path(place)
+
+
+def _bidders(bound: int | Literal["any"]) -> int | None:
+    return None if bound == "any" else bound
+
+
+def check(
+    target: TargetLike,
+    *,
+    on: MarketLike | None = None,
+    seed: int = 0,
+    calls: int | None = None,
+    time: float | None = None,
+    fail_fast: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    solver: bool = True,
+    save_to: PathLike | None = None,
+    on_progress: OnProgress | None = None,
+    **declarations: Any,
+) -> Report:
+    """Look for a counterexample to each claim. Any declaration, such as `claims`, may be given."""
+    request = Run(
+        spec=spec_of(target, declarations),
+        budget=Budget(seed, calls, time, fail_fast),
+        workers=Workers(workers, scheduler),
+        solver=solver,
+        save_to=_path(save_to),
+    ).on(None if on is None else as_market(on))
+    return raising(execute(request, on_progress=on_progress))
+
+
+def diff(
+    target: TargetLike,
+    reference: TargetLike,
+    *,
+    compare: Literal["channels", "quantities"] = "channels",
+    ties: Literal["exact", "any"] = "exact",
+    on: MarketLike | None = None,
+    seed: int = 0,
+    calls: int | None = None,
+    time: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    save_to: PathLike | None = None,
+    **declarations: Any,
+) -> Report:
+    """Look for a market on which two implementations differ."""
+    comparison = read_comparison(Field({"compare": compare, "ties": ties}, "diff"))
+    request = Run(
+        task="diff",
+        spec=spec_of(target, declarations),
+        references=(Reference(spec_of(reference, declarations), comparison),),
+        budget=Budget(seed, calls, time),
+        workers=Workers(workers, scheduler),
+        save_to=_path(save_to),
+    ).on(None if on is None else as_market(on))
+    return raising(execute(request))
+
+
+def prove(
+    target: TargetLike,
+    *,
+    bidders: int | Literal["any"],
+    channels: int = 2,
+    subject: Subject | None = None,
+    topologies: int | None = None,
+    seed: int = 0,
+    time: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    smtlib: PathLike | None = None,
+    save_to: PathLike | None = None,
+    **declarations: Any,
+) -> Report:
+    """Prove each claim for every market up to that size, or find a counterexample."""
+    if subject is not None:
+        Field(subject, "prove", "subject").choice(["code", "model"])
+    request = Run(
+        task="prove",
+        spec=spec_of(target, declarations),
+        proof=ProofBound(_bidders(bidders), channels, None, subject, topologies, _path(smtlib)),
+        budget=Budget(seed, time=time),
+        workers=Workers(workers, scheduler),
+        save_to=_path(save_to),
+    )
+    return raising(execute(request))
+
+
+def audit(
+    target: TargetLike,
+    *,
+    seed: int = 0,
+    calls: int | None = None,
+    time: float | None = None,
+    solver: bool = True,
+    prove_bidders: int | Literal["any"] = AUDIT_BIDDERS,
+    prove_channels: int = AUDIT_CHANNELS,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    save_to: PathLike | None = None,
+    **declarations: Any,
+) -> Report:
+    """Judge every property that applies. Only those claimed count towards `ok`.
+
+    `prove_bidders` bounds the proofs. `bidders`, as everywhere, declares what the target takes.
+    """
+    request = Run(
+        task="audit",
+        spec=spec_of(target, declarations),
+        proof=ProofBound(_bidders(prove_bidders), prove_channels),
+        budget=Budget(seed, calls, time),
+        workers=Workers(workers, scheduler),
+        solver=solver,
+        save_to=_path(save_to),
+    )
+    return raising(execute(request))
+
+
+def replay(*files: PathLike, target: TargetLike | None = None, **declarations: Any) -> Report:
+    """Run saved counterexamples against today's code, or against another `target`."""
+    if not files:
+        raise SpacheckError("replay needs at least one file")
+    return raising(
+        execute(*(Run.replaying(load_saved(Path(file)), target, declarations) for file in files))
+    )
+
+
+def run(
+    target: TargetLike,
+    market: MarketLike,
+    *,
+    engine: Engine | None = None,
+    seed: int = 0,
+    **declarations: Any,
+) -> Outcome:
+    """Clear one market."""
+    cleared = clear(spec_of(target, declarations), as_market(market), "the market", engine, seed)
+    if isinstance(cleared, Cleared):
+        return cleared.outcome
+    failure = raising(cleared)["valid"].counterexample
+    assert failure is not None
+    raise SpacheckError(failure.explanation)
+
+
+def verify(
+    market: MarketLike,
+    outcome: Outcome | Mapping[str, Any] | PathLike,
+    *,
+    as_target: TargetLike | None = None,
+    compare: Literal["channels", "quantities"] = "channels",
+    ties: Literal["exact", "any"] = "exact",
+    seed: int = 0,
+    **declarations: Any,
+) -> Report:
+    """Judge a recorded outcome: feasible, no price above a bid, and equal to `as_target`'s."""
+    market = as_market(market)
+    if isinstance(outcome, Outcome | Mapping):
+        field = Field(
+            outcome.to_json() if isinstance(outcome, Outcome) else dict(outcome), "outcome"
+        )
+    else:
+        field = Field(read_json(Path(outcome)), str(outcome))
+    recorded = read_stored_outcome(field, market)
+    comparison = read_comparison(Field({"compare": compare, "ties": ties}, "verify"))
+    expected = () if as_target is None else (spec_of(as_target, declarations),)
+    request = Run(
+        task="verify",
+        spec=TargetSpec(field.source, declarations),
+        recorded=(market, recorded),
+        references=tuple(Reference(spec, comparison) for spec in expected),
+        budget=Budget(seed_of_a_call(seed)),
+    )
+    return raising(execute(request))

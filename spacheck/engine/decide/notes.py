@@ -1,0 +1,60 @@
+"""What a result says beside its verdict: what was covered, and what was left out."""
+
+from spacheck.core.evidence import Searched, Violation
+from spacheck.core.numbers import counted
+from spacheck.core.scope import SearchScope
+
+
+def search_scope(searched: Searched, violation: Violation | None) -> SearchScope:
+    coverage = searched.coverage
+    scope = SearchScope(
+        markets=coverage.markets,
+        bidders=coverage.most_bidders,
+        channels=coverage.most_channels or None,
+        range=searched.range,
+        seed=searched.seed,
+        exhaustive_tiny_markets=coverage.tiny_markets,
+        contested_markets=coverage.contested,
+        lies=coverage.deviations.get(searched.claim.property, coverage.pairs),
+        optimum=violation.optimum if violation else {},
+        situations=dict(sorted(coverage.situations.items(), key=lambda row: (-row[1], row[0]))),
+    )
+    if not scope["optimum"]:
+        del scope["optimum"]
+    if searched.market_bidders is not None:
+        scope["market_bidders"] = searched.market_bidders
+    return scope
+
+
+def notes_on_violation(violation: Violation) -> tuple[str, ...]:
+    notes = ["The solver found this one."] if violation.by_solver else []
+    if not violation.shrunk:
+        notes.append("Shrinking was cut short.")
+    if survey := violation.optimum:
+        notes.append(
+            f"Against the exact optimum on {survey['markets']} small, hard markets: welfare is "
+            f"{survey['mean_welfare']:.1%} on average and {survey['least_welfare']:.1%} at worst; "
+            f"winners are {survey['mean_winners']:.1%} and {survey['least_winners']:.1%}."
+        )
+    return tuple(notes)
+
+
+def notes_on_pass(searched: Searched, invalid: bool) -> tuple[str, ...]:
+    claim, coverage, notes = searched.claim, searched.coverage, list(searched.limits)
+    if coverage.priced < coverage.answered and (claim.about_money or claim.property == "agrees"):
+        unpriced = counted(coverage.answered - coverage.priced, "answer")
+        notes.append(f"Payments were None, and so not judged, in {unpriced}.")
+    if searched.ended_by == "time":
+        notes.append("Time ended the search, so another machine may cover more or less.")
+    if searched.slow_from is not None:
+        notes.append(f"Calls grew slow, so some markets stopped at {searched.slow_from:,} bidders.")
+    if invalid:
+        notes.append("The other claims were judged only on markets that the target answers.")
+    elif searched.incident:
+        notes.append(f"One call {searched.incident.message}, but did not when it was tried again.")
+    if claim.compares_runs and claim.about_money and coverage.forgiven:
+        notes.append(f"Gains of up to {coverage.forgiven:.2g} were put down to rounding.")
+    if searched.excused and claim.needs_repeatable_answers:
+        suspects = counted(searched.excused, "suspected fault")
+        notes.append(f"Dismissed {suspects} that only a tie or float rounding had caused.")
+    return (*notes, *searched.caveats)

@@ -1,0 +1,151 @@
+"""Asks the solver for a proof, and holds its answer against a short search of the real target."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from spacheck.core.evidence import Evidence, Proof, Violation
+from spacheck.engine.budget import Budget, share_of
+from spacheck.engine.campaigns.campaign import Campaign
+from spacheck.engine.campaigns.checkpoints import Checkpoints
+from spacheck.engine.campaigns.pools import Workers, cores
+from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.job import Snapshot
+from spacheck.engine.phases.replay import confirmed_afresh
+from spacheck.engine.prove_job import ProveJob
+from spacheck.engine.record import OnProgress, Progress, Record
+from spacheck.engine.run import Run
+from spacheck.engine.scenario_job import NOT_LOADED, not_judged
+from spacheck.engine.scenarios import Scenario, claiming
+from spacheck.engine.search_job import Leads, SearchJob
+from spacheck.engine.supervisor import run_job
+from spacheck.errors import SpacheckError
+from spacheck.proof.goal import Goal
+from spacheck.properties.agrees import Agrees
+
+# A search within the same bounds. It guards the prover, and gives a counterexample for code that
+# the solver cannot follow.
+_CALLS_TO_CROSS_CHECK = 2000
+_SECONDS_TO_CROSS_CHECK = 10.0
+_SECONDS_IN_AN_AUDIT = 35.0
+
+
+def proof(run: Run, record: Record) -> Iterator[Evidence]:
+    if run.proof is None or record.is_over:
+        return
+    if not run.solver:
+        if run.task == "check":
+            record.remarks.append("The configured proof was not tried, because of --no-solver.")
+        return
+    if run.task == "prove":
+        scenario = Scenario(run.spec)
+        snapshot = _proved(run, scenario, run.budget.time, record.on_progress)
+        yield from record.take(snapshot, scenario, scenario.source("proof"))
+        return
+    # After a search, only what passed it is worth proving.
+    wanted = [
+        result.property
+        for result in record.results
+        if result.verdict == "passed"
+        and result.property not in (*run.expected_failures, Agrees.name)
+        and result.property in (run.proof.claims or [result.property])
+    ]
+    if not wanted:
+        return
+    scenario = Scenario(claiming(run.spec, *wanted))
+    seconds = share_of(record.deadline, 1) or (
+        _SECONDS_IN_AN_AUDIT if run.task == "audit" else None
+    )
+    snapshot = _proved(run, scenario, seconds, record.on_progress)
+    # `valid` is always tried, but unless it was asked for, only its violation has a say.
+    kept = {*wanted, *(f.claim.property for f in snapshot.evidence if isinstance(f, Violation))}
+    facts = [fact for fact in snapshot.evidence if fact.claim.property in kept]
+    silent = [name for name in wanted if all(fact.claim.property != name for fact in facts)]
+    facts += [not_judged(name, "the proof did not start") for name in silent]
+    snapshot = replace(snapshot, evidence=tuple(facts))
+    yield from record.take(snapshot, scenario, scenario.source("proof"))
+
+
+def _proved(run: Run, scenario: Scenario, seconds: float | None, tell: OnProgress) -> Snapshot[Any]:
+    bound, began = run.proof, time.monotonic()
+    assert bound is not None
+    plan, deadline = Budget(run.budget.seed, _CALLS_TO_CROSS_CHECK, seconds).start()
+    cap = deadline - began
+    until = deadline - min(15.0, 0.25 * cap)  # The rest is for the cross-check.
+    goal = Goal(
+        properties=(),
+        bidders=bound.bidders,
+        channels=bound.channels,
+        topologies=bound.topologies,
+        subject=bound.subject,
+        widen=run.task == "audit",
+        seed=plan.seed,
+        workers=run.workers.count or cores(),
+        deadline=until - min(1.0, 0.05 * cap),  # So that the prover can say how far it came.
+        export=bound.smtlib and _prepared(bound.smtlib),
+    )
+    job = ProveJob(scenario, goal)
+
+    def on_tick(*_: object) -> None:
+        tell(Progress(scenario.spec.name, 0, math.inf, time.monotonic() - began, cap, ()))
+
+    if run.workers.scheduler is None:
+        proofs = run_job(job, until, on_tick)
+    else:
+        proofs = _on_cluster(job, run.workers, until, on_tick)
+    if proofs.interrupted or not proofs.evidence:
+        ended = proofs.interrupted or proofs.errors
+        return proofs if ended else Snapshot((not_judged("valid", NOT_LOADED),))
+    search_until = min(plan.finish_by, time.monotonic() + _SECONDS_TO_CROSS_CHECK)
+    plan = replace(plan, search_until=search_until, bounds=(bound.bidders, bound.channels))
+    checked = run_job(SearchJob(scenario, plan, proofs.product or ()), deadline)
+    checked = confirmed_afresh(checked, scenario, deadline)
+    # A prover that was lost costs what it had yet to prove, and nothing else.
+    facts = (
+        replace(fact, reason=proofs.errors[0])
+        if isinstance(fact, Proof) and proofs.errors and not fact.vacuous
+        else fact
+        for fact in proofs.evidence
+    )
+    return replace(checked, evidence=(*facts, *checked.evidence))
+
+
+def _prepared(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SpacheckError(f"{folder}: cannot write there: {error.strerror}") from None
+    return folder.resolve()
+
+
+def _on_cluster(
+    job: ProveJob, workers: Workers, deadline: float, on_tick: Callable[[], None]
+) -> Snapshot[Leads]:
+    """With one piece for each claim. It gives the snapshot that the job would, were it whole."""
+    if job.goal.export:
+        raise SpacheckError("--smtlib writes on this machine, so it cannot go with --scheduler")
+    outline = run_job(replace(job, only=()), deadline)
+    if outline.errors or outline.interrupted or not outline.evidence:
+        return replace(outline, evidence=())
+    facts = {fact.claim.property: fact for fact in outline.evidence}
+    claims = [name for name, fact in facts.items() if isinstance(fact, Proof)]
+    portable, goal = PortableJob.of(job), replace(job.goal, workers=1)
+    campaign: Campaign[Leads] = Campaign(workers, Checkpoints(None, "", ()), deadline)
+    # As with --claims, no claim is proved without `valid` beside it.
+    campaign.run(
+        (portable.varied(name, goal=goal, only=("valid", name)) for name in claims), on_tick
+    )
+    if campaign.error or any(
+        each.errors and not each.evidence for each in campaign.pieces.values()
+    ):
+        return Snapshot(errors=campaign.errors)
+    leads: Leads = ()
+    for number, piece in campaign.pieces.items():
+        name = claims[number]
+        facts |= {f.claim.property: f for f in piece.evidence if f.claim.property == name}
+        leads += tuple(lead for lead in piece.product or () if lead[0] == name)
+    evidence = tuple(facts.values())
+    return Snapshot(evidence, leads, errors=campaign.errors, interrupted=campaign.interrupted)

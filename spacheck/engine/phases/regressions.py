@@ -1,0 +1,96 @@
+"""Runs saved counterexamples under today's claims and declarations, not those of their day."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from spacheck.core.evidence import Doubt, Evidence, Tried, Violation
+from spacheck.engine.decide import decide
+from spacheck.engine.job import Host, Snapshot
+from spacheck.engine.phases.replay import Replayed, replay_case
+from spacheck.engine.record import Record
+from spacheck.engine.run import Run
+from spacheck.engine.scenario_job import ScenarioJob, not_judged
+from spacheck.engine.supervisor import run_job
+from spacheck.errors import SpacheckError
+from spacheck.properties.registry import PROPERTIES
+from spacheck.search.curve import with_curve
+from spacheck.search.offers import Offers
+from spacheck.search.runner import Runner
+from spacheck.targets.fitting import fitted, undeclared_value
+
+
+class Rerun(NamedTuple):
+    evidence: tuple[Evidence, ...] = ()  # Only for a violation: one case that passes shows little.
+    stale: str | None = None  # Why the case says nothing of today's target.
+    damage: str | None = None
+
+
+def regressions(run: Run, record: Record) -> Iterator[Evidence]:
+    whole = [scenario for scenario in record.scenarios if not scenario.beyond]
+    for scenario, files in record.regressions.by_scenario(whole):
+        if record.is_over:
+            return
+        market = scenario.origin.on
+        found_on = frozenset(saved.file for saved in files if market and saved.origin.on == market)
+        job = RegressionJob(scenario, tuple(map(Replayed.of, files)), found_on)
+        snapshot = run_job(job, record.deadline)
+        if snapshot.product is None:
+            snapshot = replace(snapshot, evidence=(_not_run("valid", files[0].file),))
+        not_run = record.take(snapshot, scenario, scenario.source("regressions"))
+        yield from () if snapshot.errors else not_run
+        for saved, rerun in zip(files, snapshot.product or ()):
+            source = scenario.source("regressions", saved)
+            yield from (replace(fact, source=source) for fact in rerun.evidence)
+            if rerun.stale:
+                record.remarks.append(f"{saved.file} does not apply any more: {rerun.stale}.")
+            if rerun.damage:
+                record.errors.append(f"{rerun.damage}\n{saved.file} was not run.")
+
+
+def _not_run(name: str, file: str) -> Doubt:
+    return not_judged(name, f"the check stopped before {file} had been run")
+
+
+@dataclass(frozen=True)
+class RegressionJob(ScenarioJob[tuple[Rerun, ...]]):
+    """At any moment, its evidence is a doubt for each case that it has yet to run."""
+
+    cases: tuple[Replayed, ...]
+    # Files that were found in the scenario's market, whose context stands whatever is declared.
+    found_on: frozenset[str]
+
+    def run(self, host: Host) -> Snapshot[tuple[Rerun, ...]]:
+        runner = self.load(host, isolated=True)
+        claimed = [judged.name for judged in self.properties(runner.declarations)]
+        reruns: tuple[Rerun, ...] = ()
+        for position, replayed in enumerate(self.cases):
+            left = (case for case in self.cases[position:] if case.property in claimed)
+            host.send(Snapshot(tuple(_not_run(case.property, case.file) for case in left), reruns))
+            reruns += (self._rerun(runner, replayed, claimed),)
+        return Snapshot((), reruns)
+
+    def _rerun(self, runner: Runner, replayed: Replayed, claimed: list[str]) -> Rerun:
+        name, declarations = replayed.property, runner.declarations
+        if name not in claimed:
+            known = name in PROPERTIES or name in declarations.properties
+            return Rerun(stale=None if known else f"{name!r} is not a property of this target")
+        try:
+            market = fitted(replayed.case.market, runner.target, "its market")
+        except SpacheckError as error:
+            return Rerun(stale=str(error))
+        if replayed.file not in self.found_on and (stale := undeclared_value(market, declarations)):
+            return Rerun(stale=stale)
+        try:
+            facts = replay_case(runner, self.scenario, replayed)
+        except SpacheckError as error:
+            return Rerun(damage=str(error))
+        for fact in facts:
+            if isinstance(fact, Violation):
+                # A file keeps no bid curve, since that belongs to the code of the day.
+                offers = Offers(declarations, list(runner.target.constants))
+                drawn = replace(fact, example=with_curve(runner, offers, fact.example))
+                tried = (f for f in facts if isinstance(f, Tried) and f.claim == fact.claim)
+                return Rerun((*tried, drawn))
+        (result,) = decide(Run(spec=self.scenario.spec), facts)
+        return Rerun(stale=None if result.verdict == "passed" else result.reason)

@@ -1,0 +1,158 @@
+"""Runs given cases again: for `replay`, and to confirm a finding in a new process."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from spacheck.core.arguments import admits
+from spacheck.core.case import Case
+from spacheck.core.conversions import as_sent
+from spacheck.core.evidence import (
+    Claim,
+    Doubt,
+    DoubtKind,
+    Evidence,
+    Inapplicable,
+    Source,
+    Tried,
+    Violation,
+)
+from spacheck.core.market import Market
+from spacheck.core.outcome import Outcome
+from spacheck.core.saved import Saved
+from spacheck.core.scope import CaseScope
+from spacheck.engine.decide import decide
+from spacheck.engine.job import Host, Product, Snapshot
+from spacheck.engine.record import Record
+from spacheck.engine.run import Run
+from spacheck.engine.scenario_job import ScenarioJob, claim_of
+from spacheck.engine.scenarios import Scenario, scenarios_of
+from spacheck.engine.supervisor import run_job
+from spacheck.errors import SpacheckError
+from spacheck.properties.agrees import Agrees
+from spacheck.properties.base import Property
+from spacheck.properties.registry import property_named
+from spacheck.properties.valid import Valid
+from spacheck.search.judge import Judge
+from spacheck.search.runner import NotForThisTarget, Runner
+from spacheck.targets.fitting import fitted
+
+
+class Replayed(NamedTuple):
+    property: str
+    case: Case
+    exact: bool = False
+    file: str = "the counterexample"
+
+    @classmethod
+    def of(cls, saved: Saved) -> "Replayed":
+        return cls(saved.property, saved.case, saved.arithmetic == "exact", saved.file)
+
+
+def replay(run: Run, record: Record) -> Iterator[Evidence]:
+    assert run.saved is not None
+    scenario = scenarios_of(run)[-1]
+    snapshot = run_job(ReplayJob(scenario, (Replayed.of(run.saved),)))
+    facts = tuple(fact for each in snapshot.product or () for fact in each)
+    for fact in record.take(replace(snapshot, evidence=facts), scenario, Source("case")):
+        if isinstance(fact, Violation):
+            fact = replace(fact, example=replace(fact.example, file=run.saved.file))
+        yield fact
+
+
+def confirmed_afresh(
+    snapshot: Snapshot[Product], scenario: Scenario, deadline: float
+) -> Snapshot[Product]:
+    """A counterexample must not owe anything to the calls that came before it."""
+    claims = {fact.claim.property: fact.claim for fact in snapshot.evidence}
+    cases = tuple(
+        Replayed(result.property, example.case, example.arithmetic == "exact")
+        for result in decide(Run(spec=scenario.spec), snapshot.evidence)
+        # The others have been seen over many runs, or in a new process, already.
+        if (example := result.counterexample) and not (example.evidence or example.is_costly)
+    )
+    if not cases or snapshot.interrupted or time.monotonic() >= deadline:
+        return snapshot
+    again = run_job(ReplayJob(scenario, cases), deadline)
+    doubts = []
+    for replayed, facts in zip(cases, again.product or ()):
+        claim = claims[replayed.property]
+        own = [fact for fact in facts if fact.claim.property == replayed.property]
+        if not any(isinstance(fact, Violation | Inapplicable) for fact in own):
+            (result,) = decide(Run(spec=scenario.spec), own)
+            reason = result.reason if result.verdict == "unknown" else None
+            doubts.append(Doubt(claim, DoubtKind.NOT_AFRESH, reason))
+    return replace(snapshot, evidence=(*snapshot.evidence, *doubts), interrupted=again.interrupted)
+
+
+@dataclass(frozen=True)
+class ReplayJob(ScenarioJob[tuple[tuple[Evidence, ...], ...]]):
+    """Its product is the evidence from each case."""
+
+    cases: tuple[Replayed, ...]
+
+    def run(self, host: Host) -> Snapshot[tuple[tuple[Evidence, ...], ...]]:
+        on_its_market = replace(self.scenario, on=self.cases[0].case.market)
+        runner = replace(self, scenario=on_its_market).load(host, isolated=True)
+        return Snapshot((), tuple(replay_case(runner, self.scenario, case) for case in self.cases))
+
+
+def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> tuple[Evidence, ...]:
+    for target in runner.targets:
+        target.close()  # Each case gets a process that no other has touched.
+    declarations, first_call = runner.declarations, runner.calls
+    judged: Property = Agrees(declarations, scenario.comparison)
+    if not scenario.reference:
+        judged = property_named(replayed.property, declarations)
+    runner.exact = replayed.exact and all(t.declarations.exact for t in runner.targets)
+    case = _as_it_will_run(runner, judged, replayed)
+    claim = replace(claim_of(judged, runner.target.location), claimed=True, named=True)
+    try:
+        facts = _facts(runner, judged, claim, case)
+    except NotForThisTarget:
+        reason = "the market is in measured form; declare measured=true"
+        facts = [Doubt(claim, DoubtKind.NOT_JUDGED, reason)]
+    scope = CaseScope(markets=1, bidders=case.market.size, replayed=replayed.file)
+    claims = dict.fromkeys([claim, *(fact.claim for fact in facts)])
+    return (*(Tried(each, scope, runner.calls - first_call) for each in claims), *facts)
+
+
+def _facts(runner: Runner, judged: Property, claim: Claim, case: Case) -> list[Evidence]:
+    declarations, judge = runner.declarations, Judge(runner)
+    markets = [market for market in (case.market, case.deviation) if market is not None]
+    if reason := judged.skip_reason():
+        return [Inapplicable(claim, reason)]
+    if not all(admits(declarations, market) for market in markets):
+        return [Inapplicable(claim, "the target no longer accepts this market")]
+    example = judge.insist(judged, case)
+    settled = declarations.random or (example and example.is_costly)
+    if judged.needs_repeatable_answers and not settled and not judge.repeats(case):
+        return [Doubt(claim, DoubtKind.UNREPEATABLE)]
+    if example:
+        return [Violation(claim, example)]
+    if judge.varies_without_ties:
+        return [Doubt(claim, DoubtKind.MORE_THAN_TIES)]
+    # A crash breaks no other property, and must not pass for a mended fault.
+    for market in markets:
+        if failed := judge.check(Valid(declarations), Case(market, seed=case.seed)):
+            doubt = Doubt(claim, DoubtKind.NOT_JUDGED, "the target now fails on this market")
+            return [doubt, Violation(replace(claim, property=Valid.name), failed)]
+    outcome = runner.run(case.market, case.seed)
+    if judged.about_money and isinstance(outcome, Outcome) and outcome.payments is None:
+        return [Inapplicable(claim, "the target gives no payments")]
+    return []
+
+
+def _as_it_will_run(runner: Runner, judged: Property, replayed: Replayed) -> Case:
+    case = replayed.case
+    if objection := judged.objection(case):
+        raise SpacheckError(f"{replayed.file}: deviation: {objection}")
+
+    def prepared(market: Market) -> Market:
+        market = fitted(market, runner.target, replayed.file)
+        integer = runner.declarations.money == "integer"
+        return market if runner.exact else as_sent(market, integer=integer)
+
+    deviation = None if case.deviation is None else prepared(case.deviation)
+    return case._replace(market=prepared(case.market), deviation=deviation)

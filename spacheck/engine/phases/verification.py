@@ -1,0 +1,125 @@
+"""Judges a recorded outcome: by itself, and against a reference if there is one."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from spacheck.core.case import Case, Failure, Trial
+from spacheck.core.conversions import with_one_bid_each
+from spacheck.core.declarations import Declarations
+from spacheck.core.evidence import (
+    Doubt,
+    DoubtKind,
+    Evidence,
+    Inapplicable,
+    Source,
+    Tried,
+    Violation,
+)
+from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.outcome import Outcome
+from spacheck.core.parsing import check_declarations, merge
+from spacheck.engine.clearing import answer_of, facts_of_trial, loaded_for_market
+from spacheck.engine.job import Host, Snapshot
+from spacheck.engine.record import Record
+from spacheck.engine.run import Run
+from spacheck.engine.scenario_job import ScenarioJob
+from spacheck.engine.scenarios import Scenario, scenarios_of
+from spacheck.engine.supervisor import run_job
+from spacheck.errors import SpacheckError
+from spacheck.properties.agrees import Agrees
+from spacheck.properties.registry import property_named
+from spacheck.search.differences import MAX_REORDERED, may_have_ties, some_order_matches
+from spacheck.search.runner import Runner
+from spacheck.targets.fitting import declared_by
+from spacheck.targets.importing import with_rules_loaded
+from spacheck.targets.target import Target, with_whole_amounts
+
+
+def verification(run: Run, record: Record) -> Iterator[Evidence]:
+    assert run.recorded is not None
+    market, outcome = run.recorded
+    scenario = scenarios_of(run)[-1]
+    if scenario.reference:
+        assert scenario.comparison is not None
+        cleared_by = Scenario(scenario.reference, market, comparison=scenario.comparison)
+        snapshot = run_job(VerifyJob(cleared_by, outcome, run.budget.seed))
+    else:
+        snapshot = Snapshot(_without_reference(market, outcome, run.spec.settings))
+    yield from record.take(snapshot, scenario, Source("case"))
+
+
+def _without_reference(
+    market: Market, outcome: Outcome, settings: Mapping[str, Any]
+) -> tuple[Evidence, ...]:
+    """Needs no worker, as it runs no target."""
+    settings = with_rules_loaded(check_declarations(settings, "--set"), ".")
+    declared = declared_by(market)
+    declarations = Declarations(**merge(declared, check_declarations(settings, "--set")))
+    if declarations.kind != declared["kind"] and (
+        isinstance(market, SpectrumMarket) or declarations.kind != "double"
+    ):
+        raise SpacheckError(
+            f"the market is of kind {declared['kind']!r}, not {declarations.kind!r}"
+        )
+    trial = _recorded(market, outcome, declarations)
+    facts = _on_its_own(declarations, trial, declarations.claims or ())
+    skipped = {fact.claim for fact in facts if isinstance(fact, Inapplicable)}
+    if all(fact.claim in skipped for fact in facts):  # Then nothing was verified, which is no pass.
+        return tuple(replace(fact, claim=replace(fact.claim, named=True)) for fact in facts)
+    return facts
+
+
+def _recorded(market: Market, outcome: Outcome, declarations: Declarations, seed: int = 0) -> Trial:
+    outcome = with_whole_amounts(outcome) if declarations.money == "integer" else outcome
+    return Trial(Case(with_one_bid_each(market, outcome), seed=seed), outcome)
+
+
+def _on_its_own(
+    declarations: Declarations, trial: Trial, claims: Sequence[str]
+) -> tuple[Evidence, ...]:
+    return tuple(
+        fact
+        for name in dict.fromkeys(["feasible", "rational", *claims])
+        for fact in facts_of_trial(property_named(name, declarations), trial, named=name in claims)
+    )
+
+
+@dataclass(frozen=True)
+class VerifyJob(ScenarioJob[None]):
+    """The scenario's target is the reference, and its market the recorded one."""
+
+    outcome: Outcome
+    seed: int
+
+    def run(self, host: Host) -> Snapshot[None]:
+        target, market = loaded_for_market(host, self.scenario, "the market")
+        expected, arithmetic = answer_of(target, market, None, self.seed)
+        if isinstance(expected, Failure):
+            raise SpacheckError(f"{target.name} {expected.message}\n{expected.detail}".rstrip())
+        trial = _recorded(market, self.outcome, target.declarations, self.seed)
+        trial = trial._replace(reference_outcome=expected)
+        claims = check_declarations(self.scenario.spec.settings, "--set").get("claims") or ()
+        agrees = Agrees(target.declarations, self.scenario.comparison)
+        facts = facts_of_trial(agrees, trial, named=True)
+        if isinstance(facts[-1], Violation) and trial.case.market is market:
+            facts = self._excused(facts[0], target, agrees, trial, arithmetic == "exact") or facts
+        return Snapshot(_on_its_own(target.declarations, trial, claims) + facts)
+
+    def _excused(
+        self, tried: Evidence, target: Target, agrees: Agrees, trial: Trial, exact: bool
+    ) -> tuple[Evidence, ...]:
+        """What stands in for a violation, if floats or a tie may have made the difference."""
+        assert isinstance(tried, Tried)
+        market = trial.case.market
+        if exact and not agrees.difference(market, self.outcome, target(market, self.seed)):
+            note = "It differs from the exact outcome, but is what floats give."
+            return (replace(tried, notes=(note,)),)
+        if not (agrees.accepts_any_tie_break and may_have_ties(market)):
+            return ()
+        if market.size > MAX_REORDERED:
+            reason = "it differs, and the market is too large to try every way to break its ties"
+            return tried, Doubt(tried.claim, DoubtKind.NOT_JUDGED, reason)
+        if some_order_matches(Runner(target, target), agrees, trial):
+            return (replace(tried, notes=("It breaks a tie another way.",)),)
+        return ()

@@ -1,0 +1,58 @@
+"""What the phases' jobs share: loading a scenario, and stating its properties as claims."""
+
+from dataclasses import dataclass
+
+from spacheck.core.declarations import Declarations
+from spacheck.core.evidence import Claim, Doubt, DoubtKind
+from spacheck.core.result import Location
+from spacheck.engine.job import Host, Job, Product
+from spacheck.engine.scenarios import Scenario
+from spacheck.properties.agrees import Agrees
+from spacheck.properties.base import Property
+from spacheck.properties.registry import claimed_properties
+from spacheck.search.runner import Runner
+from spacheck.targets.fitting import declared_by
+from spacheck.targets.target import TargetSpec
+
+
+@dataclass(frozen=True)
+class ScenarioJob(Job[Product]):
+    scenario: Scenario
+
+    @property
+    def specs(self) -> tuple[TargetSpec, ...]:
+        return tuple(filter(None, (self.scenario.spec, self.scenario.reference)))
+
+    def load(self, host: Host, *, isolated: bool = False) -> Runner:
+        """What a user's own market holds, such as a reserve, need not be declared as well."""
+        spec, on, reference = self.scenario.spec, self.scenario.on, self.scenario.reference
+        return Runner(*host.load(spec, reference, on and declared_by(on), isolated=isolated))
+
+    def properties(self, declarations: Declarations) -> list[Property]:
+        if self.scenario.reference:
+            return [Agrees(declarations, self.scenario.comparison)]
+        return claimed_properties(declarations)
+
+
+NOT_LOADED = "the target had not loaded when the time was up"
+
+
+def claim_of(judged: Property, location: Location | None = None) -> Claim:
+    declared, compares = judged.declarations, judged.name == Agrees.name
+    return Claim(
+        judged.name,
+        claimed=compares or judged.name in declared.claimed,
+        named=compares or judged.name in (declared.claims or ()),
+        location=location,
+        kind=declared.kind,
+        about_money=judged.about_money,
+        compares_runs=judged.compares_runs,
+        needs_repeatable_answers=judged.needs_repeatable_answers,
+        in_expectation=judged.compares_runs and declared.random == "lottery",
+        counts_own_trials=judged.counts_own_trials,
+    )
+
+
+def not_judged(name: str, reason: str) -> Doubt:
+    """For when the target is not there to say more about its claim."""
+    return Doubt(Claim(name), DoubtKind.NOT_JUDGED, reason)
