@@ -1,1 +1,3 @@
 """SPA-S and SPA-M."""
+
+from spacheck.domains.spectrum.mechanisms.spa import *  # noqa: F403

@@ -1,1 +1,3 @@
 """Textbook auctions."""
+
+from spacheck.domains.scalar.mechanisms.textbook import *  # noqa: F403

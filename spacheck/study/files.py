@@ -1,1 +1,3 @@
 """A study as CSV and JSON."""
+
+from spacheck.paper.files import *  # noqa: F403

@@ -4,7 +4,7 @@ It is pure: it runs nothing and reads nothing, so each of its rules has a row in
 `rules` weighs what each source says by itself, and this module weighs the sources together.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from spacheck.core.evidence import Claim, Evidence, Source

@@ -1,1 +1,3 @@
 """Markets and outcomes as arrays."""
+
+from spacheck.domains.spectrum.mechanisms.fast.sites import *  # noqa: F403
