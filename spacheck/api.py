@@ -14,6 +14,7 @@ from spacheck.core.saved import load_saved
 from spacheck.engine.budget import Budget, seed_of_a_call
 from spacheck.engine.campaigns.pools import Workers
 from spacheck.engine.clearing import Cleared, Engine, clear
+from spacheck.engine.phases.replay import batched
 from spacheck.engine.record import OnProgress
 from spacheck.engine.road import execute, raising
 from spacheck.engine.run import (
@@ -165,9 +166,8 @@ def replay(*files: PathLike, target: TargetLike | None = None, **declarations: A
     """Run saved counterexamples against today's code, or against another `target`."""
     if not files:
         raise SpacheckError("replay needs at least one file")
-    return raising(
-        execute(*(Run.replaying(load_saved(Path(file)), target, declarations) for file in files))
-    )
+    runs = [Run.replaying(load_saved(Path(file)), target, declarations) for file in files]
+    return raising(execute(*batched(runs)))
 
 
 def run(

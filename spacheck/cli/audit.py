@@ -1,11 +1,13 @@
 """`spacheck audit`."""
 
 import argparse
+from functools import partial
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
 from spacheck.engine.run import AUDIT_BIDDERS, AUDIT_CHANNELS, ProofBound, Run
+from spacheck.errors import SpacheckError, suggestion
 from spacheck.reporting.audit import print_audit
 
 
@@ -29,6 +31,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="M",
         help="for proofs (default: %(default)s)",
     )
+    parser.add_argument(
+        "--show",
+        metavar="A,B",
+        action="append",
+        default=[],
+        help="print the counterexamples to these properties after the table; or 'all'",
+    )
     options.add_workers(parser)
     parser.add_argument("--no-solver", action="store_true", help="search only; do not use z3")
     add_json_option(parser)
@@ -40,4 +49,12 @@ def run(arguments: argparse.Namespace) -> int:
     bound = ProofBound(arguments.prove_bidders, arguments.prove_channels)
     specs = [options.spec_named(name, arguments) for name in dict.fromkeys(arguments.targets)]
     runs = (Run(task="audit", spec=spec, budget=budget, proof=bound) for spec in specs)
-    return options.finish(arguments, options.executed(arguments, *runs), print_audit)
+    report = options.executed(arguments, *runs)
+    names = [name.strip() for names in arguments.show for name in names.split(",")]
+    status = options.finish(arguments, report, partial(print_audit, shown=names))
+    # Only now are a target's own properties known.
+    known = ["all", *(result.property for result in report)]
+    for name in names if report.results else ():
+        if name not in known:
+            raise SpacheckError(f"--show: {name!r} is not a property.{suggestion(name, known)}")
+    return status

@@ -34,18 +34,16 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _next_steps(written: list[str], kept: list[str], source: str | None) -> list[str]:
-    steps = ["Run `spacheck check`."]
+    steps = []
     if ADAPTER in written:
-        steps.append(f"Call your auction from {ADAPTER}. Until then, a stand-in is checked.")
+        steps.append(f"Call your auction from {ADAPTER}. Until then, the gate fails.")
     elif ADAPTER in kept:
         steps.append(f"See that {ADAPTER} has the function that spacheck.toml names.")
+    steps.append("Run `spacheck check`.")
     if WORKFLOW not in written:
         return steps
     if source is None:
-        steps.append(
-            f"Say where CI gets spacheck: set SPACHECK_SOURCE in {WORKFLOW}, or as a repository "
-            "variable."
-        )
+        steps.append(f"Say where CI gets spacheck: fill in SPACHECK_SOURCE in {WORKFLOW}.")
     here = Path.cwd()
     root = next((f for f in (here, *here.parents) if (f / ".git").exists()), here)
     if root != here:

@@ -1,13 +1,17 @@
 """`spacheck COMMAND ...`. A command is a module with `configure(parser)` and `run(arguments)`."""
 
 import argparse
+import contextlib
 import importlib
 import os
+import signal
 import sys
+import threading
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from spacheck import __version__
+from spacheck.cli.streams import guarded_streams
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.reporting.text import printable
 
@@ -59,7 +63,24 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+    with guarded_streams(), _stopping_as_for_ctrl_c():
+        return _run(list(sys.argv[1:] if argv is None else argv))
+
+
+@contextlib.contextmanager
+def _stopping_as_for_ctrl_c() -> Iterator[None]:
+    """CI ends a job with SIGTERM. What has been found by then is still reported and saved."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _run(words: list[str]) -> int:
     try:
         chosen = words[0] if words and not words[0].startswith("-") else None
         if chosen is not None and chosen not in COMMANDS:
@@ -68,17 +89,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise SpacheckError("it needs Linux or another POSIX system; on Windows, use WSL")
         arguments = build_parser(chosen).parse_args(words)
         status: int = arguments.run(arguments)
-        sys.stdout.flush()
     except SpacheckError as error:
         print(f"spacheck: {printable(str(error), lines=True)}", file=sys.stderr)
         return CANNOT_DO_THE_JOB
     except KeyboardInterrupt:
         print("spacheck: interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has left. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return CANNOT_DO_THE_JOB
     except Exception:
         # Python's own status for this is 1, which would read as a violated claim.
         traceback.print_exc()

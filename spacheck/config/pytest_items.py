@@ -19,7 +19,7 @@ from spacheck.engine.road import execute
 from spacheck.engine.run import Run
 from spacheck.engine.specs import shown
 from spacheck.errors import SpacheckError
-from spacheck.reporting.text import printable
+from spacheck.reporting.text import inert, printable
 
 
 class ClaimFailed(Exception):
@@ -91,7 +91,7 @@ class TargetClaims(pytest.Collector):
 class _Item(pytest.Item):
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, ClaimFailed):
-            return str(excinfo.value)
+            return inert(str(excinfo.value))
         return super().repr_failure(excinfo, style)
 
     def reportinfo(self) -> tuple[Path, int, str]:
@@ -116,6 +116,10 @@ class ClaimItem(_Item):
     def runtest(self) -> None:
         report = self.target.report()
         results = tuple(result for result in report.results if result.property == self.name)
+        if self.name == "valid":
+            # A claim that the run itself brought up, such as `monotone`, has no test of its own.
+            unforeseen = (r for r in report.results if r.property not in self.target.claims)
+            results = (*filter(exit_status_of, unforeseen), *results)
         own = replace(report, results=results)
         # Any error leaves the target less checked than was asked, so none of its claims passes.
         if report.errors or any(map(exit_status_of, results)):
@@ -126,7 +130,7 @@ class ClaimItem(_Item):
             raise FailedAsExpected(_headed(own))
         if results[0].verdict == "skipped":
             pytest.skip(printable(results[0].reason or ""))
-        self.add_report_section("call", "spacheck", as_text(own))
+        self.add_report_section("call", "spacheck", inert(as_text(own)))
 
 
 def _headed(report: Report) -> str:

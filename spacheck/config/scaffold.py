@@ -30,7 +30,7 @@ def initialise(folder: Path, kind: Kind, source: str | None) -> list[Starter]:
             f"--source {source}: give a URL or a path, such as git+https://HOST/spacheck.git@TAG "
             "or ./vendor/spacheck.whl; spacheck is not on a public index"
         )
-    value = json.dumps(source) if source else "${{ vars.SPACHECK_SOURCE }}"
+    value = json.dumps(source or "")
     texts = {WORKFLOW: _template("workflow.yml").replace("@SOURCE@", value)}
     kept = []
     if configuration := configuration_in(folder):

@@ -16,7 +16,7 @@ from spacheck.core.saved import SAVED_FORMAT, read_saved
 from spacheck.engine.road import execute, raising
 from spacheck.engine.run import Run
 from spacheck.reporting.terminal import print_report
-from spacheck.reporting.text import printable
+from spacheck.reporting.text import inert, printable
 
 
 def as_text(report: Report) -> str:
@@ -70,4 +70,6 @@ def assert_holds(
     if all(result.verdict == "skipped" for result in report.results):
         raise unittest.SkipTest(str(report.results[0].reason))  # pytest honours it too.
     if not report.ok:
-        raise AssertionError(f"`{property_name}` does not hold for {target}\n{as_text(report)}")
+        raise AssertionError(
+            inert(f"`{property_name}` does not hold for {target}\n{as_text(report)}")
+        )

@@ -87,7 +87,7 @@ class Run:
     proof: ProofBound | None = None
     expected_failures: Mapping[str, ExpectedFailure] = field(default_factory=dict)
 
-    saved: Saved | None = None  # What `replay` runs.
+    saved: tuple[Saved, ...] = ()  # What `replay` runs.
     recorded: tuple[Market, Outcome] | None = None  # What `verify` judges.
 
     name: str = ""  # What a configuration calls it.
@@ -113,7 +113,7 @@ class Run:
         references = (
             (Reference(as_saved(origin.reference), comparison),) if origin.reference else ()
         )
-        return cls(task="replay", spec=spec, references=references, saved=saved)
+        return cls(task="replay", spec=spec, references=references, saved=(saved,))
 
     def on(self, market: Path | Market | None) -> "Run":
         """With a market, only that is searched; a proof would be about other markets."""

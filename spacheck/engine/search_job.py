@@ -3,10 +3,11 @@
 import itertools
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from spacheck.core.case import Case, Failure
+from spacheck.core.declarations import Declarations
 from spacheck.core.evidence import Doubt, DoubtKind, Evidence, Inapplicable, Searched, Violation
 from spacheck.core.market import Market, SpectrumMarket
 from spacheck.core.numbers import to_json_number
@@ -16,6 +17,7 @@ from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.scenario_job import ScenarioJob, claim_of
 from spacheck.errors import SpacheckError
 from spacheck.properties.base import Property
+from spacheck.properties.incentives import Monotone
 from spacheck.properties.registry import all_properties
 from spacheck.search.coverage import SizeGuard
 from spacheck.search.neighbourhoods import Neighbourhoods, require_searchable
@@ -52,18 +54,24 @@ class SearchJob(ScenarioJob[None]):
         runner.counter[0] = state.spent
         source, published = self._source(runner), 0.0
 
+        judged = [each for each in properties if each.skip_reason() is None]
+
         def snapshot() -> Snapshot[None]:
             facts = (self._facts(runner, each, state, host.incident) for each in properties)
             return Snapshot(tuple(itertools.chain(*facts)), search=state)
 
         def publish(urgent: bool) -> None:
             nonlocal published
+            if self._claims_monotone(declarations, state) and not any(
+                p.name == Monotone.name for p in properties
+            ):
+                properties.append(Monotone(declarations))
+                judged.append(properties[-1])
             if urgent or time.monotonic() > published + _PUBLISH_EVERY:
                 host.send(snapshot())
                 published = time.monotonic()
 
         publish(True)
-        judged = [each for each in properties if each.skip_reason() is None]
         search = Search(runner, source, judged, self.plan, state, publish)
         search.follow(self.leads)
         if judged and state.ended_by is None:
@@ -74,6 +82,11 @@ class SearchJob(ScenarioJob[None]):
                 "geometry. If it can read measured markets, add --set measured=true."
             )
         return snapshot()
+
+    def _claims_monotone(self, declarations: Declarations, state: SearchState) -> bool:
+        """It is what `truthful` comes to without payments, which only an answer can show."""
+        unpriced = state.coverage.priced < state.coverage.answered
+        return unpriced and declarations.claims is None and not self.scenario.reference
 
     def _first_state(self, timeout: float) -> SearchState:
         if self.scenario.on is not None:  # A user's market is meant to be reached, if it can be.
@@ -100,6 +113,8 @@ class SearchJob(ScenarioJob[None]):
         self, runner: Runner, judged: Property, state: SearchState, incident: Failure | None
     ) -> Iterator[Evidence]:
         claim, on = claim_of(judged, runner.target.location), self.scenario.on
+        if judged.name == Monotone.name and self._claims_monotone(runner.declarations, state):
+            claim = replace(claim, claimed=True)
         if reason := judged.skip_reason():
             yield Inapplicable(claim, reason)
         if state.unrepeatable and judged.needs_repeatable_answers:

@@ -16,7 +16,7 @@ from spacheck.engine.campaigns.pools import Workers
 from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.specs import PathLike, TargetLike, spec_of
-from spacheck.errors import SpacheckError
+from spacheck.errors import SpacheckError, not_installed
 from spacheck.paper.jobs import BUILT_IN, SPA, BuiltInJob, Cell, Measurements, Samples, TargetJob
 from spacheck.paper.markets import Floats
 from spacheck.paper.parameters import Design, Setting, design_of
@@ -35,9 +35,7 @@ _Piece = PortableJob[Measurements]
 
 def require(module: str, purpose: str) -> None:
     if find_spec(module) is None:
-        raise SpacheckError(
-            f'{purpose} needs {module}. Install it with: pip install "spacheck[study]"'
-        )
+        raise not_installed(purpose, module)
 
 
 def run_study(

@@ -1,6 +1,6 @@
 """An audit in a terminal: properties against mechanisms."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from rich.console import Console
 from rich.text import Text
@@ -15,10 +15,8 @@ from spacheck.reporting.text import printable
 _TARGETS_SIDE_BY_SIDE = 3
 
 
-def print_audit(console: Console, report: Report) -> None:
-    for result in report.results:
-        if result.counterexample:
-            print_counterexample(console, result)
+def print_audit(console: Console, report: Report, shown: Collection[str] = ()) -> None:
+    """`shown` names the properties whose counterexamples are told in full, or holds "all"."""
     targets = list(dict.fromkeys(result.target for result in report.results))
     for start in range(0, len(targets), _TARGETS_SIDE_BY_SIDE):
         _print_table(console, report, targets[start : start + _TARGETS_SIDE_BY_SIDE])
@@ -37,8 +35,27 @@ def print_audit(console: Console, report: Report) -> None:
             [*(line for r in results for line in small_print(r, brief=True)), *lines]
         ):
             console.print(plain(line, "dim"))
+    _print_counterexamples(console, report, shown)
     if report.interrupted:
         console.print(plain("Interrupted. What was found so far is above.", "yellow"))
+
+
+def _print_counterexamples(console: Console, report: Report, shown: Collection[str]) -> None:
+    violated = [(result, result.counterexample) for result in report if result.counterexample]
+    if violated:
+        console.print()
+    left_out = False
+    for result, example in violated:
+        if result.property in shown or "all" in shown:
+            print_counterexample(console, result)
+            continue
+        left_out = True
+        if result.expected != "any":  # It fails the audit, so the cause is told unasked.
+            console.print(
+                plain(printable(f"{result.property} of {result.target}: {example.explanation}"))
+            )
+    if left_out:
+        console.print(plain("To see counterexamples, add --show PROPERTY or --show all.", "cyan"))
 
 
 def _print_table(console: Console, report: Report, targets: Sequence[str]) -> None:

@@ -94,7 +94,7 @@ def test_a_scheduler_that_is_not_there_is_named():
             ClusterPool(address, None, seconds=1)
 
 
-def test_without_dask_the_message_names_the_extra(monkeypatch):
+def test_without_dask_the_message_names_the_library(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(SpacheckError, match=r"spacheck\[cluster\]"):
+    with pytest.raises(SpacheckError, match=r"pip install distributed"):
         ClusterPool("tcp://127.0.0.1:0", None, seconds=1)

@@ -152,3 +152,12 @@ def test_the_library_takes_a_function_that_only_this_process_has():
     )
     with pytest.raises(spacheck.SpacheckError, match="Did you mean 'claims'"):
         spacheck.check(with_a_fee, clams=["rational"])
+
+
+def test_an_audit_starts_with_its_table_and_shows_counterexamples_on_request(cli):
+    words = ("audit", "first-price", "--claims", "truthful", "--calls", 1500, "--no-solver")
+    brief, full = cli(*words), cli(*words, "--show", "collusion-proof")
+    assert "valid" in brief.out.splitlines()[2] and "is violated by" not in brief.out
+    assert "truthful of first-price: buyer 0 gains" in brief.out
+    assert full.out.count("is violated by") == 1 and full.out.startswith(brief.out[:500])
+    assert "Did you mean 'collusion-proof'" in cli(*words, "--show", "collusion-prof").err

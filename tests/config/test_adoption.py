@@ -21,12 +21,21 @@ from spacheck.config.reading import load_project
 ROOT = Path(__file__).parents[2]
 
 
+def accept_the_stand_in(folder):
+    adapter = folder / scaffold.ADAPTER
+    adapter.write_text(re.sub(r"(?m)^raise .*", "", adapter.read_text()))
+
+
 def test_init_green_fault_red_fix_green(cli, run_pytest, saved_files, tmp_path):
     def both():
         command = cli("check", "--calls", 250, "--no-solver")
         return command, run_pytest("-n", "2", "--spacheck-calls", "250")
 
     assert cli("init").status == 0
+    untouched = cli("check")
+    assert untouched.status == 2 and "still the stand-in" in untouched.err
+    assert "vars." not in (tmp_path / scaffold.WORKFLOW).read_text()  # A fork's request has none.
+    accept_the_stand_in(tmp_path)
     assert cli("check").status == 0
     assert "4 passed" in run_pytest("-n", "2", "--spacheck-calls", "250").out
 
@@ -47,8 +56,10 @@ def test_init_green_fault_red_fix_green(cli, run_pytest, saved_files, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["asks", "double", "spectrum"])
-def test_every_starter_is_green(spacheck, check, kind):
+def test_every_starter_is_green_once_accepted(spacheck, check, tmp_path, kind):
     assert spacheck("init", "--kind", kind).status == 0
+    assert check().status == 2
+    accept_the_stand_in(tmp_path)
     assert set(check().verdicts.values()) == {"passed"}
 
 
@@ -139,6 +150,7 @@ def test_the_wheel_works_outside_the_checkout_with_no_extras(tmp_path, auction):
 
     auction()
     installed("init")
+    accept_the_stand_in(tmp_path)
     assert installed("check", "--calls", "250", "--html", "report.html")["truthful"] == "passed"
     assert installed("prove", "a.py:clear", "--bidders", "2")["truthful"] == "proved"
     assert installed("diff", "a.py:clear", "first-price", "--calls", "250") == {

@@ -29,9 +29,9 @@ def test_importing_loads_no_heavy_library():
 def test_without_numba_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
     assert not fast.available()
-    with pytest.raises(SpacheckError, match=r'pip install "spacheck\[fast\]"'):
+    with pytest.raises(SpacheckError, match="pip install numba"):
         fast.clear(as_market(SITES, BIDS, DEMANDS), partial=False)
-    with pytest.raises(SpacheckError, match=r'pip install "spacheck\[fast\]"'):
+    with pytest.raises(SpacheckError, match="pip install numba"):
         fast.clear_arrays(SITES, BIDS, DEMANDS, partial=False)
 
 

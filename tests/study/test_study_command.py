@@ -110,7 +110,7 @@ def test_a_missing_library_names_the_extra(module, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, module, None)
     assert main(["study"]) == 2
     message = capsys.readouterr().err
-    assert module in message and "spacheck[study]" in message
+    assert module in message and f"pip install {module}" in message
 
 
 def test_no_text_becomes_a_formula():

@@ -15,7 +15,7 @@ from spacheck.engine.campaigns.pools import LocalPool, News, Pool
 from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.job import Snapshot
 from spacheck.engine.supervisor import LOOK_EVERY
-from spacheck.errors import SpacheckError
+from spacheck.errors import SpacheckError, not_installed
 
 _TOPIC = "spacheck"
 _ANSWER_WITHIN = 10.0
@@ -28,10 +28,7 @@ def _distributed() -> Any:
     try:
         return import_module("distributed")
     except ImportError as error:
-        raise SpacheckError(
-            f"--scheduler needs dask.distributed ({error}). "
-            'Install it with: pip install "spacheck[cluster]"'
-        ) from None
+        raise not_installed("--scheduler", "distributed", error) from None
 
 
 def _is_news(record: logging.LogRecord) -> bool:

@@ -23,12 +23,21 @@ _UNDECIDED = ("unknown", "vacuous")
 def decide(
     run: Run, evidence: Sequence[Evidence], remarks: Sequence[str] = ()
 ) -> tuple[Result, ...]:
-    """One result for each property that there is evidence about."""
+    """One result for each property that there is evidence about; in a replay, for each file."""
+    sources = dict.fromkeys(fact.source for fact in evidence)
+    if run.task == "replay" and len(sources) > 1:
+        by_file = ([fact for fact in evidence if fact.source is source] for source in sources)
+        return tuple(result for facts in by_file for result in decide(run, facts, remarks))
     # A search states the claims as the user made them. Other phases narrow or reorder them.
     claims: dict[str, Claim] = {}
     for fact in sorted(evidence, key=lambda fact: fact.source.phase != "search"):
         claims.setdefault(fact.claim.property, fact.claim)
-    return tuple(_result(run, claim, evidence, remarks) for claim in claims.values())
+    results = [_result(run, claim, evidence, remarks) for claim in claims.values()]
+    asked = [r for r in results if r.expected != "any" and r.property != "valid"]
+    if all(result.verdict == "skipped" for result in asked):
+        # That it answers is all that was shown, so the skips count as if they had been named.
+        return tuple(replace(r, named=True) if r in asked else r for r in results)
+    return tuple(results)
 
 
 def _result(run: Run, claim: Claim, evidence: Sequence[Evidence], remarks: Sequence[str]) -> Result:

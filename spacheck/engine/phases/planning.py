@@ -14,6 +14,7 @@ from spacheck.engine.scenarios import Scenario, larger_scenarios, scenarios_of, 
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.properties.agrees import Agrees
+from spacheck.properties.incentives import Monotone
 from spacheck.properties.registry import PROPERTIES
 
 
@@ -24,12 +25,18 @@ class Description(NamedTuple):
     own_properties: tuple[str, ...]
     bidders: tuple[int, int | None]
     kind: str
+    by_default: bool  # Then `monotone` may yet join the claims.
 
 
 class DescribeJob(ScenarioJob[Description]):
     def run(self, host: Host) -> Snapshot[Description]:
         said = self.load(host).declarations
-        return Snapshot((), Description(said.claimed, (*said.properties,), said.bidders, said.kind))
+        return Snapshot(
+            (),
+            Description(
+                said.claimed, (*said.properties,), said.bidders, said.kind, said.claims is None
+            ),
+        )
 
 
 def planning(run: Run, record: Record) -> Iterator[Evidence]:
@@ -55,7 +62,8 @@ def planning(run: Run, record: Record) -> Iterator[Evidence]:
     for name, place in run.mentions.items():
         if name not in known:
             raise SpacheckError(f"{place}: {name!r} is not a property.{suggestion(name, known)}")
-        if name in must_be_claimed and name not in (*target.claimed, Agrees.name):
+        claimed = (*target.claimed, Agrees.name, *[Monotone.name] * target.by_default)
+        if name in must_be_claimed and name not in claimed:
             raise SpacheckError(f"{place}: {name!r} is not claimed; add it to `claims`")
     record.scenarios += list(larger_scenarios(run, record.scenarios, target.bidders, target.kind))
 

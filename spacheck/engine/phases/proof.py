@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from spacheck.core.evidence import Evidence, Proof, Violation
+from spacheck.core.evidence import Evidence, Proof, Searched, Violation
 from spacheck.engine.budget import Budget, share_of
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import Checkpoints
@@ -43,7 +43,12 @@ def proof(run: Run, record: Record) -> Iterator[Evidence]:
     if run.task == "prove":
         scenario = Scenario(run.spec)
         snapshot = _proved(run, scenario, run.budget.time, record.on_progress)
-        yield from record.take(snapshot, scenario, scenario.source("proof"))
+        facts = record.take(snapshot, scenario, scenario.source("proof"))
+        # The cross-check claims `monotone` if there are no payments, and that needs a proof too.
+        posed = {fact.claim.property for fact in facts if not isinstance(fact, Searched)}
+        yield from (fact for fact in facts if fact.claim.property in posed)
+        late = [fact.claim.property for fact in facts if fact.claim.property not in posed]
+        yield from _proofs_of(run, record, late)
         return
     # After a search, only what passed it is worth proving.
     wanted = [
@@ -53,7 +58,11 @@ def proof(run: Run, record: Record) -> Iterator[Evidence]:
         and result.property not in (*run.expected_failures, Agrees.name)
         and result.property in (run.proof.claims or [result.property])
     ]
-    if not wanted:
+    yield from _proofs_of(run, record, wanted)
+
+
+def _proofs_of(run: Run, record: Record, wanted: list[str]) -> Iterator[Evidence]:
+    if not wanted or record.is_over:
         return
     scenario = Scenario(claiming(run.spec, *wanted))
     seconds = share_of(record.deadline, 1) or (

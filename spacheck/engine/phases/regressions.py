@@ -2,28 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from spacheck.core.evidence import Doubt, Evidence, Tried, Violation
 from spacheck.engine.decide import decide
 from spacheck.engine.job import Host, Snapshot
-from spacheck.engine.phases.replay import Replayed, replay_case
+from spacheck.engine.phases.replay import Replayed, Rerun, replay_case
 from spacheck.engine.record import Record
 from spacheck.engine.run import Run
 from spacheck.engine.scenario_job import ScenarioJob, not_judged
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
+from spacheck.properties.incentives import Monotone
 from spacheck.properties.registry import PROPERTIES
 from spacheck.search.curve import with_curve
 from spacheck.search.offers import Offers
 from spacheck.search.runner import Runner
 from spacheck.targets.fitting import fitted, undeclared_value
-
-
-class Rerun(NamedTuple):
-    evidence: tuple[Evidence, ...] = ()  # Only for a violation: one case that passes shows little.
-    stale: str | None = None  # Why the case says nothing of today's target.
-    damage: str | None = None
 
 
 def regressions(run: Run, record: Record) -> Iterator[Evidence]:
@@ -72,7 +66,9 @@ class RegressionJob(ScenarioJob[tuple[Rerun, ...]]):
 
     def _rerun(self, runner: Runner, replayed: Replayed, claimed: list[str]) -> Rerun:
         name, declarations = replayed.property, runner.declarations
-        if name not in claimed:
+        # By default, `monotone` is claimed of a target that gives no payments.
+        if_unpriced = name == Monotone.name and declarations.claims is None
+        if name not in claimed and not if_unpriced:
             known = name in PROPERTIES or name in declarations.properties
             return Rerun(stale=None if known else f"{name!r} is not a property of this target")
         try:
@@ -81,12 +77,14 @@ class RegressionJob(ScenarioJob[tuple[Rerun, ...]]):
             return Rerun(stale=str(error))
         if replayed.file not in self.found_on and (stale := undeclared_value(market, declarations)):
             return Rerun(stale=stale)
-        try:
-            facts = replay_case(runner, self.scenario, replayed)
-        except SpacheckError as error:
-            return Rerun(damage=str(error))
+        facts, _, damage = replay_case(runner, self.scenario, replayed)
+        if damage:
+            return Rerun(damage=damage)
+        # Only a violation is evidence: one case that passes shows next to nothing.
         for fact in facts:
             if isinstance(fact, Violation):
+                if if_unpriced and (seen := fact.example.outcome) and seen.payments is not None:
+                    return Rerun()
                 # A file keeps no bid curve, since that belongs to the code of the day.
                 offers = Offers(declarations, list(runner.target.constants))
                 drawn = replace(fact, example=with_curve(runner, offers, fact.example))

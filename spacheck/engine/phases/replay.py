@@ -1,7 +1,8 @@
 """Runs given cases again: for `replay`, and to confirm a finding in a new process."""
 
+import itertools
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ from spacheck.properties.registry import property_named
 from spacheck.properties.valid import Valid
 from spacheck.search.judge import Judge
 from spacheck.search.runner import NotForThisTarget, Runner
-from spacheck.targets.fitting import fitted
+from spacheck.targets.fitting import declared_by, fitted
 
 
 class Replayed(NamedTuple):
@@ -50,15 +51,38 @@ class Replayed(NamedTuple):
         return cls(saved.property, saved.case, saved.arithmetic == "exact", saved.file)
 
 
+class Rerun(NamedTuple):
+    """What came of one case."""
+
+    evidence: tuple[Evidence, ...] = ()
+    stale: str | None = None  # Why it says nothing of today's target.
+    damage: str | None = None  # Why it could not be run.
+
+
 def replay(run: Run, record: Record) -> Iterator[Evidence]:
-    assert run.saved is not None
     scenario = scenarios_of(run)[-1]
-    snapshot = run_job(ReplayJob(scenario, (Replayed.of(run.saved),)))
-    facts = tuple(fact for each in snapshot.product or () for fact in each)
-    for fact in record.take(replace(snapshot, evidence=facts), scenario, Source("case")):
-        if isinstance(fact, Violation):
-            fact = replace(fact, example=replace(fact.example, file=run.saved.file))
-        yield fact
+    snapshot = run_job(ReplayJob(scenario, tuple(map(Replayed.of, run.saved))))
+    yield from record.take(snapshot, scenario, Source("case"))
+    for saved, rerun in zip(run.saved, snapshot.product or ()):
+        source = Source("case")
+        record.errors += filter(None, [rerun.damage])
+        for fact in rerun.evidence:
+            if isinstance(fact, Violation):
+                fact = replace(fact, example=replace(fact.example, file=saved.file))
+            yield replace(fact, source=source)
+
+
+def batched(runs: Iterable[Run]) -> Iterator[Run]:
+    """Neighbours that load the same target become one run, as loading costs more than a case."""
+
+    def loading(run: Run) -> object:
+        implied = declared_by(run.saved[0].case.market)
+        names = {key: sorted(v) if isinstance(v, Mapping) else v for key, v in implied.items()}
+        return repr((run.spec, run.references, names))
+
+    for _, group in itertools.groupby(runs, loading):
+        alike = list(group)
+        yield replace(alike[0], saved=tuple(saved for run in alike for saved in run.saved))
 
 
 def confirmed_afresh(
@@ -76,10 +100,10 @@ def confirmed_afresh(
         return snapshot
     again = run_job(ReplayJob(scenario, cases), deadline)
     doubts = []
-    for replayed, facts in zip(cases, again.product or ()):
+    for replayed, rerun in zip(cases, again.product or ()):
         claim = claims[replayed.property]
-        own = [fact for fact in facts if fact.claim.property == replayed.property]
-        if not any(isinstance(fact, Violation | Inapplicable) for fact in own):
+        own = [fact for fact in rerun.evidence if fact.claim.property == replayed.property]
+        if own and not any(isinstance(fact, Violation | Inapplicable) for fact in own):
             (result,) = decide(Run(spec=scenario.spec), own)
             reason = result.reason if result.verdict == "unknown" else None
             doubts.append(Doubt(claim, DoubtKind.NOT_AFRESH, reason))
@@ -87,35 +111,38 @@ def confirmed_afresh(
 
 
 @dataclass(frozen=True)
-class ReplayJob(ScenarioJob[tuple[tuple[Evidence, ...], ...]]):
-    """Its product is the evidence from each case."""
-
+class ReplayJob(ScenarioJob[tuple[Rerun, ...]]):
     cases: tuple[Replayed, ...]
 
-    def run(self, host: Host) -> Snapshot[tuple[tuple[Evidence, ...], ...]]:
+    def run(self, host: Host) -> Snapshot[tuple[Rerun, ...]]:
         on_its_market = replace(self.scenario, on=self.cases[0].case.market)
         runner = replace(self, scenario=on_its_market).load(host, isolated=True)
-        return Snapshot((), tuple(replay_case(runner, self.scenario, case) for case in self.cases))
+        reruns: tuple[Rerun, ...] = ()
+        for replayed in self.cases:
+            reruns += (replay_case(runner, self.scenario, replayed),)
+            host.send(Snapshot((), reruns))
+        return Snapshot((), reruns)
 
 
-def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> tuple[Evidence, ...]:
+def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> Rerun:
     for target in runner.targets:
         target.close()  # Each case gets a process that no other has touched.
     declarations, first_call = runner.declarations, runner.calls
-    judged: Property = Agrees(declarations, scenario.comparison)
-    if not scenario.reference:
-        judged = property_named(replayed.property, declarations)
     runner.exact = replayed.exact and all(t.declarations.exact for t in runner.targets)
-    case = _as_it_will_run(runner, judged, replayed)
-    claim = replace(claim_of(judged, runner.target.location), claimed=True, named=True)
+    judged: Property = Agrees(declarations, scenario.comparison)
     try:
-        facts = _facts(runner, judged, claim, case)
+        if not scenario.reference:
+            judged = property_named(replayed.property, declarations)
+        claim = replace(claim_of(judged, runner.target.location), claimed=True, named=True)
+        facts = _facts(runner, judged, claim, _as_it_will_run(runner, judged, replayed))
+    except SpacheckError as error:
+        return Rerun(damage=str(error))
     except NotForThisTarget:
         reason = "the market is in measured form; declare measured=true"
         facts = [Doubt(claim, DoubtKind.NOT_JUDGED, reason)]
-    scope = CaseScope(markets=1, bidders=case.market.size, replayed=replayed.file)
+    scope = CaseScope(markets=1, bidders=replayed.case.market.size, replayed=replayed.file)
     claims = dict.fromkeys([claim, *(fact.claim for fact in facts)])
-    return (*(Tried(each, scope, runner.calls - first_call) for each in claims), *facts)
+    return Rerun((*(Tried(each, scope, runner.calls - first_call) for each in claims), *facts))
 
 
 def _facts(runner: Runner, judged: Property, claim: Claim, case: Case) -> list[Evidence]:

@@ -11,7 +11,6 @@ from spacheck.core.evidence import (
     Doubt,
     DoubtKind,
     Evidence,
-    Inapplicable,
     Source,
     Tried,
     Violation,
@@ -63,11 +62,7 @@ def _without_reference(
             f"the market is of kind {declared['kind']!r}, not {declarations.kind!r}"
         )
     trial = _recorded(market, outcome, declarations)
-    facts = _on_its_own(declarations, trial, declarations.claims or ())
-    skipped = {fact.claim for fact in facts if isinstance(fact, Inapplicable)}
-    if all(fact.claim in skipped for fact in facts):  # Then nothing was verified, which is no pass.
-        return tuple(replace(fact, claim=replace(fact.claim, named=True)) for fact in facts)
-    return facts
+    return _on_its_own(declarations, trial, declarations.claims or ())
 
 
 def _recorded(market: Market, outcome: Outcome, declarations: Declarations, seed: int = 0) -> Trial:

@@ -116,10 +116,9 @@ def _results(alerts: list[_Alert], rules: list[str]) -> Iterator[dict[str, Any]]
     for alert in alerts:
         claim = hashlib.sha256(json.dumps([alert.rule, alert.target]).encode()).hexdigest()[:16]
         seen[claim] += 1
-        fingerprints = {"claim/v1": f"{claim}:{seen[claim]}"}
-        if alert.location is None:
-            # GitHub tells alerts apart by this alone, and these may all share one line.
-            fingerprints["primaryLocationLineHash"] = fingerprints["claim/v1"]
+        # GitHub tells a rule's alerts apart by the line hash alone, and targets may share a line.
+        keys = ("claim/v1", "primaryLocationLineHash")
+        fingerprints = dict.fromkeys(keys, f"{claim}:{seen[claim]}")
         location = alert.location or Location(_stand_in(alert.target, root), 1)
         yield {
             "ruleId": alert.rule,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from spacheck.core.market import SpectrumMarket
 from spacheck.core.outcome import Outcome
 from spacheck.domains.spectrum.mechanisms.fast.limits import MAX_BYTES, max_bidders
-from spacheck.errors import SpacheckError
+from spacheck.errors import not_installed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -47,6 +47,4 @@ def _require_numba() -> None:
     try:
         import_module("numba")
     except ImportError as error:
-        raise SpacheckError(
-            f'the fast engine needs numba ({error}). Install it with: pip install "spacheck[fast]"'
-        ) from None
+        raise not_installed("the fast engine", "numba", error) from None
