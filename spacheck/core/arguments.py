@@ -40,7 +40,7 @@ def call_rule(
     arguments = {name: v for name, v in available.items() if name in wanted or "**" in wanted}
     try:
         answer = rule(**arguments)
-        if answer is None and not _asserts(rule):
+        if answer is None and not has_assertions(rule):
             raise SpacheckError(f"{role} returned None; it should return True or False")
         return answer is None or bool(answer)
     except AssertionError:
@@ -52,7 +52,8 @@ def call_rule(
         raise SpacheckError(f"{role} raised {error!r} on {shown}") from None
 
 
-def _asserts(rule: Callable[..., Any]) -> bool:
+@functools.lru_cache(maxsize=256)
+def has_assertions(rule: Callable[..., Any]) -> bool:
     """A rule that neither returns nor asserts anything would pass every market."""
     try:
         return "assert" in inspect.getsource(rule)
@@ -71,7 +72,7 @@ def _available(
 
     available: dict[str, Any] = {"bids": as_list(market.bids)}
     if isinstance(market, SpectrumMarket):
-        available["market"] = SpectrumView(market, integer_bids=integer)
+        available["market"] = market.own_view() or SpectrumView(market, integer_bids=integer)
     else:
         available["asks"] = as_list(market.asks)
         available |= fresh(dict(market.context))

@@ -32,6 +32,10 @@ class SpectrumMarket(NamedTuple):
     def name(self, bidder: int) -> str:
         return self.ids[bidder]
 
+    def own_view(self) -> Any:
+        """The `market` argument, if it is not the usual one. A market of symbols has its own."""
+        return None
+
     def with_offers(self, offers: Sequence[Amount]) -> "SpectrumMarket":
         return SpectrumMarket(self.network, tuple(offers), self.demands, self.ids)
 

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from spacheck.core.case import Case
+from spacheck.core.declarations import Declarations
+from spacheck.core.numbers import to_json_number
 from spacheck.core.scope import ProofScope
 from spacheck.properties.base import Property
 
@@ -41,3 +43,34 @@ class Standing:
 
 
 Standings: TypeAlias = Mapping[str, Standing]  # By property name.
+
+
+class ProofProgress:
+    """The standings that a prover has reached, and the claims that it still works on."""
+
+    def __init__(self, goal: Goal, declared: Declarations, start: Standing) -> None:
+        self.goal = goal
+        self.declared = declared
+        self.standings = {claim.name: start for claim in goal.properties}
+        self.open = list(goal.properties)
+
+    def close(self, claim: Property, **changes: Any) -> None:
+        """Ends work on a claim, and keeps the scope that it is proved within."""
+        self.standings[claim.name] = replace(self.standings[claim.name], **changes)
+        self.open = [other for other in self.open if other is not claim]
+
+    def close_all(self, **changes: Any) -> None:
+        for claim in self.open:
+            self.close(claim, **changes)
+
+    def scope(self, subject: Subject, extent: tuple[Any, ...], assumed: list[str]) -> ProofScope:
+        bidders, channels, topologies = extent
+        return ProofScope(
+            bidders=bidders,
+            channels=channels,
+            topologies=topologies,
+            subject=subject,
+            arithmetic="real",
+            range=[None if end is None else to_json_number(end) for end in self.declared.range],
+            assumptions=assumed,
+        )

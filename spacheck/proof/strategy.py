@@ -3,18 +3,18 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TypeGuard
 
 from spacheck.core.case import Case
 from spacheck.core.numbers import counted
+from spacheck.core.registry import domain_for
 from spacheck.proof.goal import Goal, Standing, Standings
+from spacheck.proof.provable import Provable, provable_domain
 from spacheck.properties.base import Property
-from spacheck.search.coverage import channels_of
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import Target
 
 FULL_EFFORT = 100  # A few seconds of the solver's steps.
-# Up to here, the code of a greedy spectrum auction can be followed on every topology.
-_CODE_REACH = (3, 2)
 # For a look at code that cannot be proved for any number of bidders.
 _BIDDERS_IN_PLACE_OF_ANY = 3
 
@@ -31,7 +31,7 @@ def leads(
     target: Target, properties: Sequence[Property], effort: int
 ) -> Iterator[tuple[str, Case]]:
     """Suspects for a search to confirm, by property: a short look for what no search would hit."""
-    if isinstance(target, PythonTarget) and not target.declarations.random:
+    if _is_provable(target) and not target.declarations.random:
         from spacheck.proof.code import find_leads
 
         target.pulse = [0]  # The prover watches over its own calls.
@@ -46,33 +46,40 @@ def hunt(target: Target, goal: Goal, standings: Standings) -> Iterator[tuple[str
         if (s := standings.get(judged.name)) and not (s.complete or s.leads or s.vacuous)
     ]
     in_time = time.monotonic() < goal.deadline
-    if stuck and in_time and isinstance(target, PythonTarget) and goal.subject != "model":
+    if stuck and in_time and _is_provable(target) and goal.subject != "model":
         from spacheck.proof.code import find_leads
 
-        for name, case in find_leads(target, stuck, FULL_EFFORT):
-            small = case.market.size <= (goal.bidders or case.market.size)
-            if small and channels_of(case.market) <= goal.channels:
-                yield name, case
+        domain = provable_domain(target)
+        found = find_leads(target, stuck, FULL_EFFORT)
+        yield from ((name, case) for name, case in found if domain.within_goal(case.market, goal))
+
+
+def _is_provable(target: Target) -> TypeGuard[PythonTarget]:
+    domain = domain_for(target.declarations.kind)
+    return isinstance(target, PythonTarget) and isinstance(domain, Provable)
 
 
 def _news(target: Target, goal: Goal) -> Iterator[Standings]:
     if not isinstance(target, PythonTarget):
         yield _all_stuck(goal, "the solver can only follow Python; use `check` or `diff`")
         return
-    fewest = target.declarations.bidders[0] * (1 + (target.declarations.kind == "double"))
-    if goal.bidders is not None and goal.bidders < fewest:
+    if not _is_provable(target):
+        yield _all_stuck(goal, "the solver cannot follow this kind of market; use `check`")
+        return
+    domain = provable_domain(target)
+    if goal.bidders is not None and goal.bidders < domain.market_space(target, goal).sizes.start:
         reason = f"the target takes no market of up to {counted(goal.bidders, 'bidder')}"
         yield {p.name: Standing(vacuous=True, reason=reason) for p in goal.properties}
         return
-    from spacheck.domains.spectrum.model import obstacle, prove_model
     from spacheck.proof.code import prove_code
 
     target.pulse = [0]  # The provers watch over their own calls.
-    no_model = obstacle(target)
+    no_model = domain.why_no_model(target)
     if goal.widen and not no_model:
         goal = replace(goal, bidders=None)
-    if goal.subject == "model" or (goal.subject is None and not no_model and not _code_first(goal)):
-        yield from [_all_stuck(goal, no_model)] if no_model else prove_model(target, goal)
+    model_first = goal.subject is None and not no_model and not domain.code_before_model(goal)
+    if goal.subject == "model" or model_first:
+        yield from [_all_stuck(goal, no_model)] if no_model else domain.prove_model(target, goal)
     elif goal.bidders is None:
         reason = "a proof for any number of bidders needs a model"
         reason += f", and {no_model}" if no_model else ", so leave out --subject code"
@@ -84,13 +91,7 @@ def _news(target: Target, goal: Goal) -> Iterator[Standings]:
         yield from _code_then_model(target, goal)
 
 
-def _code_first(goal: Goal) -> bool:
-    within = goal.bidders is not None and goal.bidders <= _CODE_REACH[0]
-    return goal.topologies is not None or (within and goal.channels <= _CODE_REACH[1])
-
-
 def _code_then_model(target: PythonTarget, goal: Goal) -> Iterator[Standings]:
-    from spacheck.domains.spectrum.model import prove_model
     from spacheck.proof.code import prove_code
 
     now = time.monotonic()
@@ -99,25 +100,22 @@ def _code_then_model(target: PythonTarget, goal: Goal) -> Iterator[Standings]:
         yield latest
 
     def settled(standing: Standing) -> bool:
-        general = goal.topologies is not None or _is_general(standing)
+        # Samples that nobody asked for leave the model something to add.
+        sampled = isinstance(standing.scope and standing.scope["topologies"], int)
+        general = goal.topologies is not None or not sampled
         return bool(standing.leads) or (standing.complete and general)
 
     left = tuple(p for p in goal.properties if not settled(latest.get(p.name, Standing())))
     if left:
-        yield from prove_model(target, replace(goal, properties=left))
-
-
-def _is_general(standing: Standing) -> bool:
-    return standing.scope is not None and standing.scope.get("topologies") in ("all", None)
+        yield from provable_domain(target).prove_model(target, replace(goal, properties=left))
 
 
 def _better(old: Standing | None, new: Standing) -> Standing:
     """A second prover's first steps must not undo a proof, but its counterexample does."""
-    keep = old is not None and old.complete and not (new.complete or new.leads or new.vacuous)
-    same_subject = old is not None and (old.scope or {}).get("subject") == (new.scope or {}).get(
-        "subject"
-    )
-    return old if old is not None and keep and new.scope is not None and not same_subject else new
+    if not (old and old.complete and old.scope and new.scope):
+        return new
+    first_steps = not (new.complete or new.leads or new.vacuous)
+    return old if first_steps and old.scope["subject"] != new.scope["subject"] else new
 
 
 def _all_stuck(goal: Goal, reason: str) -> Standings:

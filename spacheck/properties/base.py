@@ -33,6 +33,8 @@ class Property(ABC):
     about_money = True  # Otherwise it judges the allocation alone, and needs no payments.
     compares_runs = False
     counts_own_trials = False  # Sweeping a bid does not test it, so a pass needs trials of its own.
+    has_solver_form = False  # It can be judged on symbols.
+    needs_winner = True  # It holds vacuously where nobody wins.
     limits: tuple[str, ...] = ()  # What a pass must say that it leaves out.
 
     def __init__(self, declarations: Declarations) -> None:
@@ -63,6 +65,8 @@ class Property(ABC):
 
 class RunProperty(Property):
     """Judges a single outcome."""
+
+    has_solver_form = True
 
     @property
     def ignores_amounts(self) -> bool:
@@ -101,6 +105,7 @@ class BidProperty(Property):
     """Compares what one bidder gets at its true value with what it gets at another bid."""
 
     compares_runs = True
+    has_solver_form = True
 
     def objection(self, case: Case) -> str | None:
         market, deviation = case.market, case.deviation or case.market

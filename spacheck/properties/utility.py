@@ -1,5 +1,6 @@
 """What an outcome is worth to one bidder (Eq. 8), and the words for it."""
 
+from abc import ABC
 from typing import NamedTuple
 
 from spacheck.core.declarations import Declarations
@@ -19,6 +20,10 @@ class Point(NamedTuple):
     payment: Amount
 
 
+class SymbolicLimit(ABC):  # noqa: B024
+    """A prover registers its numbers here, so that a declared limit may be one of them."""
+
+
 def limit_of(limit: Number | str | None, market: PlainMarket, bidder: int | None = None) -> Amount:
     """A declared limit: the number itself, or the context value or attribute that it names."""
     if not isinstance(limit, str):
@@ -29,7 +34,7 @@ def limit_of(limit: Number | str | None, market: PlainMarket, bidder: int | None
         value = market.context[limit]
     else:
         raise SpacheckError(f"a declared limit names {limit!r}, which this market does not have")
-    if not isinstance(value, Number):
+    if not isinstance(value, Number | SymbolicLimit):
         raise SpacheckError(f"a declared limit names {limit!r}, which is not a number: {value!r}")
     return value
 

@@ -8,6 +8,8 @@ class Valid(Property):
     name = "valid"
     summary = "It answers in time, in the right shape, without a crash"
     about_money = False
+    has_solver_form = True
+    needs_winner = False
 
     def breach(self, trial: Trial) -> Breach | None:
         if isinstance(trial.outcome, Failure):

@@ -1,28 +1,38 @@
-"""What the examination of some markets has shown."""
+"""What the examination of some markets has shown, and the standings that follow from it."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 from spacheck.core.case import Case
-from spacheck.proof.code.leads import Lead
+from spacheck.core.declarations import Between, Declarations, OneOf
+from spacheck.core.numbers import counted
+from spacheck.proof.goal import Goal, ProofProgress, Standing, Standings
+from spacheck.properties.base import Property
+from spacheck.properties.valid import Valid
 
 _MAX_LEADS = 8
+
+
+class Lead(NamedTuple):
+    fragility: int  # 0 if it has a clear gain and no tie.
+    case: Case
 
 
 @dataclass
 class Findings:
     leads: dict[str, list[Lead]] = field(default_factory=dict)  # By property.
     undecided: dict[str, str] = field(default_factory=dict)  # By property, with the reason.
+    assumptions: set[str] = field(default_factory=set)
     lost: str | None = None  # Why nothing is proved.
-    needs_network: bool = False
-    concrete_may_help: bool = False  # A symbol was lost, or was too hard, and may be a tolerance.
+    needs_sample: bool = False  # The target read more than the unknowns can tell.
+    sample_may_help: bool = False  # A symbol was lost, or was too hard, and a sample may fix it.
     blind: bool = False  # The symbols do not get far enough to be of use even for a lead.
     crashed: bool = False
     unpriced: bool = False  # Some outcome has no payments.
     admitted: bool = False  # Some market satisfies `assume`.
     won: bool = False
-    contested: bool = False  # Some bidder's lot depends on a bid, or on whether rivals fit.
+    contested: bool = False  # Some bidder's award depends on a bid or on a rival.
     forgave_rounding: bool = False
-    read_ids: bool = False
     paths: int = 0
     work: int = 0  # In paths' worth, by counts alone.
     seconds: float = 0  # Of processor time.
@@ -31,7 +41,8 @@ class Findings:
         for name, leads in other.leads.items():
             self.leads.setdefault(name, []).extend(leads)
         self.undecided = other.undecided | self.undecided
-        for item in fields(self)[2:]:
+        self.assumptions |= other.assumptions
+        for item in fields(self)[3:]:
             mine, theirs = getattr(self, item.name), getattr(other, item.name)
             counted = item.type in (int, float)
             setattr(self, item.name, mine + theirs if counted else mine or theirs)
@@ -44,3 +55,78 @@ class Findings:
     def best(self, name: str) -> tuple[Case, ...]:
         ranked = sorted(self.leads.get(name, []), key=lambda lead: lead.fragility)
         return tuple(lead.case for lead in ranked[:_MAX_LEADS])
+
+
+class CodeProgress(ProofProgress):
+    def __init__(self, goal: Goal, declared: Declarations, assumed: tuple[str, ...]) -> None:
+        super().__init__(goal, declared, Standing())
+        self.notes: list[str] = []
+        self.seen = Findings()  # Over the finished sizes.
+        self._assumed = assumed
+        for claim in goal.properties:
+            if reason := claim.skip_reason():
+                self.close(claim, reason=reason)
+            elif not claim.has_solver_form:
+                self.close(claim, reason=f"`{claim.name}` has no form that the solver can judge")
+
+    def with_notes(self) -> Standings:
+        return {name: replace(s, notes=tuple(self.notes)) for name, s in self.standings.items()}
+
+    def close_failed(self, size: int, found: Findings) -> None:
+        """Ends the proofs that these findings rule out, whether or not the size was finished."""
+        at = f"with {counted(size, 'bidder')}"
+        for claim in self.open:
+            leads = found.best(claim.name)
+            if claim.about_money and found.unpriced:
+                self.close(claim, reason="the target returns no payments", scope=None)
+            elif found.lost:
+                self.close(claim, reason=found.lost, leads=leads)
+            elif leads:
+                self.close(claim, reason=f"the solver suspects a counterexample {at}", leads=leads)
+            elif claim.name in found.undecided:
+                self.close(claim, reason=f"{at}, {found.undecided[claim.name]}")
+            elif found.crashed:
+                self.close(
+                    claim, reason=f"the target fails on some market {at}; see `{Valid.name}`"
+                )
+
+    def advance(self, size: int, extent: tuple[Any, ...], found: Findings) -> None:
+        self.seen.add(found)
+        scope = self.scope("code", (size, *extent), self._assumptions())
+        for claim in self.open:
+            vacuity = self._vacuity(claim)
+            self.standings[claim.name] = Standing(
+                scope=None if vacuity else scope,
+                reason=vacuity or f"finished only up to {counted(size, 'bidder')}",
+            )
+
+    def complete(self) -> None:
+        for claim in self.open:
+            vacuity = self._vacuity(claim)
+            self.close(claim, reason=vacuity, complete=not vacuity, vacuous=bool(vacuity))
+
+    def _vacuity(self, claim: Property) -> str | None:
+        if not self.seen.admitted:
+            return "`assume` admits no market of this size"
+        if not self.seen.won and claim.needs_winner:
+            return "nobody can win in any market of this size"
+        if not self.seen.contested and claim.compares_runs:
+            return "neither bids nor rivals change anybody's lot in any market of this size"
+        return None
+
+    def _assumptions(self) -> list[str]:
+        declared, seen = self.declared, self.seen
+        drawn = {**declared.context, **declared.attributes}.items()
+        open_ones = ", ".join(f"`{n}`" for n, v in drawn if isinstance(v, Between | OneOf))
+        stated = {
+            **dict.fromkeys(self._assumed, True),
+            "bids are whole numbers": declared.money == "integer",
+            f"a gain or loss of up to {declared.rounding} is forgiven": declared.rounding,
+            "the market satisfies the declared `assume`": declared.assume,
+            f"{open_ones}: any of the declared values": open_ones,
+            **dict.fromkeys(sorted(seen.assumptions), True),
+            "the target rounds some constants, so a margin of that size is forgiven": (
+                seen.forgave_rounding
+            ),
+        }
+        return [text for text, applies in stated.items() if applies]

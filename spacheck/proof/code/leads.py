@@ -3,34 +3,31 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
 from spacheck.core.case import Case
-from spacheck.proof.code.questions import Breach, Question
-from spacheck.proof.code.regions import Bound, strict, try_to_solve
-from spacheck.proof.code.scene import Scene
-from spacheck.proof.code.terms import Poly, Sign, Values, constant, sign
+from spacheck.proof.code.findings import Lead
+from spacheck.proof.code.markets import SymbolicMarket
+from spacheck.proof.code.questions import Question, Violation
+from spacheck.symbolic.regions import strict
+from spacheck.symbolic.solver import Solver
+from spacheck.symbolic.terms import Bound, Poly, Sign, Values, constant, sign
 
 _STEPS = [Fraction(1, n) for n in (1, 2, 4, 16, 100, 1024, 10**4, 10**6, 10**8)]
-
-
-class Lead(NamedTuple):
-    fragility: int  # 0 if it has a clear gain and no tie.
-    case: Case
 
 
 class _Polish:
     """Adds one wish after another, and keeps each that can be met."""
 
-    def __init__(self, question: Question, breach: Breach) -> None:
+    def __init__(self, solver: Solver, question: Question, found: Violation) -> None:
+        self.solver = solver
         self.variables = question.all_variables
-        self.bounds = [(c, holds) for c, holds in dict(breach.facts).items() if isinstance(c, Sign)]
-        self.values = breach.values
+        self.bounds = [(c, holds) for c, holds in dict(found.facts).items() if isinstance(c, Sign)]
+        self.values = found.values
 
     def wish(self, *bounds: Bound) -> bool:
         values: Values | None = self.values
         if not all(condition.holds(self.values) == holds for condition, holds in bounds):
-            values = try_to_solve([*self.bounds, *bounds], self.variables)
+            values = self.solver.try_to_solve([*self.bounds, *bounds], self.variables)
         if values is not None:
             self.bounds += bounds
             self.values = values
@@ -57,31 +54,32 @@ class _Polish:
 
 
 def leads_from(
-    scene: Scene, question: Question, breach: Breach, forgiven: Poly, bidder: int | None
+    family: SymbolicMarket, question: Question, found: Violation, forgiven: Poly, bidder: int | None
 ) -> list[Lead]:
-    polish, gain = _Polish(question, breach), breach.margin - forgiven
-    offers = scene.offers + ([question.liar.lie] if question.liar else [])
+    polish, gain = _Polish(family.session.solver, question, found), found.margin - forgiven
+    offers = family.offers + ([question.liar.lie] if question.liar else [])
     polish.wish_for(">", gain)
     polish.wish_for(">", gain - constant(Fraction(1, 10**5)))
     apart = polish.leave_edges()
     any(polish.wish_for(">", *(constant(10**k) - o for o in offers)) for k in (1, 2, 3, 4, 6, 9))
-    for tolerance in scene.tolerances:
-        side = 1 if tolerance.at(polish.values) > 0 else -1
-        polish.fix(tolerance, tuple(side * Fraction(2) ** k for k in (0, 1, -1, 2, -2, 4, -4)))
+    # Powers of two, so that the products with the offers are exact in floats.
+    for weight in family.scales:
+        side = 1 if weight.at(polish.values) > 0 else -1
+        polish.fix(weight, tuple(side * Fraction(2) ** k for k in (0, 1, -1, 2, -2, 4, -4)))
     scale = constant(1 + sum(abs(offer.at(polish.values)) for offer in offers))
     any(polish.wish_for(">", gain - scale * constant(Fraction(1, 10**k))) for k in (2, 4, 6, 8))
-    for poly in (*scene.terms, *offers):
+    for poly in (*family.terms, *offers):
         polish.fix(poly)
 
     def lead(values: Values, tied: bool) -> Lead:
-        market = scene.realised(values, breach.facts)
+        market = family.market_at(values, found.facts)
         largest = max([Fraction(1), *(abs(offer.at(values)) for offer in offers)])
         slight = gain.constant is None and gain.at(values) < largest / 10**8
         case = Case(market)
         if question.liar and bidder is not None:
-            lie = scene.as_offer(question.liar.lie.at(values))
+            lie = family.as_offer(question.liar.lie.at(values))
             case = Case.of_lie(market, bidder, market.offers[bidder], lie, 0)
         return Lead(2 * slight + tied, case)
 
-    best, first = lead(polish.values, not apart), lead(breach.values, True)
+    best, first = lead(polish.values, not apart), lead(found.values, True)
     return [best] if best.case == first.case else [best, first]

@@ -1,188 +1,138 @@
-"""Proves a target's own code, one market size after another."""
+"""Takes a target's own code through one market size after another, for a proof or for leads."""
 
 import contextlib
 import itertools
 import math
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
+from spacheck.core.case import Case
 from spacheck.core.numbers import counted
-from spacheck.proof.code.examine import Job
-from spacheck.proof.code.findings import Findings
+from spacheck.proof.code.examine import Batch
+from spacheck.proof.code.findings import CodeProgress, Findings
+from spacheck.proof.code.markets import Family, MarketSpace
 from spacheck.proof.code.pool import Died, OutOfTime, in_order
-from spacheck.proof.code.settings import (
-    Setting,
-    channel_counts,
-    only_sampled,
-    open_settings,
-    plain_settings,
-    sampled_settings,
-    sizes,
-)
-from spacheck.proof.code.standings import Ledger
-from spacheck.proof.code.weighting import best_weighting
+from spacheck.proof.code.runner import Runner, new_session
 from spacheck.proof.goal import Goal, Standings
+from spacheck.proof.provable import provable_domain
+from spacheck.properties.base import Property
+from spacheck.symbolic import Tree
+from spacheck.symbolic.solver import Solver
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.signature import takes_seed
 
-_PATHS_IN_A_JOB = 1500
-_SAMPLED_PATHS = 10_000  # At one size, unless the goal gives a number of topologies.
-_FEWEST_TOPOLOGIES, _MOST_TOPOLOGIES = 2, 60
-_FEW_PATHS = 100_000  # Worth covering every topology for, even on the way to a sampled proof...
-_DETOUR = 25  # ...for this many seconds at most.
-_PATIENCE = 900  # Seconds, where there is no deadline.
+_PATHS_IN_A_BATCH = 1500
+_WORK_PER_EFFORT = 25
+_SIZES_FOR_LEADS = 5
+_WEIGHTINGS = (1, 0, -1)  # Ranked by bid x weight, by bid, or by bid / weight.
 
 
 def prove_code(target: PythonTarget, goal: Goal) -> Iterator[Standings]:
     """The standings of all the goal's properties, after each finished size and at the end."""
-    proof = _Proof(target, goal)
-    if reason := proof.obstacle():
-        proof.ledger.close_all(reason)
+    space = provable_domain(target).market_space(target, goal)
+    progress = CodeProgress(goal, target.declarations, space.assumptions)
+    if goal.bidders is None and target.declarations.bidders[1] is None:
+        progress.close_all(reason="code can be proved only up to a given number of bidders")
+    elif reason := space.obstacle():
+        progress.close_all(reason=reason)
+    elif takes_seed(target.function, target.declarations):
+        reason = "it takes a `seed`, and randomness is not modelled; fix the seed in `context`"
+        progress.close_all(reason=reason)
     else:
-        yield from proof.climb()
-    yield proof.ledger.standings()
+        yield from _climb(target, space, progress)
+    yield progress.with_notes()
 
 
-class _Proof:
-    def __init__(self, target: PythonTarget, goal: Goal) -> None:
-        self.target = target
-        self.goal = goal
-        self.declared = declared = target.declarations
-        self.ledger = Ledger(declared, goal)
-        self.spectrum = declared.kind == "spectrum"
-        most = 2 * (declared.bidders[1] or 0) if goal.bidders is None else goal.bidders
-        self.sizes = sizes(declared, most)
-        self.channels = channel_counts(declared, goal.channels)
-        self.sampled = self.spectrum and (goal.topologies is not None or not target.reads_measured)
-        self.weighting = 0
-
-    def obstacle(self) -> str | None:
-        declared = self.declared
-        if self.goal.bidders is None and declared.bidders[1] is None:
-            return "code can be proved only up to a given number of bidders"
-        if not self.sizes or (self.spectrum and not self.channels):
-            return "the declared `bidders` and `channels` allow no market this small"
-        if self.spectrum and self.goal.topologies is not None and self.goal.topologies < 1:
-            return "a proof needs at least one topology"
-        if names := only_sampled(declared):
-            return (
-                f"`{names[0]}` is drawn from a Hypothesis strategy, which can only be sampled; "
-                "declare it with `between` or `one_of`"
-            )
-        if takes_seed(self.target.function, declared):
-            return "it takes a `seed`, and randomness is not modelled; fix the seed in `context`"
-        return None
-
-    def climb(self) -> Iterator[Standings]:
-        ledger, size = self.ledger, self.sizes[0]
-        found = Findings()
-        try:
-            if not self.sampled:
-                self.weighting = best_weighting(self.target, self.goal.deadline)
-            for size in self.sizes:
-                if not ledger.open:
-                    return
-                found = Findings()
-                if self.spectrum and not self.sampled:
-                    found = self._on_every_topology(size)
-                if not self.spectrum or self.sampled:
-                    self._examine(size, found, self.goal.deadline)
-                ledger.close_failed(size, found)
-                if ledger.open:
-                    channels = self.channels[-1] if self.spectrum else None
-                    ledger.advance(size, channels, self._topologies(size), found)
-                if size != self.sizes[-1]:
-                    yield ledger.standings()
-        except OutOfTime:
-            ledger.close_failed(size, found)
-            ledger.close_all(f"the time ran out at {counted(size, 'bidder')}")
-        ledger.complete()
-
-    def _topologies(self, size: int) -> int | str | None:
-        if not self.sampled:
-            return "all" if self.spectrum else None
-        paths = math.factorial(size) * sum(count**size for count in self.channels)
-        affordable = min(_MOST_TOPOLOGIES, max(_FEWEST_TOPOLOGIES, _SAMPLED_PATHS // paths))
-        return self.goal.topologies or affordable
-
-    def _on_every_topology(self, size: int) -> Findings:
-        """Where that fails, it turns to sampled topologies, and keeps only the leads."""
-        found, reason = Findings(), "there are too many for the time"
-        with contextlib.suppress(OutOfTime):
-            self._examine(size, found, self._deadline_for_every_topology(size))
-            if (obstacle := _beyond_solver(found)) is None:
-                return found
-            reason = obstacle
-        self.sampled = True
-        note = f"Topologies are sampled from {counted(size, 'bidder')} on: {reason}."
-        if size > self.sizes[0]:
-            note = f"Every topology is covered up to {counted(size - 1, 'bidder')}. {note}"
-        self.ledger.notes.append(note)
-        return Findings(leads={} if found.concrete_may_help else found.leads)
-
-    def _deadline_for_every_topology(self, size: int) -> float:
-        """Most of the time if the goal is then within reach, and otherwise a little or none."""
-        now, seen = time.monotonic(), self.ledger.seen
-        remaining = _PATIENCE if self.goal.deadline == math.inf else self.goal.deadline - now
-        ahead = [_open_paths(n, self.channels[-1]) for n in range(size, self.sizes[-1] + 1)]
-        pace = min(seen.seconds / seen.paths, 0.001) if seen.paths else 0.001
-        if sum(ahead) * pace <= remaining * max(1, self.goal.workers):
-            return now + 0.9 * remaining
-        if ahead[0] > _FEW_PATHS:
-            raise OutOfTime
-        return now + min(_DETOUR, remaining / 2)
-
-    def _settings(self, size: int) -> Iterator[Iterable[Setting]]:
-        if not self.spectrum:
-            yield plain_settings(self.declared, size)
-        for channels in self.channels if self.spectrum else ():
-            count = self._topologies(size)
-            if isinstance(count, int):
-                yield sampled_settings(size, channels, self.goal.seed, count)
-            else:
-                yield open_settings(size, channels)
-
-    def _examine(self, size: int, found: Findings, deadline: float) -> None:
-        judges = list(self.ledger.open)
-        each = math.factorial(size) * (size**2 if self.spectrum and not self.sampled else 1)
-        jobs = (
-            Job(
-                target=self.target,
-                properties=judges,
-                settings=batch,
-                weighting=self.weighting,
-                workers=self.goal.workers,
-                export=self.goal.export,
-            )
-            for settings in self._settings(size)
-            for batch in _batches(settings, max(1, min(200, _PATHS_IN_A_JOB // max(1, each))))
-        )
-        with contextlib.closing(in_order(jobs, self.goal.workers, deadline)) as results:
-            for result in results:
-                found.add(Findings(lost=result.cause) if isinstance(result, Died) else result)
-                hopeless = [j for j in judges if j.name in found.leads or j.name in found.undecided]
-                if found.lost or found.crashed or len(hopeless) == len(judges):
-                    return
+def _climb(target: PythonTarget, space: MarketSpace, progress: CodeProgress) -> Iterator[Standings]:
+    goal, size, found = space.goal, space.sizes[0], Findings()
+    try:
+        weighting = _best_weighting(target, space)
+        for size in space.sizes:
+            if not progress.open:
+                return
+            found = Findings()
+            batch = Batch(target, progress.open, (), weighting, goal.workers, goal.export)
+            space.cover(size, partial(_examine, batch, space, size), found, progress)
+            progress.close_failed(size, found)
+            if progress.open:
+                progress.advance(size, space.extent(size), found)
+            if size != space.sizes[-1]:
+                yield progress.with_notes()
+    except OutOfTime:
+        progress.close_failed(size, found)
+        progress.close_all(reason=f"the time ran out at {counted(size, 'bidder')}")
+    progress.complete()
 
 
-def _beyond_solver(found: Findings) -> str | None:
-    """Why every topology cannot be covered, though some might."""
-    if found.needs_network:
-        return "the target reads gains or geometry"
-    if found.undecided and not found.leads:
-        return "z3 could not decide it with the tolerances left open"
-    return found.lost if found.concrete_may_help else None
+def _examine(batch: Batch, space: MarketSpace, size: int, found: Findings, deadline: float) -> None:
+    """It stops early only once every claim has failed, so a claim left open has seen it all."""
+    each = max(1, min(200, _PATHS_IN_A_BATCH // max(1, space.paths_in_family(size))))
+
+    def batches() -> Iterator[Batch]:
+        for group in map(iter, space.families(size)):
+            while families := list(itertools.islice(group, each)):
+                yield replace(batch, families=families)
+
+    with contextlib.closing(in_order(batches(), batch.workers, deadline)) as results:
+        for result in results:
+            found.add(Findings(lost=result.cause) if isinstance(result, Died) else result)
+            failed = found.leads.keys() | found.undecided.keys()
+            if found.lost or found.crashed or all(claim.name in failed for claim in batch.claims):
+                return
 
 
-def _open_paths(size: int, channels: int) -> float:
-    """A rough count: orders, demands, signs, the primary's channels and answers to `feasible`."""
-    if size > 6 or channels > 16:
-        return math.inf
-    answers = {3: 1.5, 4: 5, 5: 130, 6: 10**5}.get(size, 1) * (size**2 if channels > 1 else 1)
-    return float(math.factorial(size) * (2 * channels) ** size * 2**channels * answers)
+def find_leads(
+    target: PythonTarget, properties: Sequence[Property], effort: int
+) -> Iterator[tuple[str, Case]]:
+    """Suspects by property name, smallest first. Counts limit it, not a clock, so it repeats."""
+    declared = target.declarations
+    most, channels = 2 * declared.bidders[0] + _SIZES_FOR_LEADS, declared.channels[0] + 1
+    goal = Goal(properties=(), bidders=most, channels=channels)
+    space = provable_domain(target).market_space(target, goal)
+    claims = [p for p in properties if p.has_solver_form and not p.skip_reason()]
+    if effort <= 0 or not claims or space.obstacle() or declared.random == "lottery":
+        return
+    weighting, budget = _best_weighting(target, space), effort * _WORK_PER_EFFORT
+    ahead = list(space.sizes)[:_SIZES_FOR_LEADS]
+    while ahead and claims and budget > 0:
+        # Half of what is left, so that many small markets do not crowd out the larger ones.
+        share = budget // 2 + 1 if len(ahead) > 1 else budget
+        batch = Batch(target, claims, space.families_for_leads(ahead[0]), weighting, budget=share)
+        (found,) = in_order([batch], 1, math.inf)
+        if isinstance(found, Died):
+            return
+        for claim in claims:
+            yield from ((claim.name, case) for case in found.best(claim.name)[:4])
+        claims = [claim for claim in claims if not found.settled(claim.name)]
+        budget -= found.work
+        if (found.needs_sample or found.blind) and space.turn_to_samples():
+            continue
+        if found.blind:
+            return
+        del ahead[0]
 
 
-def _batches(settings: Iterable[Setting], size: int) -> Iterator[list[Setting]]:
-    source = iter(settings)
-    while batch := list(itertools.islice(source, size)):
-        yield batch
+def _best_weighting(target: PythonTarget, space: MarketSpace) -> int:
+    """Any choice is sound. A wrong one only makes the solver's work harder."""
+    family = space.weighted_family()
+    if family is None or target.declarations.money == "integer":
+        return 0
+    (counts,) = in_order([partial(_count_nonlinear, target, family)], 1, space.goal.deadline)
+    return 0 if isinstance(counts, Died) else _WEIGHTINGS[counts.index(min(counts))]
+
+
+def _count_nonlinear(target: PythonTarget, build: Family) -> list[int]:
+    def count(weighting: int) -> int:
+        family, tests = build(session, target.declarations, weighting), set()
+        paths = Tree(session, family.region()).explore(lambda _: runner.run(family, family.market))
+        for path in itertools.islice(paths, 8):
+            tests |= {condition for condition, _ in path.region.bounds}
+            if path.abandoned:
+                break
+        return 8 * path.too_hard + sum(not test.poly.linear for test in tests)
+
+    with new_session(Solver(brief=0)) as session:
+        runner = Runner(session, target, ())
+        with runner.guard.disguised():
+            return list(map(count, _WEIGHTINGS))

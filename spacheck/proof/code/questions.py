@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 
 import z3
 
-from spacheck.proof.code.diagrams import Script, all_of, any_of, diagram, follow, renamed
-from spacheck.proof.code.paths import Run, Tree
-from spacheck.proof.code.regions import Anywhere, Bound, Effort, declarations, solve_text, values_in
-from spacheck.proof.code.runs import Lot
-from spacheck.proof.code.symbol import amount, poly_for
-from spacheck.proof.code.terms import Condition, Fact, Fits, Poly, Values, Variable, sign
+from spacheck.proof.code.runner import Award, possible_margins
 from spacheck.properties.base import BidProperty
 from spacheck.properties.utility import Point
+from spacheck.symbolic import Path, Session, Tree, amount
+from spacheck.symbolic.diagrams import Script, all_of, any_of, diagram, follow, renamed
+from spacheck.symbolic.regions import Anywhere
+from spacheck.symbolic.solver import declarations, values_in
+from spacheck.symbolic.terms import Bound, Condition, Fact, Poly, Sign, Values, Variable, sign
 
 
 class Liar(NamedTuple):
-    judge: BidProperty
+    claim: BidProperty
     unknown: Variable
     offer: Poly
     seller: bool
@@ -32,14 +32,14 @@ class Liar(NamedTuple):
         return self.offer.replacing(self.unknown, self.other)
 
 
-class Breach(NamedTuple):
+class Violation(NamedTuple):
     values: Values
     facts: list[Fact]  # Wherever they hold, the margin is this polynomial.
     margin: Poly
 
 
 class Question(NamedTuple):
-    """Without a liar, each label of the diagram holds margins. With one, it is the liar's lot."""
+    """Without a liar, each label of the diagram holds margins. With one, it is the liar's award."""
 
     diagram: Any
     variables: tuple[Variable, ...]
@@ -56,95 +56,80 @@ class Question(NamedTuple):
         again = [(c.replacing(liar.unknown, liar.other), h) for c, h in self.bounds] if liar else []
         return list(dict.fromkeys([*self.bounds, *again]))
 
-    def script(self, bar: Poly) -> tuple[str, Script] | None:
+
+class Oracle:
+    """Answers questions, each once: many families ask the same ones."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.margins = functools.cache(self._margins)
+        self.violation = functools.cache(self._violation)
+
+    def script(self, question: Question, bar: Poly) -> tuple[str, Script] | None:
         """Satisfiable just if a margin can exceed the bar. None if plainly none can."""
         script = Script()
 
-        @functools.cache
-        def breached(node: Any) -> str:
-            return any_of(
-                [
-                    all_of(region, any_of([script.condition(sign(">", m - bar)) for m in margins]))
-                    for margins, region in script.regions(node).items()
-                ]
-            )
+        def where(regions: dict[Any, str], formula: Callable[[Any], str]) -> str:
+            return any_of([all_of(region, formula(label)) for label, region in regions.items()])
 
-        if liar := self.liar:
-            lying = script.regions(renamed(self.diagram, liar.unknown, liar.other))
-            formula = any_of(
-                [
-                    all_of(
-                        region,
-                        any_of(
-                            [all_of(r, breached(_margins(liar, a, b))) for b, r in lying.items()]
-                        ),
-                    )
-                    for a, region in script.regions(self.diagram).items()
-                ]
+        def exceeds(margins: tuple[Poly, ...]) -> str:
+            return any_of([script.condition(sign(">", margin - bar)) for margin in margins])
+
+        breached = functools.cache(lambda node: where(script.regions(node), exceeds))
+        if liar := question.liar:
+            # The same tree serves for the lie, with the liar's unknown renamed.
+            lying = script.regions(renamed(question.diagram, liar.unknown, liar.other))
+            formula = where(
+                script.regions(question.diagram),
+                lambda honest: where(lying, lambda b: breached(self.margins(liar, honest, b))),
             )
         else:
-            formula = breached(self.diagram)
+            formula = breached(question.diagram)
         if formula == "false":
             return None
-        bounds = [
-            script.condition(c) if h else f"(not {script.condition(c)})" for c, h in self.all_bounds
-        ]
-        return declarations(self.all_variables) + script.text(*bounds, formula), script
+        conditions = [(script.condition(c), holds) for c, holds in question.all_bounds]
+        bounds = [text if holds else f"(not {text})" for text, holds in conditions]
+        return declarations(question.all_variables) + script.text(*bounds, formula), script
 
+    def _margins(self, liar: Liar, honest: Award, other: Award) -> Any:
+        """The property's own margins for two awards, as a diagram, since they may branch too."""
+        session, claim = self.session, liar.claim
+        lying = [poly.replacing(liar.unknown, liar.other) for poly in other]
+        first, second = (
+            Point(*(amount(poly, Fraction, session) for poly in row))
+            for row in ((liar.offer, *honest), (liar.lie, *lying))
+        )
 
-@functools.cache
-def _margins(liar: Liar, honest: Lot, other: Lot) -> Any:
-    """The property's own margins for two lots, as a diagram, since they may branch too."""
-    lying = [poly.replacing(liar.unknown, liar.other) for poly in other]
-    points = [
-        Point(*(amount(poly, Fraction) for poly in row))
-        for row in ((liar.offer, *honest), (liar.lie, *lying))
-    ]
+        def margins(path: Path) -> tuple[Poly, ...]:
+            counts = claim.premise(first, second, liar.seller) > 0
+            found = claim.margins(first, second, liar.seller) if counts else ()
+            return possible_margins(found, session)
 
-    def margins(run: Run) -> tuple[Poly, ...]:
-        counts = liar.judge.premise(points[0], points[1], liar.seller) > 0
-        found = liar.judge.margins(points[0], points[1], liar.seller) if counts else ()
-        return tuple(p for p in map(poly_for, found) if p.constant is None or p.constant > 0)
+        tree = Tree(session, Anywhere(session.solver))
+        for path in tree.explore(margins):
+            if path.lost:
+                raise NotImplementedError(
+                    f"`{claim.name}` cannot be put to the solver: {path.lost}"
+                )
+        return diagram(tree.root, lambda found: found or None)
 
-    tree = Tree(Anywhere())
-    for run in tree.explore(margins):
-        if run.lost:
-            raise NotImplementedError(
-                f"`{liar.judge.name}` cannot be put to the solver: {run.lost}"
-            )
-    return diagram(tree.root, lambda found: found or None)
+    def _violation(self, question: Question, bar: Poly) -> Violation | None:
+        """None means that there is none. Raises Undecided."""
+        written = self.script(question, bar)
+        model = written and self.session.solver.model_of(written[0], written[1].degree)
+        if model is None:
+            return None
+        values = values_in(model, question.all_variables)
 
-
-def pairs_of_lots() -> int:
-    """How many this process has worked out."""
-    return _margins.cache_info().misses
-
-
-@functools.cache
-def find_breach(question: Question, bar: Poly) -> Breach | None:
-    """None means that there is none. Raises Undecided."""
-    written = question.script(bar)
-    model = written and solve_text(written[0], Effort.for_a_claim, written[1].degree)
-    if model is None:
-        return None
-    values = values_in(model, question.all_variables)
-
-    def holds(condition: Condition) -> bool:
-        if isinstance(condition, Fits):
+        def holds(condition: Condition) -> bool:
+            if isinstance(condition, Sign):
+                return condition.holds(values)
             return bool(z3.is_true(model.eval(z3.Bool(condition.text), model_completion=True)))
-        return condition.holds(values)
 
-    return _breach(question, values, holds, bar)
-
-
-def _breach(
-    question: Question, values: Values, holds: Callable[[Condition], bool], bar: Poly
-) -> Breach:
-    facts: list[Fact] = list(question.all_bounds)
-    label = follow(question.diagram, holds, facts)
-    if liar := question.liar:
-        other = follow(renamed(question.diagram, liar.unknown, liar.other), holds, facts)
-        label = label and other and follow(_margins(liar, label, other), holds, facts)
-    # An irrational solution is rounded, and may then miss its own path.
-    margin = max(label or [bar], key=lambda poly: poly.at(values))
-    return Breach(values, facts, margin)
+        facts: list[Fact] = list(question.all_bounds)
+        label = follow(question.diagram, holds, facts)
+        if liar := question.liar:
+            other = follow(renamed(question.diagram, liar.unknown, liar.other), holds, facts)
+            label = label and other and follow(self.margins(liar, label, other), holds, facts)
+        # An irrational solution is rounded, and may then miss its own path.
+        return Violation(values, facts, max(label or [bar], key=lambda poly: poly.at(values)))

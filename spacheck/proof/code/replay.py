@@ -6,69 +6,67 @@ from typing import Any
 
 from spacheck.core.numbers import ROUNDING, is_short_binary
 from spacheck.core.outcome import Outcome
-from spacheck.proof.code.blocks import block_at
-from spacheck.proof.code.paths import Run
-from spacheck.proof.code.regions import Region
-from spacheck.proof.code.runs import Ending, Runner
-from spacheck.proof.code.scene import Scene, float_at
-from spacheck.proof.code.symbol import Symbol, poly_for
-from spacheck.proof.code.terms import Fits, Poly, Values
+from spacheck.proof.code.markets import SymbolicMarket
+from spacheck.proof.code.runner import PathResult, Runner
+from spacheck.symbolic import Path, Symbol, poly_for
+from spacheck.symbolic.terms import Poly, Values
 
 _ADVICE = "look for a type test, hidden state, or a result that depends on rounding"
 
 
-def replay(runner: Runner, scene: Scene, run: Run, ending: Ending) -> str | None:
+def replay(runner: Runner, family: SymbolicMarket, path: Path, result: PathResult) -> str | None:
     """Why the path cannot be trusted, if it cannot."""
-    values = run.region.interior
-
-    def answer(question: Fits) -> bool:
-        return run.fits.get(question, True)  # A new question can only come off the path.
-
-    again = Run.current = Run(run.region)
-    real = runner.run(scene.replayed(run.region, answer), again, on_symbols=False)
+    region, session = path.region, path.session
+    offers: list[Any] = list(map(region.float_at, family.offers))
+    if family.declared.money == "integer":
+        offers = [int(offer.at(region.interior)) for offer in family.offers]
+    again = session.path = Path(session, region)
+    real = runner.run(family, family.replayed(offers, path))
     if again.lost:
         return again.lost
-    same_way = real.blocks == ending.blocks and real.admitted == ending.admitted
-    if same_way and _agree(ending.outcome, real.outcome, scene, run.region):
+    same_way = again.blocks == path.blocks and real.admitted == result.admitted
+    if same_way and _agree(result.outcome, real.outcome, family, path):
         return None
-    if any(_rounding_could_decide(*pair, values) for pair in run.compared):
+    # Where the path exists only at a tie, floats may fall either way and show no fault of ours.
+    if any(_rounding_could_decide(*pair, path) for pair in path.compared):
         return None
     shared = []
-    for ours, theirs in zip(ending.blocks, real.blocks):
+    for ours, theirs in zip(path.blocks, again.blocks):
         if ours != theirs:
             break
         shared = [ours]
-    place = f"{block_at(shared[0])}: " if shared else ""
+    place = f"{session.blocks[shared[0]]}: " if shared else ""
     what = "gives another result" if same_way else "takes another branch"
     return f"{place}on floats it {what} than on symbols; {_ADVICE}"
 
 
-def _agree(ours: Outcome | None, real: Outcome | None, scene: Scene, region: Region) -> bool:
+def _agree(ours: Outcome | None, real: Outcome | None, family: SymbolicMarket, path: Path) -> bool:
     if ours is None or real is None:
         return ours is real
     if ours.channels != real.channels or (ours.payments is None) != (real.payments is None):
         return False
+    float_at = path.region.float_at
     pairs = zip(ours.quantities + (ours.payments or ()), real.quantities + (real.payments or ()))
     for expected, found in pairs:
-        value = float_at(expected._poly, region) if type(expected) is Symbol else expected
+        value = float_at(poly_for(expected, path.session)) if type(expected) is Symbol else expected
         if value != found and not math.isclose(value, found, rel_tol=1e-11):
-            scale = max([1.0] + [abs(float_at(p, region)) for p in scene.offers + scene.terms])
+            scale = max([1.0] + [abs(float_at(p)) for p in family.offers + family.terms])
             if abs(value - found) > 1e-11 * scale:
                 return False
     return True
 
 
-def _rounding_could_decide(left: Any, right: Any, values: Values) -> bool:
+def _rounding_could_decide(left: Any, right: Any, path: Path) -> bool:
     """`right` is the other side of a comparison, or the name of a rounding function."""
     if type(right) is not Symbol and not isinstance(right, str) and not math.isfinite(right):
         return False
-    polys = [poly_for(left)]
+    polys, values = [poly_for(left, path.session)], path.region.interior
     value = polys[0].at(values)
     if isinstance(right, str):
         half = Fraction(right == "round", 2)
         edge = round(value - half) + half
     else:
-        polys.append(poly_for(right))
+        polys.append(poly_for(right, path.session))
         edge = polys[1].at(values)
     close = abs(value - edge) <= ROUNDING * max(abs(value), abs(edge), Fraction(1, 10**3))
     return close and not all(_exact_in_floats(poly, values) for poly in polys)
@@ -76,5 +74,4 @@ def _rounding_could_decide(left: Any, right: Any, values: Values) -> bool:
 
 def _exact_in_floats(poly: Poly, values: Values) -> bool:
     numbers = [factor for _, factor in poly.terms] + [values[v.name] for v in poly.inputs]
-    rounds = any(variable.function for monomial, _ in poly.terms for variable, _ in monomial)
-    return poly.linear and not rounds and all(map(is_short_binary, numbers))
+    return poly.linear and not poly.has_functions and all(map(is_short_binary, numbers))

@@ -6,6 +6,8 @@ import pytest
 import z3
 from hypothesis import strategies
 
+from spacheck.proof import strategy
+from spacheck.proof.goal import Goal
 from spacheck.properties.base import Property
 
 VICKREY = "def auction(bids):\n    return second_price(bids)\n"
@@ -257,3 +259,40 @@ def test_the_target_is_left_as_it_was(written):
     code = subject.target.function.__code__
     subject.prove(2)
     assert subject.target.function.__code__ is code
+
+
+def test_a_rule_that_says_nothing_proves_nothing(written):
+    rules = {"silent": lambda bids: None}
+    standing = written(VICKREY, claims="silent", properties=rules).prove(2)["silent"]
+    assert standing.scope is None
+    assert "returned None" in standing.reason
+
+
+def test_a_declared_limit_may_be_a_symbol(written):
+    settings = {"claims": "feasible", "supply": "stock"}
+    subject = written(VICKREY, context={"stock": {"between": [1, 2.5]}}, **settings)
+    assert subject.prove(2)["feasible"].complete
+    subject = written(VICKREY, context={"stock": {"between": [0.5, 2.5]}}, **settings)
+    assert subject.refuted(subject.prove(2)) == {"feasible"}
+
+
+def test_a_rule_sees_the_symbols_in_a_spectrum_market(written):
+    source = SPA_UNLESS.format("market.bids[0] > 5")
+    subject = written(source, claims="rational", assume=lambda market: market.bids[0] <= 5)
+    assert subject.prove(2, channels=1)["rational"].scope["topologies"] == "all"
+
+
+@pytest.mark.parametrize("look", ["type(market)", "vars(market)", "market._market"])
+def test_the_market_of_symbols_cannot_be_told_from_a_real_one(written, look):
+    standing = written(SPA_UNLESS.format(f"0 * len([{look}])")).prove(2, channels=1)["truthful"]
+    assert standing.scope is None
+
+
+def test_a_domain_without_proofs_gets_a_reason(written, monkeypatch):
+    subject = written(VICKREY)
+    monkeypatch.setattr(strategy, "domain_for", lambda kind: object())
+    goal = Goal(properties=tuple(subject.claims.values()), bidders=2)
+    (standings,) = strategy.prove(subject.target, goal)
+    assert all("this kind of market" in s.reason and not s.scope for s in standings.values())
+    assert not list(strategy.leads(subject.target, goal.properties, 100))
+    assert not list(strategy.hunt(subject.target, goal, standings))

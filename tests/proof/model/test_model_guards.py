@@ -9,14 +9,14 @@ import numpy
 import pytest
 
 from spacheck.domains.spectrum.mechanisms import spa
-from spacheck.domains.spectrum.model import abstraction, coverage, encoding, obstacle, stage
+from spacheck.domains.spectrum.model import abstraction, coverage, encoding, obstacle, unknowns
 from spacheck.domains.spectrum.model.agreement import Agreement
 from spacheck.domains.spectrum.model.induction import Induction
 from spacheck.domains.spectrum.model.queries import Query
 from spacheck.domains.spectrum.model.terms import every, no
 from spacheck.mechanisms import Admit, Mechanism, Price, Rank
 from spacheck.proof.goal import Goal
-from spacheck.proof.solver import Answer
+from spacheck.symbolic.solver import Answer
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 
@@ -76,12 +76,12 @@ def test_a_broken_encoding_voids_the_proof(prove, monkeypatch):
 
 
 def test_an_encoding_that_assumes_too_much_voids_the_proof(prove, monkeypatch):
-    facts = stage.Stage._facts
+    facts = unknowns.Unknowns._facts
 
     def no_zero_scores(self):
         return [*facts(self), *(rival.score > 0 for rival in self.rivals)]
 
-    monkeypatch.setattr(stage.Stage, "_facts", no_zero_scores)
+    monkeypatch.setattr(unknowns.Unknowns, "_facts", no_zero_scores)
     assert_void(prove("spa-s"), "rules this market out")
 
 
@@ -144,8 +144,8 @@ def test_the_encoding_agrees_with_the_code_for_any_mix_of_options(seed):
     rules = random_rules(random.Random(seed))
     target = target_of(rules)
     assert obstacle(target) is None
-    unknowns = stage.Stage(rules, target.declarations, 5, 3)
-    model = encoding.Encoding(unknowns, demand_lies=seed % 2 == 0)
+    market = unknowns.Unknowns(rules, target.declarations, 5, 3)
+    model = encoding.Encoding(market, demand_lies=seed % 2 == 0)
     assert Agreement(target, rules, Goal(properties=(), bidders=5, seed=seed)).check(model, 10)
 
 
@@ -243,7 +243,7 @@ def test_a_run_that_only_may_crash_is_still_judged():
     rules = Mechanism(price=Price(rule="next-ranked", quote="unguarded-score"))
     goal = Goal(properties=(), bidders=None)
     induction = Induction(rules, target_of(rules).declarations, goal, 1)
-    lot = induction.lots[0]
-    wins = every(induction.bidder.weightless, lot.won.at_least(1))
-    for ending in (lot.crashes, no(lot.crashes)):
+    award = induction.awards[0]
+    wins = every(induction.bidder.weightless, award.won.at_least(1))
+    for ending in (award.crashes, no(award.crashes)):
         assert Query(goal, wins, ending).ask() is Answer.POSSIBLE

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import z3
 
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
-from spacheck.domains.spectrum.model.bidder import Bidder, Lot
-from spacheck.domains.spectrum.model.billing import (
+from spacheck.domains.spectrum.model.prices import (
     Bill,
     Charge,
     as_charged,
@@ -22,7 +21,8 @@ from spacheck.domains.spectrum.model.billing import (
     payment_of,
 )
 from spacheck.domains.spectrum.model.terms import Count, Money, Truth, choose, every, implies, no
-from spacheck.proof.solver import real
+from spacheck.domains.spectrum.model.unknowns import Award, Bidder
+from spacheck.symbolic.solver import real
 
 
 class State(NamedTuple):
@@ -122,9 +122,9 @@ class Abstraction:
     def may_crash(self) -> Truth:
         return every(self.rules.price.quote == "unguarded-score", self.bidder.weightless)
 
-    def lots(self, state: State) -> list[Lot]:
+    def awards(self, state: State) -> list[Award]:
         """If no more rivals come. What the abstraction does not know may be anything."""
-        bidder, lots = self.bidder, []
+        bidder, awards = self.bidder, []
         reports = [(0, bidder.demand), (1, bidder.demand), (1, bidder.false_demand)]
         for run, (which, demand) in enumerate(reports):
             bid = bidder.bids[which]
@@ -132,8 +132,8 @@ class Abstraction:
             bill = self._bill(state, bid, won, run)
             fits = self.knows_feasibility or z3.Bool(f"fits_{run}")
             crashes = every(won.at_least(1), bill.crashes)
-            lots.append(Lot(bid, won, payment_of(self.rules, bill, won), fits, crashes))
-        return lots
+            awards.append(Award(bid, won, payment_of(self.rules, bill, won), fits, crashes))
+        return awards
 
     def _bill(self, state: State, bid: Money, won: Count, run: int) -> Bill:
         rules = self.rules

@@ -14,19 +14,21 @@ from spacheck.core.market import SpectrumMarket
 from spacheck.core.numbers import ROUNDING, show
 from spacheck.core.outcome import Outcome
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
-from spacheck.domains.spectrum.model.bidder import OTHER_DEMAND, Lot
 from spacheck.domains.spectrum.model.encoding import Encoding
-from spacheck.domains.spectrum.model.samples import Sample, Samples, with_demand
-from spacheck.domains.spectrum.model.seating import (
+from spacheck.domains.spectrum.model.samples import (
+    Sample,
+    Samples,
     as_model,
     floats_rank_otherwise,
     ranking_in,
     weights_in,
+    with_demand,
 )
 from spacheck.domains.spectrum.model.sizes import Size
 from spacheck.domains.spectrum.model.terms import Count, every, holds, same
+from spacheck.domains.spectrum.model.unknowns import OTHER_DEMAND, Award
 from spacheck.proof.goal import Goal
-from spacheck.proof.solver import value_in
+from spacheck.symbolic.solver import value_in
 from spacheck.targets.python import PythonTarget
 
 _BIDDERS_EACH = 3
@@ -51,11 +53,11 @@ class Agreement:
 
     def check(self, encoding: Encoding, markets: int) -> bool:
         """Raises Mismatch. False if it could not compare that many markets."""
-        stage, wanted = encoding.stage, self.markets + markets
+        unknowns, wanted = encoding.unknowns, self.markets + markets
         for _ in range(_MAX_DRAWS * markets):
             if self.markets == wanted or time.monotonic() > self.goal.deadline:
                 break
-            self._check_market(encoding, self.samples.draw(stage.size, len(stage.channels)))
+            self._check_market(encoding, self.samples.draw(unknowns.size, len(unknowns.channels)))
         return self.markets == wanted
 
     def _check_market(self, encoding: Encoding, sample: Sample) -> None:
@@ -77,17 +79,17 @@ class Agreement:
             lying = market.with_offer(i, self.samples.bid())
             lying = market if floats_rank_otherwise(lying, weights) else lying
             reports = [lying]
-            if len(encoding.lots) > OTHER_DEMAND:
+            if len(encoding.awards) > OTHER_DEMAND:
                 reports.append(self._with_other_demand(lying, i, weights))
-            model = as_model(encoding.stage, sample, weights, i, reports[-1])
+            model = as_model(encoding.unknowns, sample, weights, i, reports[-1])
             if not holds(model, encoding.facts):
                 raise Mismatch("the model rules this market out", market)
             runs = [(market, answer), *((run, self.target(run, self.goal.seed)) for run in reports)]
-            for lot, (run, result) in zip(encoding.lots, runs, strict=True):
+            for award, (run, result) in zip(encoding.awards, runs, strict=True):
                 if isinstance(result, Failure):
                     self._expect_crash(encoding, sample._replace(market=run), weights, result)
                 else:
-                    _compare(model, lot, run, i, result, ranking_in(self.rules, run, weights))
+                    _compare(model, award, run, i, result, ranking_in(self.rules, run, weights))
 
     def _with_other_demand(
         self, market: SpectrumMarket, i: int, weights: Mapping[int, Fraction]
@@ -101,32 +103,32 @@ class Agreement:
         self, encoding: Encoding, sample: Sample, weights: Mapping[int, Fraction], answer: Failure
     ) -> None:
         models = (
-            as_model(encoding.stage, sample, weights, i, sample.market)
+            as_model(encoding.unknowns, sample, weights, i, sample.market)
             for i in range(sample.market.size)
         )
-        if not any(holds(model, encoding.lots[0].crashes) for model in models):
+        if not any(holds(model, encoding.awards[0].crashes) for model in models):
             raise Mismatch(f"the code {answer.message.rstrip('.')}", sample.market, crash=True)
 
 
 def _compare(
-    model: Any, lot: Lot, market: SpectrumMarket, i: int, outcome: Outcome, ranking: list[int]
+    model: Any, award: Award, market: SpectrumMarket, i: int, outcome: Outcome, ranking: list[int]
 ) -> None:
     assert outcome.channels is not None
     name, mine = market.name(i), list(outcome.channels[i])
-    if holds(model, lot.crashes):
+    if holds(model, award.crashes):
         raise Mismatch("the code does not divide by zero, as the rules say it does", market)
-    alike = (same(held, k in mine) for k, held in enumerate(lot.channels))
-    if not holds(model, every(*alike, lot.won.equals(Count((True,) * len(mine))))):
-        channels = [k for k, held in enumerate(lot.channels) if holds(model, held)]
+    alike = (same(held, k in mine) for k, held in enumerate(award.channels))
+    if not holds(model, every(*alike, award.won.equals(Count((True,) * len(mine))))):
+        channels = [k for k, held in enumerate(award.channels) if holds(model, held)]
         raise Mismatch(f"{name} gets {channels} in the model and {mine} in the code", market)
     if outcome.payments is None:
         raise Mismatch("the code returns no payments", market)
-    modelled, paid = value_in(model, lot.payment), outcome.payments[i]
+    modelled, paid = value_in(model, award.payment), outcome.payments[i]
     noise = 1e-12 * float(max(market.bids))  # Amounts may cancel, and leave only rounding.
     if not math.isclose(modelled, paid, rel_tol=ROUNDING, abs_tol=noise):
         amounts = f"{show(modelled)} in the model and {show(paid)} in the code"
         raise Mismatch(f"{name} pays {amounts}", market)
     so_far = ranking[: ranking.index(i) + 1] if i in ranking else []
     groups = {k: [q for q in so_far if k in outcome.channels[q]] for k in mine}
-    if holds(model, lot.fits) != all(market.network.feasible(g, k) for k, g in groups.items()):
+    if holds(model, award.fits) != all(market.network.feasible(g, k) for k, g in groups.items()):
         raise Mismatch(f"the model misjudges whether {name} fits on its channels", market)

@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 from spacheck.domains.spectrum.mechanisms.rules import Admit
 from spacheck.domains.spectrum.model.radio import Group
-from spacheck.domains.spectrum.model.stage import Stage
 from spacheck.domains.spectrum.model.terms import Count, Truth, every, implies, no
+from spacheck.domains.spectrum.model.unknowns import Unknowns
 
 Channels: TypeAlias = Sequence[Truth]  # Whether each channel is among them.
 Allocation: TypeAlias = Sequence[Channels]  # What each rival takes.
@@ -34,8 +34,8 @@ def take(admit: Admit, free: Channels, demand: Count, loads: Sequence[Any]) -> C
     return [every(free[k], enough, demand > passed[k]) for k in channels]
 
 
-def fits(stage: Stage, test: str, group: Group, seat: int, k: int) -> Truth:
-    radio, primary = stage.radio, stage.primary[k]
+def fits(unknowns: Unknowns, test: str, group: Group, seat: int, k: int) -> Truth:
+    radio, primary = unknowns.radio, unknowns.primary[k]
     if test == "sinr":
         fitting = radio.still_feasible({**group, seat: True}, primary, (seat, k))
     elif test == "before-adding":
@@ -47,37 +47,40 @@ def fits(stage: Stage, test: str, group: Group, seat: int, k: int) -> Truth:
         fitting = every(
             *(implies(m, radio.feasible({j: True, seat: True}, primary)) for j, m in members)
         )
-    return every(stage.exists[k], fitting)
+    return every(unknowns.exists[k], fitting)
 
 
 def group_on(allocation: Allocation, k: int) -> Group:
     return {seat: channels[k] for seat, channels in enumerate(allocation)}
 
 
-def loads_of(stage: Stage, groups: Sequence[Group]) -> list[Count]:
-    needed = stage.rules.admit.channels in ("fullest", "emptiest")
+def loads_of(unknowns: Unknowns, groups: Sequence[Group]) -> list[Count]:
+    needed = unknowns.rules.admit.channels in ("fullest", "emptiest")
     return [Count.of(group.values()) for group in groups if needed]
 
 
-def allocate(stage: Stage, mine: Channels = (), ahead: Sequence[Truth] = ()) -> Allocation:
+def allocate(unknowns: Unknowns, mine: Channels = (), ahead: Sequence[Truth] = ()) -> Allocation:
     """Serves the rivals: without the bidder, or with it on `mine` after those `ahead` of it."""
-    admit = stage.rules.admit
+    admit = unknowns.rules.admit
     allocation: list[Channels] = []
-    for seat, rival in enumerate(stage.rivals):
-        groups = [group_on(allocation, k) for k in stage.channels]
+    for seat, rival in enumerate(unknowns.rivals):
+        groups = [group_on(allocation, k) for k in unknowns.channels]
         for k, held in enumerate(mine):
-            groups[k] = {**groups[k], stage.me: every(held, no(ahead[seat]))}
+            groups[k] = {**groups[k], unknowns.me: every(held, no(ahead[seat]))}
         free = [
-            every(rival.enters, fits(stage, admit.test, group, seat, k))
+            every(rival.enters, fits(unknowns, admit.test, group, seat, k))
             for k, group in enumerate(groups)
         ]
-        allocation.append(take(admit, free, rival.demand, loads_of(stage, groups)))
+        allocation.append(take(admit, free, rival.demand, loads_of(unknowns, groups)))
     return allocation
 
 
-def openings(stage: Stage, test: str, allocation: Allocation) -> list[Channels]:
+def openings(unknowns: Unknowns, test: str, allocation: Allocation) -> list[Channels]:
     """Where the bidder would fit: before any rival is served, and then after each."""
     return [
-        [fits(stage, test, group_on(allocation[:served], k), stage.me, k) for k in stage.channels]
+        [
+            fits(unknowns, test, group_on(allocation[:served], k), unknowns.me, k)
+            for k in unknowns.channels
+        ]
         for served in range(len(allocation) + 1)
     ]

@@ -1,4 +1,4 @@
-"""Turns a property into a formula that holds where the bidder's lots break it.
+"""Turns a property into a formula that holds where the bidder's awards break it.
 
 The margins are the properties' own. They branch on quantities and multiply bids by them, so each
 quantity is a case of its own, and only money is passed as a term.
@@ -16,10 +16,9 @@ from spacheck.core.market import SpectrumMarket
 from spacheck.core.numbers import Amount
 from spacheck.core.outcome import Outcome
 from spacheck.domains.spectrum.measured import MeasuredNetwork
-from spacheck.domains.spectrum.model.bidder import HONEST, OTHER_BID, OTHER_DEMAND, Bidder, Lot
 from spacheck.domains.spectrum.model.terms import Truth, every, no, some
-from spacheck.proof.realise import realise
-from spacheck.proof.solver import real
+from spacheck.domains.spectrum.model.unknowns import HONEST, OTHER_BID, OTHER_DEMAND, Award, Bidder
+from spacheck.domains.spectrum.realise import realise
 from spacheck.properties.base import BidProperty, Property, RunProperty
 from spacheck.properties.feasible import AllOrNothing, Feasible
 from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
@@ -27,6 +26,7 @@ from spacheck.properties.manipulations import DemandTruthful
 from spacheck.properties.payments import LosersPayNothing, NoSubsidy, Rational
 from spacheck.properties.utility import Point, point_of, valued_part
 from spacheck.properties.valid import Valid
+from spacheck.symbolic.solver import real
 
 # Each of these holds in a market just if it holds for each bidder on its own. For `feasible`,
 # that is because a channel's final group is the one that its last member made by joining.
@@ -54,43 +54,45 @@ def why_not(claim: Property) -> str | None:
     return None
 
 
-def violation(claim: Property, bidder: Bidder, lots: Sequence[Lot]) -> Truth:
-    honest = lots[HONEST]
+def violation(claim: Property, bidder: Bidder, awards: Sequence[Award]) -> Truth:
+    honest = awards[HONEST]
     if isinstance(claim, Valid):
         return honest.crashes
     if isinstance(claim, DemandTruthful):
-        judged, counted = [honest, lots[OTHER_DEMAND]], [honest]
+        judged, counted = [honest, awards[OTHER_DEMAND]], [honest]
         broken = every(bidder.misreports_demand, some(*_demand_cases(claim, bidder, *judged)))
     elif isinstance(claim, BidProperty):
-        judged = counted = [honest, lots[OTHER_BID]]
+        judged = counted = [honest, awards[OTHER_BID]]
         broken = some(*_bid_cases(claim, bidder, judged))
     else:
         assert isinstance(claim, RunProperty)
         judged = counted = [honest]
         broken = some(*_run_cases(claim, bidder, honest))
     # The cases stop at the demand, so a quantity above it has to count against any claim.
-    uncovered = (lot.won > bidder.demand for lot in counted)
-    return every(EXCESS >= 0, *(no(lot.crashes) for lot in judged), some(broken, *uncovered))
+    uncovered = (award.won > bidder.demand for award in counted)
+    return every(EXCESS >= 0, *(no(award.crashes) for award in judged), some(broken, *uncovered))
 
 
-def _run_cases(claim: RunProperty, bidder: Bidder, lot: Lot) -> Iterator[Truth]:
-    for demand, quantity, case in _quantities(bidder, lot):
+def _run_cases(claim: RunProperty, bidder: Bidder, award: Award) -> Iterator[Truth]:
+    for demand, quantity, case in _quantities(bidder, award):
         for fits in (True, False) if type(claim) is Feasible else (True,):
-            margins = claim.margins(*_alone(lot, demand, quantity, fits))
+            margins = claim.margins(*_alone(award, demand, quantity, fits))
             broken = _exceeds(claim, (margin for margin, _ in margins))
-            yield every(case, fits or no(lot.fits), broken)
+            yield every(case, fits or no(award.fits), broken)
 
 
-def _bid_cases(claim: BidProperty, bidder: Bidder, lots: Sequence[Lot]) -> Iterator[Truth]:
-    for (case, honest), (other_case, other) in product(*(_points(bidder, lot) for lot in lots)):
+def _bid_cases(claim: BidProperty, bidder: Bidder, awards: Sequence[Award]) -> Iterator[Truth]:
+    for (case, honest), (other_case, other) in product(
+        *(_points(bidder, award) for award in awards)
+    ):
         broken = _exceeds(claim, claim.margins(honest, other, False))
         yield every(case, other_case, claim.premise(honest, other, False) > 0, broken)
 
 
 def _demand_cases(
-    claim: DemandTruthful, bidder: Bidder, honest: Lot, lying: Lot
+    claim: DemandTruthful, bidder: Bidder, honest: Award, lying: Award
 ) -> Iterator[Truth]:
-    """The true demand says what each lot is worth. Cases of equal worth share one margin."""
+    """The true demand says what each award is worth. Cases of equal worth share one margin."""
     lying_wins = [lying.won.exactly(quantity) for quantity in range(len(lying.won.steps) + 1)]
     cases: dict[tuple[int, int], list[Truth]] = {}
     broken: dict[tuple[int, int], Truth] = {}
@@ -107,26 +109,30 @@ def _demand_cases(
     return (every(some(*cases[key]), broken[key]) for key in cases)
 
 
-def _points(bidder: Bidder, lot: Lot) -> list[tuple[Truth, Point]]:
+def _points(bidder: Bidder, award: Award) -> list[tuple[Truth, Point]]:
     found: dict[tuple[int, int], tuple[list[Truth], Point]] = {}
-    for demand, quantity, case in _quantities(bidder, lot):
-        point = point_of(*_alone(lot, demand, quantity), 0, bidder.declarations)
+    for demand, quantity, case in _quantities(bidder, award):
+        point = point_of(*_alone(award, demand, quantity), 0, bidder.declarations)
         found.setdefault((point.quantity, point.valued), ([], point))[0].append(case)
     return [(some(*cases), point) for cases, point in found.values()]
 
 
-def _quantities(bidder: Bidder, lot: Lot) -> Iterator[tuple[int, int, Truth]]:
+def _quantities(bidder: Bidder, award: Award) -> Iterator[tuple[int, int, Truth]]:
     for demand in bidder.demand.units:
-        for quantity in range(min(demand, len(lot.won.steps)) + 1):
-            yield demand, quantity, every(bidder.demand.exactly(demand), lot.won.exactly(quantity))
+        for quantity in range(min(demand, len(award.won.steps)) + 1):
+            yield (
+                demand,
+                quantity,
+                every(bidder.demand.exactly(demand), award.won.exactly(quantity)),
+            )
 
 
 def _alone(
-    lot: Lot, demand: int, quantity: int, fits: bool = True
+    award: Award, demand: int, quantity: int, fits: bool = True
 ) -> tuple[SpectrumMarket, Outcome]:
     """The bidder's part of a run, as a market and an outcome that a property can judge."""
-    market = SpectrumMarket(_network(quantity, fits), (lot.bid,), (demand,), ("A",))
-    return market, Outcome((quantity,), (lot.payment,), (tuple(range(quantity)),))
+    market = SpectrumMarket(_network(quantity, fits), (award.bid,), (demand,), ("A",))
+    return market, Outcome((quantity,), (award.payment,), (tuple(range(quantity)),))
 
 
 @cache

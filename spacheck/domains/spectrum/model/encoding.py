@@ -11,46 +11,44 @@ from spacheck.domains.spectrum.model.allocation import (
     openings,
     take,
 )
-from spacheck.domains.spectrum.model.bidder import Lot
-from spacheck.domains.spectrum.model.billing import payment_of
-from spacheck.domains.spectrum.model.prices import Prices, Run
-from spacheck.domains.spectrum.model.stage import Stage
+from spacheck.domains.spectrum.model.prices import Admission, Prices, payment_of
 from spacheck.domains.spectrum.model.terms import Count, Money, Truth, every, first_of, implies, no
+from spacheck.domains.spectrum.model.unknowns import Award, Unknowns
 
 
 class Encoding:
-    def __init__(self, stage: Stage, *, demand_lies: bool = False) -> None:
-        self.stage = stage
-        self.without: Allocation = allocate(stage)
-        self.openings = openings(stage, stage.rules.admit.test, self.without)
-        self._prices = Prices(stage, self.without, self.openings)
-        bidder = stage.bidder
-        self.lots = [self._lot(bid, bidder.demand) for bid in bidder.bids]
+    def __init__(self, unknowns: Unknowns, *, demand_lies: bool = False) -> None:
+        self.unknowns = unknowns
+        self.without: Allocation = allocate(unknowns)
+        self.openings = openings(unknowns, unknowns.rules.admit.test, self.without)
+        self._prices = Prices(unknowns, self.without, self.openings)
+        bidder = unknowns.bidder
+        self.awards = [self._award(bid, bidder.demand) for bid in bidder.bids]
         if demand_lies:
-            self.lots.append(self._lot(bidder.bids[1], bidder.false_demand))
-        self.facts = every(*stage.facts, *stage.radio.facts)
+            self.awards.append(self._award(bidder.bids[1], bidder.false_demand))
+        self.facts = every(*unknowns.facts, *unknowns.radio.facts)
 
     @cached_property
     def _true_openings(self) -> list[Channels]:
-        right = self.stage.rules.admit.test == "sinr"
-        return self.openings if right else openings(self.stage, "sinr", self.without)
+        right = self.unknowns.rules.admit.test == "sinr"
+        return self.openings if right else openings(self.unknowns, "sinr", self.without)
 
-    def _lot(self, bid: Money, demand: Count) -> Lot:
+    def _award(self, bid: Money, demand: Count) -> Award:
         """Those ahead of the bidder are served as if it were not there."""
-        stage, bidder = self.stage, self.stage.bidder
-        ahead = stage.ahead_of(bid)
+        unknowns, bidder = self.unknowns, self.unknowns.bidder
+        ahead = unknowns.ahead_of(bid)
         served = [[every(a, held) for held in row] for a, row in zip(ahead, self.without)]
-        loads = loads_of(stage, [group_on(served, k) for k in stage.channels])
+        loads = loads_of(unknowns, [group_on(served, k) for k in unknowns.channels])
         enters = bidder.enters(bid)
         free = [every(enters, fits) for fits in self._at_its_turn(self.openings, ahead)]
-        mine = take(stage.rules.admit, free, demand, loads)
+        mine = take(unknowns.rules.admit, free, demand, loads)
         won = Count.of(mine)
-        bill = self._prices.bill(Run(bid, ahead, mine, won))
+        bill = self._prices.bill(Admission(bid, ahead, mine, won))
         feasible = self._at_its_turn(self._true_openings, ahead)
-        return Lot(
+        return Award(
             bid,
             won,
-            payment_of(stage.rules, bill, won),
+            payment_of(unknowns.rules, bill, won),
             every(*map(implies, mine, feasible)),
             every(won.at_least(1), bill.crashes),
             mine,
@@ -60,5 +58,5 @@ class Encoding:
         behind = list(map(no, ahead))
         return [
             first_of(zip(behind, (moment[k] for moment in timeline)), timeline[-1][k])
-            for k in self.stage.channels
+            for k in self.unknowns.channels
         ]

@@ -8,14 +8,14 @@ from spacheck.core.declarations import Declarations
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
 from spacheck.domains.spectrum.model.abstraction import Abstraction, State, Step, quantity
 from spacheck.domains.spectrum.model.allocation import take
-from spacheck.domains.spectrum.model.bidder import Bidder
 from spacheck.domains.spectrum.model.claims import violation
 from spacheck.domains.spectrum.model.encoding import Encoding
 from spacheck.domains.spectrum.model.queries import Query
 from spacheck.domains.spectrum.model.terms import Count, Truth, every, holds, implies, no, same
+from spacheck.domains.spectrum.model.unknowns import Bidder
 from spacheck.proof.goal import Goal
-from spacheck.proof.solver import Answer, real
 from spacheck.properties.base import Property
+from spacheck.symbolic.solver import Answer, real
 
 
 class Induction:
@@ -35,7 +35,7 @@ class Induction:
             [z3.Real(f"price_{u}") for u in range(1, channels + 1)],
             [Count.unknown(name, channels) for name in ("honest_room", "lying_room")],
         )
-        self.lots = self.abstraction.lots(self.state)
+        self.awards = self.abstraction.awards(self.state)
         self.invariant: Truth = True  # True of every state, and so sound until `establish`.
 
     def establish(self) -> Answer:
@@ -65,12 +65,12 @@ class Induction:
                 return Answer.IMPOSSIBLE
 
     def can_break(self, claim: Property) -> Answer:
-        broken = violation(claim, self.bidder, self.lots)
+        broken = violation(claim, self.bidder, self.awards)
         whole = self.bidder.whole(*self.bidder.bids)
         return self._query(self.invariant, broken).settle(self._name(claim.name), whole)
 
     def can_win(self) -> Answer:
-        return self._query(self.invariant, self.lots[0].won.at_least(1)).ask()
+        return self._query(self.invariant, self.awards[0].won.at_least(1)).ask()
 
     def can_misjudge_admission(self) -> Answer:
         """Whether, for any loads, the admit rule takes other than `quantity` free channels."""
@@ -84,26 +84,30 @@ class Induction:
 
     def can_differ_from(self, encoding: Encoding) -> Answer:
         """Whether some market of the bounded model is no run of the abstraction, or ends apart."""
-        stage = encoding.stage
-        abstraction = Abstraction(stage.rules, stage.bidder)
+        unknowns = encoding.unknowns
+        abstraction = Abstraction(unknowns.rules, unknowns.bidder)
         counts = [Count.of(free) for free in encoding.openings]
-        state = abstraction.initial(counts[0], stage.rivals[0].score if stage.rivals else real(0))
-        aheads = zip(*map(stage.ahead_of, stage.bidder.bids))
+        state = abstraction.initial(
+            counts[0], unknowns.rivals[0].score if unknowns.rivals else real(0)
+        )
+        aheads = zip(*map(unknowns.ahead_of, unknowns.bidder.bids))
         agree = []
-        for rival, ahead, free in zip(stage.rivals, aheads, counts[1:]):
+        for rival, ahead, free in zip(unknowns.rivals, aheads, counts[1:]):
             step = Step(rival.score, ahead, free)
-            # Empty seats come last. They must change nothing that a lot depends on.
+            # Empty seats come last. They must change nothing that an award depends on.
             agree.append(implies(rival.enters, abstraction.allows(state, step)))
             agree.append(implies(no(rival.enters), free.equals(state.free)))
             state = abstraction.after(state, step)
-        for lot, abstract in zip(encoding.lots, abstraction.lots(state)):
-            agree += [lot.won.equals(abstract.won), implies(lot.crashes, abstraction.may_crash)]
+        for award, abstract in zip(encoding.awards, abstraction.awards(state)):
+            agree += [award.won.equals(abstract.won), implies(award.crashes, abstraction.may_crash)]
             if abstraction.knows_payments:
-                agree += [lot.payment == abstract.payment, same(lot.crashes, abstract.crashes)]
+                agree += [award.payment == abstract.payment, same(award.crashes, abstract.crashes)]
             if abstraction.knows_feasibility:
-                agree.append(lot.fits)
-        query = Query(self.goal, encoding.facts, no(every(*agree)), radio=stage.radio)
-        return query.settle(f"abstraction-{stage.size}-bidders-{len(stage.channels)}-channels")
+                agree.append(award.fits)
+        query = Query(self.goal, encoding.facts, no(every(*agree)), radio=unknowns.radio)
+        return query.settle(
+            f"abstraction-{unknowns.size}-bidders-{len(unknowns.channels)}-channels"
+        )
 
     def _query(self, *truths: Truth) -> Query:
         return Query(self.goal, *self.bidder.facts, *truths)

@@ -18,7 +18,6 @@ from spacheck.domains.spectrum.mechanisms.rules import Profile
 from spacheck.domains.spectrum.model.claims import EXCESS
 from spacheck.domains.spectrum.model.queries import MUCH_EFFORT, Query
 from spacheck.domains.spectrum.model.samples import with_demand
-from spacheck.domains.spectrum.model.stage import Stage
 from spacheck.domains.spectrum.model.terms import (
     Count,
     Truth,
@@ -29,11 +28,12 @@ from spacheck.domains.spectrum.model.terms import (
     no,
     same,
 )
+from spacheck.domains.spectrum.model.unknowns import Unknowns
 from spacheck.domains.spectrum.model.weights import telling_tolerances, weigh
-from spacheck.proof.realise import realise
-from spacheck.proof.solver import real, value_in
+from spacheck.domains.spectrum.realise import realise
 from spacheck.properties.base import Property
 from spacheck.properties.manipulations import DemandTruthful
+from spacheck.symbolic.solver import real, value_in
 
 _MAX_LEADS = 3
 _LEFT_OUT = -1.0
@@ -51,11 +51,11 @@ _CASTS: tuple[Callable[[int, int], int], ...] = (
 )
 
 
-def leads_from(query: Query, stage: Stage, claim: Property) -> tuple[Case, ...]:
+def leads_from(query: Query, unknowns: Unknowns, claim: Property) -> tuple[Case, ...]:
     """`query` has been answered with POSSIBLE."""
-    _simplify(query, stage, claim)
-    sketch = _Sketch(query, stage, claim)
-    return tuple(islice(sketch.cases(), _MAX_LEADS))
+    _simplify(query, unknowns, claim)
+    outline = _Outline(query, unknowns, claim)
+    return tuple(islice(outline.cases(), _MAX_LEADS))
 
 
 def lone_bidder(profile: Profile, bid: Number, fewest_bidders: int, seed: int) -> Case:
@@ -67,61 +67,61 @@ def lone_bidder(profile: Profile, bid: Number, fewest_bidders: int, seed: int) -
     return Case(market, seed=seed)
 
 
-def _simplify(query: Query, stage: Stage, claim: Property) -> None:
-    bidder = stage.bidder
+def _simplify(query: Query, unknowns: Unknowns, claim: Property) -> None:
+    bidder = unknowns.bidder
     query.prefer(no(bidder.weightless))
-    query.prefer(*map(no, stage.exists[1:]))
-    query.prefer(every(*map(no, stage.primary)))
+    query.prefer(*map(no, unknowns.exists[1:]))
+    query.prefer(every(*map(no, unknowns.primary)))
     query.prefer(bidder.eligible)
-    query.prefer(*(no(rival.enters) for rival in stage.rivals))
-    demands = [bidder.demand, *(rival.demand for rival in stage.rivals)]
-    query.prefer(every(*(demand.within(Count(tuple(stage.exists))) for demand in demands)))
+    query.prefer(*(no(rival.enters) for rival in unknowns.rivals))
+    demands = [bidder.demand, *(rival.demand for rival in unknowns.rivals)]
+    query.prefer(every(*(demand.within(Count(tuple(unknowns.exists))) for demand in demands)))
     if isinstance(claim, DemandTruthful):
-        query.prefer(bidder.false_demand.within(Count(tuple(stage.exists))))
+        query.prefer(bidder.false_demand.within(Count(tuple(unknowns.exists))))
         query.try_for(bidder.bids[0] == bidder.bids[1])
     else:
-        query.try_for(_no_ties(stage))  # Not binding: the declared range may leave too few bids.
+        query.try_for(_no_ties(unknowns))  # Not binding: the declared range may leave too few bids.
 
 
-def _no_ties(stage: Stage, own_bids: int = 2) -> Truth:
-    scores = [*stage.bidder.bids[:own_bids], *(rival.score for rival in stage.rivals)]
+def _no_ties(unknowns: Unknowns, own_bids: int = 2) -> Truth:
+    scores = [*unknowns.bidder.bids[:own_bids], *(rival.score for rival in unknowns.rivals)]
     return every(*(a != b for a, b in combinations(scores, 2)))
 
 
-class _Sketch:
+class _Outline:
     """What a weight depends on besides the tolerance, fixed as the solver has it."""
 
-    def __init__(self, query: Query, stage: Stage, claim: Property) -> None:
+    def __init__(self, query: Query, unknowns: Unknowns, claim: Property) -> None:
         self.query = query
-        self.stage = stage
+        self.unknowns = unknowns
         self.lies = claim.compares_runs
-        model, bidder = query.model, stage.bidder
-        self.seats = range(stage.size)
-        self.order = sorted(self.seats, key=lambda seat: value_in(model, stage.places[seat]))
-        self.channels = sum(holds(model, exists) for exists in stage.exists)
-        counts = [*(rival.demand for rival in stage.rivals), bidder.demand]
+        model, bidder = query.model, unknowns.bidder
+        self.seats = range(unknowns.size)
+        self.order = sorted(self.seats, key=lambda seat: value_in(model, unknowns.places[seat]))
+        self.channels = sum(holds(model, exists) for exists in unknowns.exists)
+        counts = [*(rival.demand for rival in unknowns.rivals), bidder.demand]
         self.demands = [count.value_in(model) for count in counts]
         self.false_demand: int | None = None
         if isinstance(claim, DemandTruthful):
             said = bidder.false_demand.value_in(model)
             query.solver.add(formula(bidder.false_demand.exactly(said)))
             # They are equal only above the number of channels, where one more changes nothing.
-            self.false_demand = said + (said == self.demands[stage.me])
-        present = [*(rival.enters for rival in stage.rivals), bidder.eligible]
+            self.false_demand = said + (said == self.demands[unknowns.me])
+        present = [*(rival.enters for rival in unknowns.rivals), bidder.eligible]
         self.present = [holds(model, truth) for truth in present]
         self.weightless = holds(model, bidder.weightless)
-        self.bids = [*(rival.bid for rival in stage.rivals), *bidder.bids]
+        self.bids = [*(rival.bid for rival in unknowns.rivals), *bidder.bids]
         self.fixed = every(
-            *(same(t, holds(model, t)) for t in (*present, *stage.exists, bidder.weightless)),
+            *(same(t, holds(model, t)) for t in (*present, *unknowns.exists, bidder.weightless)),
             *(count.exactly(demand) for count, demand in zip(counts, self.demands)),
-            *(stage.places[seat] == position for position, seat in enumerate(self.order)),
+            *(unknowns.places[seat] == position for position, seat in enumerate(self.order)),
         )
 
     def cases(self) -> Iterator[Case]:
         options = [self._options(seat) for seat in self.seats]
         if not all(options):
             return
-        me = self.stage.me
+        me = self.unknowns.me
         casts = [
             tuple(row[pick(seat, me - seat) % len(row)] for seat, row in enumerate(options))
             for pick in _CASTS
@@ -138,40 +138,40 @@ class _Sketch:
         """Tolerances, each with its weight, that give this seat the part it plays."""
         if not self.present[seat]:
             return [(_LEFT_OUT, Fraction(1))]
-        weight, position = self.stage.rules.rank.weight, self.order.index(seat)
+        weight, position = self.unknowns.rules.rank.weight, self.order.index(seat)
 
         def weighed(demand: int) -> list[tuple[float, Fraction]]:
             taus = telling_tolerances(weight)
             return [(t, weigh(weight, Profile(position, t, demand, self.channels))) for t in taus]
 
         options = weighed(self.demands[seat])
-        if seat == self.stage.me and self.false_demand:
+        if seat == self.unknowns.me and self.false_demand:
             options = [a for a, b in zip(options, weighed(self.false_demand)) if a == b]
         zero = [option for option in options if option[1] == 0]
         positive = sorted((option for option in options if option[1] > 0), key=lambda o: o[0] == 0)
-        if seat == self.stage.me:
+        if seat == self.unknowns.me:
             return zero if self.weightless else positive
         return positive or zero
 
     def _find_bids(self, weights: Sequence[Fraction]) -> bool:
-        query, stage = self.query, self.stage
-        unit = weights[stage.me] or 1
+        query, unknowns = self.query, self.unknowns
+        unit = weights[unknowns.me] or 1
         query.solver.add(self.fixed)
-        for rival, weight in zip(stage.rivals, weights):
+        for rival, weight in zip(unknowns.rivals, weights):
             query.solver.add(implies(rival.enters, rival.score == rival.bid * real(weight / unit)))
-            query.solver.add(stage.bidder.in_range(rival.bid))
-        query.solver.add(stage.bidder.whole(*self.bids))
-        low = math.ceil(max(stage.bidder.declarations.range[0], stage.rules.admit.reserve))
-        tops = [real(low + span) for span in (2 * stage.size + 2, 100, 10**4)]
+            query.solver.add(unknowns.bidder.in_range(rival.bid))
+        query.solver.add(unknowns.bidder.whole(*self.bids))
+        low = math.ceil(max(unknowns.bidder.declarations.range[0], unknowns.rules.admit.reserve))
+        tops = [real(low + span) for span in (2 * unknowns.size + 2, 100, 10**4)]
         small = [every(*(bid <= top for bid in self.bids)) for top in tops]
         if not any(query.try_for(wish, MUCH_EFFORT) for wish in (small[1], True)):
             return False
         query.prefer(*(real(gain) <= EXCESS for gain in _CLEAR_GAINS))
         if self.false_demand:
-            query.prefer(stage.bidder.bids[0] == stage.bidder.bids[1])  # One lie is plainer.
-            query.prefer(_no_ties(stage), _no_ties(stage, own_bids=1))
+            query.prefer(unknowns.bidder.bids[0] == unknowns.bidder.bids[1])  # One lie is plainer.
+            query.prefer(_no_ties(unknowns), _no_ties(unknowns, own_bids=1))
         else:
-            query.prefer(_no_ties(stage))
+            query.prefer(_no_ties(unknowns))
         query.prefer(*small)
         self._round_off()
         return True
@@ -185,13 +185,13 @@ class _Sketch:
             self.query.prefer(*(bid == real(number) for number in dict.fromkeys(near)))
 
     def _case(self, tolerances: Sequence[float]) -> Case:
-        stage, model, order = self.stage, self.query.model, self.order
+        unknowns, model, order = self.unknowns, self.query.model, self.order
         clashes: dict[bool, list[list[int]]] = {False: [], True: []}
-        for answer in stage.radio.answers_in(model):
+        for answer in unknowns.radio.answers_in(model):
             real_group = answer.members and all(self.present[seat] for seat in answer.members)
             if real_group and not answer.feasible:
                 clashes[answer.primary].append([order.index(seat) for seat in answer.members])
-        primary = [k for k in range(self.channels) if holds(model, stage.primary[k])]
+        primary = [k for k in range(self.channels) if holds(model, unknowns.primary[k])]
         *bids, lie = (simplest(float(value_in(model, bid))) for bid in self.bids)
         market = SpectrumMarket(
             realise(
@@ -203,9 +203,9 @@ class _Sketch:
             ),
             tuple(bids[seat] for seat in order),
             tuple(self.demands[seat] for seat in order),
-            default_ids(stage.size),
+            default_ids(unknowns.size),
         )
-        me, seed = order.index(stage.me), self.query.goal.seed
+        me, seed = order.index(unknowns.me), self.query.goal.seed
         if self.false_demand:
             deviation = with_demand(market.with_offer(me, lie), me, self.false_demand)
             return Case(market, (me,), deviation, tuple(self.seats), seed)

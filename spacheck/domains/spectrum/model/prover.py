@@ -13,16 +13,15 @@ from spacheck.domains.spectrum.model.coverage import obstacle
 from spacheck.domains.spectrum.model.encoding import Encoding
 from spacheck.domains.spectrum.model.induction import Induction
 from spacheck.domains.spectrum.model.leads import leads_from, lone_bidder
+from spacheck.domains.spectrum.model.progress import ModelProgress, Vacuity
 from spacheck.domains.spectrum.model.queries import Query
-from spacheck.domains.spectrum.model.record import Record
 from spacheck.domains.spectrum.model.sizes import Size, ladder
-from spacheck.domains.spectrum.model.stage import Stage
-from spacheck.domains.spectrum.model.vacuity import Vacuity
+from spacheck.domains.spectrum.model.unknowns import Unknowns
 from spacheck.domains.spectrum.model.weights import BadWeight, examine
 from spacheck.proof.goal import Goal, Standing, Standings
-from spacheck.proof.solver import Answer
 from spacheck.properties.base import Property
 from spacheck.properties.manipulations import DemandTruthful
+from spacheck.symbolic.solver import Answer
 from spacheck.targets.python import PythonTarget
 
 DIRECT_UP_TO = Size(16, 4)  # Beyond either, the proof for any number of bidders is tried first.
@@ -42,19 +41,19 @@ def prove_model(
         yield {claim.name: Standing(reason=reason) for claim in goal.properties}
         return
     prover = _Prover(target, rules, goal)
-    record = prover.record
+    progress = prover.progress
     try:
-        for _ in prover.progress(direct_up_to):
-            yield dict(record.standings)
+        for _ in prover.steps(direct_up_to):
+            yield dict(progress.standings)
     except BadWeight as fault:
         bid, bidders = max(prover.agreement.samples.bids), prover.fewest.bidders
         crash = fault.profile and lone_bidder(fault.profile, bid, bidders, goal.seed)
-        record.void(str(fault), crash)
+        progress.void(str(fault), crash)
     except Mismatch as fault:
-        record.void(str(fault), fault.crashed_on and Case(fault.crashed_on, seed=goal.seed))
+        progress.void(str(fault), fault.crashed_on and Case(fault.crashed_on, seed=goal.seed))
     except _Unsound as fault:
-        record.void(str(fault), None)
-    yield dict(record.standings)
+        progress.void(str(fault), None)
+    yield dict(progress.standings)
 
 
 class _Unsound(Exception):
@@ -71,18 +70,18 @@ class _Prover:
         self.bidders = min(limits, default=None)
         self.channels = min(goal.channels, declared.channels[1] or goal.channels)
         self.agreement = Agreement(target, rules, goal)
-        self.record = Record(goal.properties, rules, declared, (self.bidders, self.channels))
+        self.progress = ModelProgress(goal, declared, rules, (self.bidders, self.channels))
         self.vacuity = Vacuity(goal)
         self._encodings: dict[Size, Encoding | None] = {}
 
-    def progress(self, direct_up_to: Size) -> Iterator[None]:
-        record, weight = self.record, self.rules.rank.weight
+    def steps(self, direct_up_to: Size) -> Iterator[None]:
+        progress, weight = self.progress, self.rules.rank.weight
         beyond_lookahead = min((self.rules.price.lookahead or 0) + 2, _MOST_SEARCHED)
         searched = max(_SEARCHED, self.fewest.bidders, beyond_lookahead)
         top = Size(searched if self.bidders is None else self.bidders, self.channels)
         if not self.fewest.within(top):
             reason = "no market of this size meets the declared `bidders` and `channels`"
-            record.close_all(reason=reason, vacuous=True)
+            progress.close_all(reason=reason, vacuous=True)
             return
         if weight is not tolerance_weight:
             channels = range(self.fewest.channels, self.channels + 1)
@@ -94,14 +93,14 @@ class _Prover:
             "the proof for any number of bidders does not go through for these rules, "
             f"though there is no counterexample with up to {counted(top.bidders, 'bidder')}"
         )
-        for claim in record.open:
-            record.close(claim, reason=record.why_no_proof(claim) or reason)
+        for claim in progress.open:
+            progress.close(claim, reason=progress.why_no_proof(claim) or reason)
 
     def _climb(self, top: Size) -> Iterator[None]:
         """The direct proof, on ever larger markets."""
         untried = self.fewest.bidders
         for size in ladder(self.fewest, top):
-            for claim in list(self.record.open):
+            for claim in list(self.progress.open):
                 if query := self._prove(claim, size):
                     self._refute(claim, query, size, untried)
                 yield
@@ -110,10 +109,10 @@ class _Prover:
     def _prove(self, claim: Property, size: Size) -> Query | None:
         """The query, if it has found a counterexample."""
         answer = Answer.UNKNOWN
-        if encoding := self._encoding(size, final=size == self.record.wanted):
-            bidder = encoding.stage.bidder
-            broken = violation(claim, bidder, encoding.lots)
-            query = Query(self.goal, encoding.facts, broken, radio=encoding.stage.radio)
+        if encoding := self._encoding(size, final=size == self.progress.wanted):
+            bidder = encoding.unknowns.bidder
+            broken = violation(claim, bidder, encoding.awards)
+            query = Query(self.goal, encoding.facts, broken, radio=encoding.unknowns.radio)
             name = f"{claim.name}-{size.bidders}-bidders-{size.channels}-channels"
             answer = query.settle(name, bidder.whole(*bidder.bids))
         if answer is Answer.IMPOSSIBLE:
@@ -121,7 +120,7 @@ class _Prover:
         elif answer is Answer.UNKNOWN:
             late = time.monotonic() > self.goal.deadline - 1
             cause = "the time ran out" if late else "the solver gave no answer"
-            self.record.close(claim, reason=f"{cause} at {size}")
+            self.progress.close(claim, reason=f"{cause} at {size}")
         return query if answer is Answer.POSSIBLE else None
 
     def _refute(self, claim: Property, query: Query, size: Size, untried: int) -> None:
@@ -130,19 +129,19 @@ class _Prover:
             smaller = size._replace(bidders=bidders)
             if found := self._prove(claim, smaller):
                 query, size = found, smaller
-            if found or claim not in self.record.open:
+            if found or claim not in self.progress.open:
                 break
         encoding = self._encodings[size]
         assert encoding is not None
-        leads = leads_from(query, encoding.stage, claim)
+        leads = leads_from(query, encoding.unknowns, claim)
         reason = f"the model has a counterexample with up to {size}"
         if not leads:
             reason += " for some ranking weights, but no real market was found for it"
-        self.record.close(claim, leads=leads, reason=reason)
+        self.progress.close(claim, leads=leads, reason=reason)
 
     def _induct(self) -> Iterator[None]:
         """Leaves open whatever it cannot prove."""
-        if not self.record.open:
+        if not self.progress.open:
             return
         most = min(self.bidders or 8, 8)  # A ranking weight need not work beyond the scope.
         checked_on = {Size(min(most, n), min(self.channels, m)) for n, m in _ABSTRACTION_CHECKS}
@@ -159,7 +158,7 @@ class _Prover:
             return
         if self.vacuity.can_win and induction.can_win() is not Answer.POSSIBLE:
             return
-        for claim in list(self.record.open):
+        for claim in list(self.progress.open):
             if induction.can_break(claim) is Answer.IMPOSSIBLE:
                 self._note_proof(claim, self.bidders, self.channels, "Proved by induction.")
                 yield
@@ -167,9 +166,9 @@ class _Prover:
     def _encoding(self, size: Size, *, final: bool = False) -> Encoding | None:
         """Compared with the code. None if the time ran out first."""
         if size not in self._encodings and time.monotonic() < self.goal.deadline:
-            demand_lies = any(isinstance(claim, DemandTruthful) for claim in self.record.open)
-            stage = Stage(self.rules, self.declarations, *size)
-            encoding = Encoding(stage, demand_lies=demand_lies)
+            demand_lies = any(isinstance(claim, DemandTruthful) for claim in self.progress.open)
+            unknowns = Unknowns(self.rules, self.declarations, *size)
+            encoding = Encoding(unknowns, demand_lies=demand_lies)
             agrees = self.agreement.check(encoding, _FINAL_SAMPLES if final else _SAMPLES)
             self._encodings[size] = encoding if agrees and self.vacuity.look(encoding) else None
         return self._encodings.get(size)
@@ -178,4 +177,4 @@ class _Prover:
         markets = counted(self.agreement.markets, "sample market")
         notes = (*how, f"The model agreed with the code on {markets}.")
         vacuity = self.vacuity.reason(claim, self.agreement.someone_won)
-        self.record.proved(claim, bidders, channels, vacuity, notes)
+        self.progress.proved(claim, bidders, channels, vacuity, notes)

@@ -9,7 +9,7 @@ from spacheck.domains.spectrum.model.radio import Radio
 from spacheck.domains.spectrum.model.terms import Truth, formula
 from spacheck.errors import SpacheckError
 from spacheck.proof.goal import Goal
-from spacheck.proof.solver import Answer, decide
+from spacheck.symbolic.solver import Answer, check_sat
 
 # In z3's own count, which does not depend on the machine's load.
 _LITTLE_EFFORT = 300_000
@@ -26,7 +26,7 @@ class Query:
 
     def ask(self, *extras: Truth) -> Answer:
         while True:
-            answer = decide(self.solver, *map(formula, extras), deadline=self.goal.deadline)
+            answer = check_sat(self.solver, *map(formula, extras), deadline=self.goal.deadline)
             if answer is not Answer.POSSIBLE:
                 return answer
             model = self.solver.model()

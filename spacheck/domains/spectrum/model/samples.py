@@ -1,16 +1,24 @@
-"""Seeded markets on which the encoding is compared with the mechanism's code."""
+"""Seeded markets on which the encoding is compared with the code, and their values in the model."""
 
 import math
 import random
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import z3
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import SpectrumMarket, default_ids
 from spacheck.core.numbers import Number, exact, simplest
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
-from spacheck.domains.spectrum.model.weights import telling_tolerances
-from spacheck.proof.realise import realise
+from spacheck.domains.spectrum.mechanisms.rules import Profile
+from spacheck.domains.spectrum.model.terms import Count, formula
+from spacheck.domains.spectrum.model.unknowns import Unknowns
+from spacheck.domains.spectrum.model.weights import telling_tolerances, weigh
+from spacheck.domains.spectrum.realise import realise
+from spacheck.symbolic.solver import real
 
 # Few and simple, so that scores often tie.
 _TOLERANCES = (1, 1, 1, 2, 2, 4, 0.5, 3, 0, -1)
@@ -77,3 +85,82 @@ def _bids(declarations: Declarations, reserve: Number) -> list[Number]:
         bids = [exact(whole(bid)) for bid in bids for whole in (math.floor, math.ceil)]
     sent = [simplest(float(bid)) for bid in bids]
     return [bid for bid in sent if declarations.allows_offer(bid)] or [low]
+
+
+def weights_in(rules: Mechanism, market: SpectrumMarket) -> dict[int, Fraction]:
+    """Of those whose tolerance and weight are not negative."""
+    network = market.network
+    weights = {
+        i: weigh(rules.rank.weight, Profile(i, tolerance, market.demands[i], network.channels))
+        for i, tolerance in enumerate(network.tolerances)
+        if tolerance >= 0
+    }
+    return {i: weight for i, weight in weights.items() if weight >= 0}
+
+
+def floats_rank_otherwise(market: SpectrumMarket, weights: Mapping[int, Fraction]) -> bool:
+    """The model's arithmetic is exact, so a tie that rounding makes or breaks is no mismatch."""
+    scores = [(exact(market.bids[i]) * w, market.bids[i] * float(w)) for i, w in weights.items()]
+    return any(
+        (a[0] < b[0], a[0] > b[0]) != (a[1] < b[1], a[1] > b[1]) for a, b in combinations(scores, 2)
+    )
+
+
+def ranking_in(
+    rules: Mechanism, market: SpectrumMarket, weights: Mapping[int, Fraction]
+) -> list[int]:
+    """Only a proposal: the model's own facts say whether it is the right order."""
+    reserve, refused = exact(rules.admit.reserve), rules.admit.at_reserve == "refused"
+    bids = list(map(exact, market.bids))
+    sign = -1 if rules.rank.order == "descending" else 1
+    tie = 1 if rules.rank.ties == "earlier" else -1
+    entrants = [i for i in weights if bids[i] > reserve or (bids[i] == reserve and not refused)]
+    return sorted(entrants, key=lambda i: (sign * bids[i] * weights[i], tie * i))
+
+
+def as_model(
+    unknowns: Unknowns,
+    sample: Sample,
+    weights: Mapping[int, Fraction],
+    i: int,
+    lying: SpectrumMarket,
+) -> Any:
+    """A value for every unknown: this market, as bidder i sees it, and its report in `lying`."""
+    market, bidder, model = sample.market, unknowns.bidder, z3.Model()
+
+    def put(unknown: Any, value: Any) -> None:
+        if type(unknown) is not bool:
+            constant = formula(value) if type(value) is bool else real(value)
+            z3.Z3_add_const_interp(model.ctx.ref(), model.model, unknown.decl().ast, constant.ast)
+
+    def put_count(count: Count, value: int) -> None:
+        for u, step in enumerate(count.steps, 1):
+            put(step, value >= u)
+
+    rivals = [q for q in ranking_in(unknowns.rules, market, weights) if q != i]
+    seats = {**{q: seat for seat, q in enumerate(rivals)}, i: unknowns.me}
+    for rival, q in zip(unknowns.rivals, rivals):
+        put(rival.score, exact(market.bids[q]) * weights[q] / (weights.get(i) or 1))
+        put(rival.bid, market.bids[q])
+        put_count(rival.demand, market.demands[q])
+    for seat, rival in enumerate(unknowns.rivals):
+        put(rival.enters, seat < len(rivals))
+    for q, seat in seats.items():
+        put(unknowns.places[seat], q)
+    put(bidder.eligible, i in weights)
+    put(bidder.weightless, weights.get(i) == 0)
+    put_count(bidder.demand, market.demands[i])
+    put_count(bidder.false_demand, lying.demands[i])
+    for unknown, bid in zip(bidder.bids, (market.bids[i], lying.bids[i])):
+        put(unknown, bid)
+    for k in unknowns.channels:
+        put(unknowns.exists[k], k < market.network.channels)
+        put(unknowns.primary[k], k in market.network.primary_channels)
+
+    def seated(groups: Iterable[Sequence[int]]) -> list[list[int]]:
+        return [[seats[q] for q in group] for group in groups if all(q in seats for q in group)]
+
+    unknowns.radio.interpret(
+        model, seated(sample.infeasible), seated(sample.infeasible_with_primary)
+    )
+    return model

@@ -1,0 +1,1 @@
+"""Spectrum markets on symbols, for proofs of code."""

@@ -1,0 +1,165 @@
+"""Every topology at once, for a target that sees radio only through `feasible` and `tolerances`."""
+
+import functools
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spacheck.core.market import Market, SpectrumMarket, default_ids
+from spacheck.core.numbers import Number
+from spacheck.domains.spectrum.realise import realise
+from spacheck.domains.spectrum.view import SpectrumView
+from spacheck.proof.code.markets import SymbolicMarket
+from spacheck.symbolic import INSPECTED, Path, StandIn, amount, to_float
+from spacheck.symbolic.terms import Condition, Fact, Values, constant
+
+_INDEX_TYPES = frozenset({int, np.int64})
+_NAMED = "bidders are named A, B, C and so on"
+
+
+class Fits(NamedTuple):
+    """The proposition that a group can share a free channel, or one of the primary's."""
+
+    group: frozenset[int]
+    primary: bool
+
+    @property
+    def text(self) -> str:
+        return "_".join(["fits_primary" if self.primary else "fits", *map(str, sorted(self.group))])
+
+    def implies(self, other: "Fits") -> bool:
+        return other.group <= self.group and other.primary <= self.primary
+
+
+class Topologies(NamedTuple):
+    """All the networks that agree on these."""
+
+    signs: tuple[int, ...]  # Of the tolerances.
+    channels: int
+    primary_channels: tuple[int, ...]
+
+
+@functools.cache
+def _question(networks: Topologies, group: frozenset[int], channel: int) -> Fits | bool | None:
+    """Physics settles some answers. The rest are free, but a part of what fits must fit."""
+    if not _INDEX_TYPES.issuperset(map(type, [channel, *group])):
+        return None  # Only a real network can say what comes of this.
+    signs, channels, primary_channels = networks
+    if channel not in range(channels):
+        raise IndexError(f"no channel {channel!r}: they count from 0 to {channels - 1}")
+    for bidder in group:
+        if bidder not in range(len(signs)):
+            raise IndexError(f"no bidder {bidder!r}: they count from 0 to {len(signs) - 1}")
+    if any(signs[bidder] < 0 for bidder in group):
+        return False
+    primary = channel in primary_channels
+    return len(group) <= (not primary) or Fits(frozenset(map(int, group)), primary)
+
+
+class AnyNetwork(StandIn):
+    def __init__(self, owner: "SymbolicSpectrum", tolerances: list[Any], answer: Any) -> None:
+        self._owner, self._networks, self._answer = owner, owner.network, answer
+        self.tolerances = tolerances
+        self.size = len(tolerances)
+        _, self.channels, self.primary_channels = self._networks
+
+    def feasible(self, group: Iterable[int], channel: int) -> Any:
+        question = _question(self._networks, frozenset(group), channel)
+        if question is None:
+            raise self._owner.give_up()
+        return question if question is True or question is False else self._answer(question)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name) if name.startswith("__") else self._owner.give_up()
+
+    def __repr__(self) -> str:
+        raise self._owner.give_up()
+
+
+class SymbolView(SpectrumView, StandIn):
+    """The `market` argument, with symbols for bids."""
+
+    _market: "_WithSymbols"
+
+    def __init__(self, market: "_WithSymbols") -> None:
+        super().__init__(market._replace(bids=()))
+        self._market = market
+        self.bids = list(market.bids)
+        self.number = to_float
+
+    @property
+    def ids(self) -> list[str]:
+        self._market.owner.assumptions.add(_NAMED)
+        return super().ids
+
+    def to_json(self) -> dict[str, Any]:
+        market = self._market
+        if type(market.owner.network) is Topologies:
+            raise market.owner.give_up()
+        market.owner.assumptions.add(_NAMED)
+        data = SpectrumView(market.with_offers([0] * market.size)).to_json()
+        for bidder, bid in zip(data["bidders"], market.bids):
+            bidder["bid"] = bid
+        return data
+
+    def __repr__(self) -> str:
+        self._market.owner.session.path.lose(INSPECTED)
+        return super().__repr__()
+
+
+class _WithSymbols(SpectrumMarket):
+    owner: "SymbolicSpectrum"
+
+    def own_view(self) -> SymbolView:
+        return SymbolView(self)
+
+
+class SymbolicSpectrum(SymbolicMarket):
+    market: _WithSymbols
+
+    def __init__(self, *given: Any, demands: tuple[int, ...], network: Any) -> None:
+        """On one network, or on `Topologies`. A bid's weight is the size of its tolerance."""
+        super().__init__(*given)
+        self.network = network
+        weights = [constant(1)] * len(demands)
+        for i, side in enumerate(network.signs if type(network) is Topologies else ()):
+            if side:
+                weights[i] = self.positive(f"tolerance{i}", Fraction(2) ** ((i + 1) % 3))
+            self.scales.append(weights[i] * constant(side))
+        tolerances = [amount(tolerance, float, self.session) for tolerance in self.scales]
+        radio = self._radio(tolerances, lambda fits: self.session.path.choose(fits))
+        bids = tuple(map(self.new_offer, weights))
+        self.market = _WithSymbols(radio, bids, demands, default_ids(len(demands)))
+        self.market.owner = self
+
+    def _radio(self, tolerances: list[Any], answer: Callable[[Fits], bool]) -> Any:
+        unknown = type(self.network) is Topologies
+        return AnyNetwork(self, tolerances, answer) if unknown else self.network
+
+    def give_up(self) -> BaseException:
+        self.needs_sample = True
+        return self.session.path.abandon("it reads gains or geometry")
+
+    def is_contest(self, condition: Condition) -> bool:
+        return not isinstance(condition, Fits) or len(condition.group) > 1
+
+    def arguments(self, market: SpectrumMarket) -> tuple[Any, ...]:
+        integer = self.declared.money == "integer"
+        return (market.own_view() or SpectrumView(market, integer_bids=integer),)
+
+    def replayed(self, offers: list[Number], path: Path) -> SpectrumMarket:
+        # A new question can only come off the path, and that is noticed anyway.
+        tolerances = list(map(path.region.float_at, self.scales))
+        radio = self._radio(tolerances, lambda fits: path.propositions.get(fits, True))
+        return self.market.with_offers(offers)._replace(network=radio)
+
+    def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> Market:
+        network = self.network
+        if type(network) is Topologies:
+            failing = [c for c, holds in facts if isinstance(c, Fits) and not holds]
+            free, shared = ([f.group for f in failing if f.primary == p] for p in (False, True))
+            tolerances = [tolerance.at(values) for tolerance in self.scales]
+            network = realise(tolerances, network.channels, free, network.primary_channels, shared)
+        return self.market.with_offers(offers)._replace(network=network)

@@ -1,0 +1,139 @@
+"""The spectrum markets of a proof: on every topology where that can be done, or else on samples."""
+
+import contextlib
+import itertools
+import math
+import time
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any, Literal
+
+from spacheck.core.numbers import counted
+from spacheck.domains.spectrum.proof.radio import SymbolicSpectrum, Topologies
+from spacheck.domains.spectrum.proof.sampling import sampled_network
+from spacheck.proof.code.findings import CodeProgress, Findings
+from spacheck.proof.code.markets import TOO_SMALL, Examine, Family, MarketSpace
+from spacheck.proof.code.pool import OutOfTime
+from spacheck.proof.goal import Goal
+from spacheck.targets.python import PythonTarget
+
+_SAMPLED_PATHS = 10_000  # At one size, unless the goal gives a number of topologies.
+_FEWEST_TOPOLOGIES, _MOST_TOPOLOGIES, _TOPOLOGIES_FOR_LEADS = 2, 60, 12
+_FEW_PATHS = 100_000  # Worth covering every topology for, even on the way to a sampled proof...
+_DETOUR = 25  # ...for this many seconds at most.
+_PATIENCE = 900  # Seconds, where there is no deadline.
+
+
+class SpectrumSpace(MarketSpace):
+    assumptions = ("one bid for all channels, and no demand above the number of channels",)
+
+    def __init__(self, target: PythonTarget, goal: Goal) -> None:
+        super().__init__(target, goal)
+        low, high = self.declared.channels
+        self.channels = range(low, min(goal.channels, high or goal.channels) + 1)
+        self.sampled = goal.topologies is not None or not target.reads_measured
+
+    def obstacle(self) -> str | None:
+        if not (self.sizes and self.channels):
+            return TOO_SMALL
+        if self.goal.topologies is not None and self.goal.topologies < 1:
+            return "a proof needs at least one topology"
+        return super().obstacle()
+
+    def families(self, size: int, count: int | None = None) -> list[Iterator[Family]]:
+        if not self.sampled:
+            return [_every_topology(size, channels) for channels in self.channels]
+        count = count or self._sample_count(size)
+        return [_sampled(size, channels, self.goal.seed, count) for channels in self.channels]
+
+    def families_for_leads(self, size: int) -> Iterable[Family]:
+        rows = itertools.zip_longest(*self.families(size, _TOPOLOGIES_FOR_LEADS))
+        return filter(None, itertools.chain.from_iterable(rows))
+
+    def weighted_family(self) -> Family | None:
+        size, channels = max(2, self.declared.bidders[0]), self.declared.channels[0]
+        return None if self.sampled else next(_every_topology(size, channels))
+
+    def paths_in_family(self, size: int) -> int:
+        return math.factorial(size) * (1 if self.sampled else size**2)
+
+    def extent(self, size: int) -> tuple[int, int | Literal["all"]]:
+        return self.channels[-1], self._sample_count(size) if self.sampled else "all"
+
+    def turn_to_samples(self) -> bool:
+        was_sampled, self.sampled = self.sampled, True
+        return not was_sampled
+
+    def cover(self, size: int, examine: Examine, found: Findings, progress: CodeProgress) -> None:
+        if not self.sampled:
+            attempt, reason = Findings(), "there are too many for the time"
+            with contextlib.suppress(OutOfTime):
+                examine(attempt, self._deadline_for_every_topology(size, progress.seen))
+                if (obstacle := _beyond_solver(attempt)) is None:
+                    found.add(attempt)
+                    return
+                reason = obstacle
+            self.turn_to_samples()
+            note = f"Topologies are sampled from {counted(size, 'bidder')} on: {reason}."
+            if size > self.sizes[0]:
+                note = f"Every topology is covered up to {counted(size - 1, 'bidder')}. {note}"
+            progress.notes.append(note)
+            found.add(Findings(leads={} if attempt.sample_may_help else attempt.leads))
+        examine(found, self.goal.deadline)
+
+    def _sample_count(self, size: int) -> int:
+        paths = math.factorial(size) * sum(count**size for count in self.channels)
+        affordable = min(_MOST_TOPOLOGIES, max(_FEWEST_TOPOLOGIES, _SAMPLED_PATHS // paths))
+        return self.goal.topologies or affordable
+
+    def _deadline_for_every_topology(self, size: int, seen: Findings) -> float:
+        """Most of the time if the goal is then within reach, and otherwise a little or none."""
+        now = time.monotonic()
+        remaining = _PATIENCE if self.goal.deadline == math.inf else self.goal.deadline - now
+        ahead = [_paths(n, self.channels[-1]) for n in range(size, self.sizes[-1] + 1)]
+        pace = min(seen.seconds / seen.paths, 0.001) if seen.paths else 0.001
+        if sum(ahead) * pace <= remaining * max(1, self.goal.workers):
+            return now + 0.9 * remaining
+        if ahead[0] > _FEW_PATHS:
+            raise OutOfTime
+        return now + min(_DETOUR, remaining / 2)
+
+
+def _beyond_solver(found: Findings) -> str | None:
+    """Why every topology cannot be covered, though some might."""
+    if found.needs_sample:
+        return "the target reads gains or geometry"
+    if found.undecided and not found.leads:
+        return "z3 could not decide it with the tolerances left open"
+    return found.lost if found.sample_may_help else None
+
+
+def _paths(size: int, channels: int) -> float:
+    """A rough count: orders, demands, signs, the primary's channels and answers to `feasible`."""
+    if size > 6 or channels > 16:
+        return math.inf
+    answers = {3: 1.5, 4: 5, 5: 130, 6: 10**5}.get(size, 1) * (size**2 if channels > 1 else 1)
+    return float(math.factorial(size) * (2 * channels) ** size * 2**channels * answers)
+
+
+def _with_every_demand(size: int, network: Any, *, excess: bool) -> Iterator[Family]:
+    """No proof claims a demand that can never be met, but tiny markets are tried with one."""
+    most = network.channels + (excess and size <= 2)
+    for demands in itertools.product(range(1, most + 1), repeat=size):
+        yield partial(SymbolicSpectrum, demands=demands, network=network)
+
+
+def _every_topology(size: int, channels: int) -> Iterator[Family]:
+    for signs in itertools.product((1, 0, -1), repeat=size):
+        subsets = (itertools.combinations(range(channels), n) for n in range(channels + 1))
+        for primary in itertools.chain.from_iterable(subsets):
+            ordinary = not primary and set(signs) == {1}
+            yield from _with_every_demand(
+                size, Topologies(signs, channels, primary), excess=ordinary
+            )
+
+
+def _sampled(size: int, channels: int, seed: int, count: int) -> Iterator[Family]:
+    for index in range(count):
+        network = sampled_network(size, channels, seed, index)
+        yield from _with_every_demand(size, network, excess=index < 2)

@@ -1,0 +1,129 @@
+"""The markets that a proof covers. Each domain has a subclass of both of these."""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, TypeAlias
+
+from spacheck.core.declarations import Declarations, is_row, is_strategy
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number, simplest
+from spacheck.proof.code.findings import CodeProgress, Findings
+from spacheck.proof.goal import Goal
+from spacheck.symbolic import Inputs, Path, Session, amount
+from spacheck.symbolic.terms import Condition, Fact, Poly, Values, Variable, constant
+from spacheck.targets.python import PythonTarget
+
+TOO_SMALL = "the declared `bidders` and `channels` allow no market this small"
+
+
+class SymbolicMarket(Inputs, ABC):
+    """All the markets that differ only in their amounts.
+
+    With a `weighting` of w, the unknown behind an offer is offer x weight ** w. The right choice
+    makes the scores that a mechanism compares linear.
+    """
+
+    market: Market  # With symbols in it.
+
+    def __init__(self, session: Session, declared: Declarations, weighting: int) -> None:
+        super().__init__(session)
+        self.declared = declared
+        self.weighting = weighting
+        self.unknowns: list[Variable] = []  # One behind each offer.
+        self.offers: list[Poly] = []
+        self.terms: list[Poly] = []  # Context and attributes that are left open.
+        self.scales: list[Poly] = []  # Other unknowns, which a lead sets to powers of two.
+        self.constants: list[Any] = []  # Fixed amounts, whose rounding can reach a margin.
+        self.needs_sample = False  # The target has read more than the unknowns can tell.
+        self.assumptions: set[str] = set()  # Those that the target has been seen to rely on.
+
+    def new_offer(self, weight: Poly) -> Any:
+        scale = {0: constant(1), 1: weight.inverse(), -1: weight}[self.weighting]
+        variable = Variable(f"offer{len(self.offers)}", whole=self.declared.money == "integer")
+        self.unknowns.append(variable)
+        self.offers.append(self.within(variable, *self.declared.range, scale))
+        return amount(self.offers[-1], int if variable.whole else float, self.session)
+
+    def as_offer(self, value: Number) -> Number:
+        return int(value) if self.declared.money == "integer" else simplest(float(value))
+
+    def is_contest(self, condition: Condition) -> bool:
+        """Whether it is about an amount or a rival. A proof where nothing is would be vacuous."""
+        return True
+
+    @abstractmethod
+    def arguments(self, market: Any) -> tuple[Any, ...]:
+        """What the target is called with, for `self.market` or for a replayed one."""
+
+    @abstractmethod
+    def replayed(self, offers: list[Number], path: Path) -> Market:
+        """On plain numbers, at the interior of the path's region."""
+
+    @abstractmethod
+    def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> Market:
+        """A real market, with these values, of which these facts hold."""
+
+    def market_at(self, values: Values, facts: Iterable[Fact]) -> Market:
+        return self.realised([self.as_offer(o.at(values)) for o in self.offers], values, facts)
+
+
+# Built in the process that explores it.
+Family: TypeAlias = Callable[[Session, Declarations, int], SymbolicMarket]
+Examine: TypeAlias = Callable[[Findings, float], None]  # Adds to the findings, up to a deadline.
+
+
+class MarketSpace(ABC):
+    """The markets that a goal asks for. Between them, the families of a size must hold them all."""
+
+    sides = 1
+    assumptions: tuple[str, ...] = ()
+
+    def __init__(self, target: PythonTarget, goal: Goal) -> None:
+        self.declared = declared = target.declarations
+        self.goal = goal
+        # Attributes that list each bidder's value. A market holds any of those bidders, in order.
+        self.rows = {name: value for name, value in declared.attributes.items() if is_row(value)}
+        low, high = declared.bidders
+        limits = [goal.bidders, high and high * self.sides, *map(len, self.rows.values())]
+        most = min((limit for limit in limits if limit is not None), default=0)
+        self.sizes = range(low * self.sides, most + 1)  # Of both sides together.
+
+    def obstacle(self) -> str | None:
+        if not self.sizes:
+            return TOO_SMALL
+        for name, value in {**self.declared.context, **self.declared.attributes}.items():
+            if is_strategy(value):
+                return (
+                    f"`{name}` is drawn from a Hypothesis strategy, which can only be sampled; "
+                    "declare it with `between` or `one_of`"
+                )
+        return None
+
+    @abstractmethod
+    def families(self, size: int) -> Iterable[Iterable[Family]]:
+        """In groups. Those of one group may share a process."""
+
+    def paths_in_family(self, size: int) -> int:
+        return math.factorial(size)
+
+    def cover(self, size: int, examine: Examine, found: Findings, progress: CodeProgress) -> None:
+        """Calls `examine`, which goes through `families`. A subclass may fall back on samples."""
+        examine(found, self.goal.deadline)
+
+    def extent(self, size: int) -> tuple[int | None, int | Literal["all"] | None]:
+        """The scope's `channels` and `topologies`, once this size is covered."""
+        return None, None
+
+    def weighted_family(self) -> Family | None:
+        """A small one to try each weighting on, if offers have weights."""
+        return None
+
+    def families_for_leads(self, size: int) -> Iterable[Family]:
+        """The most varied first, since only the first few are reached."""
+        return itertools.chain.from_iterable(self.families(size))
+
+    def turn_to_samples(self) -> bool:
+        """False if there are none, or if they are in use already."""
+        return False

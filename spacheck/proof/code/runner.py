@@ -1,0 +1,154 @@
+"""Runs the target on one path, and reads what the properties need from its outcome."""
+
+import signal
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from spacheck.core.arguments import call_rule, has_assertions
+from spacheck.core.declarations import OneOf, is_drawn
+from spacheck.core.decorator import Declared
+from spacheck.core.market import Market
+from spacheck.core.outcome import Outcome, read_number, read_outcome
+from spacheck.core.registry import domains
+from spacheck.proof.code.markets import SymbolicMarket
+from spacheck.proof.provable import Provable
+from spacheck.properties.base import Property, RunProperty
+from spacheck.properties.utility import SymbolicLimit, point_of
+from spacheck.symbolic import (
+    Abandoned,
+    Guard,
+    Policy,
+    Session,
+    Symbol,
+    Wording,
+    poly_for,
+    unwrapped,
+    wrapped,
+)
+from spacheck.symbolic.solver import Solver
+from spacheck.symbolic.terms import Poly
+from spacheck.targets.python import PythonTarget
+from spacheck.targets.signature import InputCall
+
+SymbolicLimit.register(Symbol)
+
+_HARMLESS = (
+    "spacheck.errors.SpacheckError",
+    "spacheck.errors.suggestion",
+    "spacheck.core.numbers.exact",
+    "spacheck.core.outcome.Clearing",
+)
+WORDING = Wording(
+    code="the target",
+    too_hard="a declared `range` or fixed attributes may help",
+    too_deep="the bids. If a loop counts up to a bid, declare a small `range`",
+    random="Break ties by position, or rely on `check`",
+    hashed="key by bidder instead",
+    impure="Keep clocks, files and such out of the auction",
+)
+
+
+def new_session(solver: Solver) -> Session:
+    provable = [domain for domain in domains() if isinstance(domain, Provable)]
+    policy = Policy(
+        host="spacheck",
+        harmless=[*_HARMLESS, *(name for domain in provable for name in domain.harmless)],
+        read=("/mechanisms/", "/targets/shapes.py"),
+        # Common names for a user's own methods. Ours of those names refuse a symbol.
+        unread={"audit", "check", "diff", "prove", "replay", "run", "verify"},
+        wrappers={Declared: ("function",)},
+        annotations={"spacheck_declarations"},
+        private={name for domain in provable for name in domain.private},
+        wording=WORDING,
+    )
+    return Session(policy, solver)
+
+
+class Award(NamedTuple):
+    """What one bidder gets and pays."""
+
+    quantity: Poly
+    valued: Poly
+    payment: Poly
+
+
+class PathResult(NamedTuple):
+    admitted: bool = True  # By `assume`.
+    outcome: Outcome | None = None  # None after a crash or a malformed answer.
+    awards: tuple[Award, ...] = ()
+    margins: tuple[tuple[Poly, ...], ...] = ()  # For each property; empty unless it judges a run.
+
+
+def possible_margins(margins: Iterable[Any], session: Session) -> tuple[Poly, ...]:
+    polys = (poly_for(margin, session) for margin in margins)
+    return tuple(poly for poly in polys if poly.constant is None or poly.constant > 0)
+
+
+def _read_amount(value: Any, place: str) -> Any:
+    value = unwrapped(value)
+    return value if type(value) is Symbol else read_number(value, place)
+
+
+class Runner:
+    def __init__(self, session: Session, target: PythonTarget, claims: Sequence[Property]) -> None:
+        self.session = session
+        self.target = target
+        self.claims = claims
+        self.declared = declared = target.declarations
+        self._call = InputCall(target.function, declared.kind)
+        rules = [declared.feasible] if any(claim.name == "feasible" for claim in claims) else []
+        rules += [declared.properties.get(claim.name) for claim in claims]
+        self._has_rules = any(rules)
+        values = [*declared.context.values(), *declared.attributes.values()]
+        options = [option for v in values if isinstance(v, OneOf) for option in v.options]
+        # Fixed values are plain data. An option may be anything, such as a function.
+        options = [o for o in options if not is_drawn(o) and type(o).__module__ != "numpy"]
+        for rule in filter(None, [declared.assume, *rules]):
+            has_assertions(
+                rule
+            )  # Now, since its source cannot be found once the guard renumbers it.
+        self.guard = Guard(session, [target.function, declared.assume, *rules, *options])
+
+    def run(self, family: SymbolicMarket, market: Market) -> PathResult:
+        """On the session's path. The market is the family's own, or one that it replays."""
+        on_symbols = market is family.market
+        signal.alarm(int(4 * self.declared.timeout) + 2)  # Ends this process if C code hangs.
+        call = partial(self._traced, family, market)
+        result: PathResult = self.guard.run(call, on_symbols=on_symbols) or PathResult()
+        try:
+            if on_symbols and (outcome := result.outcome):
+                margins = result.margins if self._has_rules else self._margins(market, outcome)
+                points = [point_of(market, outcome, i, self.declared) for i in range(market.size)]
+                awards = (Award(*(poly_for(x, self.session) for x in p[1:])) for p in points)
+                result = PathResult(True, outcome, tuple(awards), margins)
+        except Abandoned:
+            result = PathResult()
+        signal.alarm(0)
+        return result
+
+    def _traced(self, family: SymbolicMarket, market: Market) -> PathResult:
+        declared = self.declared
+        if declared.assume and not call_rule(declared.assume, "`assume`", declared, market):
+            return PathResult(admitted=False)
+        try:
+            keywords = self.target.keywords(market, 0)
+            if market is family.market:
+                keywords = {name: wrapped(value) for name, value in keywords.items()}
+            answer = self._call(family.arguments(market), keywords)
+            outcome = read_outcome(answer, market, _read_amount)
+        except BaseException:
+            return PathResult()
+        # A user's rule needs the guard as much as the target does. Ours are quicker without.
+        return PathResult(
+            True, outcome, (), self._margins(market, outcome) if self._has_rules else ()
+        )
+
+    def _margins(self, market: Market, outcome: Outcome) -> tuple[tuple[Poly, ...], ...]:
+        priced = outcome.payments is not None
+        return tuple(
+            possible_margins((margin for margin, _ in claim.margins(market, outcome)), self.session)
+            if isinstance(claim, RunProperty) and (priced or not claim.about_money)
+            else ()
+            for claim in self.claims
+        )

@@ -1,0 +1,125 @@
+"""Finds the instructions that must not run, or only on certain values, in a proof."""
+
+import dis
+import functools
+import re
+from collections.abc import Callable
+from types import FrameType, ModuleType
+
+from spacheck.symbolic.blocks import Alarm
+from spacheck.symbolic.disguise import is_stand_in
+from spacheck.symbolic.policy import Policy
+from spacheck.symbolic.stand_ins import TEMPLATE_METHODS
+from spacheck.symbolic.state import STATE
+from spacheck.symbolic.symbol import KINDS
+from spacheck.symbolic.text import MISSING, look_up
+
+GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
+_NAME_LOADS = ("LOAD_FAST", "LOAD_FAST_CHECK", "LOAD_FAST_BORROW", "LOAD_DEREF", *GLOBAL_LOADS)
+_IDENTITY = (
+    "`is` may be comparing amounts, whose identity is not modelled; compare indices or use =="
+)
+
+
+def alarms_in(
+    instructions: list[dis.Instruction],
+    policy: Policy,
+    refusal_of: Callable[[str, bool], str | None],
+) -> dict[int, Alarm]:
+    """`refusal_of` judges a name, and is told whether it is a global's or an attribute's."""
+    alarms: dict[int, Alarm] = {}
+    for index, instruction in enumerate(instructions):
+        operation, name, reason = instruction.opname, instruction.argval, None
+        if operation in GLOBAL_LOADS:
+            reason = refusal_of(name, True)
+        elif operation in ("STORE_GLOBAL", "DELETE_GLOBAL"):
+            reason = f"it sets the global `{name}`: {STATE}"
+        elif instruction.opcode in dis.hasname and operation not in ("STORE_NAME", "IMPORT_NAME"):
+            reason = refusal_of(name, False)
+            if name in ("__class__", "__dict__") and operation != "STORE_ATTR":
+                owner = [_dotted_name(instructions, index)]
+                alarms[index] = functools.partial(_require_an_object, owner, _behind(name))
+            elif name in TEMPLATE_METHODS:
+                alarms[index] = _template_alarm(instructions, index)
+            elif policy.is_back_door(name):
+                reason = _behind(name)
+        elif operation == "MATCH_CLASS":
+            if any(map(policy.is_back_door, instructions[index - 1].argval or ())):
+                reason = "its pattern looks behind a value; use plain operators"
+        elif operation == "IS_OP" and (alarm := _identity_alarm(instructions, index)):
+            alarms[index] = alarm
+        if reason:
+            alarms[index] = functools.partial(_always, reason)
+    return alarms
+
+
+def _behind(name: str) -> str:
+    return f"it uses `.{name}`, which can look behind a value; use plain operators or an f-string"
+
+
+def _template_alarm(instructions: list[dis.Instruction], index: int) -> Alarm:
+    before, names = instructions[index - 1], _dotted_name(instructions, index)
+    literal = before.opname == "LOAD_CONST" and not instructions[index].is_jump_target
+
+    def check(frame: FrameType) -> str | None:
+        template = before.argval if literal else look_up(frame, names) if names else MISSING
+        hidden = isinstance(template, str) and re.search(r"\{[^{}:]*(\[|\.\D)", template)
+        return _behind("format") if hidden or template is MISSING or template is str else None
+
+    return check
+
+
+def _always(reason: str, frame: FrameType) -> str:
+    return reason
+
+
+def _identity_alarm(instructions: list[dis.Instruction], index: int) -> Alarm | None:
+    """`a is b` is safe if either side is seen to be no number."""
+    right, before = instructions[index - 1], _start_of_operand(instructions, index)
+    joins = instructions[index].is_jump_target
+    if right.opname == "LOAD_CONST" and type(right.argval) in (type(None), bool) and not joins:
+        return None
+    operands = [_dotted_name(instructions, end) for end in (index, before) if end]
+    return functools.partial(_require_an_object, operands, _IDENTITY)
+
+
+def _require_an_object(
+    operands: list[tuple[str, ...]], reason: str, frame: FrameType
+) -> str | None:
+    """One that is the same under proof as outside it: no number, class, module or stand-in."""
+    for names in filter(None, operands):
+        value = look_up(frame, names)
+        number = type(value) in KINDS and type(value) is not bool
+        if not (
+            value is MISSING or number or is_stand_in(value) or isinstance(value, type | ModuleType)
+        ):
+            return None
+    return reason
+
+
+def _start_of_operand(instructions: list[dis.Instruction], end: int) -> int | None:
+    """Where the expression that ends before `end` starts, if it is plain enough to say."""
+    pushed = 0
+    for index in reversed(range(end)):
+        instruction = instructions[index]
+        stores = instruction.opname.startswith("STORE")
+        if instructions[index + 1].is_jump_target or instruction.opcode in dis.hasjrel or stores:
+            return None
+        pushed += dis.stack_effect(instruction.opcode, instruction.arg)
+        if pushed == 1:
+            return index
+    return None
+
+
+def _dotted_name(instructions: list[dis.Instruction], end: int) -> tuple[str, ...]:
+    names: tuple[str, ...] = ()
+    for index in reversed(range(end)):
+        instruction = instructions[index]
+        if instructions[index + 1].is_jump_target:
+            break
+        names = (instruction.argval, *names)
+        if instruction.opname in _NAME_LOADS:
+            return names
+        if instruction.opname != "LOAD_ATTR":
+            break
+    return ()

@@ -1,0 +1,233 @@
+"""Versions of built-in and standard functions that keep a symbol, or own up to losing it."""
+
+import builtins
+import functools
+import logging
+import math
+import operator
+import pprint
+import statistics
+import sys
+import typing
+import warnings
+from collections.abc import Callable
+from fractions import Fraction
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from spacheck.symbolic.arrays import SymbolArray, array_of, has_symbols, plain
+from spacheck.symbolic.disguise import INSPECTED, Disguise, Modelled, Sink, is_stand_in
+from spacheck.symbolic.opaque import TYPE_TEST, Opaque
+from spacheck.symbolic.paths import active_session, lose
+from spacheck.symbolic.symbol import Symbol, converted
+
+TEMPLATE_METHODS = ("format", "format_map")  # A template can name attributes too.
+
+
+class Converter(type):
+    """The class of `float`, `int` and their kin, as guarded code sees them."""
+
+    real_type: Any
+
+    def __call__(cls, *arguments: Any, **options: Any) -> Any:
+        if cls.real_type is np.ndarray:
+            lose("np.ndarray() holds whatever was in memory; use np.zeros()")
+        if len(arguments) != 1 or options or not issubclass(type(arguments[0]), Opaque):
+            return cls.real_type(*arguments, **options)
+        (value,) = arguments
+        real = cls.real_type(plain(value))
+        if type(value) is SymbolArray:
+            return array_of(value, real.dtype) if type(real) is np.ndarray else cls(value.item())
+        return converted(value, cls.real_type)
+
+    def __instancecheck__(cls, value: Any) -> bool:
+        return _isinstance(value, cls.real_type)
+
+    def __subclasscheck__(cls, other: Any) -> bool:
+        return _issubclass(other, cls.real_type)
+
+    def __getattr__(cls, name: str) -> Any:
+        return np.dtype(cls.real_type) if name == "dtype" else getattr(cls.real_type, name)
+
+    def __setattr__(cls, name: str, value: Any) -> None:
+        lose(INSPECTED)
+
+    def __eq__(cls, other: object) -> bool:
+        return other is cls or bool(cls.real_type == other)
+
+    def __hash__(cls) -> int:
+        return hash(cls.real_type)
+
+    def __repr__(cls) -> str:
+        return repr(cls.real_type)
+
+
+def _converter(real: type) -> Converter:
+    def refuse(cls: type) -> None:
+        lose(f"it subclasses {real.__name__}; the solver follows only plain numbers")
+
+    return Converter(real.__name__, (), {"real_type": real, "__init_subclass__": refuse})
+
+
+def _isinstance(value: Any, classes: Any) -> bool:
+    classes = type if classes is STAND_INS[id(type)] else classes
+    if type(value) is SymbolArray:
+        return isinstance(plain(value), classes)
+    if type(value) is not Symbol:
+        if issubclass(type(value), Disguise):
+            lose(INSPECTED)
+        return isinstance(value, classes)
+    # "Is it a number?" and "is it a list?" have one answer, however the amount is represented.
+    answer = isinstance(value._kind(1), classes)
+    if any(isinstance(other, classes) != answer for other in (1, 1.0)):
+        lose(TYPE_TEST)
+    return answer
+
+
+def _issubclass(kind: Any, classes: Any) -> bool:
+    return issubclass(kind.real_type if type(kind) is Converter else kind, classes)
+
+
+def _type(value: Any, *rest: Any) -> Any:
+    if rest or is_stand_in(value):
+        lose(TYPE_TEST if issubclass(type(value), Opaque) else INSPECTED)
+        return type(value, *rest) if rest else _type(plain(value) if has_symbols(value) else 0)
+    return STAND_INS.get(id(type(value)), type(value))
+
+
+def _by_name(function: Any) -> Any:
+    """getattr and its kin, whose attribute is not to be seen in the bytecode."""
+
+    def model(owner: Any, name: str, *rest: Any) -> Any:
+        if issubclass(type(owner), Opaque):
+            lose(TYPE_TEST)
+            return function(owner._example(), name, *rest)
+        vetted = not active_session().policy.is_back_door(name) and name not in TEMPLATE_METHODS
+        if not vetted or issubclass(type(owner), ModuleType | Disguise | Converter):
+            lose(INSPECTED)
+        return function(owner, name, *rest)
+
+    return model
+
+
+_getattr = _by_name(getattr)
+
+
+def _vars(*owner: Any) -> Any:
+    if not owner or is_stand_in(owner[0]) or isinstance(owner[0], ModuleType | type):
+        lose(INSPECTED)
+    return vars(*owner)
+
+
+def _attrgetter(*names: str) -> Any:
+    def get(owner: Any) -> Any:
+        values = tuple(functools.reduce(_getattr, name.split("."), owner) for name in names)
+        return values if len(values) > 1 else values[0]
+
+    return Modelled(operator.attrgetter(*names), get)
+
+
+def _methodcaller(name: str, *arguments: Any, **options: Any) -> Any:
+    real = operator.methodcaller(name)
+    return Modelled(real, lambda owner: _getattr(owner, name)(*arguments, **options))
+
+
+def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0.0) -> bool:
+    real = math.isclose(plain(a), plain(b), rel_tol=plain(rel_tol), abs_tol=plain(abs_tol))
+    if not has_symbols([a, b, rel_tol, abs_tol]) or not all(map(math.isfinite, plain([a, b]))):
+        return real
+    gap = abs(a - b)
+    return bool(gap <= abs_tol or gap <= rel_tol * abs(a) or gap <= rel_tol * abs(b))
+
+
+def _on_symbols(real: Any, model: Callable[..., Any]) -> Any:
+    return lambda *values: (model if Symbol in map(type, values) else real)(*values)
+
+
+def _on_lists(real: Any, model: Callable[[list[Any]], Any]) -> Any:
+    def function(values: Any) -> Any:
+        values = list(values)
+        return (model if has_symbols(values) else real)(values)
+
+    return function
+
+
+def _mean(values: list[Any]) -> Any:
+    total = sum(values)
+    whole = type(total) is Symbol and total._kind is int and total % len(values) == 0
+    return total // len(values) if whole else total / len(values)
+
+
+def _type_hints(owner: Any) -> Any:
+    if not str(getattr(owner, "__module__", "")).startswith(f"{active_session().policy.host}."):
+        lose("it evaluates annotations, which the solver does not follow")
+    return typing.get_type_hints(owner)
+
+
+class Stream(Disguise):
+    """sys.stdout or sys.stderr."""
+
+    write = flush = Sink(print)
+
+
+def _print(*values: Any, file: Any = None, **options: Any) -> None:
+    if file is not None and type(file) is not Stream:
+        lose("it prints into a file that it could read back; print to standard output")
+    for value in values:
+        str(value)
+
+
+class Logger(Disguise):
+    debug = info = warning = error = critical = exception = log = Sink(print)
+
+    def isEnabledFor(self, level: int) -> Any:
+        return self._real.isEnabledFor(level)
+
+
+def _get_logger(name: str | None = None) -> Logger:
+    return Logger(logging.getLogger(name))
+
+
+to_float = _converter(float)
+_MODELS: dict[Any, Any] = {
+    isinstance: _isinstance,
+    issubclass: _issubclass,
+    type: _type,
+    getattr: _getattr,
+    hasattr: _by_name(hasattr),
+    setattr: _by_name(setattr),
+    vars: _vars,
+    operator.attrgetter: _attrgetter,
+    operator.methodcaller: _methodcaller,
+    math.isclose: _isclose,
+    math.isinf: _on_symbols(math.isinf, lambda x: False),
+    math.isnan: _on_symbols(math.isnan, lambda x: False),
+    math.isfinite: _on_symbols(math.isfinite, lambda x: True),
+    math.fabs: _on_symbols(math.fabs, lambda x: abs(to_float(x))),
+    math.pow: _on_symbols(math.pow, lambda x, y: to_float(x) ** y),
+    math.fsum: _on_lists(math.fsum, lambda values: sum(map(to_float, values))),
+    statistics.fmean: _on_lists(statistics.fmean, lambda values: to_float(_mean(values))),
+    statistics.mean: _on_lists(statistics.mean, _mean),
+    np.isscalar: lambda value: np.isscalar(plain(value)),
+    typing.get_type_hints: _type_hints,
+    logging.getLogger: _get_logger,
+}
+_SILENT = [logging.debug, logging.info, logging.warning, logging.error, logging.critical]
+
+# By the id of the real thing, which the stand-in keeps alive.
+STAND_INS: dict[int, Any] = {
+    id(float): to_float,
+    **{id(real): _converter(real) for real in (int, Fraction, np.float64, np.int64, np.ndarray)},
+    **{id(real): Modelled(real, model) for real, model in _MODELS.items()},
+    **{id(real): Sink(real) for real in (*_SILENT, logging.basicConfig, warnings.warn)},
+    id(builtins.print): Sink(print, _print),
+    id(pprint.pprint): Sink(pprint.pprint, lambda value, **options: _print(value)),
+}
+
+
+def stand_in_for_output(value: Any) -> Any:
+    if value is sys.stdout or value is sys.stderr:
+        return Stream(value)
+    return Logger(value) if type(value) in (logging.Logger, logging.RootLogger) else None
