@@ -5,7 +5,7 @@
         x = amount(inputs.within(Variable("x"), 0, 10), float, session)
         tree = Tree(session, inputs.region())
         with guard.disguised():
-            paths = list(tree.explore(lambda path: guard.run(lambda: function(x))))
+            paths = list(tree.explore(lambda path: guard.run(function, x)))
 
 The tree covers every input only if no path is `lost`. To ask z3 about it, use the modules
 `terms`, `diagrams`, `regions` and `solver`. The other modules are private.

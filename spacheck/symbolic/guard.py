@@ -62,11 +62,11 @@ class Guard:
                 put(real)
             self._objects.state.remember()
 
-    def run(self, call: Callable[[], Any], *, on_symbols: bool = True) -> Any:
+    def run(self, call: Callable[..., Any], *arguments: Any, on_symbols: bool = True) -> Any:
         """Calls it on the session's path. None if the path is abandoned."""
         path, result = self._session.path, None
         with contextlib.suppress(Abandoned), Trace(path, self._is_library_file, on_symbols):
-            result = call()
+            result = call(*arguments)
         if change := self._objects.state.changed():
             path.lose(f"{change}: {STATE}")
         return result

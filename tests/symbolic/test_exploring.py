@@ -25,7 +25,7 @@ def explore(function, count=1, policy=None):
         found = []
 
         def follow(path):
-            result = guard.run(lambda: function(*symbols))
+            result = guard.run(function, *symbols)
             found.append((path, list(map(example, symbols)), example(result)))
 
         with guard.disguised():

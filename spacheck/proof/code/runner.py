@@ -2,7 +2,6 @@
 
 import signal
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 from spacheck.core.arguments import call_rule, has_assertions
@@ -114,8 +113,8 @@ class Runner:
         """On the session's path. The market is the family's own, or one that it replays."""
         on_symbols = market is family.market
         signal.alarm(int(4 * self.declared.timeout) + 2)  # Ends this process if C code hangs.
-        call = partial(self._traced, family, market)
-        result: PathResult = self.guard.run(call, on_symbols=on_symbols) or PathResult()
+        traced = self.guard.run(self._traced, family, market, on_symbols=on_symbols)
+        result: PathResult = traced or PathResult()
         try:
             if on_symbols and (outcome := result.outcome):
                 margins = result.margins if self._has_rules else self._margins(market, outcome)
