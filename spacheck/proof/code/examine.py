@@ -140,7 +140,8 @@ class _Examination:
                 if len(paths) > most:
                     found.lost = found.lost or (
                         f"{path.deep_place or self.batch.target.name}: one market has over "
-                        f"{most:,} paths. If a loop searches for a price, compute the price directly"
+                        f"{most:,} paths. If a loop searches for a price, "
+                        "compute the price directly"
                     )
                 # In a hunt, part of the budget is kept for the questions.
                 if (not self.hunting or len(paths) % 8 == 0 or path.lost) and self._must_stop(0.8):
