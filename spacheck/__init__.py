@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from spacheck import strategies as strategies
     from spacheck.api import audit, check, diff, prove, replay, run, verify
     from spacheck.core.decorator import auction
-    from spacheck.core.reading import load_market
+    from spacheck.core.market_files import load_market
     from spacheck.core.result import Counterexample, Report, Result
     from spacheck.domains.spectrum.view import SpectrumView
     from spacheck.errors import SpacheckError
@@ -48,7 +48,7 @@ _MODULES = {
     "core.decorator": ["auction"],
     "api": ["audit", "check", "diff", "prove", "replay", "run", "verify"],
     "errors": ["SpacheckError"],
-    "core.reading": ["load_market"],
+    "core.market_files": ["load_market"],
     "domains.spectrum.view": ["SpectrumView"],
     "core.result": ["Counterexample", "Report", "Result"],
     "paper.running": ["run_study"],

@@ -6,9 +6,9 @@ from typing import Any, Literal, TypeAlias
 
 from spacheck.core.fields import Field
 from spacheck.core.files import read_json
-from spacheck.core.market import Market, PlainMarket, SpectrumMarket
-from spacheck.core.outcome import Outcome, read_stored_outcome
-from spacheck.core.reading import load_market, market_from_json
+from spacheck.core.market import Market
+from spacheck.core.market_files import load_market, market_from_json, read_stored_outcome
+from spacheck.core.outcome import Outcome
 from spacheck.core.result import Report
 from spacheck.core.saved import load_saved
 from spacheck.engine.budget import Budget, seed_of_a_call
@@ -33,7 +33,7 @@ MarketLike: TypeAlias = Market | Mapping[str, Any] | PathLike
 
 
 def as_market(market: MarketLike) -> Market:
-    if isinstance(market, SpectrumMarket | PlainMarket):
+    if isinstance(market, Market):
         return market
     return (
         market_from_json(dict(market)) if isinstance(market, Mapping) else load_market(Path(market))

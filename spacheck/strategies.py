@@ -11,20 +11,23 @@ from typing import Any
 from hypothesis import strategies as st
 
 from spacheck.core.case import Case
+from spacheck.core.declaration_parser import check_declarations
 from spacheck.core.declarations import Declarations
-from spacheck.core.market import Market, PlainMarket, SpectrumMarket
-from spacheck.core.parsing import check_declarations
+from spacheck.core.market import Market
+from spacheck.core.offers import Offers
+from spacheck.core.one_number import tying_offers
+from spacheck.core.rng import Rng
+from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.spectrum import layouts
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.network import Network
 from spacheck.domains.spectrum.topologies import Layout, adversarial_network, market_on
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.search.dice import Dice
-from spacheck.search.offers import Offers, tying_offers
 
 LAYOUTS: dict[str, Layout] = {f.__name__: f for f in (*layouts.GEOMETRIC, *layouts.MEASURED)}
 
 
-class _DrawnDice(Dice):
+class _DrawnRng(Rng):
     def __init__(self, draw: st.DrawFn) -> None:
         self._draw = draw
 
@@ -50,11 +53,9 @@ def topologies(
 
     @st.composite
     def networks(draw: st.DrawFn) -> Network:
-        dice = _DrawnDice(draw)
-        shape = dice.whole(*bidders), dice.whole(*channels)
-        return adversarial_network(
-            dice, *shape, measured=measured, layout=LAYOUTS.get(layout or "")
-        )
+        rng = _DrawnRng(draw)
+        shape = rng.whole(*bidders), rng.whole(*channels)
+        return adversarial_network(rng, *shape, measured=measured, layout=LAYOUTS.get(layout or ""))
 
     return networks()
 
@@ -71,7 +72,7 @@ def spectrum_markets(
     @st.composite
     def markets(draw: st.DrawFn) -> SpectrumMarket:
         network = draw(topologies() if networks is None else networks)
-        return market_on(_DrawnDice(draw), network, offers)
+        return market_on(_DrawnRng(draw), network, offers)
 
     return markets()
 
@@ -87,9 +88,9 @@ def plain_markets(
 
     @st.composite
     def markets(draw: st.DrawFn) -> PlainMarket:
-        dice = _DrawnDice(draw)
-        bids, asks = dice.whole(*buyers), dice.whole(*sellers)
-        amounts = tuple(offers.draw(dice, bids + asks))
+        rng = _DrawnRng(draw)
+        bids, asks = rng.whole(*buyers), rng.whole(*sellers)
+        amounts = tuple(offers.draw(rng, bids + asks))
         return PlainMarket(amounts[:bids], amounts[bids:], {}, {})
 
     return markets()
@@ -107,12 +108,12 @@ def deviations(
     @st.composite
     def cases(draw: st.DrawFn) -> Case:
         market = draw(markets.filter(lambda market: market.size > 0))
-        dice = _DrawnDice(draw)
-        bidder = dice.whole(0, market.size - 1)
+        rng = _DrawnRng(draw)
+        bidder = rng.whole(0, market.size - 1)
         value = market.offers[bidder]
         level = [x for mark in tying_offers(market, bidder) for x in (mark, *offers.around(mark))]
         options = [offers.low, *level, value / 2, 2 * value + 1, offers.ceiling(market)]
         lies = [lie for lie in map(offers.clip, options) if lie != value]
-        return Case.of_lie(market, bidder, value, dice.pick(lies), 0)
+        return Case.of_lie(market, bidder, value, rng.pick(lies), 0)
 
     return cases()

@@ -18,7 +18,7 @@ import pytest
 
 from spacheck.cli.main import COMMANDS, build_parser
 from spacheck.core.declarations import Declarations
-from spacheck.core.reading import market_from_json
+from spacheck.core.market_files import market_from_json
 from spacheck.properties.registry import PROPERTIES
 
 ROOT = Path(__file__).parents[1]

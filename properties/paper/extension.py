@@ -7,8 +7,9 @@ from typing import NamedTuple
 from properties.paper import showing
 from properties.paper.finding import Finding
 from properties.paper.markets import clear, on_grid
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
 from spacheck.core.numbers import show
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms import heterogeneous
 
 CHANNELS = 2

@@ -5,14 +5,15 @@ from itertools import product
 
 from spacheck import SpectrumView
 from spacheck.core.declarations import Declarations
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
 from spacheck.core.numbers import exact
-from spacheck.core.outcome import read_outcome
+from spacheck.core.offers import Offers
+from spacheck.core.rng import SeededRng
 from spacheck.domains.spectrum.edges import clashes
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
+from spacheck.domains.spectrum.market import SpectrumMarket
+from spacheck.domains.spectrum.outcomes import read_channels
 from spacheck.domains.spectrum.topologies import adversarial_network, market_on
-from spacheck.search.dice import SeededDice
-from spacheck.search.offers import Offers
 
 _PLACES = list(product((0, 3, 6), (0, 3)))
 
@@ -23,7 +24,7 @@ TINY = (
 
 
 def clear(mechanism, market):
-    return read_outcome(mechanism(SpectrumView(market, exact)), market)
+    return read_channels(mechanism(SpectrumView(market, exact)), market)
 
 
 def on_grid(places, channels):
@@ -61,8 +62,8 @@ def adversarial_markets(count):
     """Seeded, from the generators of `spacheck check`: 2 to 7 bidders on 1 to 4 channels."""
     offers = Offers(Declarations())
 
-    def market(dice):
-        network = adversarial_network(dice, dice.whole(2, 7), dice.whole(1, 4), measured=True)
-        return market_on(dice, network, offers)
+    def market(rng):
+        network = adversarial_network(rng, rng.whole(2, 7), rng.whole(1, 4), measured=True)
+        return market_on(rng, network, offers)
 
-    return [market(SeededDice("paper", position)) for position in range(count)]
+    return [market(SeededRng("paper", position)) for position in range(count)]

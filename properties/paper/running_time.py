@@ -8,7 +8,8 @@ from properties.paper import showing
 from properties.paper.finding import Finding
 from properties.paper.markets import adversarial_markets
 from spacheck import SpectrumView
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
 from spacheck.mechanisms import spa_m, spa_s
 

@@ -4,8 +4,11 @@ import io
 
 from rich.console import Console
 
+from spacheck.reporting.blocks import GAP, Paragraph
+from spacheck.reporting.console import drawn
 from spacheck.reporting.counterexample import tell
-from spacheck.reporting.tables import Run, bidders_table, describe, plain, radio_report
+from spacheck.reporting.display import display_for
+from spacheck.reporting.tables import OutcomeColumns, bidders_table
 
 
 def table(headings, rows):
@@ -20,14 +23,15 @@ def told(counterexample):
 
 def cleared(market, outcomes):
     """A market, with an outcome under each label."""
-    runs = [Run(label, outcome) for label, outcome in outcomes.items()]
-    parts = [plain(describe(market)), "", bidders_table(market, runs), ""]
-    return _block([*parts, *radio_report(market)])
+    runs = [OutcomeColumns(label, outcome) for label, outcome in outcomes.items()]
+    display = display_for(market)
+    parts = [Paragraph(display.describe(market)), GAP, bidders_table(market, runs)]
+    return _block([*parts, *display.appendix(market)])
 
 
 def _block(parts):
     console = Console(file=io.StringIO(), width=96, color_system=None, markup=False)
     for part in parts:
-        console.print(part)
+        console.print(drawn(part))
     lines = [line.rstrip() for line in console.file.getvalue().strip("\n").splitlines()]
     return "\n".join(["```text", *lines, "```"])

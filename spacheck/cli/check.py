@@ -15,7 +15,7 @@ from spacheck.config.summary import summary
 from spacheck.core.saved import DEFAULT_FOLDER
 from spacheck.engine.regressions import Regressions
 from spacheck.engine.specs import shown
-from spacheck.reporting.tables import plain
+from spacheck.reporting.console import plain
 from spacheck.reporting.text import printable
 
 

@@ -5,7 +5,7 @@ import argparse
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option
 from spacheck.cli.report_options import add_report_options
-from spacheck.core.reading import load_market
+from spacheck.core.market_files import load_market
 from spacheck.engine.run import Reference, Run
 from spacheck.properties.agrees import Comparison
 

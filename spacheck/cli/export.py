@@ -9,7 +9,7 @@ from spacheck.config.exporting import exported, name_for
 from spacheck.config.scaffold import write_new
 from spacheck.core.files import read_text
 from spacheck.errors import SpacheckError
-from spacheck.reporting.tables import plain
+from spacheck.reporting.console import plain
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

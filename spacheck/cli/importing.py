@@ -10,9 +10,9 @@ from spacheck.cli.output import add_json_option, console_for, emit_json
 from spacheck.core.fields import Field
 from spacheck.core.files import MAX_FILE_BYTES, format_json, parse_json, write_text
 from spacheck.core.market import Market
+from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.numbers import Number
-from spacheck.core.reading import MAX_CHANNELS, MAX_PATH_LOSS, market_from_json
-from spacheck.core.writing import market_to_json
+from spacheck.domains.spectrum.reader import MAX_CHANNELS, MAX_PATH_LOSS
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.importing import summary
 from spacheck.importing.account import Account

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from spacheck.cli.output import add_json_option, console_for, emit_json
 from spacheck.config.scaffold import ADAPTER, WORKFLOW, initialise, installed_source
-from spacheck.core.declarations import KINDS
-from spacheck.reporting.tables import plain
+from spacheck.core.registry import kinds
+from spacheck.reporting.console import plain
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--kind", choices=KINDS, default="bids", help="the kind of auction (default: bids)"
+        "--kind", choices=list(kinds()), default="bids", help="the kind of auction (default: bids)"
     )
     parser.add_argument(
         "--source",

@@ -6,11 +6,11 @@ from typing import Any
 from rich.table import Table
 
 from spacheck.cli.output import add_json_option, console_for, emit_json
-from spacheck.core.catalogue_entry import Entry
+from spacheck.core.domain import BuiltIn
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
 from spacheck.properties.registry import PROPERTIES
-from spacheck.reporting.tables import plain
+from spacheck.reporting.console import plain
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_json_option(parser)
 
 
-def _row(entry: Entry) -> dict[str, Any]:
+def _row(entry: BuiltIn) -> dict[str, Any]:
     declarations = load_target(TargetSpec(entry.name)).declarations
     return {
         "name": entry.name,

@@ -14,8 +14,8 @@ from spacheck.cli.report_options import write_reports
 from spacheck.config.locating import find_configuration
 from spacheck.config.reading import load_project
 from spacheck.config.selection import overridden, select
-from spacheck.core.declarations import KINDS
-from spacheck.core.parsing import parse_settings
+from spacheck.core.declaration_parser import parse_settings
+from spacheck.core.registry import kinds
 from spacheck.core.result import Report
 from spacheck.core.result_json import report_to_json
 from spacheck.core.saved import DEFAULT_FOLDER
@@ -47,7 +47,9 @@ def add_declarations(parser: argparse.ArgumentParser, *, claims: bool = False) -
         default=[],
         help="a declaration, such as money=integer or context.reserve=4; may be repeated",
     )
-    parser.add_argument("--kind", choices=KINDS, help="the kind of market an exec: target takes")
+    parser.add_argument(
+        "--kind", choices=list(kinds()), help="the kind of market an exec: target takes"
+    )
 
 
 def settings_of(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import argparse
 
 from spacheck.cli import options
 from spacheck.cli.output import add_json_option, console_for, emit_json
-from spacheck.core.reading import load_market
+from spacheck.core.market_files import load_market
 from spacheck.core.result import Report
 from spacheck.engine.clearing import clear
 from spacheck.engine.road import raising

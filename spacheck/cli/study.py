@@ -22,7 +22,7 @@ from spacheck.paper.measures import METRICS
 from spacheck.paper.parameters import FIELDS, SWEEPS
 from spacheck.paper.result import Study
 from spacheck.paper.running import DEFAULT_RUNS, require, run_study
-from spacheck.reporting.tables import add_row, new_table, plain
+from spacheck.reporting.console import add_row, new_table, plain
 
 _LOG_EVERY = 30.0
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from spacheck.core.fields import Field
 from spacheck.core.files import read_json
+from spacheck.core.market_files import market_to_json
 from spacheck.core.saved import Saved, load_saved, relative_to
-from spacheck.core.writing import market_to_json
 from spacheck.reporting.text import printable
 
 _WIDTH = 88

@@ -10,11 +10,11 @@ from typing import Any
 
 from spacheck.config.configuration import Project
 from spacheck.config.locating import folded, read_table
+from spacheck.core.context_values import decode
+from spacheck.core.declaration_parser import check_declarations, merge
 from spacheck.core.declarations import Declarations
 from spacheck.core.fields import Field
-from spacheck.core.parsing import check_declarations, merge
 from spacheck.core.saved import DEFAULT_FOLDER
-from spacheck.core.structures import decode
 from spacheck.engine.budget import Budget
 from spacheck.engine.run import (
     MOST_TO_PROVE,

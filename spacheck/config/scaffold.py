@@ -1,5 +1,6 @@
 """The starter files of `spacheck init`."""
 
+import inspect
 import json
 import os
 import re
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from spacheck.config.locating import OWN_FILE, configuration_in
-from spacheck.core.declarations import Kind
+from spacheck.core.registry import domain_for
 from spacheck.errors import SpacheckError
 
 ADAPTER = "spacheck_adapter.py"
@@ -24,7 +25,7 @@ class Starter(NamedTuple):
     written: bool  # False if a file was there already, and was kept.
 
 
-def initialise(folder: Path, kind: Kind, source: str | None) -> list[Starter]:
+def initialise(folder: Path, kind: str, source: str | None) -> list[Starter]:
     if source is not None and (not _EXPLICIT_SOURCE.fullmatch(source) or "${{" in source):
         raise SpacheckError(
             f"--source {source}: give a URL or a path, such as git+https://HOST/spacheck.git@TAG "
@@ -37,8 +38,8 @@ def initialise(folder: Path, kind: Kind, source: str | None) -> list[Starter]:
         kept.append(Starter(configuration.name, False))
     else:
         texts = {
-            OWN_FILE: _template(OWN_FILE) + _template(f"{kind}.toml"),
-            ADAPTER: _template(f"{kind}.py"),
+            OWN_FILE: _template(OWN_FILE) + _starter(kind, "toml"),
+            ADAPTER: _starter(kind, "py"),
         } | texts
     return kept + [Starter(path, write_new(folder / path, text)) for path, text in texts.items()]
 
@@ -47,6 +48,14 @@ def _template(name: str) -> str:
     return (
         resources.files("spacheck.config").joinpath("templates", f"{name}.txt").read_text("utf-8")
     )
+
+
+def _starter(kind: str, suffix: str) -> str:
+    """Each domain keeps those of its kinds in a folder of its own."""
+    folder = Path(inspect.getfile(type(domain_for(kind)))).parent / "templates"
+    if not (file := folder / f"{kind}.{suffix}.txt").is_file():
+        raise SpacheckError(f"--kind {kind}: there are no starter files for this kind")
+    return file.read_text("utf-8")
 
 
 def write_new(path: Path, text: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from spacheck.config.configuration import Project
-from spacheck.core.parsing import check_declarations, merge
+from spacheck.core.declaration_parser import check_declarations, merge
 from spacheck.engine.run import Run
 from spacheck.engine.specs import identity, spec_of
 from spacheck.errors import SpacheckError, suggestion

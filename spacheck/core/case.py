@@ -33,6 +33,10 @@ class Case(NamedTuple):
     seed: int = 0
 
     @property
+    def markets(self) -> tuple[Market, ...]:
+        return (self.market,) if self.deviation is None else (self.market, self.deviation)
+
+    @property
     def names_in_deviation(self) -> list[str]:
         """Each by its true bidder's name, with a prime for each further identity."""
         owners = self.owners or ()

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
-from spacheck.core.market import Market, SpectrumMarket
 from spacheck.core.numbers import ROUNDING, Number
 
-Kind: TypeAlias = Literal["spectrum", "bids", "asks", "double"]
-KINDS: tuple[Kind, ...] = ("spectrum", "bids", "asks", "double")
 DEFAULT_CLAIMS = ("valid", "feasible", "rational", "truthful")
+# What a target may declare about its markets, unless they carry terms of their own.
+DECLARED_TERMS = ("context", "attributes", "supply", "max_quantity", "budget")
 
 
 @dataclass(frozen=True)
@@ -27,9 +26,9 @@ class OneOf:
 
 @dataclass(frozen=True, kw_only=True)
 class Declarations:
-    kind: Kind = "spectrum"
+    kind: str = "spectrum"  # Loading a target sets it, from the names of its parameters.
     claims: tuple[str, ...] | None = None
-    valuation: Literal["single-minded", "multi-minded"] = "multi-minded"
+    valuation: str = "multi-minded"
     bidders: tuple[int, int | None] = (1, None)  # With two sides, on each side.
     channels: tuple[int, int | None] = (1, None)
     range: tuple[Number, Number | None] = (0, None)
@@ -57,25 +56,6 @@ class Declarations:
     def claimed(self) -> tuple[str, ...]:
         named = (*DEFAULT_CLAIMS, *self.properties) if self.claims is None else self.claims
         return tuple(dict.fromkeys(("valid", *named)))
-
-    def allows_offer(self, offer: Number) -> bool:
-        low, high = self.range
-        in_range = low <= offer and (high is None or offer <= high)
-        return in_range and (self.money == "real" or offer == int(offer))
-
-    def allows_size(self, market: Market) -> bool:
-        if isinstance(market, SpectrumMarket):
-            sides = _within(market.size, self.bidders)
-            return sides and _within(market.network.channels, self.channels)
-        wanted = (self.kind != "asks", self.kind != "bids")
-        return all(
-            _within(len(side), self.bidders) if present else not side
-            for side, present in zip((market.bids, market.asks), wanted)
-        )
-
-
-def _within(count: int, bounds: tuple[int, int | None]) -> bool:
-    return bounds[0] <= count and (bounds[1] is None or count <= bounds[1])
 
 
 def is_drawn(value: Any) -> bool:

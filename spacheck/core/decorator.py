@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast, overload
 
-from spacheck.core.parsing import check_declarations, merge
+from spacheck.core.declaration_parser import check_declarations, merge
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,99 +1,120 @@
-"""The two kinds of market. Both are immutable, and offer the same few operations."""
+"""What all markets have in common."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, ClassVar, Self, TypeVar
 
-from spacheck.core.numbers import Amount
-from spacheck.domains.spectrum.network import Network
+from spacheck.core.declarations import Declarations
+from spacheck.core.numbers import Amount, Number
+from spacheck.errors import SpacheckError
+
+T = TypeVar("T")
 
 
-class SpectrumMarket(NamedTuple):
-    network: Network
-    bids: tuple[Amount, ...]  # With heterogeneous channels, a bid is a tuple: one for each channel.
-    demands: tuple[int, ...]
-    ids: tuple[str, ...]
+class Market(ABC):
+    """Each bidder's offer, and the terms under which they compete. It is immutable.
+
+    Bidders count from 0, buyers first. A new kind of market writes the three abstract members;
+    the defaults describe unnamed buyers of one divisible good.
+    """
+
+    __slots__ = ()
+    unit: ClassVar[str] = "unit"  # What a quantity counts.
+
+    @property
+    @abstractmethod
+    def offers(self) -> tuple[Amount, ...]:
+        """What each bidder reports: its bid, or if it sells, its ask. See `Valuation`."""
+
+    @abstractmethod
+    def with_offers(self, offers: Sequence[Amount]) -> Self: ...
+
+    @abstractmethod
+    def select(self, bidders: Sequence[int]) -> Self:
+        """The market of just these bidders, in this order, buyers first. One may be repeated."""
+
+    def with_offer(self, bidder: int, offer: Amount) -> Self:
+        return self.with_offers(with_entry(self.offers, bidder, offer))
 
     @property
     def size(self) -> int:
-        return len(self.bids)
+        return len(self.offers)
 
     @property
-    def offers(self) -> tuple[Amount, ...]:
-        """What each bidder reports: its bid, or if it sells, its ask."""
-        return self.bids
-
-    @property
-    def heterogeneous(self) -> bool:
-        return any(isinstance(bid, tuple) for bid in self.bids)
+    def buyers(self) -> int:
+        return self.size
 
     def is_seller(self, bidder: int) -> bool:
         return False
 
     def name(self, bidder: int) -> str:
-        return self.ids[bidder]
-
-    def with_offers(self, offers: Sequence[Amount]) -> "SpectrumMarket":
-        return SpectrumMarket(self.network, tuple(offers), self.demands, self.ids)
-
-    def with_offer(self, bidder: int, offer: Amount) -> "SpectrumMarket":
-        bids = (*self.bids[:bidder], offer, *self.bids[bidder + 1 :])
-        return SpectrumMarket(self.network, bids, self.demands, self.ids)
-
-    def select(self, bidders: Sequence[int]) -> "SpectrumMarket":
-        return SpectrumMarket(
-            self.network.select(bidders),
-            tuple(self.bids[i] for i in bidders),
-            tuple(self.demands[i] for i in bidders),
-            tuple(self.ids[i] for i in bidders),
-        )
-
-
-class PlainMarket(NamedTuple):
-    """Bidders count from 0, buyers first. Each attribute has one entry for each of them."""
-
-    bids: tuple[Amount, ...]
-    asks: tuple[Amount, ...]
-    context: Mapping[str, Any]
-    attributes: Mapping[str, tuple[Any, ...]]
-
-    @property
-    def size(self) -> int:
-        return len(self.bids) + len(self.asks)
-
-    @property
-    def offers(self) -> tuple[Amount, ...]:
-        return self.bids + self.asks
-
-    def is_seller(self, bidder: int) -> bool:
-        return bidder >= len(self.bids)
-
-    def name(self, bidder: int) -> str:
         """Numbered as the target's own lists number them."""
-        buyers = len(self.bids)
-        return f"seller {bidder - buyers}" if bidder >= buyers else f"buyer {bidder}"
+        return f"seller {bidder - self.buyers}" if self.is_seller(bidder) else f"buyer {bidder}"
 
-    def with_offers(self, offers: Sequence[Amount]) -> "PlainMarket":
-        buyers = len(self.bids)
-        bids, asks = tuple(offers[:buyers]), tuple(offers[buyers:])
-        return PlainMarket(bids, asks, self.context, self.attributes)
+    def with_names(self, names: Sequence[str]) -> Self:
+        return self
 
-    def with_offer(self, bidder: int, offer: Amount) -> "PlainMarket":
-        offers = [*self.bids, *self.asks]
-        offers[bidder] = offer
-        return self.with_offers(offers)
+    @property
+    def goods(self) -> int:
+        """How many distinct goods an outcome can name, such as channels. 0 if it only counts."""
+        return 0
 
-    def select(self, bidders: Sequence[int]) -> "PlainMarket":
-        """The market of just these bidders, which must list the buyers first."""
-        offers = self.offers
-        return PlainMarket(
-            tuple(offers[i] for i in bidders if not self.is_seller(i)),
-            tuple(offers[i] for i in bidders if self.is_seller(i)),
-            self.context,
-            {name: tuple(row[i] for i in bidders) for name, row in self.attributes.items()},
-        )
+    @property
+    def weights(self) -> Sequence[float] | None:
+        """What an auction is likely to multiply each offer by, before it ranks them."""
+        return None
+
+    @property
+    def measured(self) -> bool:
+        """Whether it is in a form that only a target which declares `measured` is sure to read."""
+        return False
+
+    @property
+    def context(self) -> Mapping[str, Any]:
+        """Market-wide values that the target has declared, such as a reserve."""
+        return {}
+
+    @property
+    def attributes(self) -> Mapping[str, tuple[Any, ...]]:
+        """Declared values with an entry for each bidder, such as sizes."""
+        return {}
+
+    def with_values(self, context: Mapping[str, Any], attributes: Mapping[str, Any]) -> Self:
+        return self
+
+    def demand(self, bidder: int, declarations: Declarations) -> Amount | None:
+        """The most that a bidder wants, or can sell."""
+        limit = declarations.max_quantity
+        return self.limit(limit, bidder) if isinstance(limit, str) else limit
+
+    def limit(self, limit: Number | str | None, bidder: int | None = None) -> Amount:
+        """A declared limit: the number itself, or the context value or attribute that it names."""
+        if not isinstance(limit, str):
+            return limit
+        if bidder is not None and limit in self.attributes:
+            value = self.attributes[limit][bidder]
+        elif limit in self.context:
+            value = self.context[limit]
+        else:
+            raise SpacheckError(
+                f"a declared limit names {limit!r}, which this market does not have"
+            )
+        if not isinstance(value, Number):
+            raise SpacheckError(
+                f"a declared limit names {limit!r}, which is not a number: {value!r}"
+            )
+        return value
+
+    def fingerprint(self) -> str:
+        """Equal for equal markets. `hash` will not do, as a context may hold lists and arrays."""
+        return repr(self)
 
 
-Market: TypeAlias = SpectrumMarket | PlainMarket
+M = TypeVar("M", bound=Market)
+
+
+def with_entry(row: Sequence[T], place: int, entry: T) -> tuple[T, ...]:
+    return (*row[:place], entry, *row[place + 1 :])
 
 
 def default_ids(count: int) -> tuple[str, ...]:

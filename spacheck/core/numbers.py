@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 Number: TypeAlias = int | float | Fraction
 # A Number, or a solver's symbol that does the same arithmetic.
 Amount: TypeAlias = Any
+Writer: TypeAlias = Callable[[Number], Any]  # Puts a number into the form that is wanted.
 
 # Two results this close, relative to their size, may differ by rounding alone.
 ROUNDING = 1e-9
@@ -94,3 +96,7 @@ def show(number: Number) -> str:
 def counted(count: Number, noun: str) -> str:
     figure = f"{count:,}" if isinstance(count, int) else show(count)
     return f"{figure} {noun}" if count == 1 else f"{figure} {noun}s"
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]

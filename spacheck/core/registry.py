@@ -1,19 +1,47 @@
-"""Finds the kinds of market. Nothing else in the core knows that they exist."""
+"""Finds the kinds of market, and the valuations. Nothing else in the core names either."""
 
 import importlib
 import pkgutil
+from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
-from spacheck.core.domain import Domain
+from spacheck.core.declarations import Declarations
+from spacheck.core.domain import Domain, Kind
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number
+from spacheck.core.one_number import MultiMinded, SingleMinded
+from spacheck.core.valuation import Valuation
+
+VALUATIONS: dict[str, type[Valuation]] = {
+    "single-minded": SingleMinded,
+    "multi-minded": MultiMinded,
+}
 
 
 @cache
-def domains() -> tuple[Domain, ...]:
+def domains() -> tuple[Domain[Any], ...]:
     package = importlib.import_module("spacheck.domains")
     found = pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
-    return tuple(importlib.import_module(module.name).DOMAIN for module in found)
+    unsorted = (importlib.import_module(module.name).DOMAIN for module in found)
+    return tuple(sorted(unsorted, key=lambda domain: domain.order))
 
 
-def domain_for(kind: str) -> Domain:
+@cache
+def kinds() -> dict[str, Kind]:
+    return {kind.name: kind for domain in domains() for kind in domain.kinds}
+
+
+@cache
+def domain_for(kind: str) -> Domain[Any]:
     """The one that serves targets of this declared kind."""
-    return next(domain for domain in domains() if kind in domain.kinds)
+    return next(domain for domain in domains() if kinds()[kind] in domain.kinds)
+
+
+def domain_of(market: Market) -> Domain[Any]:
+    return next(domain for domain in domains() if isinstance(market, domain.market_type))
+
+
+def valuation_for(declarations: Declarations, constants: Iterable[Number] = ()) -> Valuation:
+    """`constants` are numbers from the target's code, near which reports are worth trying."""
+    return VALUATIONS[declarations.valuation](declarations, constants)

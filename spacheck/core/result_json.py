@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from spacheck.core.market_files import market_to_json
 from spacheck.core.numbers import to_json_number
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Counterexample, Report, Result
-from spacheck.core.writing import market_to_json
 
 RESULTS_FORMAT = 1
 

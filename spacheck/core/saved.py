@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from spacheck.core.case import Case
+from spacheck.core.context_values import decode
 from spacheck.core.fields import Field
 from spacheck.core.files import read_json, write_json
 from spacheck.core.market import Market
-from spacheck.core.reading import read_market
+from spacheck.core.market_files import read_market
 from spacheck.core.result import Counterexample
 from spacheck.core.result_json import counterexample_to_json
-from spacheck.core.structures import decode
 
 SAVED_FORMAT = 1
 DEFAULT_FOLDER = Path(".spacheck", "counterexamples")

@@ -1,17 +1,15 @@
 """What a clean result leaves out that its reader may well think it covers."""
 
-from spacheck.core.market import Market, SpectrumMarket
 from spacheck.core.numbers import Number
+from spacheck.core.registry import kinds
 from spacheck.properties.payments import BudgetBalanced
 from spacheck.targets.target import Target
-
-_INPUTS = ("market", "bids", "asks", "seed")
 
 
 def fixed_defaults(target: Target) -> list[str]:
     """Parameters that were never varied, such as "reserve = 0"."""
     declared = target.declarations
-    given = (*_INPUTS, *declared.context, *declared.attributes)
+    given = ("seed", *kinds()[declared.kind].inputs, *declared.context, *declared.attributes)
     return [
         f"{name} = {repr(value)[:40]}"
         for name, value in target.parameter_defaults.items()
@@ -32,9 +30,3 @@ def search_caveats(target: Target) -> tuple[str, ...]:
     fixed = fixed_defaults(target)
     notes = [f"Only tried with {', '.join(fixed)}; declare `context` for more."] if fixed else []
     return (*notes, *unclaimed_budget(target))
-
-
-def caveats_of_market(market: Market) -> tuple[str, ...]:
-    if isinstance(market, SpectrumMarket) and market.network.rounds_gains:
-        return ("The path loss is not even, so gains are rounded once to doubles.",)
-    return ()

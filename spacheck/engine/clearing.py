@@ -5,13 +5,12 @@ from typing import Any, Literal, NamedTuple
 
 from spacheck.core.case import Answer, Case, Trial
 from spacheck.core.evidence import Evidence, Inapplicable, Tried, Violation
-from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.market import Market
 from spacheck.core.outcome import Outcome
+from spacheck.core.registry import domain_of
 from spacheck.core.result import Report
 from spacheck.core.scope import CaseScope
-from spacheck.domains.spectrum.mechanisms import fast
 from spacheck.engine.budget import seed_of_a_call
-from spacheck.engine.caveats import caveats_of_market
 from spacheck.engine.decide import decide
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.run import Run
@@ -20,12 +19,10 @@ from spacheck.engine.scenarios import Scenario
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
-from spacheck.properties.base import Property
-from spacheck.properties.valid import Valid
-from spacheck.search.judge import counterexample_from
-from spacheck.targets.compiled import QUICK_IN_PYTHON, compiled_form
+from spacheck.properties.base import Property, Valid
+from spacheck.search.confirming import counterexample_from
 from spacheck.targets.fitting import declared_by, fitted
-from spacheck.targets.forked import ForkedTarget
+from spacheck.targets.python import QUICK_IN_PYTHON
 from spacheck.targets.target import Target, TargetSpec
 
 Engine = Literal["exact", "fast"]
@@ -77,19 +74,19 @@ def loaded_for_market(host: Host, scenario: Scenario, place: str) -> tuple[Targe
 def answer_of(
     target: Target, market: Market, engine: Engine | None, seed: int
 ) -> tuple[Answer, Any]:
-    partial = compiled_form(target.python.function) if isinstance(target, ForkedTarget) else None
-    if engine == "fast" and partial is None:
+    fast = target.fast_engine
+    if engine == "fast" and fast is None:
         raise SpacheckError(f"--engine fast runs SPA-S and SPA-M only, not {target.name}")
-    if partial is not None and isinstance(market, SpectrumMarket):
+    if fast is not None:
         too_large = market.size > _BEARABLE_IN_PYTHON
         if engine == "exact" and too_large:
             raise SpacheckError(
                 f"--engine exact takes up to {_BEARABLE_IN_PYTHON} bidders, and this market has "
                 f"{market.size:,}; --engine fast gives the same channels"
             )
-        large = too_large or (market.size > QUICK_IN_PYTHON and fast.available())
+        large = too_large or (market.size > QUICK_IN_PYTHON and fast.installed)
         if engine == "fast" or (engine is None and large):
-            return fast.clear(market, partial=partial), "fast"
+            return fast.clear(market), "fast"
     exact = target.declarations.exact
     return target(market, seed, exact), "exact" if exact else "float"
 
@@ -98,7 +95,7 @@ def facts_of_trial(judged: Property, trial: Trial, *, named: bool) -> tuple[Evid
     """What one run shows by itself. The first fact is a `Tried`."""
     market, claim = trial.case.market, replace(claim_of(judged), claimed=True, named=named)
     scope = CaseScope(markets=1, bidders=market.size, recorded=True)
-    tried = Tried(claim, scope, notes=caveats_of_market(market))
+    tried = Tried(claim, scope, notes=domain_of(market).caveats(market))
     no_payments = any(isinstance(each, Outcome) and each.payments is None for each in trial[1:])
     reason = judged.skip_reason()
     if judged.compares_runs or not judged.can_judge(market):

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from spacheck.core.declaration_parser import merge
 from spacheck.core.fields import Field
-from spacheck.core.market import Market, PlainMarket
+from spacheck.core.market import Market
 from spacheck.core.outcome import Outcome
-from spacheck.core.parsing import merge
+from spacheck.core.registry import kinds
 from spacheck.core.saved import Saved
 from spacheck.engine.budget import Budget
 from spacheck.engine.campaigns.pools import Workers
@@ -64,9 +65,7 @@ class ExpectedFailure:
 
     def covers(self, market: Market, kind: str) -> bool:
         """With two sides, the smaller one counts: a lone seller is a lone bidder."""
-        size = market.size
-        if kind == "double" and isinstance(market, PlainMarket):
-            size = min(len(market.bids), len(market.asks))
+        size = min(kinds()[kind].side_sizes(market)) if kind else market.size
         return self.bidders is None or size <= self.bidders
 
 

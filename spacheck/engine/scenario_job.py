@@ -26,7 +26,8 @@ class ScenarioJob(Job[Product]):
     def load(self, host: Host, *, isolated: bool = False) -> Runner:
         """What a user's own market holds, such as a reserve, need not be declared as well."""
         spec, on, reference = self.scenario.spec, self.scenario.on, self.scenario.reference
-        return Runner(*host.load(spec, reference, on and declared_by(on), isolated=isolated))
+        defaults = None if on is None else declared_by(on)
+        return Runner(*host.load(spec, reference, defaults, isolated=isolated))
 
     def properties(self, declarations: Declarations) -> list[Property]:
         if self.scenario.reference:

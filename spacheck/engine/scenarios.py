@@ -9,9 +9,8 @@ from pathlib import Path
 
 from spacheck.core.evidence import PhaseName, Source
 from spacheck.core.market import Market
-from spacheck.core.reading import load_market
+from spacheck.core.market_files import load_market, market_to_json
 from spacheck.core.saved import Origin, Saved
-from spacheck.core.writing import market_to_json
 from spacheck.engine.run import Run
 from spacheck.engine.specs import shown, storable
 from spacheck.properties.agrees import Agrees, Comparison

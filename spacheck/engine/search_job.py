@@ -8,24 +8,22 @@ from typing import TypeAlias
 
 from spacheck.core.case import Case, Failure
 from spacheck.core.evidence import Doubt, DoubtKind, Evidence, Inapplicable, Searched, Violation
-from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.market import Market
 from spacheck.core.numbers import to_json_number
 from spacheck.engine.budget import DEFAULT_CALLS
-from spacheck.engine.caveats import caveats_of_market, search_caveats
+from spacheck.engine.caveats import search_caveats
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.scenario_job import ScenarioJob, claim_of
 from spacheck.errors import SpacheckError
 from spacheck.properties.base import Property
 from spacheck.properties.registry import all_properties
 from spacheck.search.coverage import SizeGuard
-from spacheck.search.neighbourhoods import Neighbourhoods, require_searchable
-from spacheck.search.offers import Offers
-from spacheck.search.runner import Runner, is_measured
+from spacheck.search.neighbourhoods import Neighbourhoods
+from spacheck.search.runner import Runner
 from spacheck.search.search import Search
-from spacheck.search.sources import GeneratedMarkets, Source
+from spacheck.search.sources import GeneratedMarkets, MarketSource
 from spacheck.search.state import Plan, SearchState
-from spacheck.targets.compiled import CompilableTarget
-from spacheck.targets.fitting import fitted, require_one_bid_each
+from spacheck.targets.fitting import fitted
 
 # A solver's suspects, by property. None of them counts until the real target confirms it.
 Leads: TypeAlias = tuple[tuple[str, Case], ...]
@@ -68,7 +66,7 @@ class SearchJob(ScenarioJob[None]):
         search.follow(self.leads)
         if judged and state.ended_by is None:
             search.run()
-        if on is not None and is_measured(on) and not runner.reads_measured:
+        if on is not None and on.measured and not runner.reads_measured:
             raise SpacheckError(
                 f"--on: the market is in measured form, and {runner.target.name} may need "
                 "geometry. If it can read measured markets, add --set measured=true."
@@ -81,20 +79,15 @@ class SearchJob(ScenarioJob[None]):
         position = 0 if self.tiny_markets else _PAST_THE_TINY_MARKETS
         return SearchState(SizeGuard(timeout / 100), position)
 
-    def _source(self, runner: Runner) -> Source:
-        declarations = runner.declarations
-        offers = Offers(declarations, [c for target in runner.targets for c in target.constants])
+    def _source(self, runner: Runner) -> MarketSource:
         if self.scenario.on is None:
-            return GeneratedMarkets(declarations, offers, self.plan.seed)
+            return runner.domain.part(GeneratedMarkets)(runner.valuation, self.plan.seed)
         market = fitted(self.scenario.on, runner.target, "the market given with --on")
-        if isinstance(market, SpectrumMarket):
-            require_one_bid_each(market, "--on", "the search")
-        require_searchable(market, declarations)
-        for target in runner.targets:
-            if isinstance(target, CompilableTarget):
-                target.prepare_for(market)
         calls = int(min(self.plan.calls, 2 * DEFAULT_CALLS))
-        return Neighbourhoods(market, declarations, offers, calls)
+        source: MarketSource = runner.domain.part(Neighbourhoods)(runner.valuation, market, calls)
+        for target in runner.targets:
+            target.prepare_for(market)
+        return source
 
     def _facts(
         self, runner: Runner, judged: Property, state: SearchState, incident: Failure | None
@@ -132,6 +125,6 @@ def _notes_on_market(market: Market, runner: Runner) -> tuple[str, ...]:
     compiled = (
         f"The compiled engine ran {t.name} on parts of over {t.compiled_above} bidders."
         for t in runner.targets
-        if isinstance(t, CompilableTarget) and t.compiled_above < market.size
+        if 0 < t.compiled_above < market.size
     )
-    return (*compiled, *caveats_of_market(market))
+    return (*compiled, *runner.domain.caveats(market))

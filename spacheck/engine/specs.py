@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from spacheck.core.parsing import check_declarations
+from spacheck.core.declaration_parser import check_declarations
 from spacheck.errors import SpacheckError
 from spacheck.targets.program import PREFIX
 from spacheck.targets.target import TargetSpec

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any, Generic, Self
 
 from spacheck.core.case import Failure
+from spacheck.core.declaration_parser import check_declarations
 from spacheck.core.declarations import Declarations
-from spacheck.core.parsing import check_declarations
 from spacheck.engine.connection import Connection
 from spacheck.engine.job import Job, Loaded, Product, Snapshot
 from spacheck.engine.worker import Died, Refused

@@ -1,7 +1,7 @@
 """A plain market from columns of bids and asks, or from prices and sides."""
 
-from spacheck.core.market import PlainMarket
 from spacheck.core.numbers import Number
+from spacheck.domains.scalar.market import PlainMarket
 from spacheck.importing.columns import BUYS, SELLS
 from spacheck.importing.quantities import read_money
 from spacheck.importing.sheet import Sheet

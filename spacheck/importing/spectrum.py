@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from spacheck.core.market import SpectrumMarket
 from spacheck.core.numbers import Number, counted, show
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Position, Station
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.importing import draws
 from spacheck.importing.account import Filled, name_rows
 from spacheck.importing.columns import ignore_option

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from spacheck.core.market import Market, PlainMarket
+from spacheck.core.market import Market
 from spacheck.core.numbers import counted, show, to_json_number
+from spacheck.domains.scalar.market import PlainMarket
 from spacheck.importing.account import Account, Filled, Read, name_rows
 from spacheck.importing.angles import name_place
 from spacheck.importing.headings import quantity_of
@@ -35,7 +36,7 @@ def describe_market(market: Market) -> str:
     if isinstance(market, PlainMarket):
         bids, asks = counted(len(market.bids), "bid"), counted(len(market.asks), "ask")
         return f"a plain market of {bids} and {asks}"
-    channels = counted(market.network.channels, "channel")
+    channels = counted(market.goods, "channel")
     return f"a spectrum market of {counted(market.size, 'bidder')} and {channels}"
 
 

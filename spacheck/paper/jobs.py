@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from spacheck.core.arguments import admits
 from spacheck.core.case import Failure
+from spacheck.core.user_rules import admits
 from spacheck.engine.job import Host, Loaded, Snapshot
 from spacheck.engine.scenario_job import ScenarioJob
 from spacheck.errors import SpacheckError

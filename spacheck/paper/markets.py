@@ -10,7 +10,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.fast.sites import Sites
 from spacheck.paper.parameters import Setting
 

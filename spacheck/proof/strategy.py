@@ -8,7 +8,6 @@ from spacheck.core.case import Case
 from spacheck.core.numbers import counted
 from spacheck.proof.goal import Goal, Standing, Standings
 from spacheck.properties.base import Property
-from spacheck.search.coverage import channels_of
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import Target
 
@@ -51,7 +50,7 @@ def hunt(target: Target, goal: Goal, standings: Standings) -> Iterator[tuple[str
 
         for name, case in find_leads(target, stuck, FULL_EFFORT):
             small = case.market.size <= (goal.bidders or case.market.size)
-            if small and channels_of(case.market) <= goal.channels:
+            if small and case.market.goods <= goal.channels:
                 yield name, case
 
 

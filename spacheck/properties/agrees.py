@@ -5,12 +5,12 @@ from typing import Literal
 
 from spacheck.core.case import Answer, Failure, Trial
 from spacheck.core.declarations import Declarations
-from spacheck.core.market import Market, SpectrumMarket
-from spacheck.core.numbers import ROUNDING, show
+from spacheck.core.market import Market
+from spacheck.core.numbers import show
 from spacheck.core.outcome import Outcome
-from spacheck.properties.base import Breach, Property
-from spacheck.properties.slack import money_slack, quantity_slack
-from spacheck.properties.utility import units, words_for
+from spacheck.properties.base import Property
+from spacheck.properties.constraints import Breach
+from spacheck.properties.wording import units, words_for
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Comparison:
 class Agrees(Property):
     name = "agrees"
     summary = "It gives the same outcome as a reference"
+    needs = "reference"
     about_money = False
 
     def __init__(self, declarations: Declarations, comparison: Comparison | None = None) -> None:
@@ -54,7 +55,11 @@ class Agrees(Property):
             return Breach((), f"The target answers. The reference {theirs.message}")
         if mine[:4] == theirs[:4]:
             return None
-        order = _best_first(market)
+        # In the order in which most auctions serve them: an early difference causes later ones.
+        ranks = self.valuation.ranks(market)
+        order = sorted(
+            range(market.size), key=lambda i: ranks[i] * (1 if market.is_seller(i) else -1)
+        )
         for i in order:
             if text := self._allocation(market, i, mine, theirs):
                 return Breach((i,), f"They first part at {market.name(i)}, which {text}.")
@@ -65,19 +70,15 @@ class Agrees(Property):
 
     def _allocation(self, market: Market, i: int, mine: Outcome, theirs: Outcome) -> str | None:
         gets, pair = words_for(market, i).gets, (mine.quantities[i], theirs.quantities[i])
-        if abs(pair[0] - pair[1]) > quantity_slack(self.declarations, theirs.quantities):
+        if abs(pair[0] - pair[1]) > self.valuation.quantity_slack(theirs.quantities):
             return _contrast(gets, units(market, pair[0]), units(market, pair[1]))
-        if not isinstance(market, SpectrumMarket) or self.comparison.compare == "quantities":
+        if self.comparison.compare == "quantities":
             return None
-        assert mine.channels is not None and theirs.channels is not None
-        if mine.channels[i] != theirs.channels[i]:
-            return _contrast(
-                "gets channels", *(str(list(c[i])) for c in (mine.channels, theirs.channels))
-            )
-        watts = [o.powers[i] if o.powers else market.network.power(i) for o in (mine, theirs)]
-        if pair[0] and abs(watts[0] - watts[1]) > ROUNDING * max(watts):  # type: ignore[operator]
-            return _contrast("transmits at", *(f"{show(power)} W" for power in watts))
-        return None
+        if mine.channels and theirs.channels and mine.channels[i] != theirs.channels[i]:
+            lists = (str(list(channels[i])) for channels in (mine.channels, theirs.channels))
+            return _contrast(f"gets {market.unit}s", *lists)
+        words = self.constraints.difference(market, i, mine, theirs)
+        return _contrast(*words) if words else None
 
     def _payment(self, market: Market, i: int, mine: Outcome, theirs: Outcome) -> str | None:
         if mine.payments is None or theirs.payments is None:
@@ -85,7 +86,7 @@ class Agrees(Property):
         rows = [
             (market.offers[i], o.quantities[i], o.payments[i]) for o in (mine, theirs) if o.payments
         ]
-        slack = self.declarations.rounding + money_slack(self.declarations, market, rows)
+        slack = self.declarations.rounding + self.valuation.money_slack(market, rows)
         if abs(mine.payments[i] - theirs.payments[i]) <= slack:
             return None
         pays = words_for(market, i).pays
@@ -94,12 +95,3 @@ class Agrees(Property):
 
 def _contrast(verb: str, mine: str, theirs: str) -> str:
     return f"{verb} {mine} in the target and {theirs} in the reference"
-
-
-def _best_first(market: Market) -> list[int]:
-    """The order in which most auctions serve bidders: an early difference causes the later ones."""
-    if isinstance(market, SpectrumMarket):
-        keys = [-bid * weight for bid, weight in zip(market.bids, market.network.tolerances)]
-    else:
-        keys = [-bid for bid in market.bids] + list(market.asks)
-    return sorted(range(market.size), key=keys.__getitem__)

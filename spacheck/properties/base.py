@@ -7,36 +7,47 @@ The search forgives a margin up to `slack`; the solver asks whether one can exce
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, Literal, TypeAlias
 
-from spacheck.core.case import Case, Trial
+from spacheck.core.case import Case, Failure, Trial
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
+from spacheck.core.market_files import differs_in_offer_alone
 from spacheck.core.numbers import Amount, Number
 from spacheck.core.outcome import Outcome
-from spacheck.core.result import Account
-from spacheck.core.writing import is_same
-from spacheck.properties.slack import money_slack, quantity_slack
-from spacheck.properties.utility import Point, point_of
+from spacheck.core.registry import domain_for, kinds, valuation_for
+from spacheck.core.valuation import BidOutcome
+from spacheck.properties.constraints import Breach, Constraints
 
-
-class Breach(NamedTuple):
-    bidders: tuple[int, ...]
-    explanation: str
-    gain: Number | None = None
-    accounts: tuple[Account, ...] = ()
+# The runs on which a property is judged. The search makes them, and knows no property by name.
+Needs: TypeAlias = Literal[
+    "call",  # One call, even if it fails.
+    "outcome",  # One outcome: a RunProperty.
+    "optimum",  # One outcome, beside the best allocation that there is.
+    "reference",  # The same market, run by a second target.
+    "bids",  # One bidder at two of its bids: a BidProperty.
+    "deviation",  # A market and a changed one, which it proposes itself: a DeviationProperty.
+]
 
 
 class Property(ABC):
     name: str
     summary: str
+    needs: Needs
     about_money = True  # Otherwise it judges the allocation alone, and needs no payments.
     compares_runs = False
     counts_own_trials = False  # Sweeping a bid does not test it, so a pass needs trials of its own.
     limits: tuple[str, ...] = ()  # What a pass must say that it leaves out.
+    ties_aside = False  # A breach must survive a small, different nudge to each offer.
+    # Once it fails, where to look for the largest gain in that market.
+    largest_gain_from: Literal["curve", "proposals"] | None = None
 
     def __init__(self, declarations: Declarations) -> None:
         self.declarations = declarations
+        self.kind = kinds()[declarations.kind]
+        self.valuation = valuation_for(declarations)
+        domain = domain_for(declarations.kind)
+        self.constraints: Constraints[Any] = domain.part(Constraints)(declarations)
 
     def skip_reason(self) -> str | None:
         """Why the property has no meaning for a target with these declarations."""
@@ -64,6 +75,8 @@ class Property(ABC):
 class RunProperty(Property):
     """Judges a single outcome."""
 
+    needs = "outcome"
+
     @property
     def ignores_amounts(self) -> bool:
         """Whether it reads neither bids nor payments, so that an allocation is judged just once."""
@@ -78,10 +91,10 @@ class RunProperty(Property):
 
     def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
         if not self.about_money:
-            return quantity_slack(self.declarations, outcome.quantities)
+            return self.valuation.quantity_slack(outcome.quantities)
         assert outcome.payments is not None
         rows = zip(market.offers, outcome.quantities, outcome.payments)
-        return self.forgiven + money_slack(self.declarations, market, rows)
+        return self.forgiven + self.valuation.money_slack(market, rows)
 
     def first_breached(self, market: Market, outcome: Outcome) -> tuple[Any] | None:
         if outcome.payments is not None or not self.about_money:
@@ -100,44 +113,45 @@ class RunProperty(Property):
 class BidProperty(Property):
     """Compares what one bidder gets at its true value with what it gets at another bid."""
 
+    needs = "bids"
     compares_runs = True
 
     def objection(self, case: Case) -> str | None:
         market, deviation = case.market, case.deviation or case.market
-        if len(case.bidders) == 1 and deviation.size == market.size:
-            (liar,) = case.bidders
-            if is_same(deviation.with_offer(liar, market.offers[liar]), market):
-                return None
+        if len(case.bidders) == 1 and differs_in_offer_alone(market, deviation, case.bidders[0]):
+            return None
         return "it must be `market` with one bid changed, that of the one bidder in `bidders`"
 
-    def premise(self, honest: Point, other: Point, seller: bool) -> Amount:
+    def premise(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> Amount:
         """The margins only count where this is positive."""
         return 1
 
     @abstractmethod
-    def margins(self, honest: Point, other: Point, seller: bool) -> tuple[Amount, ...]:
+    def margins(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> tuple[Amount, ...]:
         """Each is linear in the two bids, which lets a sweep compare only the ends of a step."""
 
     @abstractmethod
-    def explain(self, market: Market, bidder: int, honest: Point, other: Point) -> Breach: ...
+    def explain(
+        self, market: Market, bidder: int, honest: BidOutcome, other: BidOutcome
+    ) -> Breach: ...
 
-    def slack(self, market: Market, honest: Point, other: Point) -> Number:
+    def slack(self, market: Market, honest: BidOutcome, other: BidOutcome) -> Number:
         if not self.about_money:
-            return quantity_slack(self.declarations, (honest.quantity, other.quantity))
+            return self.valuation.quantity_slack((honest.quantity, other.quantity))
         rows = [(honest.bid, p.quantity, p.payment) for p in (honest, other)] + [(other.bid, 0, 0)]
-        return self.forgiven + money_slack(self.declarations, market, rows)
+        return self.forgiven + self.valuation.money_slack(market, rows)
 
-    def margin(self, honest: Point, other: Point, seller: bool) -> Amount:
+    def margin(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> Amount:
         if self.premise(honest, other, seller) > 0:
             return max(self.margins(honest, other, seller))
         return 0
 
-    def breached(self, market: Market, bidder: int, honest: Point, other: Point) -> bool:
+    def breached(self, market: Market, bidder: int, honest: BidOutcome, other: BidOutcome) -> bool:
         margin = self.margin(honest, other, market.is_seller(bidder))
         return bool(margin > 0 and margin > self.slack(market, honest, other))
 
-    def points(self, trial: Trial) -> tuple[Point, Point] | None:
-        """The bidder's lot in both runs, if the property can be judged on them."""
+    def points(self, trial: Trial) -> tuple[BidOutcome, BidOutcome] | None:
+        """What the bidder gets in both runs, if the property can be judged on them."""
         case = trial.case
         runs = [(case.market, trial.outcome)]
         if case.deviation is not None and trial.deviation_outcome is not None:
@@ -146,7 +160,7 @@ class BidProperty(Property):
         for market, outcome in runs:
             if not isinstance(outcome, Outcome) or (self.about_money and outcome.payments is None):
                 return None
-            points.append(point_of(market, outcome, case.bidders[0], self.declarations))
+            points.append(self.valuation.outcome_for(market, outcome, case.bidders[0]))
         return points[0], points[-1]
 
     def breach(self, trial: Trial) -> Breach | None:
@@ -154,4 +168,16 @@ class BidProperty(Property):
         points = self.points(trial)
         if points and self.breached(market, bidder, *points):
             return self.explain(market, bidder, *points)
+        return None
+
+
+class Valid(Property):
+    name = "valid"
+    summary = "It answers in time, in the right shape, without a crash"
+    needs = "call"
+    about_money = False
+
+    def breach(self, trial: Trial) -> Breach | None:
+        if isinstance(trial.outcome, Failure):
+            return Breach((), f"The target {trial.outcome.message}")
         return None

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from spacheck.core.arguments import call_rule, parameter_names
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, Number
 from spacheck.core.outcome import Outcome
-from spacheck.properties.base import Breach, RunProperty
+from spacheck.core.user_rules import call_rule, parameter_names
+from spacheck.properties.base import RunProperty
+from spacheck.properties.constraints import Breach
 
 
 class Custom(RunProperty):

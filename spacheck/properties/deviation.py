@@ -1,35 +1,32 @@
 """Properties that compare a market with one changed in more than a single bid."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from spacheck.core.case import Case, Trial
 from spacheck.core.market import Market
+from spacheck.core.market_files import is_same
 from spacheck.core.numbers import Amount, Number, exact, show
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Account
-from spacheck.core.writing import is_same
-from spacheck.properties.base import Breach, Property
-from spacheck.properties.slack import money_slack
-from spacheck.properties.utility import (
-    Point,
-    account,
-    as_reported,
-    demand_of,
-    point_of,
-    precise_utility,
-    utility,
-    valued_part,
-)
+from spacheck.core.valuation import BidOutcome
+from spacheck.properties.base import Property
+from spacheck.properties.constraints import Breach, Proposer
+from spacheck.properties.wording import account, as_reported, precise_utility
 
 
 class DeviationProperty(Property):
+    needs = "deviation"
     compares_runs = True
     counts_own_trials = True
-    ties_aside = False  # A breach must survive a small, different nudge to each offer.
+    replaces_bid = False  # The deviation is the same whatever the liar's true value is.
 
     def skip_reason(self) -> str | None:
         return "it is not judged for lotteries" if self.declarations.random == "lottery" else None
+
+    @abstractmethod
+    def propose(self, market: Market, proposer: Proposer) -> Case | None:
+        """One deviation from a market that has bidders. None if this draw came to nothing."""
 
     @abstractmethod
     def margin(self, case: Case, outcome: Outcome, changed: Outcome) -> Amount: ...
@@ -52,7 +49,7 @@ class DeviationProperty(Property):
             for row in zip(market.offers, result.quantities, result.payments or [0] * market.size)
         ]
         paying = max(1, len(case.bidders))
-        return paying * (self.forgiven + money_slack(self.declarations, case.market, rows))
+        return paying * (self.forgiven + self.valuation.money_slack(case.market, rows))
 
     def breached(self, case: Case, outcome: Outcome, changed: Outcome) -> bool:
         if self.about_money and (outcome.payments is None or changed.payments is None):
@@ -62,17 +59,19 @@ class DeviationProperty(Property):
 
     def breach(self, trial: Trial) -> Breach | None:
         case, outcome, changed, _ = trial
-        if isinstance(outcome, Outcome) and isinstance(changed, Outcome):
-            return (
-                self.explain(case, outcome, changed)
-                if self.breached(case, outcome, changed)
-                else None
-            )
-        return None
+        if not (isinstance(outcome, Outcome) and isinstance(changed, Outcome)):
+            return None
+        breached = self.breached(case, outcome, changed)
+        return self.explain(case, outcome, changed) if breached else None
 
 
 class NoGain(DeviationProperty):
     """Those in `case.bidders` are no better off, taken together, in the changed market."""
+
+    largest_gain_from = "proposals"
+
+    def permits(self, case: Case) -> bool:
+        return super().permits(case) and bool(case.bidders) and _others_unchanged(case)
 
     @abstractmethod
     def lie(self, case: Case) -> str:
@@ -82,54 +81,57 @@ class NoGain(DeviationProperty):
         """The quantity that one true bidder has the use of."""
         return sum(changed.quantities[j] for j in identities)
 
-    def _lots(
+    def _outcomes(
         self, case: Case, outcome: Outcome, changed: Outcome
-    ) -> list[tuple[int, Point, Point]]:
-        """For each liar, its honest and its lying lot. Empty if a seller could not deliver."""
+    ) -> list[tuple[int, BidOutcome, BidOutcome]]:
+        """For each liar, what it gets honestly and by lying. Empty if a seller cannot deliver."""
         assert case.owners is not None and changed.payments is not None
-        market, lots = case.market, []
+        market, outcomes = case.market, []
         for bidder in case.bidders:
             identities = [j for j, owner in enumerate(case.owners) if owner == bidder]
             quantity = self.received(case, changed, identities)
-            capacity = demand_of(market, bidder, self.declarations)
+            capacity = market.demand(bidder, self.declarations)
             if market.is_seller(bidder) and capacity is not None and quantity > capacity:
                 return []
-            valued = valued_part(market, bidder, quantity, self.declarations)
+            valued = self.valuation.valued_part(market, bidder, quantity)
             paid = sum(changed.payments[j] for j in identities)
-            honest = point_of(market, outcome, bidder, self.declarations)
-            lots.append((bidder, honest, Point(honest.bid, quantity, valued, paid)))
-        return lots
+            honest = self.valuation.outcome_for(market, outcome, bidder)
+            outcomes.append((bidder, honest, BidOutcome(honest.bid, quantity, valued, paid)))
+        return outcomes
 
     def margin(self, case: Case, outcome: Outcome, changed: Outcome) -> Amount:
         return sum(
-            utility(honest.bid, lying, case.market.is_seller(i))
-            - utility(honest.bid, honest, case.market.is_seller(i))
-            for i, honest, lying in self._lots(case, outcome, changed)
+            self.valuation.utility(honest.bid, lying, case.market.is_seller(i))
+            - self.valuation.utility(honest.bid, honest, case.market.is_seller(i))
+            for i, honest, lying in self._outcomes(case, outcome, changed)
         )
 
     def explain(self, case: Case, outcome: Outcome, changed: Outcome) -> Breach:
-        market, lots = case.market, self._lots(case, outcome, changed)
+        market, outcomes = case.market, self._outcomes(case, outcome, changed)
         totals: list[Amount] = [0, 0]
-        for i, *pair in lots:
+        for i, *pair in outcomes:
             for side, point in enumerate(pair):
-                totals[side] += precise_utility(point.bid, point, market.is_seller(i))
-        points = [point for _, *pair in lots for point in pair]
+                totals[side] += precise_utility(
+                    self.valuation, point.bid, point, market.is_seller(i)
+                )
+        points = [point for _, *pair in outcomes for point in pair]
         gain = as_reported(exact(totals[1] - totals[0]), *points)
         accounts = []
         for label, side, total in (("honest", 0, totals[0]), ("lying", 1, totals[1])):
             parts = [
-                account(label, market, i, pair[0].bid, pair[side]).working for i, *pair in lots
+                account(self.valuation, label, pair[0].bid, pair[side], market.is_seller(i)).working
+                for i, *pair in outcomes
             ]
             working = parts[0] if len(parts) == 1 else " + ".join(f"({part})" for part in parts)
             accounts.append(Account(label, working, as_reported(total, *points)))
         who = " and ".join(map(market.name, case.bidders))
-        verb = "gains" if len(lots) == 1 else "together gain"
+        verb = "gains" if len(outcomes) == 1 else "together gain"
         return Breach(
             case.bidders, f"{who} {verb} {show(gain)} by {self.lie(case)}.", gain, tuple(accounts)
         )
 
 
-def others_unchanged(case: Case) -> bool:
+def _others_unchanged(case: Case) -> bool:
     """Whether everyone who does not lie is in the changed market once, and as it was."""
     assert case.deviation is not None and case.owners is not None
     honest = [i for i in range(case.market.size) if i not in case.bidders]
@@ -141,3 +143,12 @@ def others_unchanged(case: Case) -> bool:
 def changed_market(case: Case) -> Market:
     assert case.deviation is not None
     return case.deviation
+
+
+def in_place(market: Market, liars: Iterable[int], deviation: Market) -> Case:
+    """A deviation with the same bidders, in the same order."""
+    return Case(market, tuple(sorted(liars)), deviation, tuple(range(market.size)))
+
+
+def is_one_liar_in_place(case: Case) -> bool:
+    return len(case.bidders) == 1 and case.owners == tuple(range(case.market.size))

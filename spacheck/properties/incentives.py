@@ -1,16 +1,16 @@
-"""Properties of how one bidder's lot changes with its own bid."""
+"""Properties of how what one bidder gets changes with its own bid."""
 
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, Number, exact, show
-from spacheck.properties.base import BidProperty, Breach
-from spacheck.properties.utility import (
-    Point,
+from spacheck.core.valuation import BidOutcome
+from spacheck.properties.base import BidProperty
+from spacheck.properties.constraints import Breach
+from spacheck.properties.wording import (
     account,
     as_reported,
-    lot,
     precise_utility,
     units,
-    utility,
+    wins_and_pays,
     words_for,
 )
 
@@ -18,22 +18,24 @@ from spacheck.properties.utility import (
 class Truthful(BidProperty):
     name = "truthful"
     summary = "No bidder gains by changing its bid alone"
+    largest_gain_from = "curve"
 
-    def margins(self, honest: Point, other: Point, seller: bool) -> tuple[Amount, ...]:
+    def margins(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> tuple[Amount, ...]:
+        utility = self.valuation.utility
         return (utility(honest.bid, other, seller) - utility(honest.bid, honest, seller),)
 
-    def explain(self, market: Market, bidder: int, honest: Point, other: Point) -> Breach:
+    def explain(self, market: Market, bidder: int, honest: BidOutcome, other: BidOutcome) -> Breach:
         words, value, seller = words_for(market, bidder), honest.bid, market.is_seller(bidder)
-        gain = precise_utility(value, other, seller) - precise_utility(value, honest, seller)
-        gain = as_reported(gain, honest, other)
+        before, after = (precise_utility(self.valuation, value, p, seller) for p in (honest, other))
+        gain = as_reported(after - before, honest, other)
         return Breach(
             (bidder,),
             f"{market.name(bidder)} gains {show(gain)} by {words.offering} {show(other.bid)} "
             f"instead of its true {words.value} of {show(value)}.",
             gain,
             (
-                account("honest", market, bidder, value, honest),
-                account("lying", market, bidder, value, other),
+                account(self.valuation, "honest", value, honest, seller),
+                account(self.valuation, "lying", value, other, seller),
             ),
         )
 
@@ -43,20 +45,20 @@ class Monotone(BidProperty):
     summary = "A better bid never wins less"
     about_money = False
 
-    def premise(self, honest: Point, other: Point, seller: bool) -> Amount:
+    def premise(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> Amount:
         return honest.bid - other.bid if seller else other.bid - honest.bid
 
-    def margins(self, honest: Point, other: Point, seller: bool) -> tuple[Amount, ...]:
+    def margins(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> tuple[Amount, ...]:
         return (honest.quantity - other.quantity,)
 
-    def slack(self, market: Market, honest: Point, other: Point) -> Number:
+    def slack(self, market: Market, honest: BidOutcome, other: BidOutcome) -> Number:
         # Two bids within rounding of each other may fall on either side of a tie.
         close = abs(other.bid - honest.bid) <= self.declarations.precision * honest.bid
         if close and self.declarations.money == "real":
             return float("inf")
         return super().slack(market, honest, other)
 
-    def explain(self, market: Market, bidder: int, honest: Point, other: Point) -> Breach:
+    def explain(self, market: Market, bidder: int, honest: BidOutcome, other: BidOutcome) -> Breach:
         words = words_for(market, bidder)
         return Breach(
             (bidder,),
@@ -66,7 +68,7 @@ class Monotone(BidProperty):
         )
 
 
-def _price(point: Point) -> Amount:
+def _price(point: BidOutcome) -> Amount:
     """What a loser pays is the price of no unit."""
     return 0 if point.quantity == 0 else point.payment
 
@@ -81,25 +83,26 @@ class CriticalPrice(BidProperty):
     name = "critical-price"
     summary = "Each unit is priced at the bid at which it would be lost"
 
-    def margins(self, honest: Point, other: Point, seller: bool) -> tuple[Amount, ...]:
+    def margins(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> tuple[Amount, ...]:
         outside = honest.bid * (other.quantity - honest.quantity) - (_price(other) - _price(honest))
         above_bid = _price(honest) - honest.bid * honest.quantity
         return (-outside, -above_bid) if seller else (outside, above_bid, -_price(honest))
 
-    def explain(self, market: Market, bidder: int, honest: Point, other: Point) -> Breach:
+    def explain(self, market: Market, bidder: int, honest: BidOutcome, other: BidOutcome) -> Breach:
         words, name = words_for(market, bidder), market.name(bidder)
-        precise = [Point(*map(exact, point)) for point in (honest, other)]
+        precise = [BidOutcome(*map(exact, point)) for point in (honest, other)]
         margins = self.margins(precise[0], precise[1], market.is_seller(bidder))
-        text = f"By {words.offering} {show(honest.bid)}, {name} {lot(market, bidder, honest)}"
+        first, second = (wins_and_pays(market, bidder, point) for point in (honest, other))
+        text = f"By {words.offering} {show(honest.bid)}, {name} {first}"
         if margins[0] < max(margins):
             span = "at least its own" if market.is_seller(bidder) else "from 0 to its own"
             text += f". Yet the {words.offer} at which it would lose a unit is {span}."
         else:
-            text += f"; by {words.offering} {show(other.bid)}, it {lot(market, bidder, other)}. "
+            text += f"; by {words.offering} {show(other.bid)}, it {second}. "
             text += self._why(market, bidder, *sorted(precise, key=lambda point: point.quantity))
         return Breach((bidder,), text, as_reported(max(margins), honest, other))
 
-    def _why(self, market: Market, bidder: int, less: Point, more: Point) -> str:
+    def _why(self, market: Market, bidder: int, less: BidOutcome, more: BidOutcome) -> str:
         extra = more.quantity - less.quantity
         if extra == 0:
             return "The point at which it would lose has not moved, so the price should not."

@@ -1,116 +1,96 @@
-"""Lies beyond one bidder's bid: about demand, about radio, in a group, or under false names."""
+"""Lies beyond one bidder's bid: about demand, in a group, or under false names."""
 
 from collections.abc import Sequence
 
 from spacheck.core.case import Case
-from spacheck.core.market import SpectrumMarket
+from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, show
 from spacheck.core.outcome import Outcome
-from spacheck.domains.spectrum.geometric import GeometricNetwork
-from spacheck.properties.deviation import NoGain, changed_market, others_unchanged
-from spacheck.properties.feasible import groups_of
-from spacheck.properties.utility import demand_of, units, words_for
+from spacheck.properties.constraints import Proposer
+from spacheck.properties.deviation import NoGain, changed_market, in_place, is_one_liar_in_place
+from spacheck.properties.wording import instead, units, words_for
 
 
-def _instead(said: Amount, true: Amount) -> str:
-    return f"{show(said)} instead of {show(true)}"
-
-
-def _is_one_liar_in_place(case: Case) -> bool:
-    return len(case.bidders) == 1 and case.owners == tuple(range(case.market.size))
-
-
-class _Manipulation(NoGain):
-    def permits(self, case: Case) -> bool:
-        return super().permits(case) and bool(case.bidders) and others_unchanged(case)
-
-
-class DemandTruthful(_Manipulation):
+class DemandTruthful(NoGain):
     name = "demand-truthful"
     summary = "No gain from misreporting demand, with or without the bid"
+    replaces_bid = True
 
     def skip_reason(self) -> str | None:
         declared = self.declarations
-        if declared.kind != "spectrum" and declared.max_quantity not in declared.attributes:
+        if not (self.constraints.states_demand or declared.max_quantity in declared.attributes):
             return "bidders report no demand: `max_quantity` does not name an attribute"
         return super().skip_reason()
 
+    def propose(self, market: Market, proposer: Proposer) -> Case | None:
+        declared, liar = self.declarations, proposer.rng.whole(0, market.size - 1)
+        changed = self.constraints.with_other_demand(market, liar, proposer, same_too=False)
+        if changed.demand(liar, declared) == market.demand(liar, declared):
+            return None
+        if proposer.rng.chance(65):
+            changed = changed.with_offer(liar, proposer.lie(market, liar))
+        return in_place(market, [liar], changed)
+
     def permits(self, case: Case) -> bool:
-        if not (super().permits(case) and _is_one_liar_in_place(case)):
+        if not (super().permits(case) and is_one_liar_in_place(case)):
             return False
         markets = case.market, changed_market(case)
-        return len({demand_of(m, case.bidders[0], self.declarations) for m in markets}) == 2
+        return len({m.demand(case.bidders[0], self.declarations) for m in markets}) == 2
 
     def lie(self, case: Case) -> str:
         market, changed, (liar,) = case.market, changed_market(case), case.bidders
-        said, true = (demand_of(m, liar, self.declarations) or 0 for m in (changed, market))
+        said, true = (m.demand(liar, self.declarations) or 0 for m in (changed, market))
         verb = "offering" if market.is_seller(liar) else "asking for"
         text = f"{verb} {units(market, said)} instead of {show(true)}"
         if changed.offers[liar] != market.offers[liar]:
-            offer = _instead(changed.offers[liar], market.offers[liar])
+            offer = instead(changed.offers[liar], market.offers[liar])
             text += f", and {words_for(market, liar).offering} {offer}"
         return text
 
 
-class RadioTruthful(_Manipulation):
-    name = "radio-truthful"
-    summary = "No gain from misreporting threshold, power or receivers"
-
-    def skip_reason(self) -> str | None:
-        plain = self.declarations.kind != "spectrum"
-        return "a plain market has no radio terms" if plain else super().skip_reason()
-
-    def permits(self, case: Case) -> bool:
-        return super().permits(case) and _is_one_liar_in_place(case)
-
-    def received(self, case: Case, changed: Outcome, identities: Sequence[int]) -> Amount:
-        """The channels on which its true receivers decode, at the power that it reported."""
-        market, reported, (liar,) = case.market, changed_market(case), identities
-        assert isinstance(market, SpectrumMarket) and isinstance(reported, SpectrumMarket)
-        powers = changed.powers or [reported.network.power(j) for j in range(market.size)]
-        return sum(
-            all(
-                load.interference <= load.allowed
-                for load in market.network.loads(group, channel, precise=True, powers=powers)
-                if load.bidder == liar
-            )
-            for channel, group in groups_of(reported, changed).items()
-            if liar in group
-        )
-
-    def lie(self, case: Case) -> str:
-        market, changed, (liar,) = case.market, changed_market(case), case.bidders
-        assert isinstance(market, SpectrumMarket) and isinstance(changed, SpectrumMarket)
-        true, said = market.network, changed.network
-        if said.thresholds[liar] != true.thresholds[liar]:
-            lie = f"a threshold of {_instead(said.thresholds[liar], true.thresholds[liar])}"
-        elif said.power(liar) != true.power(liar):
-            lie = f"and using a power of {_instead(said.power(liar), true.power(liar))}"
-        elif isinstance(said, GeometricNetwork):
-            places = (f"({show(x)},{show(y)})" for x, y in said.stations[liar].receivers)
-            lie = f"receivers only at {' and '.join(places)}"
-        else:
-            lie = "only some of its receivers"
-        return f"reporting {lie}, which makes its tolerance {show(said.exact_tolerances[liar])}"
-
-
-class CollusionProof(_Manipulation):
+class CollusionProof(NoGain):
     name = "collusion-proof"
     summary = "No two or three bidders raise their joint utility"
+
+    def propose(self, market: Market, proposer: Proposer) -> Case | None:
+        rng, changed = proposer.rng, market
+        group = rng.some(range(market.size), rng.pick([2, 2, 3]))
+        for member in group[: rng.whole(1, len(group))]:
+            changed = changed.with_offer(member, proposer.lie(changed, member))
+        idle = len(group) < 2 or changed.offers == market.offers
+        return None if idle else in_place(market, group, changed)
 
     def lie(self, case: Case) -> str:
         market, changed = case.market, changed_market(case)
         return " and ".join(
             f"having {market.name(i)} {words_for(market, i).offer} "
-            + _instead(changed.offers[i], market.offers[i])
+            + instead(changed.offers[i], market.offers[i])
             for i in case.bidders
             if changed.offers[i] != market.offers[i]
         )
 
 
-class FalseNameProof(_Manipulation):
+class FalseNameProof(NoGain):
     name = "false-name-proof"
     summary = "No gain from bidding under several identities"
+    replaces_bid = True
+
+    def propose(self, market: Market, proposer: Proposer) -> Case:
+        rng = proposer.rng
+        liar, extra = rng.whole(0, market.size - 1), rng.pick([1, 1, 1, 2])
+        owners = (*range(liar), *[liar] * extra, *range(liar, market.size))
+        changed = market.select(owners)
+        names = list(map(changed.name, range(changed.size)))
+        for j in range(liar + 1, liar + extra + 1):
+            while names.count(names[j]) > 1:
+                names[j] += "'"
+        changed, shared = changed.with_names(names), proposer.lie(market, liar)
+        for j in range(liar, liar + extra + 1):
+            changed = changed.with_offer(
+                j, shared if rng.chance(60) else proposer.lie(market, liar)
+            )
+            changed = self.constraints.with_other_demand(changed, j, proposer, same_too=True)
+        return Case(market, (liar,), changed, owners)
 
     def received(self, case: Case, changed: Outcome, identities: Sequence[int]) -> Amount:
         if changed.channels is None:

@@ -1,18 +1,14 @@
 """Every property, by name."""
 
 from spacheck.core.declarations import Declarations
+from spacheck.core.registry import domains
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.properties.base import Property
+from spacheck.properties.base import Property, Valid
 from spacheck.properties.custom import Custom
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.feasible import AllOrNothing, Feasible
 from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
-from spacheck.properties.manipulations import (
-    CollusionProof,
-    DemandTruthful,
-    FalseNameProof,
-    RadioTruthful,
-)
+from spacheck.properties.manipulations import CollusionProof, DemandTruthful, FalseNameProof
 from spacheck.properties.payments import (
     BudgetBalanced,
     LosersPayNothing,
@@ -21,9 +17,8 @@ from spacheck.properties.payments import (
     RationalInExpectation,
 )
 from spacheck.properties.structure import Anonymous, RevenueMonotone
-from spacheck.properties.valid import Valid
 
-_KINDS: list[type[Property]] = [
+_CLASSES: list[type[Property]] = [
     Valid,
     Feasible,
     Rational,
@@ -37,12 +32,12 @@ _KINDS: list[type[Property]] = [
     Anonymous,
     Efficient,
     DemandTruthful,
-    RadioTruthful,
+    *(part for domain in domains() for part in domain.parts() if issubclass(part, Property)),
     CollusionProof,
     FalseNameProof,
     RevenueMonotone,
 ]
-PROPERTIES = {kind.name: kind for kind in _KINDS}
+PROPERTIES = {each.name: each for each in _CLASSES}
 
 
 def property_named(name: str, declarations: Declarations) -> Property:

@@ -2,14 +2,14 @@
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market
+from spacheck.core.market_files import is_same
 from spacheck.core.numbers import Amount, Number, exact, show
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Account
-from spacheck.core.writing import is_same
-from spacheck.properties.base import Breach
+from spacheck.core.valuation import BidOutcome
+from spacheck.properties.constraints import Breach, Proposer
 from spacheck.properties.deviation import DeviationProperty, changed_market
-from spacheck.properties.slack import quantity_slack
-from spacheck.properties.utility import Point, as_reported, lot, point_of
+from spacheck.properties.wording import as_reported, as_sum, wins_and_pays
 
 
 def _is_selection(case: Case) -> bool:
@@ -22,18 +22,22 @@ def _takings(market: Market, outcome: Outcome) -> list[Amount]:
     return [-p if market.is_seller(i) else p for i, p in enumerate(outcome.payments or ())]
 
 
-def _as_sum(amounts: list[Amount]) -> str:
-    return " + ".join(map(show, filter(None, amounts))).replace("+ -", "- ") or "0"
-
-
 class RevenueMonotone(DeviationProperty):
     """The market has the buyer in `case.bidders`; the deviation is the market without it."""
 
     name = "revenue-monotone"
     summary = "Adding a buyer never lowers revenue"
+    largest_gain_from = "proposals"
 
     def skip_reason(self) -> str | None:
-        return "there are no buyers" if self.declarations.kind == "asks" else super().skip_reason()
+        return super().skip_reason() if self.kind.buyers else "there are no buyers"
+
+    def propose(self, market: Market, proposer: Proposer) -> Case | None:
+        if not market.buyers:
+            return None
+        absent = proposer.rng.whole(0, market.buyers - 1)
+        owners = tuple(i for i in range(market.size) if i != absent)
+        return Case(market, (absent,), market.select(owners), owners)
 
     def permits(self, case: Case) -> bool:
         absent = tuple(i for i in range(case.market.size) if i not in (case.owners or ()))
@@ -49,10 +53,10 @@ class RevenueMonotone(DeviationProperty):
     def explain(self, case: Case, outcome: Outcome, changed: Outcome) -> Breach:
         name = case.market.name(case.bidders[0])
         rows = _takings(case.market, outcome), _takings(changed_market(case), changed)
-        amounts = [Point(0, 0, 0, amount) for row in rows for amount in row]
+        amounts = [BidOutcome(0, 0, 0, amount) for row in rows for amount in row]
         more, fewer = (as_reported(sum(map(exact, row)), *amounts) for row in rows)
         accounts = (
-            Account(label, f"revenue {_as_sum(row)}", total)
+            Account(label, f"revenue {as_sum(map(show, filter(None, row)))}", total)
             for label, row, total in zip(("taking part", "absent"), rows, (more, fewer))
         )
         text = f"Revenue is {show(fewer)} without {name}, and falls to {show(more)} when it joins."
@@ -69,13 +73,18 @@ class Anonymous(DeviationProperty):
     about_money = False
     ties_aside = True
 
+    def propose(self, market: Market, proposer: Proposer) -> Case | None:
+        everyone = tuple(range(market.size))
+        owners = tuple(sorted(proposer.rng.some(everyone, market.size), key=market.is_seller))
+        return None if owners == everyone else Case(market, (), market.select(owners), owners)
+
     def permits(self, case: Case) -> bool:
         return _is_selection(case) and changed_market(case).size == case.market.size
 
     def _changes(self, case: Case, outcome: Outcome, changed: Outcome) -> list[tuple[int, int]]:
-        """(place in the market, place in the deviation) of each bidder whose lot differs."""
+        """(place in the market, place in the deviation) of each bidder that fares differently."""
         assert case.owners is not None
-        quantity = quantity_slack(self.declarations, outcome.quantities)
+        quantity = self.valuation.quantity_slack(outcome.quantities)
         money = self.declarations.rounding + super().slack(case, outcome, changed)
         before, after = outcome.payments, changed.payments
         return [
@@ -94,7 +103,7 @@ class Anonymous(DeviationProperty):
     def explain(self, case: Case, outcome: Outcome, changed: Outcome) -> Breach:
         i, j = min(self._changes(case, outcome, changed))
         market, reordered = case.market, changed_market(case)
-        before = lot(market, i, point_of(market, outcome, i, self.declarations))
-        after = lot(reordered, j, point_of(reordered, changed, j, self.declarations))
+        before = wins_and_pays(market, i, self.valuation.outcome_for(market, outcome, i))
+        after = wins_and_pays(reordered, j, self.valuation.outcome_for(reordered, changed, j))
         order = ", ".join(map(market.name, case.owners or ()))
         return Breach((i,), f"{market.name(i)} {before}. In the order {order}, it {after}.")

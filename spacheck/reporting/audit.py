@@ -7,8 +7,8 @@ from rich.text import Text
 
 from spacheck.core.numbers import counted
 from spacheck.core.result import Report, Result
+from spacheck.reporting.console import new_table, plain
 from spacheck.reporting.phrases import proof_extent, small_print, tone_of
-from spacheck.reporting.tables import new_table, plain
 from spacheck.reporting.terminal import STYLES, print_counterexample
 from spacheck.reporting.text import printable
 

@@ -4,7 +4,9 @@ from rich.console import Console
 
 from spacheck.core.numbers import counted, show
 from spacheck.engine.clearing import Cleared
-from spacheck.reporting.tables import clearing_table, describe, plain
+from spacheck.reporting.console import drawn, plain
+from spacheck.reporting.display import display_for
+from spacheck.reporting.tables import clearing_table
 
 _MOST_ROWS = 200
 _ARITHMETIC = {
@@ -17,8 +19,8 @@ _ARITHMETIC = {
 def print_clearing(console: Console, target: str, cleared: Cleared) -> None:
     market, outcome, arithmetic = cleared
     console.print(plain(f"{target}, {_ARITHMETIC[arithmetic]}", "bold"))
-    console.print(plain(f"{describe(market)}\n"))
-    console.print(clearing_table(market, outcome, _MOST_ROWS))
+    console.print(plain(f"{display_for(market).describe(market)}\n"))
+    console.print(drawn(clearing_table(market, outcome, _MOST_ROWS)))
     if market.size > _MOST_ROWS:
         console.print(plain(f" ... and {market.size - _MOST_ROWS:,} more; --json has them all"))
     summary = counted(sum(map(bool, outcome.quantities)), "winner")

@@ -10,7 +10,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 
 from spacheck.engine.record import Progress
-from spacheck.reporting.tables import plain
+from spacheck.reporting.console import plain
 
 _BAR_AFTER = 1.0
 _ESTIMATE_AFTER = 5.0

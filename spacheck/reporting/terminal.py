@@ -8,9 +8,9 @@ from rich.rule import Rule
 from rich.table import Table
 
 from spacheck.core.result import Report, Result
+from spacheck.reporting.console import drawn, plain
 from spacheck.reporting.counterexample import replay_command, tell
 from spacheck.reporting.phrases import Tone, label, remark_on, small_print, tone_of
-from spacheck.reporting.tables import plain
 from spacheck.reporting.text import printable
 
 STYLES: dict[Tone, str] = {"bad": "bold red", "undecided": "yellow", "neutral": "", "good": "green"}
@@ -33,7 +33,7 @@ def print_counterexample(console: Console, result: Result) -> None:
     fits = title.cell_len + 2 < console.width
     console.print(Rule(title, align="left", style="red") if fits else title)
     for part in tell(result.counterexample, stacked=console.width < _SIDE_BY_SIDE_FROM):
-        console.print(part)
+        console.print(drawn(part))
     if command := replay_command(result.counterexample):
         # On one line whatever the width, so that it can be pasted.
         console.print(plain(f"\n{printable(command)}", "cyan"), soft_wrap=True)

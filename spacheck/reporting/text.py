@@ -15,3 +15,8 @@ def printable(text: str, *, lines: bool = False) -> str:
         ascii(character)[1:-1] if unicodedata.category(character) in _UNPRINTABLE else character
         for character in text
     )
+
+
+def legible(text: str, *, lines: bool = False) -> str:
+    """`printable`, less the two further characters that XML forbids."""
+    return printable(text, lines=lines).replace("\ufffe", r"\ufffe").replace("\uffff", r"\uffff")

@@ -5,47 +5,31 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from spacheck.core.evidence import Coverage
-from spacheck.core.market import Market, SpectrumMarket
-from spacheck.core.numbers import ROUNDING, Number
-from spacheck.search.examination import Examination
-from spacheck.search.situations import situations_in
+from spacheck.core.market import Market
+from spacheck.core.numbers import ROUNDING
+from spacheck.search.probe import Probe
 
 
-def add_to(coverage: Coverage, examination: Examination, *, tiny: bool) -> None:
-    market = examination.market
-    coverage.answered += examination.answered
-    coverage.priced += examination.priced
-    coverage.pairs += examination.pairs
-    coverage.deviations += examination.deviations
-    coverage.forgiven = max(coverage.forgiven, examination.forgiven)
-    if not examination.answered:
+def add_to(coverage: Coverage, probe: Probe, *, tiny: bool) -> None:
+    market, hard_cases = probe.market, probe.runner.hard_cases
+    coverage.answered += probe.answered
+    coverage.priced += probe.priced
+    coverage.pairs += probe.pairs
+    coverage.deviations += probe.deviations
+    coverage.forgiven = max(coverage.forgiven, probe.forgiven)
+    if not probe.answered:
         return
     coverage.markets += 1
     coverage.tiny_markets += tiny
     coverage.most_bidders = max(coverage.most_bidders, market.size)
-    coverage.most_channels = max(coverage.most_channels, channels_of(market))
-    coverage.situations.update(situations_in(market))
-    won = [row for row in examination.allocations if max(row, default=0) > ROUNDING]
+    coverage.most_channels = max(coverage.most_channels, market.goods)
+    general = {"ten or more bidders": market.size >= 10, "a lone bidder": market.size == 1}
+    general["an offer of zero"] = 0 in market.offers
+    coverage.situations.update(hard_cases.situations(market) | set(filter(general.get, general)))
+    won = [row for row in probe.allocations if max(row, default=0) > ROUNDING]
     coverage.with_winner += bool(won)
-    coverage.contested += bool(won) and (
-        examination.bids_mattered or any(_leaves_one_out(market, row) for row in won)
-    )
-
-
-def channels_of(market: Market) -> int:
-    return market.network.channels if isinstance(market, SpectrumMarket) else 0
-
-
-def _leaves_one_out(market: Market, quantities: Sequence[Number]) -> bool:
-    """Whether a bidder gets nothing that would have had room, were it alone."""
-    losers = [i for i, quantity in enumerate(quantities) if quantity == 0]
-    if not isinstance(market, SpectrumMarket):
-        return bool(losers)
-    network = market.network
-    return any(
-        sum(network.feasible([i], k) for k in range(network.channels)) >= market.demands[i]
-        for i in losers
-    )
+    left_out = (hard_cases.has_room(market, i) for row in won for i, q in enumerate(row) if q == 0)
+    coverage.contested += bool(won) and (probe.bids_mattered or any(left_out))
 
 
 @dataclass
@@ -57,16 +41,16 @@ class SizeGuard:
 
     slow: float  # Seconds for a call.
     growth: float = 0.0  # The share by which a step may exceed the largest size; at least 1 bidder.
-    seconds: dict[int, dict[int, float]] = field(default_factory=dict)  # By channels, then size.
+    seconds: dict[int, dict[int, float]] = field(default_factory=dict)  # By goods, then size.
     stopped_at: int | None = None
 
     def record(self, market: Market, durations: Sequence[float]) -> None:
         if durations:
-            times = self.seconds.setdefault(channels_of(market), {})
+            times = self.seconds.setdefault(market.goods, {})
             times[market.size] = max(times.get(market.size, 0), statistics.median(durations))
 
-    def limit(self, channels: int) -> int:
-        times = self.seconds.get(channels, {})
+    def limit(self, goods: int) -> int:
+        times = self.seconds.get(goods, {})
         largest = max([3, *times])
         smaller = [seconds for size, seconds in times.items() if size < largest]
         if times.get(largest, 0) > max(self.slow, 2 * min(smaller, default=5 * self.slow)):

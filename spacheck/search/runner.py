@@ -5,10 +5,12 @@ import math
 import statistics
 import time
 from collections.abc import Iterator, MutableSequence
+from typing import Any
 
 from spacheck.core.case import Answer, Case, Failure, Trial
-from spacheck.core.market import Market, SpectrumMarket
-from spacheck.domains.spectrum.measured import MeasuredNetwork
+from spacheck.core.market import Market
+from spacheck.core.registry import domain_for, valuation_for
+from spacheck.search.hard_cases import HardCases
 from spacheck.targets.target import Target
 
 
@@ -26,6 +28,10 @@ class Runner:
         self.reference = reference
         self.targets = [target, reference] if reference else [target]
         self.declarations = target.declarations
+        constants = [number for each in self.targets for number in each.constants]
+        self.valuation = valuation_for(self.declarations, constants)
+        self.domain = domain_for(self.declarations.kind)
+        self.hard_cases: HardCases[Any] = self.domain.part(HardCases)()
         self.counter: MutableSequence[int] = [0]  # Of calls. A supervisor may share it.
         self.call_limit: float = math.inf
         self.deadline = math.inf
@@ -43,8 +49,9 @@ class Runner:
         return all(target.reads_measured for target in self.targets)
 
     @property
-    def does_own_physics(self) -> bool:
-        return any(target.radio_use.powers for target in self.targets)
+    def rounds_terms(self) -> bool:
+        """Whether a target works out what is feasible by itself, in floats."""
+        return not self.exact and any(target.usage.raw_terms for target in self.targets)
 
     @property
     def is_slow(self) -> bool:
@@ -69,7 +76,7 @@ class Runner:
             self.seconds_lost += time.monotonic() - began
         else:
             self.durations.append(time.monotonic() - began)
-        if self._needs_geometry_check and is_measured(market) and not target.reads_measured:
+        if self._needs_geometry_check and market.measured and not target.reads_measured:
             raise NotForThisTarget
         return answer
 
@@ -91,7 +98,3 @@ class Runner:
     def hurry(self, timeout: float | None) -> None:
         for target in self.targets:
             target.hurried_timeout = timeout
-
-
-def is_measured(market: Market) -> bool:
-    return type(market) is SpectrumMarket and type(market.network) is MeasuredNetwork

@@ -1,24 +1,26 @@
-"""The search: takes markets from a source, examines each, and pursues what looks wrong."""
+"""The search: takes markets from a source, probes each, and follows up what looks wrong."""
 
 import math
 import time
 from collections.abc import Callable, Sequence
+from typing import cast
 
-from spacheck.core.arguments import admits
 from spacheck.core.case import Case
 from spacheck.core.evidence import Ending
 from spacheck.core.outcome import Outcome
+from spacheck.core.rng import Rng, SeededRng
+from spacheck.core.user_rules import admits
 from spacheck.properties.base import Property
+from spacheck.properties.constraints import Proposer
 from spacheck.properties.deviation import DeviationProperty
-from spacheck.search.coverage import add_to, channels_of
-from spacheck.search.deviating import breaches
-from spacheck.search.dice import Dice, SeededDice
-from spacheck.search.examination import Examination
-from spacheck.search.proposals import Proposer
-from spacheck.search.pursuit import Pursuit
+from spacheck.search.coverage import add_to
+from spacheck.search.deviations import breaches
+from spacheck.search.lies import find_lies
+from spacheck.search.probe import Probe
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
-from spacheck.search.sources import Source, Task
+from spacheck.search.sources import Candidate, MarketSource
 from spacheck.search.state import Plan, SearchState
+from spacheck.search.triage import Triage
 
 _SWEEPS_FOR_A_MARKET = 3
 _DEVIATIONS_FOR_A_MARKET = 12
@@ -34,7 +36,7 @@ class Search:
     def __init__(
         self,
         runner: Runner,
-        source: Source,
+        source: MarketSource,
         properties: Sequence[Property],
         plan: Plan,
         state: SearchState,
@@ -45,45 +47,44 @@ class Search:
         self.properties = properties
         self.plan = plan
         self.state = state
-        self._pursuit = Pursuit(runner, source, plan, state, publish)
+        self._triage = Triage(runner, source, plan, state, publish)
         self._publish = publish
         self._seconds_lost = 0.0
         self._failing_sizes: set[int] = set()
         runner.deadline = plan.finish_by
         for target in runner.targets:
-            target.radio_use.geometry |= state.reads_geometry
+            target.usage.geometry |= state.reads_geometry
 
     def run(self) -> None:
         state = self.state
         for judged in self.properties:
             if (finding := state.findings.get(judged.name)) and not finding.shrunk:
-                self._pursuit.finish(judged)
+                self._triage.finish(judged)
         rejected = 0
         while (ending := self._ending(rejected)) is None:
-            dice = SeededDice(self.plan.seed, state.position)
+            rng = SeededRng(self.plan.seed, state.position)
             measured = self.runner.reads_measured and state.calls >= _CALLS_BEFORE_MEASURED
-            task = self.source.task(state.position, dice, self._size_limit, measured)
+            candidate = self.source.candidate(state.position, rng, self._size_limit, measured)
             before = state.calls
-            if self._is_worth_trying(task):
-                self._visit(task, dice)
+            if self._is_worth_trying(candidate):
+                self._visit(candidate, rng)
             rejected = 0 if state.calls > before else rejected + 1
             state.position += 1
             self._publish(False)
         state.ended_by = ending
 
     def follow(self, leads: Sequence[tuple[str, Case]]) -> None:
-        """Pursues a solver's suspects. One that the target does not confirm leaves no trace."""
+        """Follows up a solver's suspects. One that the target does not confirm leaves no trace."""
         by_name = {judged.name: judged for judged in self.properties}
         doubts = dict(self.state.doubts)
         for name, case in leads:
-            markets = [market for market in (case.market, case.deviation) if market is not None]
-            allowed = all(admits(self.runner.declarations, market) for market in markets)
+            allowed = all(admits(self.runner.declarations, market) for market in case.markets)
             if allowed and name in by_name and name not in self.state.findings:
-                self._pursuit.pursue(by_name[name], case)
+                self._triage.investigate(by_name[name], case)
         self.state.doubts = doubts
 
-    def _size_limit(self, channels: int) -> int:
-        limit = self.state.guard.limit(channels)
+    def _size_limit(self, goods: int) -> int:
+        limit = self.state.guard.limit(goods)
         return min(limit, self.plan.bounds[0] or limit) if self.plan.bounds else limit
 
     def _ending(self, rejected: int) -> Ending | None:
@@ -110,75 +111,79 @@ class Search:
         recent = self.state.calls < finding.calls + _CALLS_FOR_A_LARGER_EXAMPLE
         return example.market.size < 2 and recent and not (example.also or example.is_costly)
 
-    def _is_worth_trying(self, task: Task) -> bool:
-        declarations, size = self.runner.declarations, task.market.size
+    def _is_worth_trying(self, candidate: Candidate) -> bool:
+        declarations, size = self.runner.declarations, candidate.market.size
         if self.plan.bounds:
-            bidders, channels = self.plan.bounds
-            if size > (bidders or math.inf) or channels_of(task.market) > channels:
+            bidders, goods = self.plan.bounds
+            if size > (bidders or math.inf) or candidate.market.goods > goods:
                 return False
         if self._seconds_lost > _PATIENCE and size in self._failing_sizes:
             return False
-        return declarations.random != "lottery" if task.grid else admits(declarations, task.market)
+        return (
+            declarations.random != "lottery"
+            if candidate.grid
+            else admits(declarations, candidate.market)
+        )
 
-    def _visit(self, task: Task, dice: Dice) -> None:
-        state, runner, market = self.state, self.runner, task.market
+    def _visit(self, candidate: Candidate, rng: Rng) -> None:
+        state, runner, market = self.state, self.runner, candidate.market
         properties = [p for p in self._open() if p.name not in state.findings or market.size > 1]
-        seed = dice.whole(0, 2**31 - 1)
-        examination = Examination(runner, self.source.offers, properties, market, seed)
+        seed = rng.whole(0, 2**31 - 1)
+        probe = Probe(runner, properties, market, seed)
         runner.durations.clear()
         calls, lost, finished = runner.calls, runner.seconds_lost, False
-        left = max(1, (self.plan.calls - state.spent) / task.cost)
+        left = max(1, (self.plan.calls - state.spent) / candidate.cost)
         try:
             with runner.within(calls=left, deadline=self.plan.search_until):
-                self._examine(examination, task, dice)
-                self._deviate(examination, properties, task, dice)
+                self._examine(probe, candidate, rng)
+                self._deviate(probe, properties, candidate, rng)
             finished = True
         except OutOfBudget:
             pass
         except NotForThisTarget:
-            examination.suspects.clear()
-        state.count(runner.calls - calls, task.cost)
-        runner.counter[0] += (runner.calls - calls) * (task.cost - 1)  # For the progress bar.
+            probe.suspects.clear()
+        state.count(runner.calls - calls, candidate.cost)
+        runner.counter[0] += (runner.calls - calls) * (candidate.cost - 1)  # For the progress bar.
         state.reads_geometry = not runner.reads_measured
         state.guard.record(market, runner.durations)
-        add_to(state.coverage, examination, tiny=finished and bool(task.grid))
-        if examination.abandoned and state.has_failed:
+        add_to(state.coverage, probe, tiny=finished and bool(candidate.grid))
+        if probe.abandoned and state.has_failed:
             self._seconds_lost += runner.seconds_lost - lost
             self._failing_sizes.add(market.size)
         for judged in properties:
-            cases = examination.suspects.get(judged.name, ())
-            any(self._pursuit.pursue(judged, case) for case in cases)
+            cases = probe.suspects.get(judged.name, ())
+            any(self._triage.investigate(judged, case) for case in cases)
 
-    def _examine(self, examination: Examination, task: Task, dice: Dice) -> None:
-        market, seed = task.market, examination.seed
-        if task.grid:
-            examination.grid(task.grid)
+    def _examine(self, probe: Probe, candidate: Candidate, rng: Rng) -> None:
+        market, seed = candidate.market, probe.seed
+        if candidate.grid:
+            probe.grid(candidate.grid)
             return
-        outcome = examination.observe(market, seed)
-        for bidder in _worth_sweeping(outcome, market.size, dice) if task.sweeps else ():
-            examination.sweep(bidder, dice, outcome)
-            if examination.suspects and examination.answered > 40:
+        outcome = probe.observe(market, seed)
+        for bidder in _worth_sweeping(outcome, market.size, rng) if candidate.sweeps else ():
+            find_lies(probe.valuation, probe, bidder, rng, outcome)
+            if probe.suspects and probe.answered > 40:
                 break  # A slow target should not have to finish the market first.
-        if outcome and not self.runner.declarations.random and not examination.abandoned:
-            again = self.runner.run(market, seed)
-            self.state.unrepeatable |= self._pursuit.judge.differ(market, outcome, again)
+        if outcome and not self.runner.declarations.random and not probe.abandoned:
+            again = self.runner.run(market, seed)  # Comparing runs presumes that they repeat.
+            self.state.unrepeatable |= self._triage.confirmer.differ(market, outcome, again)
 
     def _deviate(
-        self, examination: Examination, properties: list[Property], task: Task, dice: Dice
+        self, probe: Probe, properties: list[Property], candidate: Candidate, rng: Rng
     ) -> None:
-        market, source = task.market, self.source
-        if task.grid:
-            market = market.with_offers([dice.pick(task.grid) for _ in market.offers])
-        for judged in properties if task.sweeps else ():
-            if isinstance(judged, DeviationProperty):
-                proposer = Proposer(self.runner.declarations, source.offers, source.variables, dice)
-                found = breaches(examination, judged, proposer, market, _DEVIATIONS_FOR_A_MARKET)
+        market, proposer = candidate.market, Proposer(probe.valuation, self.source.variables, rng)
+        if candidate.grid:
+            market = market.with_offers([rng.pick(candidate.grid) for _ in market.offers])
+        for judged in properties if candidate.sweeps else ():
+            if judged.needs == "deviation":
+                deviating = cast(DeviationProperty, judged)
+                found = breaches(probe, deviating, proposer, market, _DEVIATIONS_FOR_A_MARKET)
                 for case, _ in found:
-                    examination.suspect(judged.name, case)
+                    probe.suspect(judged.name, case)
 
 
-def _worth_sweeping(outcome: Outcome | None, size: int, dice: Dice) -> list[int]:
+def _worth_sweeping(outcome: Outcome | None, size: int, rng: Rng) -> list[int]:
     """Everyone in a small market. In a larger one a few, of whom the first is a winner."""
     winners = [i for i in range(size) if outcome and outcome.quantities[i]]
-    chosen = dice.some(winners, 1) + dice.some(range(size), _SWEEPS_FOR_A_MARKET)
+    chosen = rng.some(winners, 1) + rng.some(range(size), _SWEEPS_FOR_A_MARKET)
     return list(dict.fromkeys(chosen))[:_SWEEPS_FOR_A_MARKET]

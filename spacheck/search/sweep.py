@@ -5,31 +5,29 @@ in quantity. Two calls, just either side of that guess, confirm a step or expose
 """
 
 import heapq
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import pairwise
 
-from spacheck.core.market import Market
 from spacheck.core.numbers import ROUNDING, Number
-from spacheck.properties.base import BidProperty
-from spacheck.properties.utility import Point
-from spacheck.search.offers import STEP_GAP, Offers
+from spacheck.core.offers import STEP_GAP, Offers
+from spacheck.core.valuation import BidOutcome
 
 
 class Sweep:
-    def __init__(self, measure: Callable[[Number], Point | None], offers: Offers) -> None:
+    def __init__(self, measure: Callable[[Number], BidOutcome | None], offers: Offers) -> None:
         self._measure = measure
         self._offers = offers
-        self._seen: dict[Number, Point | None] = {}
+        self._seen: dict[Number, BidOutcome | None] = {}
 
     @property
-    def points(self) -> list[Point]:
+    def points(self) -> list[BidOutcome]:
         return sorted([point for point in self._seen.values() if point is not None])
 
-    def add(self, point: Point) -> None:
+    def add(self, point: BidOutcome) -> None:
         self._seen[point.bid] = point
 
-    def probe(self, bids: Iterable[Number]) -> list[Point]:
+    def try_bids(self, bids: Iterable[Number]) -> list[BidOutcome]:
         """The points at those bids that are new, and that the target answers."""
         found = []
         for bid in bids:
@@ -42,30 +40,33 @@ class Sweep:
     def refine(self, calls: int) -> None:
         """Narrows the gaps in which the largest gain could still hide."""
         last = len(self._seen) + calls
-        gaps: list[tuple[float, Point, Point, bool]] = []
+        gaps: list[tuple[float, BidOutcome, BidOutcome, bool]] = []
         self._add_gaps(gaps, self.points, guess=True)
         while gaps and len(self._seen) < last:
             _, left, right, guess = heapq.heappop(gaps)
             bids = self._at_quoted_step(left, right) if guess else []
-            found = self.probe(bids or self._halfway(left.bid, right.bid))
+            found = self.try_bids(bids or self._halfway(left.bid, right.bid))
             if found:
                 # A guess that split the step in two is worth making again; one that missed is not.
                 split = any(p.quantity not in (left.quantity, right.quantity) for p in found)
                 self._add_gaps(gaps, [left, *found, right], guess=split or not bids)
 
     def _add_gaps(
-        self, gaps: list[tuple[float, Point, Point, bool]], points: list[Point], guess: bool
+        self,
+        gaps: list[tuple[float, BidOutcome, BidOutcome, bool]],
+        points: list[BidOutcome],
+        guess: bool,
     ) -> None:
         for left, right in pairwise(points):
             rise = abs(right.quantity - left.quantity)
             if rise > ROUNDING:
                 width = right.bid - left.bid
-                if width > (
-                    1 if self._offers.integer else 2.5 * STEP_GAP * (right.bid if left.bid else 1)
-                ):
+                # The two calls around a step are 2 gaps apart, and must count as having found it.
+                narrow = 2.5 * STEP_GAP * (right.bid if left.bid else 1)
+                if width > (1 if self._offers.integer else narrow):
                     heapq.heappush(gaps, (-float(rise * width), left, right, guess))
 
-    def _at_quoted_step(self, left: Point, right: Point) -> list[Number]:
+    def _at_quoted_step(self, left: BidOutcome, right: BidOutcome) -> list[Number]:
         paid, gained = right.payment - left.payment, right.quantity - left.quantity
         whole = type(paid) is int and type(gained) is int and self._offers.integer
         step = Fraction(paid, gained) if whole else paid / gained
@@ -80,32 +81,3 @@ class Sweep:
         if low > 0 and high > 100 * low:
             return [self._offers.clip((float(low) * float(high)) ** 0.5)]
         return [(low + high) // 2 if self._offers.integer else (low + high) / 2]
-
-
-def step_ends(points: Sequence[Point]) -> list[Point]:
-    """The lowest and the highest bid that gets each outcome. `points` are in order of bid."""
-    first: dict[tuple[Number, ...], Point] = {}
-    last: dict[tuple[Number, ...], Point] = {}
-    for point in points:
-        first.setdefault(point[1:], point)
-        last[point[1:]] = point
-    return sorted({*first.values(), *last.values()})
-
-
-def worst_pair(
-    judged: BidProperty, market: Market, bidder: int, points: Sequence[Point]
-) -> tuple[tuple[Point, Point] | None, float]:
-    """The (honest, other) pair with the clearest breach, and the largest margin forgiven."""
-    seller = market.is_seller(bidder)
-    margin_of = judged.margin
-    worst, clearest, forgiven = None, 0.0, 0.0
-    for honest in points:
-        for other in points:
-            margin = margin_of(honest, other, seller)
-            if margin > 0:
-                slack = judged.slack(market.with_offer(bidder, honest.bid), honest, other)
-                if margin <= slack:
-                    forgiven = max(forgiven, float(margin)) if judged.about_money else 0.0
-                elif (clarity := float(margin / (slack or 1))) > clearest:
-                    worst, clearest = (honest, other), clarity
-    return worst, forgiven

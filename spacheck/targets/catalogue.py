@@ -1,14 +1,9 @@
-"""Every built-in mechanism, by name."""
+"""Every built-in mechanism, by name: each domain's well-known ones, and then the faulty ones."""
 
-from spacheck.core.catalogue_entry import Entry
-from spacheck.domains.scalar.mechanisms import textbook_variants
-from spacheck.domains.spectrum.mechanisms import baseline_variants, spa_variants
+from itertools import zip_longest
 
-_TABLES = (
-    spa_variants.CORRECT,
-    baseline_variants.BASELINES,
-    textbook_variants.TEXTBOOK,
-    spa_variants.FAULTY,
-    textbook_variants.FAULTY,
-)
-CATALOGUE: dict[str, Entry] = {entry.name: entry for table in _TABLES for entry in table}
+from spacheck.core.domain import BuiltIn
+from spacheck.core.registry import domains
+
+_GROUPS = zip_longest(*(domain.built_ins() for domain in domains()), fillvalue=())
+CATALOGUE: dict[str, BuiltIn] = {m.name: m for group in _GROUPS for table in group for m in table}

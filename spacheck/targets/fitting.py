@@ -1,56 +1,52 @@
 """Fits a market from a file to the target that is to run it."""
 
 from difflib import get_close_matches
+from fractions import Fraction
 from typing import Any
 
+from spacheck.core.context_values import encode, fresh
 from spacheck.core.declarations import (
     Between,
     Declarations,
-    Kind,
     OneOf,
     is_drawn,
     is_row,
     is_strategy,
 )
-from spacheck.core.market import Market, PlainMarket, SpectrumMarket
-from spacheck.core.structures import encode, fresh
+from spacheck.core.domain import Kind
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number, exact, simplest
+from spacheck.core.outcome import Outcome
+from spacheck.core.registry import domain_of, kinds
 from spacheck.errors import SpacheckError
 from spacheck.targets.target import Target
-
-_TAKES: dict[Kind, str] = {
-    "spectrum": "spectrum markets",
-    "bids": "bids only",
-    "asks": "asks only",
-    "double": "bids and asks",
-}
 
 
 def declared_by(market: Market) -> dict[str, Any]:
     """What a market says of a target that does not say it itself."""
-    if isinstance(market, SpectrumMarket):
-        return {"kind": "spectrum"}
-    kind = "double" if market.bids and market.asks else "asks" if market.asks else "bids"
+    kind = domain_of(market).kind_of(market).name
     return {"kind": kind, "context": dict(market.context), "attributes": dict(market.attributes)}
+
+
+def suits(market: Market, kind: Kind) -> bool:
+    """Whether a target of this kind can take the market, in which a side may be empty."""
+    return kind in domain_of(market).kinds and sum(kind.side_sizes(market)) == market.size
 
 
 def fitted(market: Market, target: Target, source: str) -> Market:
     """What the market leaves out is filled from fixed declarations and the target's defaults."""
     declared = target.declarations
-    kind = declared_by(market)["kind"]
-    plain = isinstance(market, PlainMarket) and declared.kind != "spectrum"
-    if kind != declared.kind and not (plain and (declared.kind == "double" or not market.size)):
+    has, takes = domain_of(market).kind_of(market), kinds()[declared.kind]
+    if not suits(market, takes):
         raise SpacheckError(
-            f"{source} has {_TAKES[kind].replace('spectrum markets', 'a spectrum market')}, "
-            f"but {target.name} takes {_TAKES[declared.kind]}"
+            f"{source} has {has.words or f'a {has.name} market'}, "
+            f"but {target.name} takes {takes.words or f'{takes.name} markets'}"
         )
-    if isinstance(market, SpectrumMarket) and market.heterogeneous:
-        if declared.heterogeneous:
-            return market
-        require_one_bid_each(market, source, target.name)
+    if declared.heterogeneous and _has_bid_for_each_good(market):
+        return market
+    require_one_bid_each(market, source, target.name)
     if declared.money == "integer" and any(offer != int(offer) for offer in market.offers):
         raise SpacheckError(f"{source} has offers that are not whole, but {target.name} needs them")
-    if isinstance(market, SpectrumMarket):
-        return market
     context, attributes = dict(market.context), dict(market.attributes)
     for section, values in (("context", context), ("attributes", attributes)):
         for name, value in getattr(declared, section).items():
@@ -66,21 +62,19 @@ def fitted(market: Market, target: Target, source: str) -> Market:
                 place = f"{source}: {section}.{name}"
                 raise SpacheckError(f"{place}: missing; {target.name} needs it.{typo}")
             values[name] = fresh(value)
-    return market._replace(context=context, attributes=attributes)
+    return market.with_values(context, attributes)
 
 
-def require_one_bid_each(market: SpectrumMarket, source: str, user: str) -> None:
-    for i, bid in enumerate(market.bids):
+def require_one_bid_each(market: Market, source: str, user: str) -> None:
+    for i, bid in enumerate(market.offers):
         if isinstance(bid, tuple):
             raise SpacheckError(
-                f"{source}: bidders[{i}].bid: {user} takes one bid, not one for each channel"
+                f"{source}: bidders[{i}].bid: {user} takes one bid, not one for each {market.unit}"
             )
 
 
 def undeclared_value(market: Market, declarations: Declarations) -> str | None:
     """A fault with last year's reserve is no fault of an auction that can no longer have it."""
-    if not isinstance(market, PlainMarket):
-        return None
     for name, value in market.context.items():
         if name not in declarations.context or not _allows(declarations.context[name], value):
             return f"its context.{name} is not a value that the target now declares"
@@ -101,3 +95,19 @@ def _allows(declared: Any, value: Any) -> bool:
         return number and float(declared.low) <= value <= float(declared.high)
     options = declared.options if isinstance(declared, OneOf) else (declared,)
     return any(encode(option, "", {}) == encode(value, "", {}) for option in options)
+
+
+def _has_bid_for_each_good(market: Market) -> bool:
+    return any(isinstance(offer, tuple) for offer in market.offers)
+
+
+def with_one_bid_each(market: Market, outcome: Outcome) -> Market:
+    """Where a bidder has a bid for each channel, its mean bid for those that it won."""
+    if not _has_bid_for_each_good(market):
+        return market
+
+    def mean(bid: Any, channels: tuple[int, ...]) -> Number:
+        amounts = [bid[k] for k in channels or range(len(bid))] if isinstance(bid, tuple) else [bid]
+        return simplest(sum(map(exact, amounts)) / Fraction(len(amounts)))
+
+    return market.with_offers(list(map(mean, market.offers, outcome.channels or ())))

@@ -10,9 +10,9 @@ import time
 from pathlib import Path
 
 from spacheck.core.case import Answer, Failure
-from spacheck.core.market import Market, SpectrumMarket
-from spacheck.domains.spectrum.network import Network
-from spacheck.domains.spectrum.view import RadioUse
+from spacheck.core.domain import Usage
+from spacheck.core.market import Market
+from spacheck.core.registry import domain_for
 from spacheck.targets.child import Child, last_lines
 from spacheck.targets.flood import metered
 from spacheck.targets.python import PythonTarget
@@ -27,10 +27,11 @@ class ForkedTarget(ServedTarget):
     def __init__(self, target: PythonTarget) -> None:
         self.name = target.name
         self.declarations = target.declarations
-        self.radio_use = target.radio_use
+        self.usage = target.usage
         self.constants = target.constants
         self.location = target.location
         self.parameter_defaults = target.parameter_defaults
+        self.fast_engine = target.fast_engine
         self.python = target
 
     def _start(self, stdin: int, stdout: int, stderr: int) -> int:
@@ -51,20 +52,16 @@ class ForkedTarget(ServedTarget):
         pulse = self.python.pulse = [0]
         sys.stdout, sys.stderr = metered(1, pulse), metered(2, pulse)
         self.python.seeding.align()
-        network: Network | None = None
-        server = os.getpid()
+        domain, server, earlier = domain_for(self.declarations.kind), os.getpid(), None
         with os.fdopen(stdin, "rb") as requests, os.fdopen(stdout, "wb") as replies:
             for request in requests:
                 market, seed, exact = pickle.loads(base64.b64decode(request))
-                if isinstance(market, SpectrumMarket):
-                    # The copy from the last call has its feasible groups worked out already.
-                    network = network if network == market.network else market.network
-                    market = market._replace(network=network or market.network)
+                market = earlier = domain.with_caches(market, earlier or market)
                 answer = self.python(market, seed, exact)
                 if os.getpid() != server:
                     return
                 sys.stderr.flush()
-                replies.write(_line((answer, self.python.radio_use)))
+                replies.write(_line((answer, self.python.usage)))
                 replies.flush()
 
     def _exchange(
@@ -77,10 +74,10 @@ class ForkedTarget(ServedTarget):
                 time.sleep(0.05)
             return reply._replace(detail=_targets_part(child.error_output()))
 
-        decoded: tuple[Answer, RadioUse] = pickle.loads(base64.b64decode(reply))
+        decoded: tuple[Answer, Usage] = pickle.loads(base64.b64decode(reply))
         answer, use = decoded
-        self.radio_use.powers |= use.powers
-        self.radio_use.geometry |= use.geometry
+        self.usage.raw_terms |= use.raw_terms
+        self.usage.geometry |= use.geometry
         return answer
 
     def close(self) -> None:

@@ -6,13 +6,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from spacheck.core.arguments import parameter_names
-from spacheck.core.declarations import Declarations
+from spacheck.core.declaration_parser import check_declarations, merge
+from spacheck.core.declarations import DECLARED_TERMS, Declarations
 from spacheck.core.decorator import declarations_of, undecorated
-from spacheck.core.parsing import check_declarations, merge
+from spacheck.core.numbers import listed
+from spacheck.core.registry import domain_for, kinds
+from spacheck.core.user_rules import parameter_names
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.targets.catalogue import CATALOGUE
-from spacheck.targets.compiled import CompilableTarget, compiled_form
 from spacheck.targets.importing import (
     PrivateModules,
     folders_for,
@@ -73,8 +74,9 @@ def load_pair(
 def _with_defaults(
     declared: Mapping[str, Any], defaults: Mapping[str, Any] | None
 ) -> dict[str, Any]:
-    # A plain market given to a spectrum target is refused later, and in plainer words.
-    unfit = ("context", "attributes") if declared.get("kind") == "spectrum" else ()
+    # A market of another kind than the target's is refused later, and in plainer words.
+    takes = domain_for(declared["kind"]).declarable if "kind" in declared else DECLARED_TERMS
+    unfit = set(DECLARED_TERMS) - set(takes)
     return merge({key: v for key, v in (defaults or {}).items() if key not in unfit}, declared)
 
 
@@ -137,7 +139,7 @@ def _kind(function: Callable[..., Any], declared: Mapping[str, Any], name: str) 
 
 def _declarations(name: str, declared: Mapping[str, Any]) -> Declarations:
     if "kind" not in declared:
-        raise SpacheckError(f"{name} needs --kind spectrum, bids, asks or double")
+        raise SpacheckError(f"{name} needs --kind {listed(list(kinds()), 'or')}")
     declarations = Declarations(**declared)
     if conflict := _conflict(declarations):
         raise SpacheckError(f"{name}: {conflict}")
@@ -146,12 +148,13 @@ def _declarations(name: str, declared: Mapping[str, Any]) -> Declarations:
 
 def _conflict(declared: Declarations) -> str | None:
     names = [*declared.context, *declared.attributes]
-    if declared.kind == "spectrum":
-        for key in ("context", "attributes", "supply", "max_quantity", "budget"):
-            if getattr(declared, key) not in (None, {}):
-                return f"`{key}` is for plain markets; a spectrum market carries its own terms"
+    domain = domain_for(declared.kind)
+    for key in DECLARED_TERMS:
+        if key not in domain.declarable and getattr(declared, key) not in (None, {}):
+            return f"`{key}` is for plain markets; a {domain.name} market carries its own terms"
+    taken = ("quantities", "payments", *(name for kind in kinds().values() for name in kind.inputs))
     for name in names:
-        if names.count(name) > 1 or name in ("bids", "asks", "market", "quantities", "payments"):
+        if names.count(name) > 1 or name in taken:
             return f"the name {name!r} is used twice among its inputs, context and attributes"
     for key in ("supply", "budget", "max_quantity"):
         limit, known = getattr(declared, key), names if key == "max_quantity" else declared.context
@@ -176,5 +179,4 @@ def _build(found: _Found, declarations: Declarations) -> Target:
     if found.function is None:
         return ProgramTarget(spec.name, declarations, spec.directory)
     check_parameters(found.function, declarations, spec.name)
-    kind = PythonTarget if compiled_form(found.function) is None else CompilableTarget
-    return kind(spec.name, found.function, declarations, found.modules)
+    return PythonTarget(spec.name, found.function, declarations, found.modules)

@@ -6,13 +6,14 @@ import subprocess
 from typing import Any
 
 from spacheck.core.case import Answer, Failure
+from spacheck.core.context_values import with_floats
 from spacheck.core.declarations import Declarations
+from spacheck.core.domain import Usage
 from spacheck.core.files import parse_json
-from spacheck.core.market import Market, PlainMarket
-from spacheck.core.outcome import ShapeError, read_outcome
-from spacheck.core.structures import with_floats
-from spacheck.core.writing import market_to_json
-from spacheck.domains.spectrum.view import RadioUse
+from spacheck.core.market import Market
+from spacheck.core.market_files import market_to_json
+from spacheck.core.outcome import ShapeError
+from spacheck.core.registry import domain_for
 from spacheck.errors import SpacheckError
 from spacheck.targets.child import Child, last_lines
 from spacheck.targets.served import ServedTarget
@@ -25,7 +26,8 @@ class ProgramTarget(ServedTarget):
     def __init__(self, name: str, declarations: Declarations, directory: str) -> None:
         self.name = name
         self.declarations = declarations
-        self.radio_use = RadioUse(powers=True, geometry=True)
+        self.usage = Usage(raw_terms=True, geometry=True)
+        self._domain = domain_for(declarations.kind)
         self._directory = directory
         self._known_to_start = False
         self._process: subprocess.Popen[bytes] | None = None
@@ -69,7 +71,7 @@ class ProgramTarget(ServedTarget):
         self._known_to_start = True
         text = reply.decode(errors="replace").removeprefix("\ufeff")
         try:
-            outcome = read_outcome(_parse(text), market)
+            outcome = self._domain.read_outcome(_parse(text), market)
         except SpacheckError:
             message = (
                 f"wrote a line that is not JSON: {text[:80]!r}. Logs belong on standard error."
@@ -81,9 +83,7 @@ class ProgramTarget(ServedTarget):
         return with_whole_amounts(outcome) if declared.money == "integer" else outcome
 
     def _request(self, market: Market, seed: int) -> bytes:
-        if isinstance(market, PlainMarket):
-            context, attributes = with_floats(market.context), with_floats(market.attributes)
-            market = market._replace(context=context, attributes=attributes)
+        market = market.with_values(with_floats(market.context), with_floats(market.attributes))
         data = market_to_json(market, float, int if self.declarations.money == "integer" else float)
         data.pop("types", None)
         return json.dumps(data | {"seed": seed}).encode() + b"\n"

@@ -8,13 +8,14 @@ from types import TracebackType
 from typing import Any
 
 from spacheck.core import numbers
-from spacheck.core.arguments import parameter_names
 from spacheck.core.case import Answer, Failure
+from spacheck.core.context_values import fresh_values
 from spacheck.core.declarations import Declarations
-from spacheck.core.market import Market, PlainMarket, SpectrumMarket
-from spacheck.core.outcome import ShapeError, read_outcome
-from spacheck.core.structures import fresh
-from spacheck.domains.spectrum.view import RadioUse, SpectrumView
+from spacheck.core.domain import Delivery, Usage
+from spacheck.core.market import Market
+from spacheck.core.outcome import ShapeError
+from spacheck.core.registry import domain_for
+from spacheck.core.user_rules import parameter_names
 from spacheck.targets.constants import constants_in
 from spacheck.targets.flood import OutputFlood
 from spacheck.targets.seeding import Seeding
@@ -25,6 +26,10 @@ _OWN_FOLDER = str(Path(__file__).parent)
 _MAX_FRAMES = 12
 _MAX_MESSAGE = 400
 _MAX_TRACEBACK = 4000
+# Bidders. A market above this is worth a fast engine's start-up, if there is one.
+QUICK_IN_PYTHON = 100
+# Once it has started, the engine also takes the parts of such a market that are above this.
+_PARTS_IN_PYTHON = 24
 
 
 class PythonTarget(Target):
@@ -38,7 +43,7 @@ class PythonTarget(Target):
         self.name = name
         self.function = function
         self.declarations = declarations
-        self.radio_use = RadioUse()
+        self.usage = Usage()
         self.constants = constants_in(function)
         self.parameter_defaults = defaults_of(function)
         self.location = location_of(function)
@@ -48,7 +53,14 @@ class PythonTarget(Target):
         self._modules = modules
         self._call = InputCall(function, declarations.kind)
         self._integer = declarations.money == "integer"
-        self._parameters = parameter_names(function)
+        self._domain = domain_for(declarations.kind)
+        self.fast_engine = self._domain.fast_engine(function)
+        self._floats, self._fractions = (
+            Delivery(number, int if self._integer else number, self._integer, self.usage)
+            for number in (float, numbers.exact)
+        )
+        parameters = parameter_names(function)
+        self._wanted = None if "**" in parameters else parameters
         self._takes_seed = takes_seed(function, declarations)
 
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
@@ -66,31 +78,24 @@ class PythonTarget(Target):
         finally:
             self.pulse[0] += 1
 
+    def prepare_for(self, market: Market) -> None:
+        if market.size > QUICK_IN_PYTHON and self.fast_engine and self.fast_engine.installed:
+            self.fast_engine.clear(market.select(range(_PARTS_IN_PYTHON)))
+            self.compiled_above = _PARTS_IN_PYTHON
+
     def keywords(self, market: Market, seed: int) -> dict[str, Any]:
         """The context, attributes and seed that the function has parameters for."""
-        values: dict[str, Any] = {"seed": seed} if self._takes_seed else {}
-        if isinstance(market, PlainMarket):
-            takes_all = "**" in self._parameters
-            for name, value in market.context.items():
-                if takes_all or name in self._parameters:
-                    values[name] = fresh(value)
-            for name, row in market.attributes.items():
-                if takes_all or name in self._parameters:
-                    values[name] = fresh(list(row))
-        return values
+        values = fresh_values(market, self._wanted) if self._domain.declarable else {}
+        return {"seed": seed, **values} if self._takes_seed else values
 
     def _answer(self, market: Market, seed: int, exact: bool) -> Answer:
-        number = numbers.exact if exact else float
-        inputs: tuple[Any, ...]
-        if isinstance(market, SpectrumMarket):
-            inputs = (SpectrumView(market, number, self.radio_use, integer_bids=self._integer),)
-        else:
-            money = int if self._integer else number
-            inputs = list(map(money, market.bids)), list(map(money, market.asks))
+        if self.fast_engine and 0 < self.compiled_above < market.size and not exact:
+            return self.fast_engine.clear(market)
+        inputs = self._domain.inputs(market, self._fractions if exact else self._floats)
         try:
             returned = self._call(inputs, self.keywords(market, seed))
             try:
-                outcome = read_outcome(returned, market)
+                outcome = self._domain.read_outcome(returned, market)
             except ShapeError as error:
                 return Failure("shape", f"returned a malformed outcome: {error}.")
         except BaseException as error:

@@ -5,45 +5,43 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from spacheck.core.arguments import parameter_names
-from spacheck.core.declarations import Declarations, Kind
+from spacheck.core.declarations import Declarations
+from spacheck.core.numbers import listed
+from spacheck.core.registry import domain_for, kinds
 from spacheck.core.result import Location
+from spacheck.core.user_rules import parameter_names
 from spacheck.errors import SpacheckError, suggestion
 
-_INPUTS: dict[Kind, tuple[str, ...]] = {
-    "double": ("bids", "asks"),
-    "spectrum": ("market",),
-    "bids": ("bids",),
-    "asks": ("asks",),
-}
 
-
-def kind_of(function: Callable[..., Any], name: str) -> Kind:
+def kind_of(function: Callable[..., Any], name: str) -> str:
     parameters = parameter_names(function)
-    for kind, inputs in _INPUTS.items():
-        if all(parameter in parameters for parameter in inputs):
-            return kind
+    # The most parameters first, or (bids, asks) would be taken for (bids).
+    for kind in sorted(kinds().values(), key=lambda kind: -len(kind.inputs)):
+        if all(parameter in parameters for parameter in kind.inputs):
+            return kind.name
+    known = listed([f"({', '.join(kind.inputs)})" for kind in kinds().values()], "or")
     raise SpacheckError(
         f"{name} takes ({', '.join(parameters)}), which does not say what kind of auction it is. "
-        "Name its parameters (market), (bids), (asks) or (bids, asks), or give --kind."
+        f"Name its parameters {known}, or give --kind."
     )
 
 
 class InputCall:
     """Passes the market, or the bids and asks: by name if the function has those names."""
 
-    def __init__(self, function: Callable[..., Any], kind: Kind) -> None:
+    def __init__(self, function: Callable[..., Any], kind: str) -> None:
         self._function = function
-        self._sides = {"bids": slice(0, 1), "asks": slice(1, 2)}.get(kind, slice(None))
+        inputs = kinds()[kind].inputs
+        first = domain_for(kind).parameters.index(inputs[0])
+        self._sides = slice(first, first + len(inputs))
         parameters = list(inspect.signature(function).parameters.values())
-        inputs = _INPUTS[kind]
         leading = [p.name for p in parameters[: len(inputs)] if p.kind < p.VAR_POSITIONAL]
         named = set(inputs) <= {p.name for p in parameters}
         self._names = inputs if named and tuple(leading) != inputs else None
         self.filled = set(self._names or leading)
 
     def __call__(self, inputs: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-        """`inputs` is (market,) or (bids, asks)."""
+        """`inputs` has a value for each of the domain's parameters."""
         if self._names:
             return self._function(**dict(zip(self._names, inputs[self._sides])), **keywords)
         return self._function(*inputs[self._sides], **keywords)

@@ -8,11 +8,11 @@ from typing import Any
 
 from spacheck.core.case import Answer
 from spacheck.core.declarations import Declarations
+from spacheck.core.domain import FastEngine, Usage
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Location
-from spacheck.domains.spectrum.view import RadioUse
 
 # A process's first call may compile or import, and so gets this many time-outs.
 WARM_UP = 4
@@ -32,23 +32,28 @@ class TargetSpec:
 class Target(ABC):
     name: str
     declarations: Declarations
-    radio_use: RadioUse
+    usage: Usage
     constants: tuple[Number, ...] = ()  # Numbers in its code: good guesses at where it changes.
     location: Location | None = None
     parameter_defaults: Mapping[str, Any] = MappingProxyType({})
     # Set, while failures are already known, to wait less and not to try a time-out twice.
     hurried_timeout: float | None = None
+    fast_engine: FastEngine | None = None
+    compiled_above: int = 0  # Once set, the fast engine runs the markets with more bidders.
 
     @abstractmethod
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
         """Never raises for a fault of the target. With `exact`, it is sent fractions."""
+
+    def prepare_for(self, market: Market) -> None:  # noqa: B027
+        """Compiles now, if parts of this market need it, so that no time-out has to cover that."""
 
     def close(self) -> None:  # noqa: B027
         """Ends whatever process serves it."""
 
     @property
     def reads_measured(self) -> bool:
-        return self.declarations.measured or not self.radio_use.geometry
+        return self.declarations.measured or not self.usage.geometry
 
 
 def with_whole_amounts(outcome: Outcome) -> Outcome:

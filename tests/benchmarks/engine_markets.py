@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.fast.sites import Sites
 
 

@@ -8,12 +8,14 @@ from hypothesis import strategies as st
 
 from spacheck.core.case import Case
 from spacheck.core.declarations import Between, OneOf
-from spacheck.core.market import PlainMarket, SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
+from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import BidProperty
 from spacheck.properties.registry import property_named
-from spacheck.search.judge import Judge
+from spacheck.search.confirming import Confirmer
 from spacheck.search.runner import Runner
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
@@ -85,7 +87,7 @@ def seconds_to_find(entry, seed, allowed):
     declarations = target.declarations
     twin = load_target(TargetSpec(entry.twin)) if entry.breaks == "agrees" else None
     judged = Agrees(declarations) if twin else property_named(entry.breaks, declarations)
-    judge = Judge(Runner(target, twin))
+    judge = Confirmer(Runner(target, twin))
     markets = spectrum_markets() if declarations.kind == "spectrum" else plain_markets(declarations)
     found = []
 

@@ -3,7 +3,7 @@
 import pytest
 
 import spacheck
-from spacheck.core.reading import market_from_json
+from spacheck.core.market_files import market_from_json
 
 VICKREY = """
     def auction(bids):

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
 from spacheck.core.numbers import exact
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
 
 # On a threshold, and beside it by amounts that only fractions, or floats, or shares can tell.

@@ -3,11 +3,11 @@
 import pytest
 
 from spacheck.core.declarations import Declarations
+from spacheck.core.offers import Offers
+from spacheck.core.rng import SeededRng
 from spacheck.domains.spectrum.layouts import radio_scale
 from spacheck.domains.spectrum.mechanisms import fast
 from spacheck.domains.spectrum.topologies import market_on
-from spacheck.search.dice import SeededDice
-from spacheck.search.offers import Offers
 from tests.searching import search
 
 pytest.importorskip("numba")
@@ -23,8 +23,8 @@ def test_it_agrees_with_the_reference_on_adversarial_markets(name, partial):
 
 
 def test_a_fault_that_needs_a_crowd_is_found_against_it():
-    dice = SeededDice("crowd")
-    crowd = market_on(dice, radio_scale(dice, 130, 2), Offers(Declarations()))
+    rng = SeededRng("crowd")
+    crowd = market_on(rng, radio_scale(rng, 130, 2), Offers(Declarations()))
 
     def overcharges_a_crowd(market):
         outcome = fast.clear(market._market, partial=False)

@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 
 from spacheck.core.files import parse_json
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
+from spacheck.core.market_files import market_from_json
 from spacheck.core.numbers import exact
-from spacheck.core.reading import market_from_json
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms import fast
 from spacheck.domains.spectrum.mechanisms.fast.judge import Judge
 from spacheck.domains.spectrum.mechanisms.fast.sites import Sites

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import pytest
 
 from spacheck.cli.main import main
-from spacheck.core.reading import load_market
+from spacheck.core.market_files import load_market
 
 
 @dataclass

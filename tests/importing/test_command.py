@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from spacheck.core.reading import load_market
+from spacheck.core.market_files import load_market
 from spacheck.importing import table
 
 SITES = "id,x,y,power_w,height\nA,0,0,20,9\nB,3000,0,20,9\nC,0,4000,5,9\n"

@@ -10,9 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.numbers import exact
-from spacheck.core.reading import market_from_json
-from spacheck.core.writing import market_to_json
 from spacheck.errors import SpacheckError
 from spacheck.importing.importer import import_market
 from spacheck.importing.neighbours import nearest

@@ -4,9 +4,8 @@ from itertools import combinations
 from hypothesis import given
 
 from spacheck import strategies
-from spacheck.core.conversions import as_measured
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
-from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
+from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver, as_measured
 
 
 def measured(rows, **terms):

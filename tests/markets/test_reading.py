@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from spacheck import SpacheckError, load_market
 from spacheck.core.files import parse_json
+from spacheck.core.market_files import market_from_json
 from spacheck.core.numbers import exact, parse_number, show, to_json_number
-from spacheck.core.reading import market_from_json
 
 MARKET = {
     "format": 1,

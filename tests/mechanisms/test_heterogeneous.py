@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 
 from spacheck import SpectrumView, strategies
+from spacheck.core.market_files import market_from_json
 from spacheck.core.numbers import exact
-from spacheck.core.reading import market_from_json
 from spacheck.domains.spectrum.mechanisms.heterogeneous import (
     ignoring_demand,
     in_turn,

@@ -1,8 +1,9 @@
 import pytest
 
 from spacheck import SpectrumView
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
 from spacheck.core.numbers import exact
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
 from spacheck.domains.spectrum.mechanisms import small
 from tests.searching import hunt, verdicts

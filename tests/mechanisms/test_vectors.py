@@ -5,9 +5,8 @@ from pathlib import Path
 import pytest
 
 from spacheck.core.files import parse_json
+from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.numbers import exact
-from spacheck.core.reading import market_from_json
-from spacheck.core.writing import market_to_json
 from spacheck.domains.spectrum.mechanisms.assembled import rules_of
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.mechanisms import spa_m, spa_s

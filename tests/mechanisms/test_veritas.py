@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 from spacheck import SpacheckError, SpectrumView, auction, strategies
+from spacheck.core.market_files import market_from_json
 from spacheck.core.numbers import exact
-from spacheck.core.reading import market_from_json
 from spacheck.domains.spectrum.mechanisms.veritas import conflict_graph, range_veritas, veritas
 from tests.searching import verdicts
 

@@ -12,8 +12,8 @@ from cmarkgfm.cmark import Options
 from junitparser import JUnitXml
 
 from spacheck.core.case import Failure
+from spacheck.core.market_files import market_from_json
 from spacheck.core.outcome import Outcome
-from spacheck.core.reading import market_from_json
 from spacheck.core.result import Counterexample, Report, Result
 from spacheck.reporting.formats.table import render
 from tests.searching import hunt, search

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import pytest
 
-from spacheck.core.market import PlainMarket
 from spacheck.core.result import Counterexample, CurvePoint, Report
+from spacheck.domains.scalar.market import PlainMarket
+from spacheck.domains.spectrum.figures.network import network_figures
 from spacheck.reporting.formats.figures.curve import curve_figure
-from spacheck.reporting.formats.figures.network import network_figures
 from spacheck.reporting.formats.figures.offers import offers_figure
 from spacheck.reporting.formats.figures.shapes import WIDTH
 from spacheck.reporting.formats.table import FORMATS, render

@@ -6,7 +6,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from spacheck.cli.main import main
-from spacheck.core.reading import market_from_json
+from spacheck.core.market_files import market_from_json
 from spacheck.core.result import Report
 from spacheck.core.result_json import report_to_json
 from spacheck.core.saved import Origin, save

@@ -2,11 +2,11 @@
 
 import pytest
 
-from spacheck.core.arguments import admits
 from spacheck.core.case import Case
+from spacheck.core.user_rules import admits
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import property_named
-from spacheck.search.judge import Judge
+from spacheck.search.confirming import Confirmer
 from spacheck.search.runner import Runner
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
@@ -34,7 +34,7 @@ def test_a_fault_is_caught_and_needs_every_bidder(name):
         judged, twin = Agrees(declarations), load_target(TargetSpec(entry.twin))
     else:
         judged, twin = property_named(entry.breaks, declarations), None
-    judge = Judge(Runner(target, twin))
+    judge = Confirmer(Runner(target, twin))
     assert judge.check(judged, example.case)
     for gone in range(example.market.size):
         kept = [i for i in range(example.market.size) if i != gone]

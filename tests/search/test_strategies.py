@@ -2,8 +2,7 @@ import pytest
 from hypothesis import Phase, find, given, settings
 
 from spacheck import SpacheckError, SpectrumView, strategies
-from spacheck.core.reading import market_from_json
-from spacheck.core.writing import is_same, market_to_json
+from spacheck.core.market_files import is_same, market_from_json, market_to_json
 from spacheck.domains.spectrum.edges import clashes
 from spacheck.mechanisms import Mechanism, Price, spa_m
 

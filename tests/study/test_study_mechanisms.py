@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 import pytest
 
+from spacheck.core.domain import Usage
 from spacheck.domains.spectrum.mechanisms import small, spa, veritas
-from spacheck.domains.spectrum.view import RadioUse, SpectrumView
+from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.paper.compiled import Auctions
 from spacheck.paper.markets import draw, squared_distances
 from spacheck.paper.measures import MEASURES, feasible_share, measure
@@ -47,7 +48,7 @@ def test_compiled_copies_equal_the_plain_mechanisms(changes):
         drawn = draw(design_of(CROWDED | changes).base, 1, run)
         auctions, market = Auctions(drawn), drawn.market
         for name, plain in plain_forms(drawn).items():
-            channels, payments = plain(SpectrumView(market, float, RadioUse()))
+            channels, payments = plain(SpectrumView(market, float, Usage()))
             taken, paid = auctions.clear(name)
             assert [np.flatnonzero(row).tolist() for row in taken] == list(map(sorted, channels))
             assert paid == pytest.approx(payments, rel=1e-9), name

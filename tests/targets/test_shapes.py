@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import spacheck
-from spacheck.core.market import PlainMarket
-from spacheck.core.outcome import ShapeError, read_outcome
+from spacheck.core.outcome import ShapeError
+from spacheck.core.registry import domain_of
+from spacheck.domains.scalar.market import PlainMarket
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 PLAIN = PlainMarket((5, 3), (), {}, {})
@@ -54,11 +55,14 @@ def test_unit_prices():
     ],
 )
 def test_usual_number_types_are_read(answer):
-    assert read_outcome(answer, PLAIN)[:2] == ((1, 0), (1.5, 0))
+    assert domain_of(PLAIN).read_outcome(answer, PLAIN)[:2] == ((1, 0), (1.5, 0))
 
 
 def test_channels_may_come_in_any_order_and_container():
-    assert read_outcome(([{1, 0}, np.array([])], None), SPECTRUM).channels == ((0, 1), ())
+    assert domain_of(SPECTRUM).read_outcome(([{1, 0}, np.array([])], None), SPECTRUM).channels == (
+        (0, 1),
+        (),
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,4 +81,4 @@ def test_channels_may_come_in_any_order_and_container():
 )
 def test_a_wrong_shape_says_what_was_expected(answer, market, told):
     with pytest.raises(ShapeError, match=told):
-        read_outcome(answer, market)
+        domain_of(market).read_outcome(answer, market)

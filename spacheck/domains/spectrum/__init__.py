@@ -1,11 +1,62 @@
 """Spectrum markets: channels that bidders can share, as far as interference allows."""
 
-from spacheck.core.domain import Domain
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from spacheck.core.domain import BuiltIn, Delivery, Domain, FastEngine, Kind
+from spacheck.domains.spectrum.geometric import ROUNDED_GAINS
+from spacheck.domains.spectrum.market import SpectrumMarket
+from spacheck.domains.spectrum.outcomes import OUTCOME_KEYS, read_channels
+from spacheck.domains.spectrum.reader import read_spectrum
+from spacheck.domains.spectrum.view import SpectrumView
+from spacheck.domains.spectrum.writer import write_spectrum
 
 
-class Spectrum(Domain):
+class Spectrum(Domain[SpectrumMarket]):
     name = "spectrum"
-    kinds = ("spectrum",)
+    market_type = SpectrumMarket
+    kinds = (Kind("spectrum", ("market",)),)
+    order = 1
+    outcome_keys = OUTCOME_KEYS
+
+    read = staticmethod(read_spectrum)
+    write = staticmethod(write_spectrum)
+    read_outcome = staticmethod(read_channels)
+
+    def inputs(self, market: SpectrumMarket, delivery: Delivery) -> tuple[Any, ...]:
+        number, _, integer, usage = delivery
+        return (SpectrumView(market, number, usage, integer_bids=integer),)
+
+    def parts(self) -> Sequence[type]:
+        from spacheck.domains.spectrum.constraints import Interference
+        from spacheck.domains.spectrum.display import RadioDisplay
+        from spacheck.domains.spectrum.generation import NearbySites, SpectrumMarkets
+        from spacheck.domains.spectrum.hard_cases import RadioHardCases
+        from spacheck.domains.spectrum.radio_truthful import RadioTruthful
+        from spacheck.domains.spectrum.shrinking import RadioShrinker
+
+        searching = SpectrumMarkets, NearbySites, RadioHardCases, RadioShrinker
+        return Interference, RadioTruthful, *searching, RadioDisplay
+
+    def built_ins(self) -> Sequence[Sequence[BuiltIn]]:
+        from spacheck.domains.spectrum.mechanisms import baseline_variants, spa_variants
+
+        return [*spa_variants.CORRECT, *baseline_variants.BASELINES], spa_variants.FAULTY
+
+    def fast_engine(self, function: Callable[..., Any]) -> FastEngine | None:
+        from spacheck.domains.spectrum.mechanisms import assembled, fast
+
+        if (takes_part := assembled.spa_form(function)) is None:
+            return None
+        return FastEngine(partial(fast.clear, partial=takes_part), fast.available())
+
+    def caveats(self, market: SpectrumMarket) -> tuple[str, ...]:
+        return (ROUNDED_GAINS,) if market.network.rounds_gains else ()
+
+    def with_caches(self, market: SpectrumMarket, earlier: SpectrumMarket) -> SpectrumMarket:
+        same = market.network == earlier.network
+        return market._replace(network=earlier.network) if same else market
 
 
 DOMAIN = Spectrum()

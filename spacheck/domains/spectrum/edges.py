@@ -44,11 +44,6 @@ def has_knife_edge(network: Network) -> bool:
     )
 
 
-def has_fragile_tolerance(network: Network) -> bool:
-    """Whether Eq. 7 subtracts two numbers so close that the result keeps few good digits."""
-    return any(abs(tolerance) < 1e-4 * network.noise for tolerance in network.tolerances)
-
-
 def is_exact_in_floats(network: Network, source: int | None, bidder: int) -> bool:
     """Whether any sensible float formula gets this received power without rounding."""
     if isinstance(network, GeometricNetwork):
@@ -61,11 +56,3 @@ def is_exact_in_floats(network: Network, source: int | None, bidder: int) -> boo
                 return False
     numbers = (*network.received(source, bidder, True), network.noise, network.thresholds[bidder])
     return all(map(is_short_binary, numbers))
-
-
-def rounding_could_decide(network: Network) -> bool:
-    """Whether the order in which a target adds up interference could change its answer."""
-    bidders = range(network.size)
-    exact = all(is_exact_in_floats(network, j, i) for i in bidders for j in (None, *bidders))
-    exact = exact and all(is_short_binary(w) for j in bidders for w in network.at_limits(j, True))
-    return not exact and has_knife_edge(network)

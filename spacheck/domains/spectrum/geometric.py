@@ -12,6 +12,7 @@ from spacheck.domains.spectrum.network import Network
 
 Position: TypeAlias = tuple[Number, Number]
 
+ROUNDED_GAINS = "The path loss is not even, so gains are rounded once to doubles."
 _MANY_DIGITS = Context(prec=50)
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from spacheck.core.numbers import Number, significant
+from spacheck.core.rng import Rng
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Position, Station
 from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
-from spacheck.search.dice import Dice
 
 _RING = [(5, 0), (0, 5), (-5, 0), (0, -5), (3, 4), (-4, 3), (-3, -4), (4, -3), (4, 3), (-3, 4)]
 _NEARBY = [(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (0, 2), (2, 0), (-2, 0), (-1, -2), (3, 0)]
@@ -37,89 +37,87 @@ def on_a_line(places: Sequence[int], powers: Sequence[int], channels: int) -> Ge
     return _network(channels, stations, [4] * len(stations))
 
 
-def scattered(dice: Dice, size: int, channels: int) -> GeometricNetwork:
+def scattered(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """Whole coordinates, and up to three receivers that each have their own worst interferer."""
-    side = dice.pick([3, 5, 8]) + size
+    side = rng.pick([3, 5, 8]) + size
     stations = [
         _at(
-            dice.whole(0, side),
-            dice.whole(0, side),
-            dice.pick([1, 2, 4, 10]),
-            dice.some(_NEARBY, dice.pick([1, 1, 2, 3])),
+            rng.whole(0, side),
+            rng.whole(0, side),
+            rng.pick([1, 2, 4, 10]),
+            rng.some(_NEARBY, rng.pick([1, 1, 2, 3])),
         )
         for _ in range(size)
     ]
-    thresholds = [dice.pick([1, 2, 3, 5, 10]) for _ in range(size)]
-    path_loss = dice.pick([2, 2, 2, 2, 4, 4, 3, 2.5])
-    return _network(channels, stations, thresholds, path_loss, dice.pick([0, 0, 0.01, 0.05]))
+    thresholds = [rng.pick([1, 2, 3, 5, 10]) for _ in range(size)]
+    path_loss = rng.pick([2, 2, 2, 2, 4, 4, 3, 2.5])
+    return _network(channels, stations, thresholds, path_loss, rng.pick([0, 0, 0.01, 0.05]))
 
 
-def chain(dice: Dice, size: int, channels: int) -> GeometricNetwork:
+def chain(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """Only neighbours clash, so removing one winner reshuffles all the rest."""
-    stations = [_at(3 * x, 0, 20, [(0, 1)]) for x in dice.some(range(size), size)]
-    return _network(channels, stations, [dice.pick([200, 250, 400]) for _ in range(size)], 4)
+    stations = [_at(3 * x, 0, 20, [(0, 1)]) for x in rng.some(range(size), size)]
+    return _network(channels, stations, [rng.pick([200, 250, 400]) for _ in range(size)], 4)
 
 
-def clique(dice: Dice, size: int, channels: int) -> GeometricNetwork:
+def clique(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """Everyone clashes with everyone, at distances under the floor of 1."""
 
     def place() -> Position:
-        return dice.whole(0, 6) / 10, dice.whole(0, 6) / 10
+        return rng.whole(0, 6) / 10, rng.whole(0, 6) / 10
 
-    equal = dice.chance(40)
-    powers = [4 if equal else dice.whole(2, 6) for _ in range(size)]
+    equal = rng.chance(40)
+    powers = [4 if equal else rng.whole(2, 6) for _ in range(size)]
     return _network(channels, [Station(p, place(), (place(),)) for p in powers], [4] * size)
 
 
-def any_k_fit(dice: Dice, size: int, channels: int) -> GeometricNetwork:
+def any_k_fit(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """All receivers share one place, so every k bidders fit on a channel and no k + 1 do."""
-    k = dice.whole(2, max(2, size - 1))
+    k = rng.whole(2, max(2, size - 1))
     stations = [Station(25, _RING[i % len(_RING)], ((0, 0),)) for i in range(size)]
     return _network(channels, stations, [significant(1 / (k - 0.5), 3)] * size)
 
 
-def one_way(dice: Dice, size: int, channels: int) -> GeometricNetwork:
+def one_way(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """Strong bidders drown weak ones and never notice. Tolerances are orders of magnitude apart."""
-    places = [dice.whole(0, 4 * size) for _ in range(size)]
-    return on_a_line(places, [4 * 10 ** dice.whole(0, 4) for _ in range(size)], channels)
+    places = [rng.whole(0, 4 * size) for _ in range(size)]
+    return on_a_line(places, [4 * 10 ** rng.whole(0, 4) for _ in range(size)], channels)
 
 
-def islands(dice: Dice, size: int, channels: int) -> GeometricNetwork:
+def islands(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """Small clusters far apart: a bidder's price is set by a rival far down the ranking."""
-    count = max(1, size - dice.whole(1, 3))
-    homes = dice.some(
-        [*range(count), *(dice.whole(0, count - 1) for _ in range(size - count))], size
-    )
-    return on_a_line([20 * home + dice.whole(0, 1) for home in homes], [4] * size, channels)
+    count = max(1, size - rng.whole(1, 3))
+    homes = rng.some([*range(count), *(rng.whole(0, count - 1) for _ in range(size - count))], size)
+    return on_a_line([20 * home + rng.whole(0, 1) for home in homes], [4] * size, channels)
 
 
-def on_the_threshold(dice: Dice, size: int, channels: int) -> GeometricNetwork:
+def on_the_threshold(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """Gains of 1 or 1/4 and small whole powers: sums land exactly on thresholds, even in floats."""
     places = [(1, 0), (0, 1), (2, 0), (0, 2), (-2, 0)]
-    stations = [Station(dice.pick([1, 2, 4, 8]), dice.pick(places), ((0, 0),)) for _ in range(size)]
-    thresholds = [dice.pick([1, 0.5, 0.25, 2]) for _ in range(size)]
-    return _network(channels, stations, thresholds, 2, dice.pick([0, 0, 1, 0.5]))
+    stations = [Station(rng.pick([1, 2, 4, 8]), rng.pick(places), ((0, 0),)) for _ in range(size)]
+    thresholds = [rng.pick([1, 0.5, 0.25, 2]) for _ in range(size)]
+    return _network(channels, stations, thresholds, 2, rng.pick([0, 0, 1, 0.5]))
 
 
-def radio_scale(dice: Dice, size: int, channels: int) -> GeometricNetwork:
+def radio_scale(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """Kilometres and a noise of 1e-16 W, where an absolute epsilon is a fault."""
-    side = dice.pick([3, 6, 12]) * (size + 1)
+    side = rng.pick([3, 6, 12]) * (size + 1)
 
     def link() -> Position:
-        reach = 1000 * dice.pick([1, 2, 3, 5, 9])
-        x, y = dice.pick(_RING)
+        reach = 1000 * rng.pick([1, 2, 3, 5, 9])
+        x, y = rng.pick(_RING)
         return reach * x // 5, reach * y // 5
 
     stations = [
         _at(
-            500 * dice.whole(0, side),
-            500 * dice.whole(0, side),
+            500 * rng.whole(0, side),
+            500 * rng.whole(0, side),
             20,
-            [link() for _ in range(dice.pick([1, 1, 2]))],
+            [link() for _ in range(rng.pick([1, 1, 2]))],
         )
         for _ in range(size)
     ]
-    return _network(channels, stations, [dice.pick([16, 16, 10, 4])] * size, 4, 1e-16)
+    return _network(channels, stations, [rng.pick([16, 16, 10, 4])] * size, 4, 1e-16)
 
 
 def _measured(channels: int, rows: Sequence[Sequence[Sequence[Number]]]) -> MeasuredNetwork:
@@ -129,27 +127,25 @@ def _measured(channels: int, rows: Sequence[Sequence[Sequence[Number]]]) -> Meas
     )
 
 
-def conflict_graph(dice: Dice, size: int, channels: int) -> MeasuredNetwork:
+def conflict_graph(rng: Rng, size: int, channels: int) -> MeasuredNetwork:
     """Any directed graph of clashes, including those that no geometry has."""
-    density = dice.pick([15, 30, 50]) if size < 8 else dice.pick([5, 15])
+    density = rng.pick([15, 30, 50]) if size < 8 else rng.pick([5, 15])
 
     def row(i: int) -> list[int]:
-        return [
-            dice.pick([1, 1, 2, 4]) if j == i else 9 * dice.chance(density) for j in range(size)
-        ]
+        return [rng.pick([1, 1, 2, 4]) if j == i else 9 * rng.chance(density) for j in range(size)]
 
     return _measured(channels, [[row(i)] for i in range(size)])
 
 
-def summed(dice: Dice, size: int, channels: int) -> MeasuredNetwork:
+def summed(rng: Rng, size: int, channels: int) -> MeasuredNetwork:
     """Several receivers, at each of which a different mix of rivals adds up to too much."""
-    unit = dice.pick([0, 0, 0, -16, -13, 6])
+    unit = rng.pick([0, 0, 0, -16, -13, 6])
 
     def row(i: int) -> list[Number]:
-        watts = [dice.whole(4, 7) if j == i else dice.pick([0, 0, 1, 2, 3, 4]) for j in range(size)]
+        watts = [rng.whole(4, 7) if j == i else rng.pick([0, 0, 1, 2, 3, 4]) for j in range(size)]
         return [float(f"{w}e{unit}") if unit else w for w in watts]
 
-    return _measured(channels, [[row(i) for _ in range(dice.whole(1, 3))] for i in range(size)])
+    return _measured(channels, [[row(i) for _ in range(rng.whole(1, 3))] for i in range(size)])
 
 
 GEOMETRIC = (

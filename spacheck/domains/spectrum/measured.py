@@ -46,3 +46,22 @@ class MeasuredNetwork(Network):
     def _at_limits(self, source: int, precise: bool) -> tuple[Any, ...]:
         number = exact if precise else float
         return tuple([number(row[source]) for row in self.limit_exposure])
+
+
+def as_measured(network: Network) -> MeasuredNetwork:
+    """Received powers, each rounded to a float, in place of geometry."""
+    bidders = range(network.size)
+
+    def receivers(i: int) -> tuple[Receiver, ...]:
+        columns = zip(*(network.received(j, i) for j in bidders))
+        return tuple(map(Receiver, columns, network.received(None, i)))
+
+    return MeasuredNetwork(
+        channels=network.channels,
+        noise=network.noise,
+        thresholds=network.thresholds,
+        primary_channels=network.primary_channels,
+        max_interference=network.max_interference,
+        receivers=tuple(map(receivers, bidders)),
+        limit_exposure=tuple(zip(*(network.at_limits(j) for j in bidders))),
+    )

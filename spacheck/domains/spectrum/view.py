@@ -1,20 +1,12 @@
 """The `market` argument of a spectrum target."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Any
 
-from spacheck.core.market import SpectrumMarket
+from spacheck.core.domain import Usage
+from spacheck.core.market_files import market_to_json
 from spacheck.core.numbers import Amount, Number, exact, to_json_number
-from spacheck.core.writing import market_to_json
-
-
-@dataclass
-class RadioUse:
-    """What a target has been seen to read, over all its calls."""
-
-    powers: bool = False  # It does its own physics, and so its own rounding.
-    geometry: bool = False  # It may not understand a market in measured form.
+from spacheck.domains.spectrum.market import SpectrumMarket
 
 
 class SpectrumView:
@@ -34,7 +26,7 @@ class SpectrumView:
         self,
         market: SpectrumMarket,
         number: Callable[[Number], Any] = float,
-        use: RadioUse | None = None,
+        use: Usage | None = None,
         *,
         integer_bids: bool = False,
     ) -> None:
@@ -42,7 +34,7 @@ class SpectrumView:
         self._market = market
         self.number = number
         self._integer_bids = integer_bids
-        self._use = use or RadioUse()
+        self._use = use or Usage()
         try:
             self.bids = list(map(int if integer_bids else number, market.bids))
         except TypeError:
@@ -85,25 +77,25 @@ class SpectrumView:
 
     def received(self, source: int, bidder: int) -> list[Amount]:
         """The power from `source` at each of `bidder`'s receivers."""
-        self._use.powers = True
+        self._use.raw_terms = True
         return list(self._market.network.received(source, bidder, self.number is exact))
 
     def from_primary(self, bidder: int) -> list[Amount]:
         """The primary's power at each of `bidder`'s receivers, on the primary's channels."""
-        self._use.powers = True
+        self._use.raw_terms = True
         return list(self._market.network.received(None, bidder, self.number is exact))
 
     def at_limits(self, source: int) -> list[Amount]:
         """The power from `source` at each place that the primary protects."""
-        self._use.powers = True
+        self._use.raw_terms = True
         return list(self._market.network.at_limits(source, self.number is exact))
 
     def to_json(self) -> dict[str, Any]:
         """The market as it would stand in a file."""
-        self._use.powers = self._use.geometry = True
+        self._use.raw_terms = self._use.geometry = True
         number = to_json_number if self.number is exact else float
         return market_to_json(self._market, number, int if self._integer_bids else None)
 
     def _radio(self, numbers: Iterable[Number]) -> list[Amount]:
-        self._use.powers = True
+        self._use.raw_terms = True
         return list(map(self.number, numbers))

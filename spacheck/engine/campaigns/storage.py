@@ -8,10 +8,9 @@ from typing import Any
 
 from spacheck.core import evidence
 from spacheck.core.case import Failure
+from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.outcome import Outcome
-from spacheck.core.reading import market_from_json
 from spacheck.core.result import Account, Counterexample, CurvePoint, Location
-from spacheck.core.writing import market_to_json
 from spacheck.engine.campaigns.inputs import Input, Inputs
 from spacheck.engine.job import Snapshot
 

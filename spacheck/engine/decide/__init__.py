@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from spacheck.core.evidence import Claim, Evidence, Source
+from spacheck.core.market_files import is_same
 from spacheck.core.numbers import counted
 from spacheck.core.result import Expectation, Result
-from spacheck.core.writing import is_same
 from spacheck.engine.decide.rules import Ruling, ruling_on
 from spacheck.engine.run import ExpectedFailure, Run
 

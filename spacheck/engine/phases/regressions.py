@@ -15,7 +15,6 @@ from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.registry import PROPERTIES
 from spacheck.search.curve import with_curve
-from spacheck.search.offers import Offers
 from spacheck.search.runner import Runner
 from spacheck.targets.fitting import fitted, undeclared_value
 
@@ -88,8 +87,7 @@ class RegressionJob(ScenarioJob[tuple[Rerun, ...]]):
         for fact in facts:
             if isinstance(fact, Violation):
                 # A file keeps no bid curve, since that belongs to the code of the day.
-                offers = Offers(declarations, list(runner.target.constants))
-                drawn = replace(fact, example=with_curve(runner, offers, fact.example))
+                drawn = replace(fact, example=with_curve(runner, fact.example))
                 tried = (f for f in facts if isinstance(f, Tried) and f.claim == fact.claim)
                 return Rerun((*tried, drawn))
         (result,) = decide(Run(spec=self.scenario.spec), facts)

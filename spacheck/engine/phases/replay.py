@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from spacheck.core.arguments import admits
 from spacheck.core.case import Case
-from spacheck.core.conversions import as_sent
 from spacheck.core.evidence import (
     Claim,
     Doubt,
@@ -19,9 +17,11 @@ from spacheck.core.evidence import (
     Violation,
 )
 from spacheck.core.market import Market
+from spacheck.core.market_files import as_sent
 from spacheck.core.outcome import Outcome
 from spacheck.core.saved import Saved
 from spacheck.core.scope import CaseScope
+from spacheck.core.user_rules import admits
 from spacheck.engine.decide import decide
 from spacheck.engine.job import Host, Product, Snapshot
 from spacheck.engine.record import Record
@@ -31,10 +31,9 @@ from spacheck.engine.scenarios import Scenario, scenarios_of
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
-from spacheck.properties.base import Property
+from spacheck.properties.base import Property, Valid
 from spacheck.properties.registry import property_named
-from spacheck.properties.valid import Valid
-from spacheck.search.judge import Judge
+from spacheck.search.confirming import Confirmer
 from spacheck.search.runner import NotForThisTarget, Runner
 from spacheck.targets.fitting import fitted
 
@@ -119,7 +118,7 @@ def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> tuple
 
 
 def _facts(runner: Runner, judged: Property, claim: Claim, case: Case) -> list[Evidence]:
-    declarations, judge = runner.declarations, Judge(runner)
+    declarations, judge = runner.declarations, Confirmer(runner)
     markets = [market for market in (case.market, case.deviation) if market is not None]
     if reason := judged.skip_reason():
         return [Inapplicable(claim, reason)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from spacheck.core.case import Case, Failure, Trial
-from spacheck.core.conversions import with_one_bid_each
+from spacheck.core.declaration_parser import check_declarations, merge
 from spacheck.core.declarations import Declarations
 from spacheck.core.evidence import (
     Doubt,
@@ -16,9 +16,9 @@ from spacheck.core.evidence import (
     Tried,
     Violation,
 )
-from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.market import Market
 from spacheck.core.outcome import Outcome
-from spacheck.core.parsing import check_declarations, merge
+from spacheck.core.registry import kinds
 from spacheck.engine.clearing import answer_of, facts_of_trial, loaded_for_market
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.record import Record
@@ -29,9 +29,9 @@ from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import property_named
-from spacheck.search.differences import MAX_REORDERED, may_have_ties, some_order_matches
+from spacheck.search.excuses import MAX_REORDERED, may_have_ties, some_order_matches
 from spacheck.search.runner import Runner
-from spacheck.targets.fitting import declared_by
+from spacheck.targets.fitting import declared_by, suits, with_one_bid_each
 from spacheck.targets.importing import with_rules_loaded
 from spacheck.targets.target import Target, with_whole_amounts
 
@@ -56,9 +56,8 @@ def _without_reference(
     settings = with_rules_loaded(check_declarations(settings, "--set"), ".")
     declared = declared_by(market)
     declarations = Declarations(**merge(declared, check_declarations(settings, "--set")))
-    if declarations.kind != declared["kind"] and (
-        isinstance(market, SpectrumMarket) or declarations.kind != "double"
-    ):
+    kind = kinds()[declarations.kind]
+    if kind.name != declared["kind"] and not (kind.sides == 2 and suits(market, kind)):
         raise SpacheckError(
             f"the market is of kind {declared['kind']!r}, not {declarations.kind!r}"
         )
@@ -115,7 +114,7 @@ class VerifyJob(ScenarioJob[None]):
         if exact and not agrees.difference(market, self.outcome, target(market, self.seed)):
             note = "It differs from the exact outcome, but is what floats give."
             return (replace(tried, notes=(note,)),)
-        if not (agrees.accepts_any_tie_break and may_have_ties(market)):
+        if not (agrees.accepts_any_tie_break and may_have_ties(agrees.valuation, market)):
             return ()
         if market.size > MAX_REORDERED:
             reason = "it differs, and the market is too large to try every way to break its ties"

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from spacheck.core.case import Case
-from spacheck.core.market import PlainMarket
+from spacheck.core.context_values import numbers_in
 from spacheck.core.numbers import exact
-from spacheck.core.structures import numbers_in
+from spacheck.domains.scalar.market import PlainMarket
 from spacheck.errors import SpacheckError
 from spacheck.proof.code.diagrams import conditions_in, diagram, labels_in
 from spacheck.proof.code.findings import Findings
@@ -31,8 +31,7 @@ from spacheck.proof.code.scene import Scene
 from spacheck.proof.code.settings import Setting
 from spacheck.proof.code.symbol import Floats
 from spacheck.proof.code.terms import Poly, Sign, constant
-from spacheck.properties.base import BidProperty, Property, RunProperty
-from spacheck.properties.valid import Valid
+from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
 from spacheck.targets.python import PythonTarget
 
 _FLOAT_NOISE = Fraction(1, 10**14)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import z3
 
+from spacheck.core.valuation import BidOutcome
 from spacheck.proof.code.diagrams import Script, all_of, any_of, diagram, follow, renamed
 from spacheck.proof.code.paths import Run, Tree
 from spacheck.proof.code.regions import Anywhere, Bound, Effort, declarations, solve_text, values_in
@@ -14,7 +15,6 @@ from spacheck.proof.code.runs import Lot
 from spacheck.proof.code.symbol import amount, poly_for
 from spacheck.proof.code.terms import Condition, Fact, Fits, Poly, Values, Variable, sign
 from spacheck.properties.base import BidProperty
-from spacheck.properties.utility import Point
 
 
 class Liar(NamedTuple):
@@ -97,7 +97,7 @@ def _margins(liar: Liar, honest: Lot, other: Lot) -> Any:
     """The property's own margins for two lots, as a diagram, since they may branch too."""
     lying = [poly.replacing(liar.unknown, liar.other) for poly in other]
     points = [
-        Point(*(amount(poly, Fraction) for poly in row))
+        BidOutcome(*(amount(poly, Fraction) for poly in row))
         for row in ((liar.offer, *honest), (liar.lie, *lying))
     ]
 

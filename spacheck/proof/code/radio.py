@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacheck.core.market import SpectrumMarket
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.code.disguise import INSPECTED
 from spacheck.proof.code.paths import Run, lose

@@ -5,11 +5,16 @@ import signal
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from spacheck.core import arguments
+from spacheck.core import market as markets
+from spacheck.core import user_rules
 from spacheck.core.declarations import OneOf, is_drawn
-from spacheck.core.market import Market, SpectrumMarket
+from spacheck.core.market import Market
 from spacheck.core.numbers import Number
-from spacheck.core.outcome import Outcome, read_number, read_outcome
+from spacheck.core.outcome import Outcome, read_number
+from spacheck.core.registry import domain_for, valuation_for
+from spacheck.domains import spectrum
+from spacheck.domains.scalar.market import PlainMarket
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.code.alarms import STATE
 from spacheck.proof.code.arrays import SymbolArray, wrapped
@@ -19,7 +24,6 @@ from spacheck.proof.code.reach import Reach
 from spacheck.proof.code.symbol import Symbol, as_python, poly_for
 from spacheck.proof.code.terms import Poly
 from spacheck.proof.code.tracing import Trail
-from spacheck.properties import utility
 from spacheck.properties.base import Property, RunProperty
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.signature import InputCall
@@ -54,6 +58,8 @@ class Runner:
         self.target = target
         self.properties = properties
         self.declared = declared = target.declarations
+        self._read_outcome = domain_for(declared.kind).read_outcome
+        self._valuation = valuation_for(declared)
         self._call = InputCall(target.function, declared.kind)
         rules = [declared.feasible] if any(p.name == "feasible" for p in properties) else []
         rules += [declared.properties.get(p.name) for p in properties]
@@ -63,12 +69,12 @@ class Runner:
         # Fixed values are plain data. An option may be anything, such as a function.
         options = [o for o in options if not is_drawn(o) and type(o).__module__ != "numpy"]
         # This reads a rule's source, which cannot be found once its lines are renumbered.
-        asserts = {rule: arguments._asserts(rule) for rule in [declared.assume, *rules] if rule}
-        vars(arguments)["_asserts"] = asserts.__getitem__
+        asserts = {rule: user_rules._asserts(rule) for rule in [declared.assume, *rules] if rule}
+        vars(user_rules)["_asserts"] = asserts.__getitem__
         self.reach = Reach([target.function, declared.assume, *rules, *options])
         # So that rules and declared limits take symbols as they take numbers.
-        self.reach.swap(vars(arguments), "SpectrumView", SymbolView)
-        self.reach.swap(vars(utility), "Number", Number | Symbol)
+        self.reach.swap(vars(spectrum), "SpectrumView", SymbolView)
+        self.reach.swap(vars(markets), "Number", Number | Symbol)
 
     def run(self, market: Market, run: Run, *, on_symbols: bool) -> Ending:
         signal.alarm(int(4 * self.declared.timeout) + 2)  # Ends this process if C code hangs.
@@ -90,12 +96,12 @@ class Runner:
     def _ending(self, market: Market, trail: Trail, on_symbols: bool) -> Ending:
         declared = self.declared
         with trail:
-            if declared.assume and not arguments.call_rule(
+            if declared.assume and not user_rules.call_rule(
                 declared.assume, "`assume`", declared, market
             ):
                 return Ending(admitted=False)
             try:
-                outcome = read_outcome(self._answer(market, on_symbols), market, _amount)
+                outcome = self._read_outcome(self._answer(market, on_symbols), market, _amount)
             except BaseException:
                 return Ending()
             if self._has_rules:
@@ -104,7 +110,7 @@ class Runner:
             return Ending(True, outcome)
         if not self._has_rules:
             margins = self._margins(market, outcome)
-        points = [utility.point_of(market, outcome, i, declared) for i in range(market.size)]
+        points = [self._valuation.outcome_for(market, outcome, i) for i in range(market.size)]
         lots = tuple(Lot(*map(poly_for, point[1:])) for point in points)
         return Ending(True, outcome, lots, margins)
 
@@ -115,9 +121,11 @@ class Runner:
         if isinstance(market, SpectrumMarket):
             inputs = ((SymbolView if on_symbols else SpectrumView)(market, integer_bids=integer),)
         elif on_symbols:
+            assert isinstance(market, PlainMarket)
             inputs = list(market.bids), list(market.asks)
             keywords = {name: wrapped(value) for name, value in keywords.items()}
         else:
+            assert isinstance(market, PlainMarket)
             money = int if integer else float
             inputs = list(map(money, market.bids)), list(map(money, market.asks))
         return self._call(inputs, keywords)

@@ -7,8 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from spacheck.core.declarations import Between, Declarations
-from spacheck.core.market import Market, PlainMarket, SpectrumMarket, default_ids
+from spacheck.core.market import Market, default_ids
 from spacheck.core.numbers import Number, exact, simplest
+from spacheck.domains.scalar.market import PlainMarket
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.proof.code.paths import Run
 from spacheck.proof.code.radio import AnyNetwork
 from spacheck.proof.code.regions import Bound, Region
@@ -161,7 +163,7 @@ class Scene:
         def plain(value: Any) -> Any:
             return value._kind(value._poly.at(values)) if type(value) is Symbol else value
 
-        return market._replace(
+        return market.with_values(
             context={name: plain(value) for name, value in market.context.items()},
             attributes={name: tuple(map(plain, row)) for name, row in market.attributes.items()},
         )

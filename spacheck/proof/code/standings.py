@@ -8,8 +8,7 @@ from spacheck.core.numbers import counted, to_json_number
 from spacheck.proof.code.examine import has_solver_form
 from spacheck.proof.code.findings import Findings
 from spacheck.proof.goal import Goal, Standing, Standings
-from spacheck.properties.base import BidProperty, Property
-from spacheck.properties.valid import Valid
+from spacheck.properties.base import BidProperty, Property, Valid
 
 
 class Ledger:

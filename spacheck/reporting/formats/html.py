@@ -8,14 +8,14 @@ from markupsafe import Markup
 
 from spacheck import __version__
 from spacheck.core.result import Counterexample, Location, Report
-from spacheck.reporting.counterexample import replay_command
+from spacheck.reporting.blocks import Grid, Verbatim
+from spacheck.reporting.counterexample import blocks_of, replay_command
+from spacheck.reporting.display import display_for
 from spacheck.reporting.formats import wording
-from spacheck.reporting.formats.blocks import Grid, Verbatim, blocks_of
 from spacheck.reporting.formats.figures.curve import curve_figure
-from spacheck.reporting.formats.figures.network import network_figures
-from spacheck.reporting.formats.figures.offers import offers_figure
 from spacheck.reporting.formats.figures.shapes import WIDTH, Figure
 from spacheck.reporting.formats.sources import repository_root, within
+from spacheck.reporting.text import legible
 
 
 def render(report: Report) -> str:
@@ -43,7 +43,8 @@ def _fill(template: str, report: Report, *, page: bool, headline: bool = True) -
 
 
 def _figures_of(example: Counterexample) -> list[Figure]:
-    curve, market = [curve_figure(example)], [offers_figure(example), *network_figures(example)]
+    curve, display = [curve_figure(example)], display_for(example.market)
+    market = list(display.figures(example)) if example.market.size else []
     # The curve tells the story if a bid was changed, and otherwise the market does.
     figures = [*market, *curve] if example.deviation is None else [*curve, *market]
     return [figure for figure in figures if figure]
@@ -55,7 +56,7 @@ def _place_of(location: Location) -> str:
 
 def _as_text(value: Any) -> Any:
     """Applied to all that a template prints, before it is escaped."""
-    return value if isinstance(value, Markup) else wording.legible(str(value), lines=True)
+    return value if isinstance(value, Markup) else legible(str(value), lines=True)
 
 
 @cache

@@ -9,6 +9,7 @@ from spacheck.reporting import phrases
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
 from spacheck.reporting.terminal import print_counterexample
+from spacheck.reporting.text import legible
 
 # CI systems show a skipped test as harmless, so an undecided claim has to be an error.
 _TAGS = {"bad": "failure", "undecided": "error", "neutral": "skipped"}
@@ -29,8 +30,8 @@ def render(report: Report) -> str:
 
 
 def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Element:
-    element = SubElement(parent, tag, {k: wording.legible(v) for k, v in attributes.items()})
-    element.text = wording.legible(text, lines=True)
+    element = SubElement(parent, tag, {k: legible(v) for k, v in attributes.items()})
+    element.text = legible(text, lines=True)
     return element
 
 
@@ -44,7 +45,7 @@ def _add_target(root: Element, target: str, results: Sequence[Result]) -> None:
         case = _add(suite, "testcase", classname=target, name=result.property + repeat)
         if result.location:
             file = within(repository_root(), result.location.file).as_posix()
-            case.attrib |= {"file": wording.legible(file), "line": str(result.location.line)}
+            case.attrib |= {"file": legible(file), "line": str(result.location.line)}
         _add_verdict(case, result)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from spacheck.core.result import Report, Result
 from spacheck.reporting import phrases
-from spacheck.reporting.counterexample import replay_command
+from spacheck.reporting.blocks import Block, Grid, Verbatim
+from spacheck.reporting.counterexample import blocks_of, replay_command
 from spacheck.reporting.formats import wording
-from spacheck.reporting.formats.blocks import Block, Grid, Verbatim, blocks_of
+from spacheck.reporting.text import legible
 
 # GitHub drops a step's summary of more than 1 MiB, and other commands may add to it.
 MAX_BYTES = 900_000
@@ -87,7 +88,7 @@ def _cell(markdown: str) -> str:
 
 def escape(text: str) -> str:
     """One line of Markdown that shows this text, and does nothing else."""
-    words = wording.legible(text, lines=True).split()
+    words = legible(text, lines=True).split()
     line = " ".join(_code(w) if _LIVE.search(w) else _MARKUP.sub(r"\\\g<0>", w) for w in words)
     return _STARTS_A_BLOCK.sub(r"\1\\\2", line)
 
@@ -103,4 +104,4 @@ def _code(word: str) -> str:
 
 def _fenced(text: str) -> str:
     ticks = _ticks(text, 3)
-    return f"{ticks}text\n{wording.legible(text, lines=True)}\n{ticks}"
+    return f"{ticks}text\n{legible(text, lines=True)}\n{ticks}"

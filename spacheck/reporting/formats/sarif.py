@@ -22,6 +22,7 @@ from spacheck.reporting import phrases
 from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
+from spacheck.reporting.text import legible
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 _CONFIGURATION = ("spacheck.toml", "pyproject.toml")
@@ -44,7 +45,7 @@ class _Alert(NamedTuple):
 
     @property
     def rule(self) -> str:
-        return wording.legible(f"{self.kind}/{self.subject}")
+        return legible(f"{self.kind}/{self.subject}")
 
 
 def render(report: Report) -> str:
@@ -91,7 +92,7 @@ def _alert(result: Result) -> _Alert:
 
 def _message(text: str) -> dict[str, str]:
     """In SARIF, braces make placeholders and `[a](b)` makes a link, even in plain text."""
-    text = wording.legible(text, lines=True).replace("{", "{{").replace("}", "}}")
+    text = legible(text, lines=True).replace("{", "{{").replace("}", "}}")
     if "](" in text or re.search(r"\\[\\\[\]]", text):
         text = re.sub(r"[\\\[\]]", r"\\\g<0>", text)
     return {"text": text}

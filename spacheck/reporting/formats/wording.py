@@ -9,7 +9,6 @@ from rich.console import Console
 
 from spacheck.core.result import Report, Result, exit_status_of
 from spacheck.reporting.phrases import Tone, label, remark_on, small_print, tone_of
-from spacheck.reporting.text import printable
 
 INTERRUPTED = "Interrupted. The report holds only what was found until then."
 
@@ -26,11 +25,6 @@ class Headline(NamedTuple):
     tone: Tone
     text: str
     tally: str
-
-
-def legible(text: str, *, lines: bool = False) -> str:
-    """`printable`, less the two further characters that XML forbids."""
-    return printable(text, lines=lines).replace("\ufffe", r"\ufffe").replace("\uffff", r"\uffff")
 
 
 def remark(result: Result) -> str:

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from spacheck.core.catalogue_entry import Entry
 from spacheck.core.declarations import DEFAULT_CLAIMS
 from spacheck.core.decorator import auction, declarations_of
+from spacheck.core.domain import BuiltIn
 from spacheck.domains.scalar.mechanisms import textbook
 from spacheck.domains.scalar.mechanisms import textbook_faults as faults
 from spacheck.domains.scalar.mechanisms.textbook import Amounts
@@ -34,8 +34,8 @@ def _entry(
     summary: str,
     breaks: str | None = None,
     **declared: Any,
-) -> Entry:
-    return Entry(name, auction(function, **declared), summary, breaks)
+) -> BuiltIn:
+    return BuiltIn(name, auction(function, **declared), summary, breaks)
 
 
 _ONE_ITEM: dict[str, Any] = {"supply": 1, "max_quantity": 1}
@@ -129,12 +129,12 @@ TEXTBOOK = [
 ]
 
 
-def _fault(twin: str, suffix: str, function: Callable[..., Any], breaks: str) -> Entry:
+def _fault(twin: str, suffix: str, function: Callable[..., Any], breaks: str) -> BuiltIn:
     summary = (function.__doc__ or "").rstrip(".")
     declared = dict(declarations_of(next(e.function for e in TEXTBOOK if e.name == twin)))
     if breaks not in ("agrees", *declared.get("claims", DEFAULT_CLAIMS)):
         declared["claims"] = (*DEFAULT_CLAIMS, breaks)
-    return Entry(f"{twin}-{suffix}", auction(function, **declared), summary, breaks, twin)
+    return BuiltIn(f"{twin}-{suffix}", auction(function, **declared), summary, breaks, twin)
 
 
 FAULTY = [

@@ -32,3 +32,11 @@ def rules_of(function: Callable[..., Any]) -> Mechanism | None:
     if function is spa_s:
         return Mechanism()
     return Mechanism(admit=Admit(demand="partial")) if function is spa_m else None
+
+
+def spa_form(function: Callable[..., Any]) -> bool | None:
+    """False for SPA-S and True for SPA-M, as the fast engine's `partial`. Otherwise None."""
+    rules = rules_of(function)
+    if rules == Mechanism():
+        return False
+    return True if rules == Mechanism(admit=Admit(demand="partial")) else None

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from spacheck.core.catalogue_entry import Entry
 from spacheck.core.decorator import auction
+from spacheck.core.domain import BuiltIn
 from spacheck.domains.spectrum.mechanisms import heterogeneous, small, veritas
 
 _WHOLE: dict[str, Any] = {"valuation": "single-minded"}
@@ -20,8 +20,8 @@ def _entry(
     breaks: str | None = None,
     twin: str | None = None,
     **declarations: Any,
-) -> Entry:
-    return Entry(name, auction(function, exact=True, **declarations), summary, breaks, twin)
+) -> BuiltIn:
+    return BuiltIn(name, auction(function, exact=True, **declarations), summary, breaks, twin)
 
 
 BASELINES = [

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from spacheck.core.catalogue_entry import Entry
 from spacheck.core.declarations import DEFAULT_CLAIMS
 from spacheck.core.decorator import auction
+from spacheck.core.domain import BuiltIn
 from spacheck.core.numbers import Amount
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
 from spacheck.domains.spectrum.mechanisms.rules import Admit, FitTest, Price, Profile, Rank
@@ -32,24 +32,24 @@ def _entry(
     breaks: str | None = None,
     twin: str | None = None,
     **declarations: Any,
-) -> Entry:
+) -> BuiltIn:
     family = name[:5]
     declarations["valuation"] = "single-minded" if family == "spa-s" else "multi-minded"
     if breaks not in (None, "agrees", *DEFAULT_CLAIMS):
         declarations["claims"] = (*DEFAULT_CLAIMS, breaks)
     declared = auction(function, exact=True, measured=True, **declarations)
-    return Entry(name, declared, summary, breaks, twin or (family if breaks else None))
+    return BuiltIn(name, declared, summary, breaks, twin or (family if breaks else None))
 
 
 _PARTIAL = Admit(demand="partial")
 
 
-def _priced(name: str, summary: str, breaks: str = "truthful", **price: Any) -> Entry:
+def _priced(name: str, summary: str, breaks: str = "truthful", **price: Any) -> BuiltIn:
     admit = _PARTIAL if name.startswith("spa-m") else Admit()
     return _entry(name, Mechanism(admit=admit, price=Price(**price)), summary, breaks)
 
 
-def _tested(name: str, test: FitTest, summary: str, breaks: str = "feasible") -> Entry:
+def _tested(name: str, test: FitTest, summary: str, breaks: str = "feasible") -> BuiltIn:
     return _entry(name, Mechanism(admit=Admit(test=test)), summary, breaks)
 
 

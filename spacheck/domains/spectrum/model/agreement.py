@@ -10,9 +10,9 @@ from fractions import Fraction
 from typing import Any
 
 from spacheck.core.case import Failure
-from spacheck.core.market import SpectrumMarket
 from spacheck.core.numbers import ROUNDING, show
 from spacheck.core.outcome import Outcome
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
 from spacheck.domains.spectrum.model.bidder import OTHER_DEMAND, Lot
 from spacheck.domains.spectrum.model.encoding import Encoding

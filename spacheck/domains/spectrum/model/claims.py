@@ -12,21 +12,21 @@ from typing import Any
 import z3
 
 from spacheck.core.case import Case
-from spacheck.core.market import SpectrumMarket
 from spacheck.core.numbers import Amount
 from spacheck.core.outcome import Outcome
+from spacheck.core.registry import valuation_for
+from spacheck.core.valuation import BidOutcome
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.measured import MeasuredNetwork
 from spacheck.domains.spectrum.model.bidder import HONEST, OTHER_BID, OTHER_DEMAND, Bidder, Lot
 from spacheck.domains.spectrum.model.terms import Truth, every, no, some
 from spacheck.proof.realise import realise
 from spacheck.proof.solver import real
-from spacheck.properties.base import BidProperty, Property, RunProperty
+from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
 from spacheck.properties.feasible import AllOrNothing, Feasible
 from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
 from spacheck.properties.manipulations import DemandTruthful
 from spacheck.properties.payments import LosersPayNothing, NoSubsidy, Rational
-from spacheck.properties.utility import Point, point_of, valued_part
-from spacheck.properties.valid import Valid
 
 # Each of these holds in a market just if it holds for each bidder on its own. For `feasible`,
 # that is because a channel's final group is the one that its last member made by joining.
@@ -96,7 +96,7 @@ def _demand_cases(
     broken: dict[tuple[int, int], Truth] = {}
     for demand, quantity, case in _quantities(bidder, honest):
         market, outcome = _alone(honest, demand, quantity)
-        worth = partial(valued_part, market, 0, declarations=bidder.declarations)
+        worth = partial(claim.valuation.valued_part, market, 0)
         for other, wins in enumerate(lying_wins):
             key = worth(quantity), worth(other)
             cases.setdefault(key, []).append(every(case, wins))
@@ -107,10 +107,10 @@ def _demand_cases(
     return (every(some(*cases[key]), broken[key]) for key in cases)
 
 
-def _points(bidder: Bidder, lot: Lot) -> list[tuple[Truth, Point]]:
-    found: dict[tuple[int, int], tuple[list[Truth], Point]] = {}
+def _points(bidder: Bidder, lot: Lot) -> list[tuple[Truth, BidOutcome]]:
+    found: dict[tuple[int, int], tuple[list[Truth], BidOutcome]] = {}
     for demand, quantity, case in _quantities(bidder, lot):
-        point = point_of(*_alone(lot, demand, quantity), 0, bidder.declarations)
+        point = valuation_for(bidder.declarations).outcome_for(*_alone(lot, demand, quantity), 0)
         found.setdefault((point.quantity, point.valued), ([], point))[0].append(case)
     return [(some(*cases), point) for cases, point in found.values()]
 

@@ -12,8 +12,9 @@ from itertools import combinations, islice, product
 import z3
 
 from spacheck.core.case import Case
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
 from spacheck.core.numbers import Number, simplest
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.rules import Profile
 from spacheck.domains.spectrum.model.claims import EXCESS
 from spacheck.domains.spectrum.model.queries import MUCH_EFFORT, Query

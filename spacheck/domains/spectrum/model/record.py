@@ -12,9 +12,8 @@ from spacheck.domains.spectrum.mechanisms.rules import tolerance_weight
 from spacheck.domains.spectrum.mechanisms.spa_variants import equal_weight
 from spacheck.domains.spectrum.model.claims import why_not
 from spacheck.proof.goal import Standing
-from spacheck.properties.base import Property
+from spacheck.properties.base import Property, Valid
 from spacheck.properties.manipulations import DemandTruthful
-from spacheck.properties.valid import Valid
 
 _FOLLOWS_RULES = "the code follows its rules (compared on sample markets, not proved)"
 _WEIGHT_BEHAVES = (

@@ -6,8 +6,10 @@ from itertools import combinations
 from typing import NamedTuple
 
 from spacheck.core.declarations import Declarations
-from spacheck.core.market import SpectrumMarket, default_ids
+from spacheck.core.market import default_ids
 from spacheck.core.numbers import Number, exact, simplest
+from spacheck.core.registry import valuation_for
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
 from spacheck.domains.spectrum.model.weights import telling_tolerances
 from spacheck.proof.realise import realise
@@ -76,4 +78,4 @@ def _bids(declarations: Declarations, reserve: Number) -> list[Number]:
     if declarations.money == "integer":
         bids = [exact(whole(bid)) for bid in bids for whole in (math.floor, math.ceil)]
     sent = [simplest(float(bid)) for bid in bids]
-    return [bid for bid in sent if declarations.allows_offer(bid)] or [low]
+    return list(filter(valuation_for(declarations).allows, sent)) or [low]

@@ -7,8 +7,8 @@ from typing import Any
 
 import z3
 
-from spacheck.core.market import SpectrumMarket
 from spacheck.core.numbers import exact
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
 from spacheck.domains.spectrum.mechanisms.rules import Profile
 from spacheck.domains.spectrum.model.samples import Sample

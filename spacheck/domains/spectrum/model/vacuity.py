@@ -6,8 +6,7 @@ from spacheck.domains.spectrum.model.queries import MUCH_EFFORT, Query
 from spacheck.domains.spectrum.model.terms import Truth, no, some
 from spacheck.proof.goal import Goal
 from spacheck.proof.solver import Answer
-from spacheck.properties.base import Property
-from spacheck.properties.valid import Valid
+from spacheck.properties.base import Property, Valid
 
 
 class Vacuity:

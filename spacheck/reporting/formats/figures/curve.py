@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from spacheck.core.market import SpectrumMarket
 from spacheck.core.numbers import Number, exact, show
 from spacheck.core.result import Counterexample, CurvePoint
-from spacheck.properties.utility import words_for
+from spacheck.properties.wording import words_for
 from spacheck.reporting.formats.figures import shapes as draw
 from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, Shape
 
@@ -24,11 +23,8 @@ def curve_figure(example: Counterexample) -> Figure | None:
     if len(example.curve) < 2 or len(example.bidders) != 1:
         return None
     market, bidder = example.market, example.bidders[0]
-    if isinstance(market.offers[bidder], tuple):
-        return None  # A bid for each channel has no one axis.
     words, marks = words_for(market, bidder), _marks(example)
-    unit = "Channels" if isinstance(market, SpectrumMarket) else "Units"
-    panels = {"quantity": f"{unit} it {words.gets}"}
+    panels = {"quantity": f"{market.unit.capitalize()}s it {words.gets}"}
     if example.outcome is not None and example.outcome.payments is not None:
         panels["utility"] = (
             f"Its utility, at a {words.value} of {draw.brief(market.offers[bidder])}"

@@ -1,6 +1,5 @@
-"""The offers of a market without radio, as bars: who won, and whose offer changed."""
+"""The offers of a market, as bars: who won, and whose offer changed."""
 
-from spacheck.core.market import PlainMarket
 from spacheck.core.numbers import Number
 from spacheck.core.result import Counterexample
 from spacheck.reporting.formats.figures import shapes as draw
@@ -12,10 +11,8 @@ _LEFT, _RIGHT = 78, WIDTH - 120
 _ROW = 24
 
 
-def offers_figure(example: Counterexample) -> Figure | None:
+def offers_figure(example: Counterexample) -> Figure:
     market, outcome = example.market, example.outcome
-    if not isinstance(market, PlainMarket) or not market.size:
-        return None
     shown = sorted([*dict.fromkeys([*example.bidders, *range(market.size)])][:_MOST_BIDDERS])
     lies = {i: _changed_offers(example, i) for i in shown}
     across = Axis.over((x for i in shown for x in (market.offers[i], *lies[i])), _LEFT, _RIGHT)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from spacheck.core.numbers import Number, exact, show
-from spacheck.reporting.formats.wording import legible
+from spacheck.reporting.text import legible
 
 WIDTH = 400
 LETTER = 6.6  # The usual width of one, at the style sheet's size for figures.

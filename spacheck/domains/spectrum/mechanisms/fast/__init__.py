@@ -7,8 +7,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from spacheck.core.market import SpectrumMarket
 from spacheck.core.outcome import Outcome
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.fast.limits import MAX_BYTES, max_bidders
 from spacheck.errors import SpacheckError
 

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spacheck.core.market import SpectrumMarket
 from spacheck.core.outcome import Outcome
-from spacheck.core.reading import MAX_CHANNELS
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.fast.judge import Judge
 from spacheck.domains.spectrum.mechanisms.fast.pricing import allocate_and_price
 from spacheck.domains.spectrum.mechanisms.fast.radio import GeometricRadio, Radio, radio_of
@@ -29,6 +28,7 @@ from spacheck.domains.spectrum.mechanisms.fast.tables import (
     Integers,
     empty_run,
 )
+from spacheck.domains.spectrum.reader import MAX_CHANNELS
 from spacheck.errors import SpacheckError
 
 

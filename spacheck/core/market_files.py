@@ -1,0 +1,76 @@
+"""Markets and recorded outcomes as JSON, whatever their kind."""
+
+from pathlib import Path
+from typing import Any
+
+from spacheck.core.fields import Field
+from spacheck.core.files import read_json
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number, Writer, simplest, to_json_number
+from spacheck.core.outcome import Outcome, ShapeError
+from spacheck.core.registry import domain_of, domains
+from spacheck.errors import SpacheckError
+
+MARKET_FORMAT = 1
+
+
+def load_market(path: str | Path) -> Market:
+    if str(path).lower().endswith((".csv", ".tsv")):
+        raise SpacheckError(
+            f"{path}: a market is a JSON file; `spacheck import` makes one from this"
+        )
+    return read_market(Field(read_json(path), str(path)))
+
+
+def market_from_json(data: Any, source: str = "market") -> Market:
+    return read_market(Field(data, source))
+
+
+def read_market(field: Field) -> Market:
+    field.check_format(MARKET_FORMAT)
+    by_name = {domain.name: domain for domain in domains()}
+    market: Market = by_name[field.get("kind").choice(list(by_name))].read(field)
+    return market
+
+
+def market_to_json(
+    market: Market, number: Writer = to_json_number, money: Writer | None = None
+) -> dict[str, Any]:
+    """`number` writes each quantity, and `money` each offer if that is to differ."""
+    domain = domain_of(market)
+    terms = domain.write(market, number, money or number)
+    return {"format": MARKET_FORMAT, "kind": domain.name, **terms}
+
+
+def is_same(first: Market, second: Market) -> bool:
+    """Not `==`, which a numpy array in the context would break."""
+    return market_to_json(first) == market_to_json(second)
+
+
+def as_sent(market: Market, *, integer: bool) -> Market:
+    """With every number as a target will get it, since that is what the target is judged on."""
+
+    def nearest_float(number: Number) -> Number:
+        return simplest(float(number))
+
+    offers = market.offers if integer else list(map(nearest_float, market.offers))
+    terms = market.with_offers([0] * market.size).with_values({}, {})
+    sent = market_from_json(market_to_json(terms, nearest_float))
+    return sent.with_offers(list(map(simplest, offers))).with_values(
+        market.context, market.attributes
+    )
+
+
+def read_stored_outcome(field: Field, market: Market) -> Outcome:
+    domain = domain_of(market)
+    field.record(domain.outcome_keys[:2], [*domain.outcome_keys[2:], "format"])
+    try:
+        return domain.read_outcome(field.value, market)
+    except ShapeError as error:
+        field.fail(str(error))
+
+
+def differs_in_offer_alone(market: Market, changed: Market, bidder: int) -> bool:
+    if changed.size != market.size:
+        return False
+    return is_same(changed.with_offer(bidder, market.offers[bidder]), market)

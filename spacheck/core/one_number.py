@@ -1,0 +1,128 @@
+"""The valuations in which a report is one number: the value of each unit."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+
+from spacheck.core.context_values import numbers_in
+from spacheck.core.market import Market
+from spacheck.core.numbers import ROUNDING, Amount, Number, show, significant
+from spacheck.core.rng import Rng
+from spacheck.core.round_numbers import effort, rounder
+from spacheck.core.valuation import BidOutcome, Valuation
+
+# A budget or a cap can be far above the bids, and then only its last digits reach a payment.
+_CONTEXT_ROUNDING = 1e-14
+_SMALL_OFFERS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 0)
+_ZERO_EFFORT = 0.7  # A bid of zero makes a reader wonder whether the fault is only there.
+
+
+class OneNumber(Valuation):
+    def allows(self, report: Amount) -> bool:
+        low, high = self.declarations.range
+        in_range = low <= report and (high is None or report <= high)
+        return in_range and (not self.offers.integer or report == int(report))
+
+    def draw(self, rng: Rng, count: int) -> list[Amount]:
+        return self.offers.draw(rng, count)
+
+    def ranks(self, market: Market) -> Sequence[Number]:
+        weights = market.weights
+        return market.offers if weights is None else [x * w for x, w in zip(market.offers, weights)]
+
+    def valued_part(self, market: Market, bidder: int, award: Amount) -> Amount:
+        """A buyer has no use for more than its demand. A seller bears the cost of all it sells."""
+        demand = market.demand(bidder, self.declarations)
+        if demand is None or market.is_seller(bidder):
+            return award
+        return demand if award >= demand else self.valued_short(award, demand)
+
+    @abstractmethod
+    def valued_short(self, quantity: Amount, demand: Amount) -> Amount:
+        """`valued_part` of less than the demand."""
+
+    def worth(self, report: Amount, valued: Amount) -> Amount:
+        return report * valued
+
+    def working(self, report: Amount, valued: Amount) -> str:
+        return f"{show(report)} x {show(valued)}"
+
+    def money_slack(self, market: Market, rows: Iterable[tuple[Amount, Amount, Amount]]) -> Number:
+        rows = list(rows)
+        if self.offers.integer and not any(type(x) is float for row in rows for x in row):
+            return 0
+        # Relative to every offer: a price is often a difference of sums over the rivals too.
+        highest = self.declarations.range[1]
+        amounts = [1 if highest is None else min(1, highest), *market.offers]
+        for bid, quantity, payment in rows:
+            amounts += [bid, bid * quantity, abs(payment)]
+        slack = self.declarations.precision * float(max(amounts))
+        if market.context:
+            finite = (abs(x) for x in numbers_in(market.context) if abs(x) < 1e12)
+            slack += _CONTEXT_ROUNDING * max(finite, default=0)
+        return slack
+
+    def lie(self, market: Market, bidder: int, rng: Rng, *, neat: bool) -> Amount:
+        offers, value = self.offers, market.offers[bidder]
+        level = tying_offers(market, bidder) or [value]
+        top = min(offers.ceiling(market), 2 * max(value, *level) + 1)
+        if neat:
+            options = [value, offers.low, significant(top, 1), *[rng.whole(1, 6)] * 2]
+        else:
+            near = offers.around(min(top, rng.pick(level)))
+            options = [value, offers.low, top, *near, significant(rng.between(0, float(top)), 3)]
+        return offers.clip(rng.pick(options))
+
+    def nudge(self, report: Amount, true: Amount, step: int, sign: int) -> Amount:
+        # The amounts grow faster than the steps, so that equal sums of offers part too.
+        if self.offers.integer:
+            return report + sign * (step * (step + 1) // 2)
+        least = max(1e-7 * (true or 1), 2 * self.declarations.rounding)
+        return report + sign * float(least * 1.7**step)
+
+    def extremes(self, points: Sequence[BidOutcome]) -> Sequence[BidOutcome]:
+        """Margins are linear in the bid, so the ends of each step will do. `points` are sorted."""
+        first: dict[tuple[Number, ...], BidOutcome] = {}
+        last: dict[tuple[Number, ...], BidOutcome] = {}
+        for point in points:
+            first.setdefault(point[1:], point)
+            last[point[1:]] = point
+        return sorted({*first.values(), *last.values()})
+
+    def effort(self, report: Amount) -> float:
+        return effort(report) + (_ZERO_EFFORT if report == 0 else 0)
+
+    def neat_reports(self, near: Iterable[Amount]) -> list[Amount]:
+        options = [*_SMALL_OFFERS, *(option for number in near for option in rounder(number))]
+        return sorted(set(map(self.offers.clip, options)), key=self.effort)
+
+    def neat_profiles(self, reports: Sequence[Amount]) -> list[list[Amount]]:
+        """Most faults turn only on the order of the offers, or on their proportions."""
+        order = sorted(set(reports))
+        ranks = [1 + order.index(report) for report in reports]
+        rows = [ranks, [2 * rank for rank in ranks], [rank - 1 for rank in ranks]]
+        rows += [[report / 10**k for report in reports] for k in (1, 2, 3)]
+        return [list(map(self.offers.clip, row)) for row in rows]
+
+
+class MultiMinded(OneNumber):
+    """Each unit up to the demand is worth the value."""
+
+    def valued_short(self, quantity: Amount, demand: Amount) -> Amount:
+        return quantity
+
+
+class SingleMinded(OneNumber):
+    """A part of the demand is worth nothing, unless only rounding has made it a part."""
+
+    def valued_short(self, quantity: Amount, demand: Amount) -> Amount:
+        return quantity if type(quantity) is float and quantity > demand * (1 - ROUNDING) else 0
+
+
+def tying_offers(market: Market, bidder: int) -> list[Number]:
+    """For each rival, the offers at which this bidder may draw level with it."""
+    rivals = [j for j in range(market.size) if j != bidder]
+    offers, weights = market.offers, market.weights
+    level = [offers[j] for j in rivals]
+    if weights and weights[bidder] > 0:
+        level += [offers[j] * weights[j] / weights[bidder] for j in rivals if weights[j] > 0]
+    return level

@@ -1,0 +1,45 @@
+"""The plain markets that a search visits."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from spacheck.core.context_values import numbers_in
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number, significant
+from spacheck.core.rng import Rng, SeededRng
+from spacheck.domains.scalar.market import PlainMarket
+from spacheck.search.sources import Candidate, GeneratedMarkets, SizeLimit
+
+
+class PlainMarkets(GeneratedMarkets):
+    def generate(self, rng: Rng, limit: SizeLimit, measured: bool) -> Market:
+        low, safe = self.declarations.bidders[0], limit(0)
+        most = min(safe, self.variables.most_bidders or safe)
+        sides = [self.size(rng) * self.kind.buyers, self.size(rng) * self.kind.sellers]
+        while sum(sides) > most and max(sides) > low:
+            sides[sides.index(max(sides))] -= 1
+        market = self._market(rng, 0, *sides)
+        amounts = self.valuation.draw(rng, market.size)
+        marks = [x for x in numbers_in(market.context) if 0 < x < 1e12]
+        if marks and rng.chance(40):
+            # On the scale of a reserve or a budget, which is where such values take effect.
+            mark = rng.pick(marks)
+            shares = [1, 1, 0.5, 0.25, 2, 1.5]
+            for i in range(market.size):
+                share = rng.pick([*shares, *[significant(rng.between(0, 2), 2)] * 4])
+                amounts[i] = self.valuation.offers.clip(mark * share)
+        return market.with_offers(amounts)
+
+    def tiny_markets(self, seed: int) -> Iterator[Candidate]:
+        shapes = [(n * self.kind.buyers, n * self.kind.sellers) for n in (0, 1, 2, 3)]
+        if self.kind.sides == 2:
+            shapes = [(0, 0), (0, 1), (1, 0), (1, 1), (2, 1), (1, 2), (2, 2)]
+        for draw, (buyers, sellers) in product(range(4 if self.variables.vary else 1), shapes):
+            if buyers + sellers <= (self.variables.most_bidders or 4):
+                grid = self.grid(0, 1, 2, 3, 5) if buyers + sellers < 4 else self.grid(1, 2, 3, 5)
+                rng = SeededRng(seed, "tiny", draw, buyers, sellers)
+                yield Candidate(self._market(rng, grid[0], buyers, sellers), grid)
+
+    def _market(self, rng: Rng, offer: Number, buyers: int, sellers: int) -> PlainMarket:
+        bare = PlainMarket((offer,) * buyers, (offer,) * sellers, {}, {})
+        return self.variables.drawn_for(bare, rng)

@@ -1,0 +1,1 @@
+"""Drawings of a network, for the HTML page."""

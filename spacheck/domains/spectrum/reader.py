@@ -1,0 +1,115 @@
+"""Spectrum markets from JSON."""
+
+from fractions import Fraction
+from typing import Any
+
+from spacheck.core.fields import Field
+from spacheck.core.numbers import Number
+from spacheck.domains.spectrum.geometric import GeometricNetwork, Position, Station
+from spacheck.domains.spectrum.market import SpectrumMarket
+from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
+from spacheck.domains.spectrum.network import Network
+
+MAX_CHANNELS = 4096
+MAX_COORDINATE = 1e9
+MAX_PATH_LOSS = 12
+
+_Record = dict[str, Field]
+
+
+def _list(record: _Record, key: str) -> list[Field]:
+    return record[key].items() if key in record else []
+
+
+def read_spectrum(field: Field) -> SpectrumMarket:
+    top = field.record(["format", "kind", "channels", "noise", "bidders"], ["path_loss", "primary"])
+    channels = top["channels"].integer(1, MAX_CHANNELS)
+    entries = top["bidders"].items()
+    geometric = "path_loss" in top or any("transmitter" in entry.entries() for entry in entries)
+    site = ["power", "transmitter"] if geometric else []
+    keys = ["bid", "demand", "threshold", "receivers", *site]
+    bidders = [entry.record(keys, ["id"]) for entry in entries]
+    primary = top["primary"].record(["channels", *site], ["limits"]) if "primary" in top else {}
+    place = "position" if geometric else "from_bidders"
+    limits = [limit.record([place, "max_interference"]) for limit in _list(primary, "limits")]
+    common: dict[str, Any] = {
+        "channels": channels,
+        "noise": top["noise"].number(),
+        "thresholds": tuple(b["threshold"].number(positive=True, largest=1e30) for b in bidders),
+        "primary_channels": tuple(
+            sorted({k.integer(0, channels - 1) for k in _list(primary, "channels")})
+        ),
+        "max_interference": tuple(limit["max_interference"].number() for limit in limits),
+    }
+    network: Network
+    if geometric:
+        network = GeometricNetwork(
+            path_loss=field.get("path_loss").number(positive=True, largest=MAX_PATH_LOSS),
+            stations=tuple(_station(bidder) for bidder in bidders),
+            primary=_primary_station(primary) if primary else None,
+            limit_positions=tuple(_position(limit["position"]) for limit in limits),
+            **common,
+        )
+    else:
+        network = MeasuredNetwork(
+            receivers=tuple(_measured_receivers(bidder, len(bidders)) for bidder in bidders),
+            limit_exposure=tuple(_watts(limit["from_bidders"], len(bidders)) for limit in limits),
+            **common,
+        )
+    return SpectrumMarket(
+        network,
+        tuple(_bid(bidder["bid"], channels) for bidder in bidders),
+        tuple(bidder["demand"].integer(1, MAX_CHANNELS) for bidder in bidders),
+        _ids(bidders),
+    )
+
+
+def _position(field: Field) -> Position:
+    x, y = (coordinate.signed(MAX_COORDINATE) for coordinate in field.items(length=2))
+    return x, y
+
+
+def _station(bidder: _Record) -> Station:
+    receivers = tuple(map(_position, bidder["receivers"].items(at_least=1)))
+    power = bidder["power"].number(positive=True)
+    return Station(power, _position(bidder["transmitter"]), receivers)
+
+
+def _primary_station(primary: _Record) -> Station:
+    return Station(primary["power"].number(), _position(primary["transmitter"]))
+
+
+def _watts(field: Field, bidders: int) -> tuple[Number, ...]:
+    return tuple(power.number() for power in field.items(length=bidders))
+
+
+def _measured_receivers(bidder: _Record, bidders: int) -> tuple[Receiver, ...]:
+    records = [
+        receiver.record(["from_bidders"], ["from_primary"])
+        for receiver in bidder["receivers"].items(at_least=1)
+    ]
+    return tuple(
+        Receiver(
+            _watts(record["from_bidders"], bidders),
+            record["from_primary"].number() if "from_primary" in record else 0,
+        )
+        for record in records
+    )
+
+
+def _bid(field: Field, channels: int) -> Number | tuple[Number, ...]:
+    if isinstance(field.value, list):
+        return tuple(bid.number() for bid in field.items(length=channels))
+    return field.number()
+
+
+def _ids(bidders: list[_Record]) -> tuple[str, ...]:
+    positions: dict[str, int] = {}
+    for position, bidder in enumerate(bidders):
+        field = bidder.get("id", Field(f"S{position + 1}", bidder["bid"].source))
+        numeric = type(field.value) in (int, float, Fraction)
+        name = str(field.value) if numeric else field.text()
+        if name in positions:
+            field.fail(f"{name!r} is also the id of bidders[{positions[name]}]")
+        positions[name] = position
+    return tuple(positions)

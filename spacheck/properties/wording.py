@@ -1,0 +1,61 @@
+"""The words and sums in which a counterexample is explained."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from spacheck.core.market import Market
+from spacheck.core.numbers import Amount, Number, counted, exact, show, simplest
+from spacheck.core.result import Account
+from spacheck.core.valuation import BidOutcome, Valuation
+
+
+def precise_utility(valuation: Valuation, value: Number, got: BidOutcome, seller: bool) -> Amount:
+    """Free of new rounding, so that a value of 0.3 less a price of 0.1 is shown as 0.2."""
+    return valuation.utility(exact(value), BidOutcome(*map(exact, got)), seller)
+
+
+def as_reported(amount: Number, *points: BidOutcome) -> Number:
+    """A fraction only if the target answered in fractions."""
+    floats = any(isinstance(x, float) for p in points for x in (p.quantity, p.payment))
+    return simplest(float(amount) if floats and amount != int(amount) else amount)
+
+
+def units(market: Market, quantity: Number) -> str:
+    return counted(simplest(quantity), market.unit) if quantity else "nothing"
+
+
+def account(
+    valuation: Valuation, label: str, value: Number, got: BidOutcome, seller: bool
+) -> Account:
+    worth = valuation.working(value, got.valued)
+    paid = show(got.payment) if got.payment >= 0 else f"({show(got.payment)})"
+    working = f"is paid {paid} - cost {worth}" if seller else f"value {worth} - pays {paid}"
+    return Account(label, working, as_reported(precise_utility(valuation, value, got, seller), got))
+
+
+class Words(NamedTuple):
+    offer: str
+    offering: str
+    value: str
+    gets: str
+    pays: str
+
+
+def words_for(market: Market, bidder: int) -> Words:
+    if market.is_seller(bidder):
+        return Words("ask", "asking", "cost", "sells", "is paid")
+    return Words("bid", "bidding", "value", "wins", "pays")
+
+
+def wins_and_pays(market: Market, bidder: int, point: BidOutcome) -> str:
+    """Such as "wins 2 channels and pays 6"."""
+    words = words_for(market, bidder)
+    return f"{words.gets} {units(market, point.quantity)} and {words.pays} {show(point.payment)}"
+
+
+def instead(said: Amount, true: Amount) -> str:
+    return f"{show(said)} instead of {show(true)}"
+
+
+def as_sum(terms: Iterable[str]) -> str:
+    return " + ".join(terms).replace("+ -", "- ") or "0"

@@ -1,0 +1,48 @@
+"""What the reports need to know of a kind of market. None of it imports a library to draw with."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any, Generic
+
+from spacheck.core.market import M, Market
+from spacheck.core.numbers import counted, show
+from spacheck.core.outcome import Outcome
+from spacheck.core.registry import domain_of
+from spacheck.core.result import Counterexample
+from spacheck.reporting.blocks import Block
+from spacheck.reporting.formats.figures.offers import offers_figure
+from spacheck.reporting.formats.figures.shapes import Figure
+
+
+class Display(Generic[M]):
+    """A reader must be able to check a counterexample by hand, so show every term that matters."""
+
+    def describe(self, market: M) -> str:
+        sides = {"buyer": market.buyers, "seller": market.size - market.buyers}
+        text = " and ".join(counted(n, noun) for noun, n in sides.items() if n) or "No bidders"
+        values = ", ".join(f"{name} = {_value(value)}" for name, value in market.context.items())
+        return f"{text}; {values}." if values else f"{text}."
+
+    def terms(self, market: M) -> Mapping[str, Callable[[int], str]]:
+        """Columns to put beside the offers: for each heading, what it says of a bidder."""
+        rows = market.attributes
+        return {name: partial(lambda row, i: _value(row[i]), row) for name, row in rows.items()}
+
+    def award(self, outcome: Outcome, bidder: int) -> str:
+        return show(outcome.quantities[bidder])
+
+    def appendix(self, market: M) -> Iterable[Block]:
+        """Whatever else it takes to check a counterexample."""
+        return ()
+
+    def figures(self, example: Counterexample) -> Iterable[Figure]:
+        """For the HTML page. The example has bidders."""
+        return [offers_figure(example)]
+
+
+def display_for(market: Market) -> Display[Any]:
+    return domain_of(market).part(Display)()
+
+
+def _value(value: Any) -> str:
+    return show(value) if type(value) is int else repr(value)[:200]

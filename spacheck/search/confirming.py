@@ -1,0 +1,152 @@
+"""Decides, by running the real target, whether a suspected case is a counterexample."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, cast
+
+from spacheck.core.case import Answer, Case, Failure, Trial
+from spacheck.core.market import Market
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Counterexample
+from spacheck.core.user_rules import admits
+from spacheck.core.valuation import Valuation
+from spacheck.properties.agrees import Agrees, Comparison
+from spacheck.properties.base import BidProperty, Property
+from spacheck.properties.constraints import Breach
+from spacheck.search import randomness
+from spacheck.search.excuses import is_excused
+from spacheck.search.runner import Runner
+
+# A fault that turns on an unseeded coin shows within this many runs, but for bad luck of 1e-9.
+_TRIES = 30
+
+
+class Confirmer:
+    def __init__(self, runner: Runner) -> None:
+        self.runner = runner
+        self.excused = 0  # Cases that rounding at a threshold or a tie could explain.
+        self.varies_without_ties = False
+        self._same = Agrees(runner.declarations, Comparison(compare="quantities"))
+
+    def check(self, judged: Property, case: Case, *, quick: bool = False) -> Counterexample | None:
+        """With `quick`, evidence about a lottery is only good enough to guide shrinking."""
+        random = self.runner.declarations.random
+        if random and judged.needs == "bids":
+            weigh = randomness.despite_ties if random == "ties" else randomness.in_expectation
+            if found := weigh(self.runner, cast(BidProperty, judged), case, quick):
+                return None if self._excuses(judged, found[0]) else self._built(*found)
+            if random == "lottery" or (not quick and self._varies_off_its_ties(case)):
+                return None
+        trial = self.runner.trial(case)
+        breach = judged.breach(trial)
+        if breach is None or self._excuses(judged, trial):
+            return None
+        if judged.compares_runs and not self._needs_no_tie(judged, case, quick):
+            self.excused += 1
+            return None
+        return self._built(trial, breach)
+
+    def _needs_no_tie(self, judged: Property, case: Case, quick: bool) -> bool:
+        """Whether the breach stands off every tie, if the property or target sets ties aside."""
+        declarations = self.runner.declarations
+        if not (declarations.random or judged.ties_aside):
+            return True
+        variants = _untied(case, self.runner.valuation)
+        if not variants or not all(judged.breach(self.runner.trial(v)) for v in variants):
+            return False
+        if not declarations.random:
+            return True
+        if declarations.money == "integer" and judged.needs != "deviation":
+            return False  # Whole numbers may tie in ways that no nudge is sure to undo.
+        return quick or all(map(self.repeats, variants))
+
+    def _varies_off_its_ties(self, case: Case) -> bool:
+        if not self.varies_without_ties and self.runner.declarations.money == "real":
+            variants = _untied(case, self.runner.valuation)
+            self.varies_without_ties = bool(variants) and not any(map(self.repeats, variants))
+        return self.varies_without_ties
+
+    def insist(self, judged: Property, case: Case) -> Counterexample | None:
+        """`check`, but one run that breaks a property is enough, however seldom it comes."""
+        for _ in range(1 if judged.needs_repeatable_answers else self.tries):
+            if example := self.check(judged, case):
+                return example
+        return None
+
+    @property
+    def tries(self) -> int:
+        return 3 if self.runner.is_slow else _TRIES
+
+    def differ(self, market: Market, first: Answer, second: Answer) -> bool:
+        if any(isinstance(answer, Failure) and answer.costly for answer in (first, second)):
+            return False  # That is for `valid` to report.
+        return self._same.difference(market, first, second) is not None
+
+    def repeats(self, case: Case) -> bool:
+        """Whether the target answers the same each time, with the runs in turn."""
+        first = self.runner.trial(case)
+        markets = (case.market, case.deviation, case.market)
+        for _ in range(self.tries):
+            again = self.runner.trial(case)
+            for market, before, after in zip(markets, first[1:], again[1:]):
+                if market and before and after and self.differ(market, before, after):
+                    return False
+        return True
+
+    def _excuses(self, judged: Property, trial: Trial) -> bool:
+        """Whether rounding or a tie, and no fault, may have caused the breach."""
+        runner = self.runner
+        if judged.needs == "reference":
+            excused = is_excused(runner, cast(Agrees, judged), trial)
+        else:
+            # A sum on its threshold can fall either way, in the honest and in the lying run.
+            on_edge = map(runner.hard_cases.rounding_could_decide, trial.case.markets)
+            excused = judged.compares_runs and runner.rounds_terms and any(on_edge)
+        self.excused += excused
+        return excused
+
+    def _built(self, trial: Trial, breach: Breach, evidence: str | None = None) -> Counterexample:
+        arithmetic: Literal["exact", "float"] = "exact" if self.runner.exact else "float"
+        return replace(counterexample_from(trial, breach), evidence=evidence, arithmetic=arithmetic)
+
+
+def counterexample_from(trial: Trial, breach: Breach) -> Counterexample:
+    case = trial.case
+    outcomes = [answer if isinstance(answer, Outcome) else None for answer in trial[1:]]
+    return Counterexample(
+        market=case.market,
+        outcome=outcomes[0],
+        bidders=breach.bidders,
+        explanation=breach.explanation,
+        deviation=case.deviation,
+        deviation_outcome=outcomes[1],
+        owners=case.owners,
+        reference_outcome=outcomes[2],
+        gain=breach.gain,
+        accounts=breach.accounts,
+        failure=next((answer for answer in trial[1:] if isinstance(answer, Failure)), None),
+        seed=case.seed,
+    )
+
+
+def _untied(case: Case, valuation: Valuation) -> list[Case]:
+    """Up to two ways to nudge each true bidder by its own amount. Empty if no way works."""
+    true, everyone = case.market.offers, range(case.market.size)
+    if list(case.market.weights or ()).count(0) > 1:
+        return []  # Their scores are 0 whatever they bid.
+
+    def moved(market: Market, owners: Sequence[int], steps: Sequence[int], sign: int) -> Market:
+        rows = zip(market.offers, owners)
+        return market.with_offers([valuation.nudge(x, true[i], steps[i], sign) for x, i in rows])
+
+    cases = []
+    for steps in (everyone, everyone[::-1]):
+        for sign in (1, -1):
+            apart = case._replace(market=moved(case.market, everyone, steps, sign))
+            if case.deviation is not None and case.owners is not None:
+                apart = apart._replace(deviation=moved(case.deviation, case.owners, steps, sign))
+            declared = valuation.declarations
+            if all(admits(declared, m) and not valuation.ties_in(m) for m in apart.markets):
+                cases.append(apart)
+                break
+    return cases

@@ -1,0 +1,67 @@
+"""How to look for one bidder's profitable lies. That depends on what a report is."""
+
+from collections.abc import Iterable
+from functools import partial, singledispatch
+
+from spacheck.core.context_values import numbers_in
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number, significant
+from spacheck.core.offers import Offers
+from spacheck.core.one_number import OneNumber, tying_offers
+from spacheck.core.outcome import Outcome
+from spacheck.core.rng import Rng
+from spacheck.core.valuation import BidOutcome, Valuation
+from spacheck.search.probe import Probe
+from spacheck.search.sweep import Sweep
+
+_REFINING_CALLS = 18
+
+
+@singledispatch
+def find_lies(
+    valuation: Valuation, probe: Probe, bidder: int, rng: Rng, known: Outcome | None
+) -> None:
+    """Tries reports with `probe.point`, and hands what they got to `probe.compare`.
+
+    `known` is the outcome of the market as it stands, if it has been run.
+    """
+    raise NotImplementedError(f"no way to find lies is registered for {type(valuation).__name__}")
+
+
+@find_lies.register
+def _sweep(
+    valuation: OneNumber, probe: Probe, bidder: int, rng: Rng, known: Outcome | None
+) -> None:
+    market, offers = probe.market, valuation.offers
+    sweep = Sweep(partial(probe.point, bidder), offers)
+    if known and not probe.lottery:
+        sweep.add(valuation.outcome_for(market, known, bidder))
+    try:
+        sweep.try_bids(_starting_bids(market, bidder, offers, rng))
+        sweep.try_bids(_beyond_quoted_price(market, offers, sweep.points))
+        sweep.refine(3 if probe.lottery else _REFINING_CALLS)
+    finally:  # What was seen before the budget ran out still counts.
+        probe.compare(market, bidder, sweep.points)
+
+
+def _starting_bids(market: Market, bidder: int, offers: Offers, rng: Rng) -> Iterable[Number]:
+    own, level = market.offers[bidder], tying_offers(market, bidder)
+    ceiling = offers.ceiling(market)
+    top = ceiling if rng.chance(10) else min(ceiling, 2 * max([own, *level]) + 1)
+    marks = [*offers.landmarks, *(x for x in numbers_in(market.context) if 0 <= x <= ceiling)]
+    bids = [own, offers.low, top, significant(rng.between(float(offers.low), float(top)), 3)]
+    if level:
+        bids.append(min(ceiling, rng.pick(level)))
+    if marks and rng.chance(50):
+        mark = rng.pick(marks)
+        bids.append(rng.pick([mark, mark, *offers.around(mark)]))
+    return map(offers.clip, bids)
+
+
+def _beyond_quoted_price(market: Market, offers: Offers, points: list[BidOutcome]) -> list[Number]:
+    """A seller's price may lie above every bid tried, where a budget or a cap has set it."""
+    if not points or points[-1].quantity <= 0:
+        return []
+    price = points[-1].payment / points[-1].quantity
+    ceiling = offers.ceiling(market)
+    return [offers.clip(min(ceiling, 2 * price))] if price >= points[-1].bid else []

@@ -1,0 +1,169 @@
+"""Runs the target on one market and its variations, and notes the cases that look like faults."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from spacheck.core.case import Case, Failure
+from spacheck.core.market import Market, with_entry
+from spacheck.core.numbers import Number
+from spacheck.core.outcome import Outcome
+from spacheck.core.user_rules import admits
+from spacheck.core.valuation import BidOutcome
+from spacheck.properties.agrees import Agrees
+from spacheck.properties.base import BidProperty, Needs, Property, RunProperty
+from spacheck.properties.efficient import Efficient
+from spacheck.search.runner import Runner
+
+_SUSPECTS_KEPT = 3
+# Runs behind each point of a lottery. Enough to suggest a fault; confirming one takes far more.
+_DRAWS = 24
+
+
+class Probe:
+    def __init__(
+        self, runner: Runner, properties: Sequence[Property], market: Market, seed: int
+    ) -> None:
+        self.runner = runner
+        self.valuation = runner.valuation
+        self.market = market
+        self.seed = seed
+        self.declarations = runner.declarations
+        self.suspects: dict[str, list[Case]] = {}
+        self.answered = 0
+        self.priced = 0  # Answers that had payments.
+        self.pairs = 0  # Of a value and a lie, compared.
+        self.forgiven = 0.0  # The largest gain put down to rounding.
+        self.deviations: Counter[str] = Counter()  # Trials, of what sweeps do not test.
+        self.swept: dict[int, list[tuple[Market, Outcome]]] = {}
+        self.bids_mattered = False
+        self.allocations: set[tuple[Number, ...]] = set()
+        self.abandoned = False  # After a hang or a crash, which its variations would only repeat.
+        self.lottery = self.declarations.random == "lottery"
+        needing: dict[Needs, list[Any]] = defaultdict(list)
+        for judged in properties:
+            needing[judged.needs].append(judged)
+        self._of_calls: list[Property] = needing["call"]
+        self._of_references: list[Agrees] = needing["reference"]
+        self._of_optima: list[Efficient] = needing["optimum"]
+        self._of_bids: list[BidProperty] = needing["bids"]
+        self._of_runs: list[RunProperty] = needing["outcome"]
+        self._of_amounts = [p for p in self._of_runs if not p.ignores_amounts]
+        self._judged: set[object] = set()
+
+    def suspect(self, name: str, case: Case) -> None:
+        cases = self.suspects.setdefault(name, [])
+        if len(cases) < _SUSPECTS_KEPT:
+            cases.append(case)
+
+    def observe(self, market: Market, seed: int, *, same_terms: bool = True) -> Outcome | None:
+        """Every run is an honest run of some market, so each is judged as one.
+
+        With `same_terms`, the market differs from the one being probed in its offers alone.
+        """
+        if self.abandoned or (self.declarations.assume and not admits(self.declarations, market)):
+            return None
+        outcome = self.runner.run(market, seed)
+        theirs = None
+        for agrees in self._of_references:
+            theirs = self.runner.run_reference(market, seed)
+            assert theirs is not None
+            if agrees.difference(market, outcome, theirs):
+                self.suspect(agrees.name, Case(market, seed=seed))
+            self.abandoned = isinstance(theirs, Failure) and theirs.costly
+        if isinstance(outcome, Failure):
+            for valid in self._of_calls:
+                self.suspect(valid.name, Case(market, seed=seed))
+            self.abandoned |= outcome.costly
+            return None
+        self.answered += 1
+        unpriced = isinstance(theirs, Outcome) and theirs.payments is None
+        self.priced += outcome.payments is not None and not unpriced
+        allocation = (outcome.channels or outcome.quantities, outcome.powers)
+        properties = self._of_runs
+        if same_terms and allocation in self._judged:
+            properties = self._of_amounts
+        elif same_terms:
+            self._judged.add(allocation)
+            self.allocations.add(outcome.quantities)
+        for judged in properties:
+            if judged.first_breached(market, outcome):
+                self.suspect(judged.name, Case(market, seed=seed))
+        for efficient in self._of_optima:
+            # Not for every run: an optimum costs far more than a call.
+            due = same_terms and (properties is self._of_runs or self.answered % 3 == 0)
+            if due and efficient.can_judge(market):
+                self.deviations[efficient.name] += 1
+                if efficient.falls_short(market, outcome):
+                    self.suspect(efficient.name, Case(market, seed=seed))
+        return outcome
+
+    def point(self, bidder: int, bid: Number) -> BidOutcome | None:
+        market = self.market.with_offer(bidder, bid)
+        if not self.lottery:
+            outcome = self.observe(market, self.seed)
+            if outcome is None:
+                return None
+            self.swept.setdefault(bidder, []).append((market, outcome))
+            return self.valuation.outcome_for(market, outcome, bidder)
+        points = []
+        for draw in range(_DRAWS):
+            if (outcome := self.observe(market, (self.seed + draw) % 2**32)) is None:
+                return None
+            points.append(self.valuation.outcome_for(market, outcome, bidder))
+        return mean_point(points)
+
+    def grid(self, values: Sequence[Number]) -> None:
+        """Runs every profile of these offers, and so tries every lie among them."""
+        market = self.market
+        lines: dict[tuple[int, tuple[Number, ...]], list[BidOutcome]] = {}
+        runs = {}
+        try:
+            for profile in product(values, repeat=market.size):
+                variation = market.with_offers(profile)
+                if outcome := self.observe(variation, self.seed):
+                    runs[profile] = variation, outcome
+        finally:
+            for profile, (variation, outcome) in runs.items():
+                for i in range(market.size):
+                    point = self.valuation.outcome_for(variation, outcome, i)
+                    lines.setdefault((i, with_entry(profile, i, values[0])), []).append(point)
+            for (i, profile), points in lines.items():
+                self.compare(market.with_offers(profile), i, points)
+
+    def compare(self, market: Market, bidder: int, points: Sequence[BidOutcome]) -> None:
+        self.pairs += len(points) * (len(points) - 1)
+        ends = self.valuation.extremes(points)
+        self.bids_mattered = self.bids_mattered or len({point[1:] for point in ends}) > 1
+        for judged in self._of_bids:
+            if self.priced or not judged.about_money:
+                pair, forgiven = _worst_pair(judged, market, bidder, ends)
+                self.forgiven = max(self.forgiven, forgiven)
+                if pair:
+                    value, lie = pair[0].bid, pair[1].bid
+                    self.suspect(judged.name, Case.of_lie(market, bidder, value, lie, self.seed))
+
+
+def mean_point(points: Sequence[BidOutcome]) -> BidOutcome:
+    means = (float(sum(column)) / len(points) for column in list(zip(*points))[1:])
+    return BidOutcome(points[0].bid, *means)
+
+
+def _worst_pair(
+    judged: BidProperty, market: Market, bidder: int, points: Sequence[BidOutcome]
+) -> tuple[tuple[BidOutcome, BidOutcome] | None, float]:
+    """The (honest, other) pair with the clearest breach, and the largest margin forgiven."""
+    seller = market.is_seller(bidder)
+    margin_of = judged.margin
+    worst, clearest, forgiven = None, 0.0, 0.0
+    for honest in points:
+        for other in points:
+            margin = margin_of(honest, other, seller)
+            if margin > 0:
+                slack = judged.slack(market.with_offer(bidder, honest.bid), honest, other)
+                if margin <= slack:
+                    forgiven = max(forgiven, float(margin)) if judged.about_money else 0.0
+                elif (clarity := float(margin / (slack or 1))) > clearest:
+                    worst, clearest = (honest, other), clarity
+    return worst, forgiven

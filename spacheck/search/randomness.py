@@ -1,0 +1,132 @@
+"""Evidence against a target that declares randomness, where one pair of runs shows nothing."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from spacheck.core.case import Case, Trial
+from spacheck.core.numbers import show, significant
+from spacheck.core.valuation import BidOutcome
+from spacheck.properties.base import BidProperty
+from spacheck.properties.constraints import Breach
+from spacheck.search.probe import mean_point
+from spacheck.search.runner import Runner
+
+Weighed = tuple[Trial, Breach, str]
+
+_TIE_RUNS = 120
+_FALSE_ALARM = 1e-9
+# After each number of paired runs: the standard errors above zero that it takes to go on.
+_STAGES = ((60, 1.5), (400, 2.5), (1600, 3.0), (6400, 4.0), (25_600, 6.0))
+# No verdict on fewer: a rare and large payment may be just what makes the lottery truthful.
+_FEWEST_RUNS = 6400
+_RUNS_FOR_SHRINKING = 400
+
+
+def _samples(
+    runner: Runner, judged: BidProperty, case: Case
+) -> Iterator[tuple[Trial, BidOutcome, BidOutcome]]:
+    """Ends if the target fails. The seeds are not those that raised the suspicion."""
+    for draw in range(1000, 2**32):
+        trial = runner.trial(case._replace(seed=(case.seed + draw) % 2**32))
+        if (points := judged.points(trial)) is None:
+            return
+        yield trial._replace(case=case), *points
+
+
+def despite_ties(runner: Runner, judged: BidProperty, case: Case, quick: bool) -> Weighed | None:
+    """The other bid often does what the honest one never does, however the ties fall."""
+    market, bidder = case.market, case.bidders[0]
+    honest: dict[BidOutcome, Trial] = {}
+    other: dict[BidOutcome, Trial] = {}
+    counts: Counter[BidOutcome] = Counter()
+    runs = _TIE_RUNS // 4 if quick else _TIE_RUNS
+
+    def damning() -> list[BidOutcome]:
+        return [p for p in other if all(judged.breached(market, bidder, h, p) for h in honest)]
+
+    for done, (trial, mine, theirs) in enumerate(_samples(runner, judged, case), 1):
+        honest.setdefault(mine, trial)
+        other.setdefault(theirs, trial)
+        counts[theirs] += 1
+        if done == runs or (done % 10 == 0 and not damning()):
+            break
+    else:
+        return None
+    found = damning()
+    hits = sum(counts[point] for point in found)
+    if hits < runs // 4:
+        return None
+    lie = max(found, key=counts.__getitem__)
+    best = min(honest, key=lambda point: judged.margin(point, lie, market.is_seller(bidder)))
+    trial = honest[best]._replace(deviation_outcome=other[lie].deviation_outcome)
+    evidence = (
+        f"No tie-break explains it: this came up in {hits} of {runs} runs, and holds against the "
+        f"best of {runs} honest runs."
+    )
+    return trial, judged.explain(market, bidder, best, lie), evidence
+
+
+def in_expectation(runner: Runner, judged: BidProperty, case: Case, quick: bool) -> Weighed | None:
+    market, bidder = case.market, case.bidders[0]
+    seller = market.is_seller(bidder)
+    source = _samples(runner, judged, case)
+    samples: list[tuple[Trial, BidOutcome, BidOutcome]] = []
+    for runs, promise in _STAGES:
+        samples += islice(source, runs - len(samples))
+        if len(samples) < runs or judged.premise(samples[0][1], samples[0][2], seller) <= 0:
+            return None
+        honest, other = mean_point([s[1] for s in samples]), mean_point([s[2] for s in samples])
+        columns = zip(*(judged.margins(mine, theirs, seller) for _, mine, theirs in samples))
+        margins = max(([float(x) for x in column] for column in columns), key=math.fsum)
+        mean, stake = statistics.fmean(margins), _stake(judged, samples)
+        clear = mean - float(judged.slack(market, honest, other))
+        # Go on only while the gain stands out, and is one that the last stage could confirm.
+        noise = promise * _deviation(margins) / math.sqrt(runs)
+        if clear <= max(noise, _bernstein(margins, stake, _STAGES[-1][0])):
+            return None
+        doubt = _bernstein(margins, stake, runs)
+        sure = runs >= _FEWEST_RUNS and clear > doubt
+        likely = runs >= _RUNS_FOR_SHRINKING and clear > 2 * _bernstein(
+            margins, stake, _FEWEST_RUNS
+        )
+        if sure or (quick and likely):
+            breach = judged.explain(market, bidder, _rounded(honest), _rounded(other))
+            text = f"On average: {breach.explanation}"
+            return samples[0][0], breach._replace(explanation=text), _evidence(runs, mean - doubt)
+    return None
+
+
+def _evidence(runs: int, least: float) -> str:
+    return (
+        f"These are means of {runs:,} paired runs; one run is shown. The true margin is "
+        f"{show(significant(least, 3))} or more, but for a chance of {_FALSE_ALARM:g} (an "
+        "empirical Bernstein bound, taking no run to be more extreme than those seen or than the "
+        "amounts at stake)."
+    )
+
+
+def _deviation(values: list[float]) -> float:
+    mean = statistics.fmean(values)
+    return math.sqrt(math.fsum((x - mean) ** 2 for x in values) / (len(values) - 1))
+
+
+def _stake(judged: BidProperty, samples: list[tuple[Trial, BidOutcome, BidOutcome]]) -> float:
+    points = {point for _, *pair in samples for point in pair}
+    if not judged.about_money:
+        return float(max(point.quantity for point in points))
+    value = samples[0][1].bid
+    return float(max(max(value * point.quantity, abs(point.payment)) for point in points))
+
+
+def _bernstein(margins: list[float], stake: float, runs: int) -> float:
+    """How far the true mean can lie below the sample's (Maurer and Pontil, 2009, Theorem 4)."""
+    log = math.log(2 * len(_STAGES) / _FALSE_ALARM)
+    width = max(stake, max(margins) - min(margins))
+    return _deviation(margins) * math.sqrt(2 * log / runs) + 7 * width * log / (3 * (runs - 1))
+
+
+def _rounded(point: BidOutcome) -> BidOutcome:
+    return BidOutcome(point.bid, *(significant(mean, 4) for mean in point[1:]))

@@ -1,0 +1,82 @@
+"""Once a property is known to fail: how badly can it?"""
+
+import contextlib
+import statistics
+from dataclasses import replace
+from typing import cast
+
+from spacheck.core.numbers import Number, exact, significant, simplest
+from spacheck.core.result import Counterexample
+from spacheck.core.rng import SeededRng
+from spacheck.core.user_rules import admits
+from spacheck.properties.base import Property
+from spacheck.properties.constraints import Proposer
+from spacheck.properties.deviation import DeviationProperty
+from spacheck.properties.efficient import Efficient
+from spacheck.search.confirming import Confirmer
+from spacheck.search.deviations import breaches
+from spacheck.search.probe import Probe
+from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
+from spacheck.search.sources import MarketSource
+
+_TRIES = 400
+_SURVEYED_MARKETS = 300
+
+
+def with_largest_gain(
+    confirmer: Confirmer, source: MarketSource, judged: Property, example: Counterexample
+) -> Counterexample:
+    """In the example's own market. Across markets there is no largest: scale the values."""
+    if example.gain is None or confirmer.runner.declarations.random or confirmer.runner.is_slow:
+        return example
+    gains: list[Number] = []
+    if judged.largest_gain_from == "curve" and example.curve:
+        best = max(point.utility for point in example.curve)
+        gains.append(best - example.accounts[0].utility)
+    elif judged.largest_gain_from == "proposals":
+        runner = confirmer.runner
+        probe = Probe(runner, [], example.market, example.seed)
+        proposer = Proposer(runner.valuation, source.variables, SeededRng("gain"))
+        with contextlib.suppress(OutOfBudget, NotForThisTarget):
+            deviating = cast(DeviationProperty, judged)
+            found = list(breaches(probe, deviating, proposer, example.market, _TRIES))
+            for case, _ in sorted(found, key=lambda pair: -pair[1])[:1]:
+                confirmed = confirmer.check(judged, case)
+                gains += [confirmed.gain] if confirmed and confirmed.gain else []
+    else:
+        return example
+    return replace(example, largest_gain=max([example.gain, *map(_rounded_down, gains)]))
+
+
+def _rounded_down(gain: Number) -> Number:
+    """So that "at least" is true of the digits shown, once rounding in floats is set aside."""
+    digits, near = significant(gain, 4), significant(gain, 12)
+    return simplest(digits if digits <= near else significant(exact(digits) * exact(0.9994), 4))
+
+
+def efficiency_survey(
+    runner: Runner, source: MarketSource, judged: Efficient, seed: int
+) -> dict[str, float]:
+    """Welfare and winners as shares of the exact optimum, over small generated markets."""
+    welfare: list[float] = []
+    winners: list[float] = []
+    most = judged.most_bidders
+    with contextlib.suppress(OutOfBudget, NotForThisTarget):
+        for position in range(0 if runner.is_slow else _SURVEYED_MARKETS):
+            rng = SeededRng(seed, "survey", position)
+            market = source.candidate(2 * position + 1, rng, lambda _: most, False).market
+            if not (judged.can_judge(market) and admits(runner.declarations, market)):
+                continue
+            outcome = Probe(runner, [], market, seed).observe(market, seed % 2**32)
+            for merit, shares in ((judged.welfare, welfare), (judged.winners, winners)):
+                if outcome and (best := merit(market, judged.best(market, outcome, merit))) > 0:
+                    shares.append(float(merit(market, outcome) / best))
+    if not welfare:
+        return {}
+    return {
+        "markets": len(welfare),
+        "mean_welfare": statistics.fmean(welfare),
+        "least_welfare": min(welfare),
+        "mean_winners": statistics.fmean(winners),
+        "least_winners": min(winners),
+    }

@@ -1,0 +1,148 @@
+"""Takes a suspected case to a confirmed, shrunk finding."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, cast
+
+from spacheck.core.case import Case
+from spacheck.core.evidence import DoubtKind
+from spacheck.core.result import Counterexample
+from spacheck.properties.base import Property
+from spacheck.properties.efficient import Efficient
+from spacheck.search.confirming import Confirmer
+from spacheck.search.curve import with_curve
+from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
+from spacheck.search.severity import efficiency_survey, with_largest_gain
+from spacheck.search.shrink import Shrinker
+from spacheck.search.sources import MarketSource
+from spacheck.search.state import Finding, Plan, SearchState
+
+# For rounder numbers. Bidders are removed for as long as there is time at all.
+_SECONDS_TO_POLISH = 40.0
+_SECONDS_TO_POLISH_A_CRASH = 5.0
+
+
+class Triage:
+    def __init__(
+        self,
+        runner: Runner,
+        source: MarketSource,
+        plan: Plan,
+        state: SearchState,
+        publish: Callable[[bool], None],
+    ) -> None:
+        self.runner = runner
+        self.source = source
+        self.plan = plan
+        self.state = state
+        self.confirmer = Confirmer(runner)
+        self._publish = publish
+
+    def investigate(self, judged: Property, case: Case) -> bool:
+        """Says whether the case was a counterexample."""
+        state, before = self.state, self.runner.calls
+        try:
+            example = self._confirm(judged, case)
+        except OutOfBudget:
+            state.doubts.setdefault(judged.name, DoubtKind.UNCONFIRMED)
+            return False
+        except NotForThisTarget:
+            example = None
+        if example is None:
+            state.count(self.runner.calls - before)
+            return False
+        if finding := state.findings.get(judged.name):
+            larger = self._shrunk(judged, example, fewest_bidders=2)
+            finding.example = replace(finding.example, also=larger)
+        else:
+            state.findings[judged.name] = Finding(example, state.calls)
+            self._publish(True)
+            self.finish(judged)
+        self._publish(True)
+        return True
+
+    def _confirm(self, judged: Property, case: Case) -> Counterexample | None:
+        """A suspect that is neither confirmed nor excused leaves a doubt, which forbids a pass."""
+        excused = self.confirmer.excused
+        example = self.confirmer.insist(judged, case)
+        if self.confirmer.varies_without_ties:
+            self.state.doubts[judged.name] = DoubtKind.MORE_THAN_TIES
+        if example is None and self.confirmer.excused > excused:
+            self.state.excused += 1
+            return None
+        if judged.needs_repeatable_answers:
+            if self.runner.declarations.random or (example and example.is_costly):
+                return example
+            if not self.confirmer.repeats(case):
+                self.state.unrepeatable = True
+                return None
+        if example is None:
+            self.state.doubts[judged.name] = DoubtKind.UNREPRODUCED
+        return example
+
+    def finish(self, judged: Property) -> None:
+        """Shrinks a finding, and adds what a report shows beside it."""
+        finding = self.state.findings[judged.name]
+
+        def keep(example: Counterexample) -> None:
+            if self._is_final(example):
+                finding.example = example
+                self._publish(False)
+
+        finding.example = self._shrunk(judged, finding.example, on_progress=keep)
+        finding.shrunk = time.monotonic() < self.runner.deadline
+        example = with_curve(self.runner, finding.example)
+        finding.example = with_largest_gain(self.confirmer, self.source, judged, example)
+        if judged.needs == "optimum":
+            efficient = cast(Efficient, judged)
+            finding.survey = efficiency_survey(self.runner, self.source, efficient, self.plan.seed)
+
+    def _is_final(self, example: Counterexample) -> bool:
+        """Whether a step of shrinking stands by itself: not on haste, nor on few samples."""
+        return not (self.runner.declarations.random or example.is_costly)
+
+    def _shrunk(
+        self,
+        judged: Property,
+        example: Counterexample,
+        fewest_bidders: int = 0,
+        on_progress: Callable[[Counterexample], None] = lambda example: None,
+    ) -> Counterexample:
+        runner, now = self.runner, time.monotonic()
+        if example.failure and example.failure.kind == "timeout":
+            runner.hurry(self._hurried_timeout())
+        seconds = _SECONDS_TO_POLISH_A_CRASH if example.is_costly else _SECONDS_TO_POLISH
+        shrinker: Shrinker[Any] = runner.domain.part(Shrinker)(
+            self.confirmer, self.source, judged, example, fewest_bidders, on_progress
+        )
+        best = shrinker.shrink(now + min(seconds, (self.plan.finish_by - now) / 3))
+        if best is not example and not self._is_final(best):
+            best = self._without_haste(judged, best.case) or example
+        return self._in_exact_arithmetic(judged, best)
+
+    def _hurried_timeout(self) -> float:
+        """Once one hang is known, no verdict rests on waiting out the others."""
+        usual = [t for times in self.state.guard.seconds.values() for t in times.values()]
+        return min(self.runner.declarations.timeout, max(0.25, 20 * max(usual, default=0)))
+
+    def _without_haste(self, judged: Property, case: Case) -> Counterexample | None:
+        hurried = self.runner.target.hurried_timeout
+        self.runner.hurry(None)
+        try:
+            return self.confirmer.insist(judged, case)
+        except OutOfBudget:
+            return None
+        finally:
+            self.runner.hurry(hurried)
+
+    def _in_exact_arithmetic(self, judged: Property, example: Counterexample) -> Counterexample:
+        """The same case on fractions, where the target can run on them and the fault remains."""
+        if example.failure or not all(target.declarations.exact for target in self.runner.targets):
+            return example
+        self.runner.exact = True
+        with contextlib.suppress(OutOfBudget):
+            example = self.confirmer.check(judged, example.case) or example
+        self.runner.exact = False
+        return example
