@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, cast
 from spacheck.core.registry import domain_for
 
 if TYPE_CHECKING:
-    from spacheck.core.market import Market
     from spacheck.proof.code.markets import MarketSpace
     from spacheck.proof.goal import Goal, Standings
     from spacheck.targets.python import PythonTarget
@@ -21,9 +20,6 @@ class Provable(ABC):
 
     @abstractmethod
     def market_space(self, target: "PythonTarget", goal: "Goal") -> "MarketSpace": ...
-
-    def within_goal(self, market: "Market", goal: "Goal") -> bool:
-        return market.size <= (goal.bidders or market.size)
 
     def why_no_model(self, target: "PythonTarget") -> str | None:
         return "this kind of market has none"

@@ -7,7 +7,7 @@ from typing import TypeGuard
 
 from spacheck.core.case import Case
 from spacheck.core.numbers import counted
-from spacheck.core.registry import domain_for
+from spacheck.core.registry import domain_for, kinds
 from spacheck.proof.goal import Goal, Standing, Standings
 from spacheck.proof.provable import Provable, provable_domain
 from spacheck.properties.base import Property
@@ -49,9 +49,10 @@ def hunt(target: Target, goal: Goal, standings: Standings) -> Iterator[tuple[str
     if stuck and in_time and _is_provable(target) and goal.subject != "model":
         from spacheck.proof.code import find_leads
 
-        domain = provable_domain(target)
-        found = find_leads(target, stuck, FULL_EFFORT)
-        yield from ((name, case) for name, case in found if domain.within_goal(case.market, goal))
+        for name, case in find_leads(target, stuck, FULL_EFFORT):
+            small = case.market.size <= (goal.bidders or case.market.size)
+            if small and case.market.goods <= goal.channels:
+                yield name, case
 
 
 def _is_provable(target: Target) -> TypeGuard[PythonTarget]:
@@ -67,7 +68,8 @@ def _news(target: Target, goal: Goal) -> Iterator[Standings]:
         yield _all_stuck(goal, "the solver cannot follow this kind of market; use `check`")
         return
     domain = provable_domain(target)
-    if goal.bidders is not None and goal.bidders < domain.market_space(target, goal).sizes.start:
+    fewest = target.declarations.bidders[0] * kinds()[target.declarations.kind].sides
+    if goal.bidders is not None and goal.bidders < fewest:
         reason = f"the target takes no market of up to {counted(goal.bidders, 'bidder')}"
         yield {p.name: Standing(vacuous=True, reason=reason) for p in goal.properties}
         return

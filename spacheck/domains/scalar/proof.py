@@ -5,15 +5,13 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
+from spacheck.core.context_values import numbers_in
 from spacheck.core.declarations import Between, Declarations, OneOf
-from spacheck.core.market import PlainMarket
 from spacheck.core.numbers import Number
-from spacheck.core.structures import numbers_in
+from spacheck.domains.scalar.market import PlainMarket
 from spacheck.proof.code.markets import Family, MarketSpace, SymbolicMarket
-from spacheck.proof.goal import Goal
 from spacheck.symbolic import Path, amount, example, poly_for
 from spacheck.symbolic.terms import Fact, Values, Variable
-from spacheck.targets.python import PythonTarget
 
 # A longer run of whole numbers becomes a symbol. A shorter one keeps the arithmetic linear.
 _MAX_LISTED = 24
@@ -38,25 +36,18 @@ class SymbolicPlain(SymbolicMarket):
         self.terms.append(self.within(variable, value.low, value.high))
         return amount(self.terms[-1], int if variable.whole else float, self.session)
 
-    def arguments(self, market: PlainMarket) -> tuple[Any, ...]:
-        return list(market.bids), list(market.asks)
-
     def replayed(self, offers: list[Number], path: Path) -> PlainMarket:
         return self.realised(offers, path.region.interior, ())
 
     def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> PlainMarket:
         market, plain = self.market.with_offers(offers), partial(example, values=values)
-        return market._replace(
+        return market.with_values(
             context={name: plain(value) for name, value in market.context.items()},
             attributes={name: tuple(map(plain, row)) for name, row in market.attributes.items()},
         )
 
 
 class PlainSpace(MarketSpace):
-    def __init__(self, target: PythonTarget, goal: Goal) -> None:
-        self.sides = 2 if target.declarations.kind == "double" else 1
-        super().__init__(target, goal)
-
     def families(self, size: int) -> list[Iterator[Family]]:
         return [self._families(size)]
 

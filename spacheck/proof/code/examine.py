@@ -23,8 +23,7 @@ from spacheck.proof.code.pool import Died, in_order
 from spacheck.proof.code.questions import Liar, Oracle, Question
 from spacheck.proof.code.replay import replay
 from spacheck.proof.code.runner import WORDING, Award, PathResult, Runner, new_session
-from spacheck.properties.base import BidProperty, Property
-from spacheck.properties.valid import Valid
+from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
 from spacheck.symbolic import Path, Session, Tree
 from spacheck.symbolic.diagrams import conditions_in, diagram, labels_in
 from spacheck.symbolic.solver import Solver, Undecided
@@ -130,7 +129,7 @@ class _Examination:
                 random.seed(0)
                 if numpy_random := sys.modules.get("numpy.random"):
                     numpy_random.seed(0)
-            result = self.runner.run(family, family.market)
+            result = self.runner.run(family.market)
             paths.append((path, result))
             return result
 
@@ -182,6 +181,8 @@ class _Examination:
                     own = awards[i] if claim.about_money else _awards(tree, i, priced=False)
                     yield claim, Question(own, *domain, liar), i
             else:
+                # Any other shape has no margins here, and so would be proved unseen.
+                assert isinstance(claim, RunProperty | Valid)
                 label = _crash if isinstance(claim, Valid) else functools.partial(_margins, index)
                 if (margins := diagram(tree.root, label)) is not None:
                     yield claim, Question(margins, *domain), None

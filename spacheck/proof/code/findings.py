@@ -7,8 +7,7 @@ from spacheck.core.case import Case
 from spacheck.core.declarations import Between, Declarations, OneOf
 from spacheck.core.numbers import counted
 from spacheck.proof.goal import Goal, ProofProgress, Standing, Standings
-from spacheck.properties.base import Property
-from spacheck.properties.valid import Valid
+from spacheck.properties.base import Property, Valid
 
 _MAX_LEADS = 8
 

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 from spacheck.core.declarations import Declarations, is_row, is_strategy
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, simplest
+from spacheck.core.registry import kinds
 from spacheck.proof.code.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal
 from spacheck.symbolic import Inputs, Path, Session, amount
@@ -54,10 +55,6 @@ class SymbolicMarket(Inputs, ABC):
         return True
 
     @abstractmethod
-    def arguments(self, market: Any) -> tuple[Any, ...]:
-        """What the target is called with, for `self.market` or for a replayed one."""
-
-    @abstractmethod
     def replayed(self, offers: list[Number], path: Path) -> Market:
         """On plain numbers, at the interior of the path's region."""
 
@@ -77,12 +74,12 @@ Examine: TypeAlias = Callable[[Findings, float], None]  # Adds to the findings, 
 class MarketSpace(ABC):
     """The markets that a goal asks for. Between them, the families of a size must hold them all."""
 
-    sides = 1
     assumptions: tuple[str, ...] = ()
 
     def __init__(self, target: PythonTarget, goal: Goal) -> None:
         self.declared = declared = target.declarations
         self.goal = goal
+        self.sides = kinds()[declared.kind].sides
         # Attributes that list each bidder's value. A market holds any of those bidders, in order.
         self.rows = {name: value for name, value in declared.attributes.items() if is_row(value)}
         low, high = declared.bidders

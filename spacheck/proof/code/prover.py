@@ -125,7 +125,7 @@ def _best_weighting(target: PythonTarget, space: MarketSpace) -> int:
 def _count_nonlinear(target: PythonTarget, build: Family) -> list[int]:
     def count(weighting: int) -> int:
         family, tests = build(session, target.declarations, weighting), set()
-        paths = Tree(session, family.region()).explore(lambda _: runner.run(family, family.market))
+        paths = Tree(session, family.region()).explore(lambda _: runner.run(family.market))
         for path in itertools.islice(paths, 8):
             tests |= {condition for condition, _ in path.region.bounds}
             if path.abandoned:

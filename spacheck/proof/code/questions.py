@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import z3
 
+from spacheck.core.valuation import BidOutcome
 from spacheck.proof.code.runner import Award, possible_margins
 from spacheck.properties.base import BidProperty
-from spacheck.properties.utility import Point
 from spacheck.symbolic import Path, Session, Tree, amount
 from spacheck.symbolic.diagrams import Script, all_of, any_of, diagram, follow, renamed
 from spacheck.symbolic.regions import Anywhere
@@ -96,7 +96,7 @@ class Oracle:
         session, claim = self.session, liar.claim
         lying = [poly.replacing(liar.unknown, liar.other) for poly in other]
         first, second = (
-            Point(*(amount(poly, Fraction, session) for poly in row))
+            BidOutcome(*(amount(poly, Fraction, session) for poly in row))
             for row in ((liar.offer, *honest), (liar.lie, *lying))
         )
 

@@ -21,7 +21,7 @@ def replay(runner: Runner, family: SymbolicMarket, path: Path, result: PathResul
     if family.declared.money == "integer":
         offers = [int(offer.at(region.interior)) for offer in family.offers]
     again = session.path = Path(session, region)
-    real = runner.run(family, family.replayed(offers, path))
+    real = runner.run(family.replayed(offers, path), on_symbols=False)
     if again.lost:
         return again.lost
     same_way = again.blocks == path.blocks and real.admitted == result.admitted

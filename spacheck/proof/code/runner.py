@@ -4,16 +4,15 @@ import signal
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from spacheck.core.arguments import call_rule, has_assertions
 from spacheck.core.declarations import OneOf, is_drawn
 from spacheck.core.decorator import Declared
-from spacheck.core.market import Market
-from spacheck.core.outcome import Outcome, read_number, read_outcome
-from spacheck.core.registry import domains
-from spacheck.proof.code.markets import SymbolicMarket
+from spacheck.core.domain import Delivery, Usage
+from spacheck.core.market import Market, SymbolicLimit
+from spacheck.core.outcome import Outcome, read_number
+from spacheck.core.registry import domain_for, domains, valuation_for
+from spacheck.core.user_rules import call_rule, has_assertions
 from spacheck.proof.provable import Provable
 from spacheck.properties.base import Property, RunProperty
-from spacheck.properties.utility import SymbolicLimit, point_of
 from spacheck.symbolic import (
     Abandoned,
     Guard,
@@ -95,6 +94,10 @@ class Runner:
         self.target = target
         self.claims = claims
         self.declared = declared = target.declarations
+        self._domain = domain_for(declared.kind)
+        self._valuation = valuation_for(declared)
+        # Offers go in as they are: symbols, or the numbers that `replay` has picked.
+        self._delivery = Delivery(float, lambda offer: offer, declared.money == "integer", Usage())
         self._call = InputCall(target.function, declared.kind)
         rules = [declared.feasible] if any(claim.name == "feasible" for claim in claims) else []
         rules += [declared.properties.get(claim.name) for claim in claims]
@@ -109,16 +112,17 @@ class Runner:
             )  # Now, since its source cannot be found once the guard renumbers it.
         self.guard = Guard(session, [target.function, declared.assume, *rules, *options])
 
-    def run(self, family: SymbolicMarket, market: Market) -> PathResult:
-        """On the session's path. The market is the family's own, or one that it replays."""
-        on_symbols = market is family.market
+    def run(self, market: Market, *, on_symbols: bool = True) -> PathResult:
+        """On the session's path."""
         signal.alarm(int(4 * self.declared.timeout) + 2)  # Ends this process if C code hangs.
-        traced = self.guard.run(self._traced, family, market, on_symbols=on_symbols)
+        traced = self.guard.run(self._traced, market, on_symbols, on_symbols=on_symbols)
         result: PathResult = traced or PathResult()
         try:
             if on_symbols and (outcome := result.outcome):
                 margins = result.margins if self._has_rules else self._margins(market, outcome)
-                points = [point_of(market, outcome, i, self.declared) for i in range(market.size)]
+                points = [
+                    self._valuation.outcome_for(market, outcome, i) for i in range(market.size)
+                ]
                 awards = (Award(*(poly_for(x, self.session) for x in p[1:])) for p in points)
                 result = PathResult(True, outcome, tuple(awards), margins)
         except Abandoned:
@@ -126,16 +130,16 @@ class Runner:
         signal.alarm(0)
         return result
 
-    def _traced(self, family: SymbolicMarket, market: Market) -> PathResult:
+    def _traced(self, market: Market, on_symbols: bool) -> PathResult:
         declared = self.declared
         if declared.assume and not call_rule(declared.assume, "`assume`", declared, market):
             return PathResult(admitted=False)
         try:
             keywords = self.target.keywords(market, 0)
-            if market is family.market:
+            if on_symbols:
                 keywords = {name: wrapped(value) for name, value in keywords.items()}
-            answer = self._call(family.arguments(market), keywords)
-            outcome = read_outcome(answer, market, _read_amount)
+            answer = self._call(self._domain.inputs(market, self._delivery), keywords)
+            outcome = self._domain.read_outcome(answer, market, _read_amount)
         except BaseException:
             return PathResult()
         # A user's rule needs the guard as much as the target does. Ours are quicker without.

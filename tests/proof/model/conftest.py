@@ -1,6 +1,8 @@
 import pytest
 
 from spacheck.core.case import Trial
+from spacheck.core.registry import valuation_for
+from spacheck.core.user_rules import allows_size
 from spacheck.domains.spectrum.model import prove_model
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import property_named
@@ -33,8 +35,8 @@ class Proof:
         leads, declared = self[name].leads, self.target.declarations
         for case in leads:
             markets = [market for market in (case.market, case.deviation) if market]
-            assert all(map(declared.allows_size, markets))
-            assert all(declared.allows_offer(bid) for market in markets for bid in market.bids)
+            assert all(allows_size(declared, market) for market in markets)
+            assert all(valuation_for(declared).allows(bid) for m in markets for bid in m.bids)
             trial = Trial(case, *(self.target(market, case.seed) for market in markets))
             assert self.claims[name].breach(trial), case
         return bool(leads) and not self[name].complete

@@ -14,9 +14,8 @@ from spacheck.domains.spectrum.model.queries import MUCH_EFFORT, Query
 from spacheck.domains.spectrum.model.terms import Truth, no, some
 from spacheck.domains.spectrum.model.unknowns import HONEST, OTHER_BID
 from spacheck.proof.goal import Goal, ProofProgress, Standing
-from spacheck.properties.base import Property
+from spacheck.properties.base import Property, Valid
 from spacheck.properties.manipulations import DemandTruthful
-from spacheck.properties.valid import Valid
 from spacheck.symbolic.solver import Answer
 
 _FOLLOWS_RULES = "the code follows its rules (compared on sample markets, not proved)"

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacheck.core.market import Market, SpectrumMarket, default_ids
+from spacheck.core.market import Market, default_ids
 from spacheck.core.numbers import Number
+from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.realise import realise
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.code.markets import SymbolicMarket
@@ -83,7 +84,7 @@ class SymbolView(SpectrumView, StandIn):
 
     _market: "_WithSymbols"
 
-    def __init__(self, market: "_WithSymbols") -> None:
+    def __init__(self, market: "_WithSymbols", *conversions: Any, **options: Any) -> None:
         super().__init__(market._replace(bids=()))
         self._market = market
         self.bids = list(market.bids)
@@ -111,9 +112,7 @@ class SymbolView(SpectrumView, StandIn):
 
 class _WithSymbols(SpectrumMarket):
     owner: "SymbolicSpectrum"
-
-    def own_view(self) -> SymbolView:
-        return SymbolView(self)
+    view_type = SymbolView
 
 
 class SymbolicSpectrum(SymbolicMarket):
@@ -145,15 +144,11 @@ class SymbolicSpectrum(SymbolicMarket):
     def is_contest(self, condition: Condition) -> bool:
         return not isinstance(condition, Fits) or len(condition.group) > 1
 
-    def arguments(self, market: SpectrumMarket) -> tuple[Any, ...]:
-        integer = self.declared.money == "integer"
-        return (market.own_view() or SpectrumView(market, integer_bids=integer),)
-
     def replayed(self, offers: list[Number], path: Path) -> SpectrumMarket:
         # A new question can only come off the path, and that is noticed anyway.
         tolerances = list(map(path.region.float_at, self.scales))
         radio = self._radio(tolerances, lambda fits: path.propositions.get(fits, True))
-        return self.market.with_offers(offers)._replace(network=radio)
+        return SpectrumMarket(radio, tuple(offers), self.market.demands, self.market.ids)
 
     def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> Market:
         network = self.network
@@ -162,4 +157,4 @@ class SymbolicSpectrum(SymbolicMarket):
             free, shared = ([f.group for f in failing if f.primary == p] for p in (False, True))
             tolerances = [tolerance.at(values) for tolerance in self.scales]
             network = realise(tolerances, network.channels, free, network.primary_channels, shared)
-        return self.market.with_offers(offers)._replace(network=network)
+        return SpectrumMarket(network, tuple(offers), self.market.demands, self.market.ids)
