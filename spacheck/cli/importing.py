@@ -12,7 +12,7 @@ from spacheck.core.files import MAX_FILE_BYTES, format_json, parse_json, write_t
 from spacheck.core.market import Market
 from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.numbers import Number
-from spacheck.domains.spectrum.reader import MAX_CHANNELS, MAX_PATH_LOSS
+from spacheck.domains.spectrum.files import MAX_CHANNELS, MAX_PATH_LOSS
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.importing import summary
 from spacheck.importing.account import Account

@@ -52,8 +52,7 @@ class Delivery(NamedTuple):
     usage: Usage
 
 
-@dataclass(frozen=True)
-class BuiltIn:
+class BuiltIn(NamedTuple):
     """A mechanism with a name. `breaks` and `twin` are for `list` and tests, never for a check."""
 
     name: str

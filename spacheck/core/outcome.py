@@ -75,9 +75,8 @@ def read_entries(value: Any, name: str, size: int) -> Sequence[Any]:
     if type(value) is not list:
         if not is_list(value):
             hint = " (spacheck.from_winners reads a dict)" if isinstance(value, Mapping) else ""
-            raise ShapeError(
-                f"{name} should be a list with one entry for each bidder; got {reprlib.repr(value)}{hint}"
-            )
+            wanted = "a list with one entry for each bidder"
+            raise ShapeError(f"{name} should be {wanted}; got {reprlib.repr(value)}{hint}")
         value = value.tolist() if hasattr(value, "tolist") else value
     if len(value) != size:
         raise ShapeError(

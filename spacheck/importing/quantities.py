@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from spacheck.core.numbers import Number, show
-from spacheck.domains.spectrum.reader import MAX_CHANNELS
+from spacheck.domains.spectrum.files import MAX_CHANNELS
 from spacheck.importing.columns import ignore_option
 from spacheck.importing.headings import quantity_of, squash
 from spacheck.importing.sheet import Sheet

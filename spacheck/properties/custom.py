@@ -30,7 +30,7 @@ class Custom(RunProperty):
             yield 1, None
 
     def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
-        return 0
+        return 0  # The rule says yes or no, so any tolerance is its own.
 
     def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach:
         return Breach((), f"This outcome breaks `{self.name}`. {self.summary}".strip())

@@ -48,7 +48,7 @@ class DeviationProperty(Property):
             for market, result in ((case.market, outcome), (case.deviation, changed))
             for row in zip(market.offers, result.quantities, result.payments or [0] * market.size)
         ]
-        paying = max(1, len(case.bidders))
+        paying = max(1, len(case.bidders))  # Each liar's payment may have been rounded.
         return paying * (self.forgiven + self.valuation.money_slack(case.market, rows))
 
     def breached(self, case: Case, outcome: Outcome, changed: Outcome) -> bool:

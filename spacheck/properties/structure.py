@@ -48,7 +48,7 @@ class RevenueMonotone(DeviationProperty):
         return sum(_takings(changed_market(case), changed)) - sum(_takings(case.market, outcome))
 
     def slack(self, case: Case, outcome: Outcome, changed: Outcome) -> Number:
-        return case.market.size * super().slack(case, outcome, changed)
+        return case.market.size * super().slack(case, outcome, changed)  # For each payment.
 
     def explain(self, case: Case, outcome: Outcome, changed: Outcome) -> Breach:
         name = case.market.name(case.bidders[0])
@@ -98,7 +98,7 @@ class Anonymous(DeviationProperty):
         return len(self._changes(case, outcome, changed))
 
     def slack(self, case: Case, outcome: Outcome, changed: Outcome) -> Number:
-        return 0
+        return 0  # The margin counts bidders, and `_changes` has forgiven their rounding.
 
     def explain(self, case: Case, outcome: Outcome, changed: Outcome) -> Breach:
         i, j = min(self._changes(case, outcome, changed))

@@ -30,7 +30,7 @@ class Confirmer:
 
     def check(self, judged: Property, case: Case, *, quick: bool = False) -> Counterexample | None:
         """With `quick`, evidence about a lottery is only good enough to guide shrinking."""
-        random = self.runner.declarations.random
+        random = self.runner.declarations.random  # Then one pair of runs may be mere luck.
         if random and judged.needs == "bids":
             weigh = randomness.despite_ties if random == "ties" else randomness.in_expectation
             if found := weigh(self.runner, cast(BidProperty, judged), case, quick):
@@ -61,6 +61,7 @@ class Confirmer:
         return quick or all(map(self.repeats, variants))
 
     def _varies_off_its_ties(self, case: Case) -> bool:
+        """`random=ties` excuses only ties. A target that varies elsewhere cannot be judged."""
         if not self.varies_without_ties and self.runner.declarations.money == "real":
             variants = _untied(case, self.runner.valuation)
             self.varies_without_ties = bool(variants) and not any(map(self.repeats, variants))

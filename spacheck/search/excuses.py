@@ -17,10 +17,11 @@ from spacheck.search.runner import Runner
 _NUDGE = 1e-10  # Far above rounding, and too small to move a price by a noticeable amount.
 _MAX_NUDGED_ALONE = 20
 _SEEDS = 1000
-MAX_REORDERED = 6
+MAX_REORDERED = 6  # Bidders, and so 720 orders.
 
 
 def is_excused(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
+    """Errs towards excusing: a real difference will show again in a market off the boundary."""
     market = trial.case.market
     if runner.rounds_terms and runner.hard_cases.rounding_could_part(market):
         return True

@@ -16,7 +16,7 @@ from spacheck.properties.base import BidProperty, Needs, Property, RunProperty
 from spacheck.properties.efficient import Efficient
 from spacheck.search.runner import Runner
 
-_SUSPECTS_KEPT = 3
+_SUSPECTS_KEPT = 3  # The first may be excused as rounding, and must not hide a real one.
 # Runs behind each point of a lottery. Enough to suggest a fault; confirming one takes far more.
 _DRAWS = 24
 
@@ -153,7 +153,10 @@ def mean_point(points: Sequence[BidOutcome]) -> BidOutcome:
 def _worst_pair(
     judged: BidProperty, market: Market, bidder: int, points: Sequence[BidOutcome]
 ) -> tuple[tuple[BidOutcome, BidOutcome] | None, float]:
-    """The (honest, other) pair with the clearest breach, and the largest margin forgiven."""
+    """The (honest, other) pair with the clearest breach, and the largest margin forgiven.
+
+    Clearest is the most times its slack: that one is the likeliest to survive confirming.
+    """
     seller = market.is_seller(bidder)
     margin_of = judged.margin
     worst, clearest, forgiven = None, 0.0, 0.0

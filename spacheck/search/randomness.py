@@ -57,7 +57,7 @@ def despite_ties(runner: Runner, judged: BidProperty, case: Case, quick: bool) -
         return None
     found = damning()
     hits = sum(counts[point] for point in found)
-    if hits < runs // 4:
+    if hits < runs // 4:  # Rarer, and the honest bid may get it too in a tie not yet seen.
         return None
     lie = max(found, key=counts.__getitem__)
     best = min(honest, key=lambda point: judged.margin(point, lie, market.is_seller(bidder)))

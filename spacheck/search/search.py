@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import cast
 
 from spacheck.core.case import Case
@@ -32,28 +33,22 @@ _PATIENCE = 4.0
 _CALLS_FOR_A_LARGER_EXAMPLE = 3000
 
 
+@dataclass
 class Search:
-    def __init__(
-        self,
-        runner: Runner,
-        source: MarketSource,
-        properties: Sequence[Property],
-        plan: Plan,
-        state: SearchState,
-        publish: Callable[[bool], None] = lambda urgent: None,
-    ) -> None:
-        self.runner = runner
-        self.source = source
-        self.properties = properties
-        self.plan = plan
-        self.state = state
-        self._triage = Triage(runner, source, plan, state, publish)
-        self._publish = publish
+    runner: Runner
+    source: MarketSource
+    properties: Sequence[Property]
+    plan: Plan
+    state: SearchState
+    publish: Callable[[bool], None]
+
+    def __post_init__(self) -> None:
+        self._triage = Triage(self.runner, self.source, self.plan, self.state, self.publish)
         self._seconds_lost = 0.0
         self._failing_sizes: set[int] = set()
-        runner.deadline = plan.finish_by
-        for target in runner.targets:
-            target.usage.geometry |= state.reads_geometry
+        self.runner.deadline = self.plan.finish_by
+        for target in self.runner.targets:
+            target.usage.geometry |= self.state.reads_geometry
 
     def run(self) -> None:
         state = self.state
@@ -70,7 +65,7 @@ class Search:
                 self._visit(candidate, rng)
             rejected = 0 if state.calls > before else rejected + 1
             state.position += 1
-            self._publish(False)
+            self.publish(False)
         state.ended_by = ending
 
     def follow(self, leads: Sequence[tuple[str, Case]]) -> None:
@@ -135,7 +130,7 @@ class Search:
         left = max(1, (self.plan.calls - state.spent) / candidate.cost)
         try:
             with runner.within(calls=left, deadline=self.plan.search_until):
-                self._examine(probe, candidate, rng)
+                self._try_bids(probe, candidate, rng)
                 self._deviate(probe, properties, candidate, rng)
             finished = True
         except OutOfBudget:
@@ -154,7 +149,7 @@ class Search:
             cases = probe.suspects.get(judged.name, ())
             any(self._triage.investigate(judged, case) for case in cases)
 
-    def _examine(self, probe: Probe, candidate: Candidate, rng: Rng) -> None:
+    def _try_bids(self, probe: Probe, candidate: Candidate, rng: Rng) -> None:
         market, seed = candidate.market, probe.seed
         if candidate.grid:
             probe.grid(candidate.grid)

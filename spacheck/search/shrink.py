@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import combinations, product
 from typing import Generic, cast
 
@@ -25,33 +26,27 @@ _CALLS_FOR_OTHER_MARKETS = 1500
 _TOO_MANY_TO_READ = 24  # Bidders. Round numbers would not help.
 
 
+@dataclass
 class Shrinker(Generic[M]):
     """A domain may override `simplify_terms` and `terms_effort`.
 
     Every step is confirmed on the real target, so a poor edit costs calls and never a verdict.
     """
 
-    def __init__(
-        self,
-        confirmer: Confirmer,
-        source: MarketSource,
-        judged: Property,
-        example: Counterexample,
-        fewest_bidders: int,
-        on_progress: Callable[[Counterexample], None],
-    ) -> None:
-        self.best = example
-        self.runner = confirmer.runner
-        self.source = source
-        self._confirmer = confirmer
-        self._judged = judged
-        self._fewest = fewest_bidders
-        self._on_progress = on_progress
-        self._reproducer = REPRODUCERS.get(judged.needs, Reproducer)(
-            self.runner, source.variables, judged, example.seed, self.difficulty
+    confirmer: Confirmer
+    source: MarketSource
+    judged: Property
+    best: Counterexample
+    fewest_bidders: int
+    on_progress: Callable[[Counterexample], None]
+
+    def __post_init__(self) -> None:
+        self.runner = self.confirmer.runner
+        self._reproducer = REPRODUCERS.get(self.judged.needs, Reproducer)(
+            self.runner, self.source.variables, self.judged, self.best.seed, self.difficulty
         )
         # Searching each candidate afresh is only worth it while a failed try is cheap.
-        self._searches = not example.is_costly
+        self._searches = not self.best.is_costly
 
     @property
     def market(self) -> M:
@@ -77,18 +72,19 @@ class Shrinker(Generic[M]):
         numbers = round(terms + lie_effort(self.runner.valuation, case), 6)
         return case.market.size, case.market.goods, numbers
 
-    def shrink(self, numbers_deadline: float) -> Counterexample:
-        """Ends with bidders, so that no one of them can be removed from the result."""
-        scale = 8 if self.runner.declarations.random else 1
+    def shrink(self, deadline: float) -> Counterexample:
+        """Bidders go first, as that makes every later try cheaper; and last, so none is spare.
+
+        The deadline is for everything else.
+        """
+        scale = 8 if self.runner.declarations.random else 1  # Each try then takes many runs.
         with contextlib.suppress(OutOfBudget):
             self._remove_bidders()
-            while self._within(
-                _CALLS_FOR_OTHER_MARKETS, numbers_deadline, self._try_smaller_markets
-            ):
+            while self._within(_CALLS_FOR_OTHER_MARKETS, deadline, self._try_smaller_markets):
                 self._remove_bidders()
             readable = self.market.size <= _TOO_MANY_TO_READ
             calls = scale * _CALLS_FOR_NUMBERS * readable
-            if self._within(calls, numbers_deadline, self._simplify_fully):
+            if self._within(calls, deadline, self._simplify_fully):
                 self._remove_bidders()
             self._rename_bidders()
         return self.best
@@ -137,7 +133,7 @@ class Shrinker(Generic[M]):
             pass
 
     def _keep_only(self, kept: Sequence[int]) -> bool:
-        return len(kept) >= self._fewest and self._try(self.market.select(kept), kept, None)
+        return len(kept) >= self.fewest_bidders and self._try(self.market.select(kept), kept, None)
 
     def take_first(self, markets: Iterable[Market]) -> bool:
         everyone, liars = range(self.market.size), self._reproducer.liars(self.best.case)
@@ -157,7 +153,11 @@ class Shrinker(Generic[M]):
     def _try_smaller_markets(self) -> None:
         """No bidder can go from this market, but another one may need fewer."""
         size = self.market.size - 1
-        if not self._searches or self.source.keeps_terms or not max(2, self._fewest) <= size <= 4:
+        if (
+            not self._searches
+            or self.source.keeps_terms
+            or not max(2, self.fewest_bidders) <= size <= 4
+        ):
             return
         for position in range(1, _CALLS_FOR_OTHER_MARKETS, 2):
             rng = SeededRng("smaller", position)
@@ -175,13 +175,13 @@ class Shrinker(Generic[M]):
         last_call = self.runner.calls + _CALLS_FOR_OTHER_MARKETS // 2
         for candidate in self.source.tiny if self._searches else ():
             simpler = (
-                candidate.market.size >= self._fewest
+                candidate.market.size >= self.fewest_bidders
                 and self.difficulty(Case(candidate.market)) < to_beat
             )
             if simpler and self.runner.calls < last_call:
                 probe = self._reproducer.probe(candidate.market)
                 probe.grid(candidate.grid)
-                if self._take_simpler(probe.suspects.get(self._judged.name, ())):
+                if self._take_simpler(probe.suspects.get(self.judged.name, ())):
                     return
 
     def _take_simpler(self, cases: Iterable[Case]) -> bool:
@@ -194,12 +194,12 @@ class Shrinker(Generic[M]):
     def _accept(self, case: Case) -> bool:
         if not all(admits(self.runner.declarations, market) for market in case.markets):
             return False
-        example = self._confirmer.check(self._judged, case, quick=True)
+        example = self.confirmer.check(self.judged, case, quick=True)
         # A hang is a different fault from a crash, and far slower to look into.
         if example is None or (example.is_costly and self._searches):
             return False
         self.best = example
-        self._on_progress(example)
+        self.on_progress(example)
         return True
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from spacheck.core.case import Case
@@ -12,9 +12,8 @@ from spacheck.core.result import Counterexample
 from spacheck.properties.base import Property
 from spacheck.properties.efficient import Efficient
 from spacheck.search.confirming import Confirmer
-from spacheck.search.curve import with_curve
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
-from spacheck.search.severity import efficiency_survey, with_largest_gain
+from spacheck.search.severity import efficiency_survey, with_curve, with_largest_gain
 from spacheck.search.shrink import Shrinker
 from spacheck.search.sources import MarketSource
 from spacheck.search.state import Finding, Plan, SearchState
@@ -24,21 +23,16 @@ _SECONDS_TO_POLISH = 40.0
 _SECONDS_TO_POLISH_A_CRASH = 5.0
 
 
+@dataclass
 class Triage:
-    def __init__(
-        self,
-        runner: Runner,
-        source: MarketSource,
-        plan: Plan,
-        state: SearchState,
-        publish: Callable[[bool], None],
-    ) -> None:
-        self.runner = runner
-        self.source = source
-        self.plan = plan
-        self.state = state
-        self.confirmer = Confirmer(runner)
-        self._publish = publish
+    runner: Runner
+    source: MarketSource
+    plan: Plan
+    state: SearchState
+    publish: Callable[[bool], None]  # Is told whether the news is urgent.
+
+    def __post_init__(self) -> None:
+        self.confirmer = Confirmer(self.runner)
 
     def investigate(self, judged: Property, case: Case) -> bool:
         """Says whether the case was a counterexample."""
@@ -58,9 +52,9 @@ class Triage:
             finding.example = replace(finding.example, also=larger)
         else:
             state.findings[judged.name] = Finding(example, state.calls)
-            self._publish(True)
+            self.publish(True)
             self.finish(judged)
-        self._publish(True)
+        self.publish(True)
         return True
 
     def _confirm(self, judged: Property, case: Case) -> Counterexample | None:
@@ -89,7 +83,7 @@ class Triage:
         def keep(example: Counterexample) -> None:
             if self._is_final(example):
                 finding.example = example
-                self._publish(False)
+                self.publish(False)
 
         finding.example = self._shrunk(judged, finding.example, on_progress=keep)
         finding.shrunk = time.monotonic() < self.runner.deadline

@@ -24,6 +24,8 @@ def _line(value: object) -> bytes:
 
 
 class ForkedTarget(ServedTarget):
+    grace = 0.0
+
     def __init__(self, target: PythonTarget) -> None:
         self.name = target.name
         self.declarations = target.declarations
@@ -79,11 +81,6 @@ class ForkedTarget(ServedTarget):
         self.usage.raw_terms |= use.raw_terms
         self.usage.geometry |= use.geometry
         return answer
-
-    def close(self) -> None:
-        if self._child:
-            self._child.close()
-            self._child = None
 
 
 def _targets_part(output: str) -> str:

@@ -12,6 +12,7 @@ class ServedTarget(Target):
     _child: Child | None = None
     _hung: tuple[Market, int, Failure] | None = None
     has_timed_out = False
+    grace = 0.2  # Seconds to exit by itself, once its input is closed.
 
     @abstractmethod
     def _start(self, stdin: int, stdout: int, stderr: int) -> int: ...
@@ -45,5 +46,5 @@ class ServedTarget(Target):
 
     def close(self) -> None:
         if self._child:
-            self._child.close(grace=0.2)
+            self._child.close(self.grace)
             self._child = None

@@ -15,7 +15,7 @@ from spacheck.core.numbers import exact
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms import fast
-from spacheck.domains.spectrum.mechanisms.fast.judge import Judge
+from spacheck.domains.spectrum.mechanisms.fast.close_calls import CloseCalls
 from spacheck.domains.spectrum.mechanisms.fast.sites import Sites
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.mechanisms import spa_m, spa_s
@@ -126,8 +126,8 @@ def one_site(size, channels, together):
 
 @both_mechanisms
 def test_a_crowd_on_its_threshold_needs_few_exact_sums(partial, monkeypatch):
-    sums, bears = [], Judge._bears
-    monkeypatch.setattr(Judge, "_bears", lambda *question: sums.append(1) or bears(*question))
+    sums, bears = [], CloseCalls._bears
+    monkeypatch.setattr(CloseCalls, "_bears", lambda *question: sums.append(1) or bears(*question))
     outcome = fast.clear(one_site(1000, 5, together=4), partial=partial)
     assert outcome.channels == (*((i // 4,) for i in range(20)), *[()] * 980)
     assert outcome.payments == pytest.approx([980] * 20 + [0] * 980)
@@ -158,6 +158,6 @@ def test_a_failure_in_an_exact_decision_is_not_taken_for_an_answer(failure, monk
     def fail(*question):
         raise failure
 
-    monkeypatch.setattr(Judge, "_bears", fail)
+    monkeypatch.setattr(CloseCalls, "_bears", fail)
     with pytest.raises(failure):
         fast.clear(one_site(6, 1, together=4), partial=False)

@@ -5,12 +5,11 @@ from functools import partial
 from typing import Any
 
 from spacheck.core.domain import BuiltIn, Delivery, Domain, FastEngine, Kind
+from spacheck.domains.spectrum.files import read_spectrum, write_spectrum
 from spacheck.domains.spectrum.geometric import ROUNDED_GAINS
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.outcomes import OUTCOME_KEYS, read_channels
-from spacheck.domains.spectrum.reader import read_spectrum
 from spacheck.domains.spectrum.view import SpectrumView
-from spacheck.domains.spectrum.writer import write_spectrum
 
 
 class Spectrum(Domain[SpectrumMarket]):

@@ -14,8 +14,8 @@ from spacheck.engine.scenario_job import ScenarioJob, not_judged
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.registry import PROPERTIES
-from spacheck.search.curve import with_curve
 from spacheck.search.runner import Runner
+from spacheck.search.severity import with_curve
 from spacheck.targets.fitting import fitted, undeclared_value
 
 

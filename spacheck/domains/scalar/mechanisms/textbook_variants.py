@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from spacheck.core.declarations import DEFAULT_CLAIMS
-from spacheck.core.decorator import auction, declarations_of
+from spacheck.core.decorator import built_in, declarations_of
 from spacheck.core.domain import BuiltIn
 from spacheck.domains.scalar.mechanisms import textbook
 from spacheck.domains.scalar.mechanisms import textbook_faults as faults
@@ -28,16 +28,6 @@ def _one_of(*options: Any) -> dict[str, Any]:
     return {"one_of": options}
 
 
-def _entry(
-    name: str,
-    function: Callable[..., Any],
-    summary: str,
-    breaks: str | None = None,
-    **declared: Any,
-) -> BuiltIn:
-    return BuiltIn(name, auction(function, **declared), summary, breaks)
-
-
 _ONE_ITEM: dict[str, Any] = {"supply": 1, "max_quantity": 1}
 _SLOTS: dict[str, Any] = {
     "context": {"slots": _one_of([1, 0.5], [1], [0.9, 0.6, 0.1], [1, 1, 0.25])},
@@ -45,15 +35,17 @@ _SLOTS: dict[str, Any] = {
 }
 
 TEXTBOOK = [
-    _entry(
+    built_in(
         "second-price",
         textbook.second_price,
         "One item, with a reserve (Vickrey)",
         context={"reserve": _one_of(4, 0, 0.1)},
         **_ONE_ITEM,
     ),
-    _entry("first-price", textbook.first_price, "The winner pays its bid", "truthful", **_ONE_ITEM),
-    _entry(
+    built_in(
+        "first-price", textbook.first_price, "The winner pays its bid", "truthful", **_ONE_ITEM
+    ),
+    built_in(
         "k-plus-first-price",
         textbook.k_plus_first_price,
         "k units, at the highest losing bid",
@@ -61,23 +53,23 @@ TEXTBOOK = [
         supply="units",
         max_quantity=1,
     ),
-    _entry(
+    built_in(
         "weighted-second-price",
         textbook.weighted_second_price,
         "One item, ranked by bid x weight",
         attributes={"weights": _one_of(1, 4, 0.3)},
         **_ONE_ITEM,
     ),
-    _entry(
+    built_in(
         "second-price-lot",
         textbook.second_price_lot,
         "The whole units of a lot, each at the second price",
         context={"lot": _one_of(2.5, 1, 3.75)},
         supply="lot",
     ),
-    _entry("gsp", textbook.gsp, "Advert slots, each at the next bid", "truthful", **_SLOTS),
-    _entry("position-vcg", textbook.position_vcg, "Advert slots at VCG prices", **_SLOTS),
-    _entry(
+    built_in("gsp", textbook.gsp, "Advert slots, each at the next bid", "truthful", **_SLOTS),
+    built_in("position-vcg", textbook.position_vcg, "Advert slots at VCG prices", **_SLOTS),
+    built_in(
         "greedy-knapsack",
         textbook.greedy_knapsack,
         "Fills a capacity by bid / size, at critical prices",
@@ -86,7 +78,7 @@ TEXTBOOK = [
         feasible=within_capacity,
         max_quantity=1,
     ),
-    _entry(
+    built_in(
         "single-minded-greedy",
         textbook.single_minded_greedy,
         "Bundles by bid for each item, at critical prices",
@@ -94,14 +86,14 @@ TEXTBOOK = [
         feasible=no_item_sold_twice,
         max_quantity=1,
     ),
-    _entry(
+    built_in(
         "reverse-second-price",
         textbook.reverse_second_price,
         "Buys one item at the second-lowest ask, up to a limit",
         context={"limit": _one_of(10, 2.5)},
         **_ONE_ITEM,
     ),
-    _entry(
+    built_in(
         "proportional-share",
         textbook.proportional_share,
         "Procurement within a budget (Singer)",
@@ -110,7 +102,7 @@ TEXTBOOK = [
         max_quantity=1,
         claims=(*DEFAULT_CLAIMS, "budget-balanced"),
     ),
-    _entry(
+    built_in(
         "merit-order",
         textbook.merit_order,
         "Buys capacity at one price; does not claim to be truthful",
@@ -119,7 +111,7 @@ TEXTBOOK = [
         max_quantity="capacities",
         claims=("feasible", "rational", "monotone"),
     ),
-    _entry(
+    built_in(
         "mcafee",
         textbook.mcafee,
         "A double auction that gives up at most one trade",
@@ -134,7 +126,7 @@ def _fault(twin: str, suffix: str, function: Callable[..., Any], breaks: str) ->
     declared = dict(declarations_of(next(e.function for e in TEXTBOOK if e.name == twin)))
     if breaks not in ("agrees", *declared.get("claims", DEFAULT_CLAIMS)):
         declared["claims"] = (*DEFAULT_CLAIMS, breaks)
-    return BuiltIn(f"{twin}-{suffix}", auction(function, **declared), summary, breaks, twin)
+    return built_in(f"{twin}-{suffix}", function, summary, breaks, twin, **declared)
 
 
 FAULTY = [

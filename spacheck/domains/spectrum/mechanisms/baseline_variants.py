@@ -1,10 +1,9 @@
 """The paper's other mechanisms, with what each claims and what it is known to break."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from spacheck.core.decorator import auction
-from spacheck.core.domain import BuiltIn
+from spacheck.core.decorator import built_in
 from spacheck.domains.spectrum.mechanisms import heterogeneous, small, veritas
 
 _WHOLE: dict[str, Any] = {"valuation": "single-minded"}
@@ -13,15 +12,7 @@ _INCENTIVES_ONLY: dict[str, Any] = {"claims": ("rational", "truthful")}
 _ANY_CHANNELS: dict[str, Any] = {"measured": True, "heterogeneous": True}
 
 
-def _entry(
-    name: str,
-    function: Callable[..., Any],
-    summary: str,
-    breaks: str | None = None,
-    twin: str | None = None,
-    **declarations: Any,
-) -> BuiltIn:
-    return BuiltIn(name, auction(function, exact=True, **declarations), summary, breaks, twin)
+_entry = partial(built_in, exact=True)
 
 
 BASELINES = [

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from spacheck.core.declarations import DEFAULT_CLAIMS
-from spacheck.core.decorator import auction
+from spacheck.core.decorator import built_in
 from spacheck.core.domain import BuiltIn
 from spacheck.core.numbers import Amount
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
@@ -26,19 +26,14 @@ def demand_weight(bidder: Profile) -> Amount:
 
 
 def _entry(
-    name: str,
-    function: Callable[..., Any],
-    summary: str,
-    breaks: str | None = None,
-    twin: str | None = None,
-    **declarations: Any,
+    name: str, function: Callable[..., Any], summary: str, breaks: str | None = None, twin: str = ""
 ) -> BuiltIn:
     family = name[:5]
-    declarations["valuation"] = "single-minded" if family == "spa-s" else "multi-minded"
+    valuation = "single-minded" if family == "spa-s" else "multi-minded"
+    declared: dict[str, Any] = {"exact": True, "measured": True, "valuation": valuation}
     if breaks not in (None, "agrees", *DEFAULT_CLAIMS):
-        declarations["claims"] = (*DEFAULT_CLAIMS, breaks)
-    declared = auction(function, exact=True, measured=True, **declarations)
-    return BuiltIn(name, declared, summary, breaks, twin or (family if breaks else None))
+        declared["claims"] = (*DEFAULT_CLAIMS, breaks)
+    return built_in(name, function, summary, breaks, breaks and (twin or family), **declared)
 
 
 _PARTIAL = Admit(demand="partial")

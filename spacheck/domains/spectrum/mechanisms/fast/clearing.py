@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spacheck.core.outcome import Outcome
+from spacheck.domains.spectrum.files import MAX_CHANNELS
 from spacheck.domains.spectrum.market import SpectrumMarket
-from spacheck.domains.spectrum.mechanisms.fast.judge import Judge
+from spacheck.domains.spectrum.mechanisms.fast.close_calls import CloseCalls
 from spacheck.domains.spectrum.mechanisms.fast.pricing import allocate_and_price
 from spacheck.domains.spectrum.mechanisms.fast.radio import GeometricRadio, Radio, radio_of
 from spacheck.domains.spectrum.mechanisms.fast.scores import Scores
@@ -28,7 +29,6 @@ from spacheck.domains.spectrum.mechanisms.fast.tables import (
     Integers,
     empty_run,
 )
-from spacheck.domains.spectrum.reader import MAX_CHANNELS
 from spacheck.errors import SpacheckError
 
 
@@ -74,10 +74,10 @@ def _run(radio: Radio, order: Integers, demands: Integers, partial: bool) -> tup
     room = _empty_room(radio, places[: first[-1]], scale)
     # A share has the error of its power and of what the place can bear. The rest is to spare.
     slack = int(3 * radio.error * FULL) + 2
-    judge, critical = Judge(radio, order, places), rivals[: len(order)].copy()
-    with judge.listening() as address:
+    exact, critical = CloseCalls(radio, order, places), rivals[: len(order)].copy()
+    with exact.listening() as address:
         auction = Auction(
-            shares, first, owner, demands[order], bool(partial), slack, address, judge.question
+            shares, first, owner, demands[order], bool(partial), slack, address, exact.question
         )
         run = empty_run(auction, room, len(radio.allowed) - len(radio.owners), radio.shared)
         allocate_and_price(run, critical)

@@ -10,7 +10,7 @@ _UNANSWERED = -1
 def obstacle(run: Run, k: int, turn: int, q: int) -> tuple[int, int]:
     """A place that q would overload among those that rank before `turn`, and its room; or -1.
 
-    The judge is asked only on a second pass, when no place is clearly overloaded.
+    The exact test is made only on a second pass, when no place is clearly overloaded.
     """
     turn, q, k = unsigned(turn), unsigned(q), unsigned(k)
     auction, record, replay = run
@@ -97,7 +97,7 @@ def _ask(run: Run, k: int, turn: int, q: int, place: int) -> bool:
             question[4 + count] = member
             count += 1
     question[0], question[1], question[2], question[3] = _UNANSWERED, place, k, count
-    call_address(auction.judge)
+    call_address(auction.close_call)
     if question[0] == _UNANSWERED:
         raise InterruptedError
     return bool(question[0])

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spacheck.domains.spectrum.files import MAX_CHANNELS, MAX_COORDINATE, MAX_PATH_LOSS
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Position, Station
 from spacheck.domains.spectrum.mechanisms.fast.tables import Flags, Floats, Integers
-from spacheck.domains.spectrum.reader import MAX_CHANNELS, MAX_COORDINATE, MAX_PATH_LOSS
 from spacheck.errors import SpacheckError
 
 # As in a market file. Within these bounds no received power overflows or vanishes.

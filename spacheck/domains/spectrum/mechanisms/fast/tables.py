@@ -33,7 +33,7 @@ class Auction(NamedTuple):
     demands: Integers
     partial: bool
     slack: int  # Shares that cover the float error of a full place's load.
-    judge: int  # The address of a C function that answers `question`.
+    close_call: int  # The address of a C function that answers `question`.
     question: Integers  # The answer, the place, the channel, a count, and that many bidders.
 
 

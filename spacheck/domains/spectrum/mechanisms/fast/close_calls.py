@@ -16,7 +16,7 @@ _PROCEDURE = ctypes.CFUNCTYPE(None)
 _MAX_REMEMBERED_BYTES = 50_000_000
 
 
-class Judge:
+class CloseCalls:
     """`order` and `places` turn the kernels' numbers for bidders and places into the radio's."""
 
     def __init__(self, radio: Radio, order: Integers, places: Integers) -> None:
