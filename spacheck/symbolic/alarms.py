@@ -58,6 +58,7 @@ def _behind(name: str) -> str:
 
 
 def _template_alarm(instructions: list[dis.Instruction], index: int) -> Alarm:
+    """`"{0.__class__}".format(x)` reads an attribute that no instruction names."""
     before, names = instructions[index - 1], _dotted_name(instructions, index)
     literal = before.opname == "LOAD_CONST" and not instructions[index].is_jump_target
 
@@ -74,7 +75,10 @@ def _always(reason: str, frame: FrameType) -> str:
 
 
 def _identity_alarm(instructions: list[dis.Instruction], index: int) -> Alarm | None:
-    """`a is b` is safe if either side is seen to be no number."""
+    """Equal symbols are one object, but equal floats may be two.
+
+    So `a is b` is safe only if either side is seen to be no number.
+    """
     right, before = instructions[index - 1], _start_of_operand(instructions, index)
     joins = instructions[index].is_jump_target
     if right.opname == "LOAD_CONST" and type(right.argval) in (type(None), bool) and not joins:

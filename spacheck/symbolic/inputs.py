@@ -4,18 +4,10 @@ import math
 from fractions import Fraction
 from typing import Any, cast
 
+from spacheck.symbolic import terms
 from spacheck.symbolic.paths import Session
 from spacheck.symbolic.regions import Region
-from spacheck.symbolic.terms import (
-    Bound,
-    Poly,
-    Variable,
-    constant,
-    exact,
-    is_positive,
-    poly_of,
-    sign,
-)
+from spacheck.symbolic.terms import Bound, Poly, Variable, constant, exact, poly_of, sign
 
 
 class Inputs:
@@ -27,7 +19,7 @@ class Inputs:
     def positive(self, name: str, example: Fraction) -> Poly:
         variable = Variable(name, positive=True)
         self._witness[variable] = example
-        self._bounds.append((is_positive(variable), True))
+        self._bounds.append((terms.is_positive(variable), True))
         return poly_of(variable)
 
     def within(self, variable: Variable, low: Any, high: Any, scale: Poly | None = None) -> Poly:

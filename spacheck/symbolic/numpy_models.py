@@ -13,7 +13,15 @@ from typing import Any
 import numpy as np
 
 from spacheck.symbolic import arrays
-from spacheck.symbolic.arrays import SymbolArray, array_of, cast, filled, plain, wrapped
+from spacheck.symbolic.arrays import (
+    SymbolArray,
+    array_of,
+    cast,
+    filled,
+    plain,
+    plain_index,
+    wrapped,
+)
 from spacheck.symbolic.symbol import KINDS, Symbol
 from spacheck.symbolic.ufuncs import SCALAR_FORMS, apply_ufunc
 
@@ -110,7 +118,7 @@ def _partition(real: Any, a: Any, kth: Any) -> Any:
     (row,) = _rows(_vector(a), None)
     ranks = _ranked(a)
     by_rank = dict(zip(ranks, row))
-    return filled(real, [by_rank[rank] for rank in np.partition(ranks, arrays.plain_index(kth))])
+    return filled(real, [by_rank[rank] for rank in np.partition(ranks, plain_index(kth))])
 
 
 def _vector(value: Any) -> SymbolArray:
@@ -173,7 +181,7 @@ def _isclose(real: Any, a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) -> A
 
 
 def _insert(real: Any, arr: Any, obj: Any, values: Any) -> Any:
-    cells = np.insert(_array(arr)._cells, arrays.plain_index(obj), _array(values)._cells)
+    cells = np.insert(_array(arr)._cells, plain_index(obj), _array(values)._cells)
     return filled(real, cells.flat)
 
 
@@ -214,9 +222,7 @@ MODELS: dict[str, Callable[..., Any]] = {
     "sort": _sort,
     "argsort": _argsort,
     "partition": _partition,
-    "argpartition": lambda real, a, kth: wrapped(
-        np.argpartition(_ranked(a), arrays.plain_index(kth))
-    ),
+    "argpartition": lambda real, a, kth: wrapped(np.argpartition(_ranked(a), plain_index(kth))),
     "lexsort": lambda real, keys: wrapped(np.lexsort([_ranked(key) for key in keys])),
     "unique": _unique,
     "searchsorted": _searchsorted,

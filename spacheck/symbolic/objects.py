@@ -28,9 +28,7 @@ class Objects:
         self.state = State()
         self.library = Library(policy, self.state)
         self.refused: str | None = None  # Something out of bounds, in a place that has no alarm.
-        self.seen: dict[
-            int, tuple[Any, Any]
-        ] = {}  # Each is kept alive, so that its id stays its own.
+        self.seen: dict[int, tuple[Any, Any]] = {}  # Each is kept alive, so its id stays its own.
         self.swaps: list[tuple[Callable[[Any], None], Any, Any]] = []  # Setter, real, stand-in.
         self.functions: list[FunctionType] = []
         self.modules: list[ModuleType] = []
@@ -92,9 +90,8 @@ class Objects:
             self.state.watch_members(value)
             return value
         # Any other base may keep state where it cannot be seen.
-        plain = all(
-            is_users_class(base, self.policy) or is_plain_base(base) for base in kind.__mro__
-        )
+        bases = kind.__mro__
+        plain = all(is_users_class(base, self.policy) or is_plain_base(base) for base in bases)
         return self._instance(value) if plain else FOREIGN
 
     def _watch_attributes(self, owner: Any, names: Sequence[str]) -> None:

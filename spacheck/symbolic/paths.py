@@ -75,7 +75,7 @@ class Path:
         depth = len(self.forks)
         if depth < len(self.prefix):
             expected, side = self.prefix[depth]
-            if expected != condition:
+            if expected != condition:  # The tree would then describe no single function.
                 raise self.abandon(_NOT_REPEATABLE)
         elif depth >= _MAX_FORKS:
             cause = self.session.policy.wording.too_deep

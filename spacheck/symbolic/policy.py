@@ -36,9 +36,7 @@ class Policy:
     """The host is the caller's package. Its code is not traced, and most of it is out of bounds."""
 
     host: str = str(__package__)
-    harmless: Collection[
-        str
-    ] = ()  # The dotted names of its functions and classes that may be used.
+    harmless: Collection[str] = ()  # Dotted names of its functions and classes that may be used.
     read: tuple[str, ...] = ()  # Parts of the paths of host files that are read like a user's.
     unread: Collection[str] = ()  # Names in the host's top module that are not loaded to be read.
     wrappers: Mapping[type, tuple[str, ...]] = field(default_factory=dict)  # With what each calls.
@@ -54,9 +52,8 @@ class Policy:
     def is_library_file(self, filename: str) -> bool:
         """Python's own library, numpy and the host. Any other package is read like a user's."""
         if filename.startswith(self.folders):
-            return not any(
-                part in "/" + filename.removeprefix(self.folders[0]) for part in self.read
-            )
+            within = "/" + filename.removeprefix(self.folders[0])
+            return not any(part in within for part in self.read)
         standard = filename.startswith(_STANDARD) and "-packages/" not in filename
         return standard or filename.startswith((*_LIBRARIES, "<frozen "))
 

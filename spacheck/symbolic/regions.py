@@ -48,6 +48,7 @@ class Region:
         return found
 
     def _split(self, condition: Sign) -> Split | bool:
+        # What holds throughout a larger region holds in this one.
         ancestor = self.parent
         while ancestor:
             if isinstance(known := ancestor.splits.get(condition), bool):

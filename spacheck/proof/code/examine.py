@@ -103,6 +103,7 @@ class _Examination:
         found, tree = self.found, Tree(self.session, family.region())
         paths = self._explore(family, tree)
         found.assumptions |= family.assumptions
+        # A lead needs no replay, as the real target will judge it.
         for path, result in () if self.hunting else paths:
             found.lost = found.lost or replay(self.runner, family, path, result)
         if found.needs_sample or (found.lost and not self.hunting):

@@ -84,7 +84,7 @@ class CodeProgress(ProofProgress):
                 self.close(claim, reason=f"the solver suspects a counterexample {at}", leads=leads)
             elif claim.name in found.undecided:
                 self.close(claim, reason=f"{at}, {found.undecided[claim.name]}")
-            elif found.crashed:
+            elif found.crashed:  # A path without an outcome has no margins, and would pass unseen.
                 self.close(
                     claim, reason=f"the target fails on some market {at}; see `{Valid.name}`"
                 )

@@ -106,10 +106,9 @@ class Runner:
         options = [option for v in values if isinstance(v, OneOf) for option in v.options]
         # Fixed values are plain data. An option may be anything, such as a function.
         options = [o for o in options if not is_drawn(o) and type(o).__module__ != "numpy"]
+        # Cached now, since a rule's source cannot be found once the guard has renumbered it.
         for rule in filter(None, [declared.assume, *rules]):
-            has_assertions(
-                rule
-            )  # Now, since its source cannot be found once the guard renumbers it.
+            has_assertions(rule)
         self.guard = Guard(session, [target.function, declared.assume, *rules, *options])
 
     def run(self, market: Market, *, on_symbols: bool = True) -> PathResult:
@@ -120,11 +119,8 @@ class Runner:
         try:
             if on_symbols and (outcome := result.outcome):
                 margins = result.margins if self._has_rules else self._margins(market, outcome)
-                points = [
-                    self._valuation.outcome_for(market, outcome, i) for i in range(market.size)
-                ]
-                awards = (Award(*(poly_for(x, self.session) for x in p[1:])) for p in points)
-                result = PathResult(True, outcome, tuple(awards), margins)
+                awards = tuple(self._award(market, outcome, i) for i in range(market.size))
+                result = PathResult(True, outcome, awards, margins)
         except Abandoned:
             result = PathResult()
         signal.alarm(0)
@@ -140,12 +136,15 @@ class Runner:
                 keywords = {name: wrapped(value) for name, value in keywords.items()}
             answer = self._call(self._domain.inputs(market, self._delivery), keywords)
             outcome = self._domain.read_outcome(answer, market, _read_amount)
-        except BaseException:
+        except BaseException:  # A crash. If a symbol caused it, the path is lost already.
             return PathResult()
         # A user's rule needs the guard as much as the target does. Ours are quicker without.
-        return PathResult(
-            True, outcome, (), self._margins(market, outcome) if self._has_rules else ()
-        )
+        margins = self._margins(market, outcome) if self._has_rules else ()
+        return PathResult(True, outcome, (), margins)
+
+    def _award(self, market: Market, outcome: Outcome, bidder: int) -> Award:
+        _, *amounts = self._valuation.outcome_for(market, outcome, bidder)
+        return Award(*(poly_for(amount, self.session) for amount in amounts))
 
     def _margins(self, market: Market, outcome: Outcome) -> tuple[tuple[Poly, ...], ...]:
         priced = outcome.payments is not None
