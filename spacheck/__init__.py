@@ -7,8 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from spacheck.core import notebook as _notebook
-
-__version__ = "0.1.0"
+from spacheck.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from spacheck import mechanisms as mechanisms

@@ -7,9 +7,9 @@ import sys
 import traceback
 from collections.abc import Sequence
 
-from spacheck import __version__
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.reporting.text import printable
+from spacheck.version import __version__
 
 # Only the module of the chosen command is imported, which keeps `--help` quick.
 COMMANDS = {

@@ -138,7 +138,10 @@ def read_values(top: Mapping[str, Field], size: int) -> tuple[dict[str, Any], di
 
 def fresh_values(market: Market, wanted: Container[str] | None = None) -> dict[str, Any]:
     """The context and attributes as keyword arguments: all of them, or those `wanted`."""
-    values = {n: fresh(v) for n, v in market.context.items() if wanted is None or n in wanted}
+    values = {}
+    for name, value in market.context.items():
+        if wanted is None or name in wanted:
+            values[name] = fresh(value)
     for name, row in market.attributes.items():
         if wanted is None or name in wanted:
             values[name] = fresh(list(row))

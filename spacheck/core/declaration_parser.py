@@ -11,7 +11,6 @@ from spacheck.core.declarations import Between, Declarations, OneOf, is_drawn
 from spacheck.core.fields import Field
 from spacheck.core.files import parse_json
 from spacheck.core.numbers import Number, simplest
-from spacheck.core.registry import VALUATIONS, kinds
 from spacheck.errors import SpacheckError, suggestion
 
 _MERGED_KEYS = ("context", "attributes", "properties")
@@ -91,14 +90,20 @@ def _value(field: Field) -> Any:
     return value
 
 
+def _registered(field: Field, key: str) -> str:
+    from spacheck.core.registry import VALUATIONS, kinds  # Late, to keep the decorator quick.
+
+    return field.choice(list(kinds() if key == "kind" else VALUATIONS))
+
+
 def _seconds(field: Field) -> float:
     return float(field.number(positive=True, largest=1e6))
 
 
 _READERS: dict[str, Callable[[Field], Any]] = {
-    "kind": lambda field: field.choice(list(kinds())),
+    "kind": lambda field: _registered(field, "kind"),
     "claims": _names,
-    "valuation": lambda field: field.choice(list(VALUATIONS)),
+    "valuation": lambda field: _registered(field, "valuation"),
     "bidders": lambda field: _bounds(field, lambda end: end.integer(0, 10**6), 1),
     "channels": lambda field: _bounds(field, lambda end: end.integer(1, 4096), 1),
     "range": _range,

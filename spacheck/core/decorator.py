@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast, overload
 
 from spacheck.core.declaration_parser import check_declarations, merge
-from spacheck.core.domain import BuiltIn
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,10 +44,3 @@ def auction(function: Function | None = None, /, **declarations: Any) -> Any:
         return cast(Function, Declared(function, checked))
 
     return declare if function is None else declare(function)
-
-
-def built_in(
-    name: str, function: Callable[..., Any], summary: str, *fault: str | None, **declared: Any
-) -> BuiltIn:
-    """`fault` is what it `breaks`, and perhaps its `twin`."""
-    return BuiltIn(name, auction(function, **declared), summary, *fault)

@@ -34,7 +34,9 @@ class Market(ABC):
         """The market of just these bidders, in this order, buyers first. One may be repeated."""
 
     def with_offer(self, bidder: int, offer: Amount) -> Self:
-        return self.with_offers(with_entry(self.offers, bidder, offer))
+        offers = list(self.offers)
+        offers[bidder] = offer
+        return self.with_offers(offers)
 
     @property
     def size(self) -> int:

@@ -1,5 +1,6 @@
 """The valuations in which a report is one number: the value of each unit."""
 
+import operator
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 
@@ -40,8 +41,7 @@ class OneNumber(Valuation):
     def valued_short(self, quantity: Amount, demand: Amount) -> Amount:
         """`valued_part` of less than the demand."""
 
-    def worth(self, report: Amount, valued: Amount) -> Amount:
-        return report * valued
+    worth = staticmethod(operator.mul)  # Built in, as it runs several times for each call.
 
     def working(self, report: Amount, valued: Amount) -> str:
         return f"{show(report)} x {show(valued)}"

@@ -56,7 +56,7 @@ def split_answer(
     answer: Any, keys: Sequence[str], size: int, amount: Reader
 ) -> tuple[Any, tuple[Amount, ...] | None, Any]:
     """The awards as they came, the payments read, and the optional third part as it came."""
-    if is_list(answer) and 2 <= len(answer) <= len(keys):
+    if (type(answer) is tuple or is_list(answer)) and 2 <= len(answer) <= len(keys):
         awards, paid, extra = answer[0], answer[1], answer[2] if len(answer) > 2 else None
     elif isinstance(answer, Mapping) and keys[0] in answer and keys[1] in answer:
         awards, paid = answer[keys[0]], answer[keys[1]]
@@ -88,7 +88,8 @@ def read_entries(value: Any, name: str, size: int) -> Sequence[Any]:
 
 
 def read_amounts(value: Any, name: str, size: int, amount: Reader) -> tuple[Amount, ...]:
-    entries = read_entries(value, name, size)
+    usual = type(value) is list and len(value) == size
+    entries = value if usual else read_entries(value, name, size)
     for entry in entries:
         if not ((type(entry) is float or type(entry) is int) and -_TOO_LARGE < entry < _TOO_LARGE):
             return tuple(amount(entry, f"{name}[{i}]") for i, entry in enumerate(entries))

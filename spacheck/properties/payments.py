@@ -31,8 +31,9 @@ class Rational(RunProperty):
     summary = "An honest bidder's utility is never negative"
 
     def margins(self, market: Market, outcome: Outcome) -> Iterator[tuple[Amount, int]]:
+        buyers = market.buyers
         for bidder, payment in enumerate(outcome.payments or ()):
-            quantity, seller = outcome.quantities[bidder], market.is_seller(bidder)
+            quantity, seller = outcome.quantities[bidder], bidder >= buyers
             if type(payment) is int and payment == 0 and not seller:
                 continue  # No value is negative, so what is free does no harm.
             if type(quantity) is int and quantity == 0:

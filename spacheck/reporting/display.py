@@ -10,8 +10,8 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.registry import domain_of
 from spacheck.core.result import Counterexample
 from spacheck.reporting.blocks import Block
-from spacheck.reporting.formats.figures.offers import offers_figure
-from spacheck.reporting.formats.figures.shapes import Figure
+from spacheck.reporting.figures.offers import offers_figure
+from spacheck.reporting.figures.shapes import Figure
 
 
 class Display(Generic[M]):

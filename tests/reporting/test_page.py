@@ -11,9 +11,9 @@ import pytest
 from spacheck.core.result import Counterexample, CurvePoint, Report
 from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.spectrum.figures.network import network_figures
-from spacheck.reporting.formats.figures.curve import curve_figure
-from spacheck.reporting.formats.figures.offers import offers_figure
-from spacheck.reporting.formats.figures.shapes import WIDTH
+from spacheck.reporting.figures.curve import curve_figure
+from spacheck.reporting.figures.offers import offers_figure
+from spacheck.reporting.figures.shapes import WIDTH
 from spacheck.reporting.formats.table import FORMATS, render
 from tests.reporting.samples import (
     all_on_one_channel,

@@ -6,12 +6,11 @@ from spacheck.core.numbers import Number, counted, show
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Counterexample
 from spacheck.domains.spectrum.edges import clashes
-from spacheck.domains.spectrum.figures.network import network_figures
 from spacheck.domains.spectrum.geometric import ROUNDED_GAINS, GeometricNetwork, Position
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.reporting.blocks import GAP, Block, Paragraph, Row, grid
 from spacheck.reporting.display import Display
-from spacheck.reporting.formats.figures.shapes import Figure
+from spacheck.reporting.figures.shapes import Figure
 from spacheck.reporting.text import printable
 
 # Beyond these, the JSON has everything.
@@ -48,6 +47,8 @@ class RadioDisplay(Display[SpectrumMarket]):
             yield from _powers(market)
 
     def figures(self, example: Counterexample) -> Iterable[Figure]:
+        from spacheck.domains.spectrum.figures.network import network_figures
+
         return network_figures(example)
 
 

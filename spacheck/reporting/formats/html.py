@@ -6,16 +6,16 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from spacheck import __version__
 from spacheck.core.result import Counterexample, Location, Report
 from spacheck.reporting.blocks import Grid, Verbatim
 from spacheck.reporting.counterexample import blocks_of, replay_command
 from spacheck.reporting.display import display_for
+from spacheck.reporting.figures.curve import curve_figure
+from spacheck.reporting.figures.shapes import WIDTH, Figure
 from spacheck.reporting.formats import wording
-from spacheck.reporting.formats.figures.curve import curve_figure
-from spacheck.reporting.formats.figures.shapes import WIDTH, Figure
 from spacheck.reporting.formats.sources import repository_root, within
 from spacheck.reporting.text import legible
+from spacheck.version import __version__
 
 
 def render(report: Report) -> str:

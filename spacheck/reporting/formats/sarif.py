@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from spacheck import __version__
 from spacheck.core.result import Location, Report, Result, exit_status_of
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import PROPERTIES
@@ -23,6 +22,7 @@ from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
 from spacheck.reporting.text import legible
+from spacheck.version import __version__
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 _CONFIGURATION = ("spacheck.toml", "pyproject.toml")

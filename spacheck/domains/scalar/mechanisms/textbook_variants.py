@@ -4,11 +4,12 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from spacheck.core.declarations import DEFAULT_CLAIMS
-from spacheck.core.decorator import built_in, declarations_of
+from spacheck.core.decorator import declarations_of
 from spacheck.core.domain import BuiltIn
 from spacheck.domains.scalar.mechanisms import textbook
 from spacheck.domains.scalar.mechanisms import textbook_faults as faults
 from spacheck.domains.scalar.mechanisms.textbook import Amounts
+from spacheck.targets.built_in import built_in
 
 
 def within_capacity(quantities: Amounts, sizes: Amounts, capacity: float) -> bool:

@@ -9,7 +9,7 @@ from spacheck.domains.spectrum.edges import clashes
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.network import Load, Network
 from spacheck.domains.spectrum.outcomes import groups_of
-from spacheck.reporting.formats.figures.shapes import brief
+from spacheck.reporting.figures.shapes import brief
 
 _SMALL = 16  # Up to this many bidders, every clash is looked for, and sums are exact.
 _MOST_SOURCES = 5

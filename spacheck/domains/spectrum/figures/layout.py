@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 from spacheck.core.numbers import exact
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Position
 from spacheck.domains.spectrum.network import Network
-from spacheck.reporting.formats.figures import shapes as draw
-from spacheck.reporting.formats.figures.shapes import WIDTH, Shape
+from spacheck.reporting.figures import shapes as draw
+from spacheck.reporting.figures.shapes import WIDTH, Shape
 
 _SIDE, _TOP = 44, 36
 _TALLEST = 190

@@ -8,8 +8,8 @@ from spacheck.core.result import Counterexample
 from spacheck.domains.spectrum.figures.interference import Overload, overloads, sentence
 from spacheck.domains.spectrum.figures.layout import Labeller, Layout, Site, lay_out
 from spacheck.domains.spectrum.market import SpectrumMarket
-from spacheck.reporting.formats.figures import shapes as draw
-from spacheck.reporting.formats.figures.shapes import Figure, Key, Shape
+from spacheck.reporting.figures import shapes as draw
+from spacheck.reporting.figures.shapes import Figure, Key, Shape
 
 _MOST_BIDDERS = 6
 _MOST_PLACES = 3  # Receivers of one bidder, or limits, besides those that are overloaded.

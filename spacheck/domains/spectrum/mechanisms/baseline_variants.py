@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from spacheck.core.decorator import built_in
 from spacheck.domains.spectrum.mechanisms import heterogeneous, small, veritas
+from spacheck.targets.built_in import built_in
 
 _WHOLE: dict[str, Any] = {"valuation": "single-minded"}
 # A conflict graph does not keep Eq. 6, so VERITAS cannot claim `feasible`.

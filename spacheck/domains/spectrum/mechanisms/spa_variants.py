@@ -5,12 +5,12 @@ from fractions import Fraction
 from typing import Any
 
 from spacheck.core.declarations import DEFAULT_CLAIMS
-from spacheck.core.decorator import built_in
 from spacheck.core.domain import BuiltIn
 from spacheck.core.numbers import Amount
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
 from spacheck.domains.spectrum.mechanisms.rules import Admit, FitTest, Price, Profile, Rank
 from spacheck.domains.spectrum.mechanisms.spa import spa_m, spa_s
+from spacheck.targets.built_in import built_in
 
 
 def equal_weight(bidder: Profile) -> Amount:

@@ -2,9 +2,9 @@
 
 from spacheck.core.numbers import Number
 from spacheck.core.result import Counterexample
-from spacheck.reporting.formats.figures import shapes as draw
-from spacheck.reporting.formats.figures.curve import run_names
-from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, Shape
+from spacheck.reporting.figures import shapes as draw
+from spacheck.reporting.figures.curve import run_names
+from spacheck.reporting.figures.shapes import WIDTH, Axis, Figure, Key, Shape
 
 _MOST_BIDDERS = 12
 _LEFT, _RIGHT = 78, WIDTH - 120

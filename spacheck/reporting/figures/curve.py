@@ -6,8 +6,8 @@ from typing import NamedTuple
 from spacheck.core.numbers import Number, exact, show
 from spacheck.core.result import Counterexample, CurvePoint
 from spacheck.properties.wording import words_for
-from spacheck.reporting.formats.figures import shapes as draw
-from spacheck.reporting.formats.figures.shapes import WIDTH, Axis, Figure, Key, Shape
+from spacheck.reporting.figures import shapes as draw
+from spacheck.reporting.figures.shapes import WIDTH, Axis, Figure, Key, Shape
 
 _LEFT, _RIGHT = 58, WIDTH - 16
 _PANEL, _GAP = 80, 58
