@@ -22,7 +22,7 @@ class BidOutcome(NamedTuple):
 
 
 class Valuation(ABC):
-    """Properties, the search and shrinking ask this, and do no arithmetic on a report themselves.
+    """What the properties, the search and shrinking need to know of a report.
 
     A report is an entry of `Market.offers`. `search.lies` has a way to find lies for each subclass.
     """

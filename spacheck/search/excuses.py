@@ -130,7 +130,7 @@ def _agree_without_ties(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
     """For a reference that breaks ties by something other than order, such as an attribute."""
     market = trial.case.market
     if runner.declarations.money == "integer" or market.weights is not None:
-        return False  # No nudge is small enough, or parting equal offers does not part equal ranks.
+        return False  # There is no small nudge, or equal offers are not what ties.
     offers = market.offers
     sides = [(market.is_seller(i), offer) for i, offer in enumerate(offers)]
     earlier = [sides[:i].count(side) for i, side in enumerate(sides)]

@@ -22,7 +22,7 @@ from spacheck.core.evidence import (
     Tried,
     Violation,
 )
-from spacheck.core.reading import market_from_json
+from spacheck.core.market_files import market_from_json
 from spacheck.core.result import Counterexample, Report
 from spacheck.core.saved import Origin, Saved
 from spacheck.engine.decide import decide

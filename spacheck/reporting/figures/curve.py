@@ -23,6 +23,8 @@ def curve_figure(example: Counterexample) -> Figure | None:
     if len(example.curve) < 2 or len(example.bidders) != 1:
         return None
     market, bidder = example.market, example.bidders[0]
+    if isinstance(market.offers[bidder], tuple):
+        return None  # A bid for each channel has no one axis.
     words, marks = words_for(market, bidder), _marks(example)
     panels = {"quantity": f"{market.unit.capitalize()}s it {words.gets}"}
     if example.outcome is not None and example.outcome.payments is not None:
