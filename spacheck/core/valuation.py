@@ -22,7 +22,7 @@ class BidOutcome(NamedTuple):
 
 
 class Valuation(ABC):
-    """Properties, the search and shrinking ask this, and do no arithmetic on a report themselves.
+    """What the properties, the search and shrinking need to know of a report.
 
     A report is an entry of `Market.offers`. `search.lies` has a way to find lies for each subclass.
     """
@@ -54,7 +54,7 @@ class Valuation(ABC):
     def valued_part(self, market: Market, bidder: int, award: Amount) -> Amount: ...
 
     @abstractmethod
-    def worth(self, report: Amount, valued: Amount) -> Amount: ...
+    def worth(self, report: Amount, valued: Amount, /) -> Amount: ...
 
     @abstractmethod
     def working(self, report: Amount, valued: Amount) -> str:
