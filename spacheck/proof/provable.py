@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, cast
 from spacheck.core.registry import domain_for
 
 if TYPE_CHECKING:
-    from spacheck.proof.code.markets import MarketSpace
     from spacheck.proof.goal import Goal, Standings
+    from spacheck.proof.markets import MarketSpace
     from spacheck.targets.python import PythonTarget
 
 

@@ -12,8 +12,8 @@ from spacheck.domains.scalar.market import PlainMarket
 from spacheck.proof.provable import Provable
 
 if TYPE_CHECKING:
-    from spacheck.proof.code.markets import MarketSpace
     from spacheck.proof.goal import Goal
+    from spacheck.proof.markets import MarketSpace
     from spacheck.targets.python import PythonTarget
 
 

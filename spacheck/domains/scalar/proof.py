@@ -9,7 +9,7 @@ from spacheck.core.context_values import numbers_in
 from spacheck.core.declarations import Between, Declarations, OneOf
 from spacheck.core.numbers import Number
 from spacheck.domains.scalar.market import PlainMarket
-from spacheck.proof.code.markets import Family, MarketSpace, SymbolicMarket
+from spacheck.proof.markets import Family, MarketSpace, SymbolicMarket
 from spacheck.symbolic import Path, amount, example, poly_for
 from spacheck.symbolic.terms import Fact, Values, Variable
 

@@ -13,8 +13,8 @@ from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.provable import Provable
 
 if TYPE_CHECKING:
-    from spacheck.proof.code.markets import MarketSpace
     from spacheck.proof.goal import Goal, Standings
+    from spacheck.proof.markets import MarketSpace
     from spacheck.targets.python import PythonTarget
 
 

@@ -16,13 +16,13 @@ from typing import Any
 from spacheck.core.case import Case
 from spacheck.core.numbers import exact
 from spacheck.errors import SpacheckError
-from spacheck.proof.code.findings import Findings, Lead
 from spacheck.proof.code.leads import leads_from
-from spacheck.proof.code.markets import Family, SymbolicMarket
 from spacheck.proof.code.pool import Died, in_order
 from spacheck.proof.code.questions import Liar, Oracle, Question
 from spacheck.proof.code.replay import replay
 from spacheck.proof.code.runner import WORDING, Award, PathResult, Runner, new_session
+from spacheck.proof.findings import Findings, Lead
+from spacheck.proof.markets import Family, SymbolicMarket
 from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
 from spacheck.symbolic import Path, Session, Tree
 from spacheck.symbolic.diagrams import conditions_in, diagram, labels_in

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from spacheck.core.case import Case
-from spacheck.proof.code.findings import Lead
-from spacheck.proof.code.markets import SymbolicMarket
 from spacheck.proof.code.questions import Question, Violation
+from spacheck.proof.findings import Lead
+from spacheck.proof.markets import SymbolicMarket
 from spacheck.symbolic.regions import strict
 from spacheck.symbolic.solver import Solver
 from spacheck.symbolic.terms import Bound, Poly, Sign, Values, constant, sign

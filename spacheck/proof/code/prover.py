@@ -10,11 +10,11 @@ from functools import partial
 from spacheck.core.case import Case
 from spacheck.core.numbers import counted
 from spacheck.proof.code.examine import Batch
-from spacheck.proof.code.findings import CodeProgress, Findings
-from spacheck.proof.code.markets import Family, MarketSpace
 from spacheck.proof.code.pool import Died, OutOfTime, in_order
 from spacheck.proof.code.runner import Runner, new_session
+from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal, Standings
+from spacheck.proof.markets import Family, MarketSpace
 from spacheck.proof.provable import provable_domain
 from spacheck.properties.base import Property
 from spacheck.symbolic import Tree

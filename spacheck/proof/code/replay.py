@@ -6,8 +6,8 @@ from typing import Any
 
 from spacheck.core.numbers import ROUNDING, is_short_binary
 from spacheck.core.outcome import Outcome
-from spacheck.proof.code.markets import SymbolicMarket
 from spacheck.proof.code.runner import PathResult, Runner
+from spacheck.proof.markets import SymbolicMarket
 from spacheck.symbolic import Path, Symbol, poly_for
 from spacheck.symbolic.terms import Poly, Values
 

@@ -12,7 +12,7 @@ from spacheck.core.numbers import Number
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.realise import realise
 from spacheck.domains.spectrum.view import SpectrumView
-from spacheck.proof.code.markets import SymbolicMarket
+from spacheck.proof.markets import SymbolicMarket
 from spacheck.symbolic import INSPECTED, Path, StandIn, amount, to_float
 from spacheck.symbolic.terms import Condition, Fact, Values, constant
 

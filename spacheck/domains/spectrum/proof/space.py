@@ -11,10 +11,10 @@ from typing import Any, Literal
 from spacheck.core.numbers import counted
 from spacheck.domains.spectrum.proof.radio import SymbolicSpectrum, Topologies
 from spacheck.domains.spectrum.proof.sampling import sampled_network
-from spacheck.proof.code.findings import CodeProgress, Findings
-from spacheck.proof.code.markets import TOO_SMALL, Examine, Family, MarketSpace
 from spacheck.proof.code.pool import OutOfTime
+from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal
+from spacheck.proof.markets import TOO_SMALL, Examine, Family, MarketSpace
 from spacheck.targets.python import PythonTarget
 
 _SAMPLED_PATHS = 10_000  # At one size, unless the goal gives a number of topologies.

@@ -10,7 +10,7 @@ from spacheck.core.declarations import Declarations, is_row, is_strategy
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, simplest
 from spacheck.core.registry import kinds
-from spacheck.proof.code.findings import CodeProgress, Findings
+from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal
 from spacheck.symbolic import Inputs, Path, Session, amount
 from spacheck.symbolic.terms import Condition, Fact, Poly, Values, Variable, constant
