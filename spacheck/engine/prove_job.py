@@ -10,7 +10,7 @@ from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.scenario_job import ScenarioJob, claim_of
 from spacheck.engine.search_job import Leads
 from spacheck.proof import strategy
-from spacheck.proof.goal import Goal, Standing, Standings
+from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
 from spacheck.properties.base import Property
 from spacheck.targets.target import Target
 
@@ -25,28 +25,28 @@ class ProveJob(ScenarioJob[Leads]):
         properties = self.properties(target.declarations)
         wanted = [each for each in properties if self.only is None or each.name in self.only]
         goal = replace(self.goal, properties=tuple(p for p in wanted if not p.skip_reason()))
-        standings: Standings = {}
+        statuses: ProofStatuses = {}
         suspects: list[tuple[str, Case]] = []
 
         def snapshot() -> Snapshot[Leads]:
-            facts = (_fact(target, p, standings.get(p.name, Standing())) for p in properties)
-            leads = [(name, case) for name, each in standings.items() for case in each.leads]
+            facts = (_fact(target, p, statuses.get(p.name, ProofStatus())) for p in properties)
+            leads = [(name, case) for name, each in statuses.items() for case in each.leads]
             return Snapshot(
                 tuple(facts),
                 tuple((n, c._replace(seed=seed_of_a_call(c.seed))) for n, c in leads + suspects),
             )
 
         host.send(snapshot())
-        for standings in strategy.prove(target, goal) if wanted else ():  # noqa: B007
+        for statuses in strategy.prove(target, goal) if wanted else ():  # noqa: B007
             host.send(snapshot())
-        for suspect in strategy.hunt(target, goal, standings):
+        for suspect in strategy.hunt(target, goal, statuses):
             suspects.append(suspect)
             host.send(snapshot())
         return snapshot()
 
 
-def _fact(target: Target, judged: Property, standing: Standing) -> Evidence:
-    claim, scope = claim_of(judged, target.location), standing.scope
+def _fact(target: Target, judged: Property, status: ProofStatus) -> Evidence:
+    claim, scope = claim_of(judged, target.location), status.scope
     if reason := judged.skip_reason():
         return Inapplicable(claim, reason)
     if scope:
@@ -55,9 +55,9 @@ def _fact(target: Target, judged: Property, standing: Standing) -> Evidence:
     return Proof(
         claim,
         scope=scope,
-        complete=standing.complete,
-        refuted=bool(standing.leads),
-        vacuous=standing.vacuous,
-        reason=standing.reason,
-        notes=(*standing.notes, *unclaimed_budget(target)),
+        complete=status.complete,
+        refuted=bool(status.leads),
+        vacuous=status.vacuous,
+        reason=status.reason,
+        notes=(*status.notes, *unclaimed_budget(target)),
     )

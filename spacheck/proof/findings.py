@@ -1,4 +1,4 @@
-"""What the examination of some markets has shown, and the standings that follow from it."""
+"""What the examination of some markets has shown, and the statuses that follow from it."""
 
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from spacheck.core.case import Case
 from spacheck.core.declarations import Between, Declarations, OneOf
 from spacheck.core.numbers import counted
-from spacheck.proof.goal import Goal, ProofProgress, Standing, Standings
+from spacheck.proof.goal import Goal, ProofProgress, ProofStatus, ProofStatuses
 from spacheck.properties.base import Property, Valid
 
 _MAX_LEADS = 8
@@ -58,7 +58,7 @@ class Findings:
 
 class CodeProgress(ProofProgress):
     def __init__(self, goal: Goal, declared: Declarations, assumed: tuple[str, ...]) -> None:
-        super().__init__(goal, declared, Standing())
+        super().__init__(goal, declared, ProofStatus())
         self.notes: list[str] = []
         self.seen = Findings()  # Over the finished sizes.
         self._assumed = assumed
@@ -68,8 +68,8 @@ class CodeProgress(ProofProgress):
             elif not claim.has_solver_form:
                 self.close(claim, reason=f"`{claim.name}` has no form that the solver can judge")
 
-    def with_notes(self) -> Standings:
-        return {name: replace(s, notes=tuple(self.notes)) for name, s in self.standings.items()}
+    def with_notes(self) -> ProofStatuses:
+        return {name: replace(s, notes=tuple(self.notes)) for name, s in self.statuses.items()}
 
     def close_failed(self, size: int, found: Findings) -> None:
         """Ends the proofs that these findings rule out, whether or not the size was finished."""
@@ -94,7 +94,7 @@ class CodeProgress(ProofProgress):
         scope = self.scope("code", (size, *extent), self._assumptions())
         for claim in self.open:
             vacuity = self._vacuity(claim)
-            self.standings[claim.name] = Standing(
+            self.statuses[claim.name] = ProofStatus(
                 scope=None if vacuity else scope,
                 reason=vacuity or f"finished only up to {counted(size, 'bidder')}",
             )

@@ -30,7 +30,7 @@ class Goal:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class ProofStatus:
     """How far the proof of one property has come."""
 
     scope: ProofScope | None = None  # The largest within which it is proved.
@@ -42,21 +42,21 @@ class Standing:
     notes: tuple[str, ...] = ()
 
 
-Standings: TypeAlias = Mapping[str, Standing]  # By property name.
+ProofStatuses: TypeAlias = Mapping[str, ProofStatus]  # By property name.
 
 
 class ProofProgress:
-    """The standings that a prover has reached, and the claims that it still works on."""
+    """The statuses that a prover has reached, and the claims that it still works on."""
 
-    def __init__(self, goal: Goal, declared: Declarations, start: Standing) -> None:
+    def __init__(self, goal: Goal, declared: Declarations, start: ProofStatus) -> None:
         self.goal = goal
         self.declared = declared
-        self.standings = {claim.name: start for claim in goal.properties}
+        self.statuses = {claim.name: start for claim in goal.properties}
         self.open = list(goal.properties)
 
     def close(self, claim: Property, **changes: Any) -> None:
         """Ends work on a claim, and keeps the scope that it is proved within."""
-        self.standings[claim.name] = replace(self.standings[claim.name], **changes)
+        self.statuses[claim.name] = replace(self.statuses[claim.name], **changes)
         self.open = [other for other in self.open if other is not claim]
 
     def close_all(self, **changes: Any) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 from spacheck.core.registry import domain_for
 
 if TYPE_CHECKING:
-    from spacheck.proof.goal import Goal, Standings
+    from spacheck.proof.goal import Goal, ProofStatuses
     from spacheck.proof.markets import MarketSpace
     from spacheck.targets.python import PythonTarget
 
@@ -24,7 +24,7 @@ class Provable(ABC):
     def why_no_model(self, target: "PythonTarget") -> str | None:
         return "this kind of market has none"
 
-    def prove_model(self, target: "PythonTarget", goal: "Goal") -> Iterator["Standings"]:
+    def prove_model(self, target: "PythonTarget", goal: "Goal") -> Iterator["ProofStatuses"]:
         """Called only where `why_no_model` is None."""
         raise NotImplementedError
 

@@ -8,7 +8,7 @@ from typing import TypeGuard
 from spacheck.core.case import Case
 from spacheck.core.numbers import counted
 from spacheck.core.registry import domain_for, kinds
-from spacheck.proof.goal import Goal, Standing, Standings
+from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
 from spacheck.proof.provable import Provable, provable_domain
 from spacheck.properties.base import Property
 from spacheck.targets.python import PythonTarget
@@ -19,12 +19,12 @@ FULL_EFFORT = 100  # A few seconds of the solver's steps.
 _BIDDERS_IN_PLACE_OF_ANY = 3
 
 
-def prove(target: Target, goal: Goal) -> Iterator[Standings]:
-    """The best standing of each property so far, whenever that changes."""
-    standings: dict[str, Standing] = {}
+def prove(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
+    """The best status of each property so far, whenever that changes."""
+    statuses: dict[str, ProofStatus] = {}
     for news in _news(target, goal):
-        standings |= {name: _better(standings.get(name), new) for name, new in news.items()}
-        yield dict(standings)
+        statuses |= {name: _better(statuses.get(name), new) for name, new in news.items()}
+        yield dict(statuses)
 
 
 def leads(
@@ -38,12 +38,12 @@ def leads(
         yield from find_leads(target, properties, effort)
 
 
-def hunt(target: Target, goal: Goal, standings: Standings) -> Iterator[tuple[str, Case]]:
+def hunt(target: Target, goal: Goal, statuses: ProofStatuses) -> Iterator[tuple[str, Case]]:
     """A proof stops at the first thing that it cannot follow. A hunt for faults need not."""
     stuck = [
         judged
         for judged in goal.properties
-        if (s := standings.get(judged.name)) and not (s.complete or s.leads or s.vacuous)
+        if (s := statuses.get(judged.name)) and not (s.complete or s.leads or s.vacuous)
     ]
     in_time = time.monotonic() < goal.deadline
     if stuck and in_time and _is_provable(target) and goal.subject != "model":
@@ -60,7 +60,7 @@ def _is_provable(target: Target) -> TypeGuard[PythonTarget]:
     return isinstance(target, PythonTarget) and isinstance(domain, Provable)
 
 
-def _news(target: Target, goal: Goal) -> Iterator[Standings]:
+def _news(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
     if not isinstance(target, PythonTarget):
         yield _all_stuck(goal, "the solver can only follow Python; use `check` or `diff`")
         return
@@ -71,7 +71,7 @@ def _news(target: Target, goal: Goal) -> Iterator[Standings]:
     fewest = target.declarations.bidders[0] * kinds()[target.declarations.kind].sides
     if goal.bidders is not None and goal.bidders < fewest:
         reason = f"the target takes no market of up to {counted(goal.bidders, 'bidder')}"
-        yield {p.name: Standing(vacuous=True, reason=reason) for p in goal.properties}
+        yield {p.name: ProofStatus(vacuous=True, reason=reason) for p in goal.properties}
         return
     from spacheck.proof.code import prove_code
 
@@ -93,26 +93,26 @@ def _news(target: Target, goal: Goal) -> Iterator[Standings]:
         yield from _code_then_model(target, goal)
 
 
-def _code_then_model(target: PythonTarget, goal: Goal) -> Iterator[Standings]:
+def _code_then_model(target: PythonTarget, goal: Goal) -> Iterator[ProofStatuses]:
     from spacheck.proof.code import prove_code
 
     now = time.monotonic()
-    latest: Standings = {}
+    latest: ProofStatuses = {}
     for latest in prove_code(target, replace(goal, deadline=now + (goal.deadline - now) * 0.7)):
         yield latest
 
-    def settled(standing: Standing) -> bool:
+    def settled(status: ProofStatus) -> bool:
         # Samples that nobody asked for leave the model something to add.
-        sampled = isinstance(standing.scope and standing.scope["topologies"], int)
+        sampled = isinstance(status.scope and status.scope["topologies"], int)
         general = goal.topologies is not None or not sampled
-        return bool(standing.leads) or (standing.complete and general)
+        return bool(status.leads) or (status.complete and general)
 
-    left = tuple(p for p in goal.properties if not settled(latest.get(p.name, Standing())))
+    left = tuple(p for p in goal.properties if not settled(latest.get(p.name, ProofStatus())))
     if left:
         yield from provable_domain(target).prove_model(target, replace(goal, properties=left))
 
 
-def _better(old: Standing | None, new: Standing) -> Standing:
+def _better(old: ProofStatus | None, new: ProofStatus) -> ProofStatus:
     """A second prover's first steps must not undo a proof, but its counterexample does."""
     if not (old and old.complete and old.scope and new.scope):
         return new
@@ -120,5 +120,5 @@ def _better(old: Standing | None, new: Standing) -> Standing:
     return old if first_steps and old.scope["subject"] != new.scope["subject"] else new
 
 
-def _all_stuck(goal: Goal, reason: str) -> Standings:
-    return {judged.name: Standing(reason=reason) for judged in goal.properties}
+def _all_stuck(goal: Goal, reason: str) -> ProofStatuses:
+    return {judged.name: ProofStatus(reason=reason) for judged in goal.properties}

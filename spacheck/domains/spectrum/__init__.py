@@ -13,7 +13,7 @@ from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.provable import Provable
 
 if TYPE_CHECKING:
-    from spacheck.proof.goal import Goal, Standings
+    from spacheck.proof.goal import Goal, ProofStatuses
     from spacheck.proof.markets import MarketSpace
     from spacheck.targets.python import PythonTarget
 
@@ -75,7 +75,7 @@ class Spectrum(Domain[SpectrumMarket], Provable):
 
         return obstacle(target)
 
-    def prove_model(self, target: "PythonTarget", goal: "Goal") -> Iterator["Standings"]:
+    def prove_model(self, target: "PythonTarget", goal: "Goal") -> Iterator["ProofStatuses"]:
         from spacheck.domains.spectrum.model import prove_model
 
         return prove_model(target, goal)

@@ -13,7 +13,7 @@ from spacheck.proof.code.examine import Batch
 from spacheck.proof.code.pool import Died, OutOfTime, in_order
 from spacheck.proof.code.runner import Runner, new_session
 from spacheck.proof.findings import CodeProgress, Findings
-from spacheck.proof.goal import Goal, Standings
+from spacheck.proof.goal import Goal, ProofStatuses
 from spacheck.proof.markets import Family, MarketSpace
 from spacheck.proof.provable import provable_domain
 from spacheck.properties.base import Property
@@ -28,8 +28,8 @@ _SIZES_FOR_LEADS = 5
 _WEIGHTINGS = (1, 0, -1)  # Ranked by bid x weight, by bid, or by bid / weight.
 
 
-def prove_code(target: PythonTarget, goal: Goal) -> Iterator[Standings]:
-    """The standings of all the goal's properties, after each finished size and at the end."""
+def prove_code(target: PythonTarget, goal: Goal) -> Iterator[ProofStatuses]:
+    """The statuses of all the goal's properties, after each finished size and at the end."""
     space = provable_domain(target).market_space(target, goal)
     progress = CodeProgress(goal, target.declarations, space.assumptions)
     if goal.bidders is None and target.declarations.bidders[1] is None:
@@ -44,7 +44,9 @@ def prove_code(target: PythonTarget, goal: Goal) -> Iterator[Standings]:
     yield progress.with_notes()
 
 
-def _climb(target: PythonTarget, space: MarketSpace, progress: CodeProgress) -> Iterator[Standings]:
+def _climb(
+    target: PythonTarget, space: MarketSpace, progress: CodeProgress
+) -> Iterator[ProofStatuses]:
     goal, size, found = space.goal, space.sizes[0], Findings()
     try:
         weighting = _best_weighting(target, space)

@@ -13,7 +13,7 @@ from spacheck.domains.spectrum.model.encoding import Encoding
 from spacheck.domains.spectrum.model.queries import MUCH_EFFORT, Query
 from spacheck.domains.spectrum.model.terms import Truth, no, some
 from spacheck.domains.spectrum.model.unknowns import HONEST, OTHER_BID
-from spacheck.proof.goal import Goal, ProofProgress, Standing
+from spacheck.proof.goal import Goal, ProofProgress, ProofStatus
 from spacheck.properties.base import Property, Valid
 from spacheck.properties.manipulations import DemandTruthful
 from spacheck.symbolic.solver import Answer
@@ -34,7 +34,7 @@ _MAY_READ_DEMAND = (
 
 class ModelProgress(ProofProgress):
     def __init__(self, goal: Goal, declared: Declarations, rules: Mechanism, wanted: Any) -> None:
-        super().__init__(goal, declared, Standing(reason="the time ran out"))
+        super().__init__(goal, declared, ProofStatus(reason="the time ran out"))
         self.rules = rules
         self.wanted = wanted  # Bidders, or None for any number, and channels.
         for claim in goal.properties:
@@ -58,11 +58,11 @@ class ModelProgress(ProofProgress):
     ) -> None:
         complete = (bidders, channels) == self.wanted
         if limit := self.why_no_proof(claim):
-            self.standings[claim.name] = Standing(reason=limit)
+            self.statuses[claim.name] = ProofStatus(reason=limit)
             if complete:
                 self.close(claim)
             return
-        self.standings[claim.name] = Standing(
+        self.statuses[claim.name] = ProofStatus(
             scope=None if vacuity else self._scope(claim, bidders, channels),
             complete=complete and not vacuity,
             vacuous=complete and bool(vacuity),
@@ -76,10 +76,10 @@ class ModelProgress(ProofProgress):
     def void(self, reason: str, crash: Case | None) -> None:
         """Withdraws every proof. Leads stay, since the real target will judge them."""
         for claim in self.goal.properties:
-            leads = self.standings[claim.name].leads
+            leads = self.statuses[claim.name].leads
             if crash and isinstance(claim, Valid):
                 leads += (crash,)
-            self.standings[claim.name] = Standing(leads=leads, reason=why_not(claim) or reason)
+            self.statuses[claim.name] = ProofStatus(leads=leads, reason=why_not(claim) or reason)
         self.open = []
 
     def _scope(self, claim: Property, bidders: int | None, channels: int) -> ProofScope:

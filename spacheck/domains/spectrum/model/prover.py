@@ -18,7 +18,7 @@ from spacheck.domains.spectrum.model.queries import Query
 from spacheck.domains.spectrum.model.sizes import Size, ladder
 from spacheck.domains.spectrum.model.unknowns import Unknowns
 from spacheck.domains.spectrum.model.weights import BadWeight, examine
-from spacheck.proof.goal import Goal, Standing, Standings
+from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
 from spacheck.properties.base import Property
 from spacheck.properties.manipulations import DemandTruthful
 from spacheck.symbolic.solver import Answer
@@ -34,17 +34,17 @@ _FINAL_SAMPLES = 48  # And the one that completes a proof.
 
 def prove_model(
     target: PythonTarget, goal: Goal, *, direct_up_to: Size = DIRECT_UP_TO
-) -> Iterator[Standings]:
-    """Yields the standings of all the goal's properties whenever they improve, and at the end."""
+) -> Iterator[ProofStatuses]:
+    """Yields the statuses of all the goal's properties whenever they improve, and at the end."""
     rules, reason = rules_of(target.function), obstacle(target)
     if rules is None or reason:
-        yield {claim.name: Standing(reason=reason) for claim in goal.properties}
+        yield {claim.name: ProofStatus(reason=reason) for claim in goal.properties}
         return
     prover = _Prover(target, rules, goal)
     progress = prover.progress
     try:
         for _ in prover.steps(direct_up_to):
-            yield dict(progress.standings)
+            yield dict(progress.statuses)
     except BadWeight as fault:
         bid, bidders = max(prover.agreement.samples.bids), prover.fewest.bidders
         crash = fault.profile and lone_bidder(fault.profile, bid, bidders, goal.seed)
@@ -53,7 +53,7 @@ def prove_model(
         progress.void(str(fault), fault.crashed_on and Case(fault.crashed_on, seed=goal.seed))
     except _Unsound as fault:
         progress.void(str(fault), None)
-    yield dict(progress.standings)
+    yield dict(progress.statuses)
 
 
 class _Unsound(Exception):
