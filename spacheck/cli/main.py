@@ -10,10 +10,10 @@ import threading
 import traceback
 from collections.abc import Iterator, Sequence
 
-from spacheck import __version__
 from spacheck.cli.streams import guarded_streams
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.reporting.text import printable
+from spacheck.version import __version__
 
 # Only the module of the chosen command is imported, which keeps `--help` quick.
 COMMANDS = {

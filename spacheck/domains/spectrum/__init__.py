@@ -1,11 +1,89 @@
 """Spectrum markets: channels that bidders can share, as far as interference allows."""
 
-from spacheck.core.domain import Domain
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from spacheck.core.domain import BuiltIn, Delivery, Domain, FastEngine, Kind
+from spacheck.domains.spectrum.files import read_spectrum, write_spectrum
+from spacheck.domains.spectrum.geometric import ROUNDED_GAINS
+from spacheck.domains.spectrum.market import SpectrumMarket
+from spacheck.domains.spectrum.outcomes import OUTCOME_KEYS, read_channels
+from spacheck.domains.spectrum.view import SpectrumView
+from spacheck.proof.provable import Provable
+
+if TYPE_CHECKING:
+    from spacheck.proof.goal import Goal, ProofStatuses
+    from spacheck.proof.markets import MarketSpace
+    from spacheck.targets.python import PythonTarget
 
 
-class Spectrum(Domain):
+class Spectrum(Domain[SpectrumMarket], Provable):
     name = "spectrum"
-    kinds = ("spectrum",)
+    market_type = SpectrumMarket
+    kinds = (Kind("spectrum", ("market",)),)
+    order = 1
+    outcome_keys = OUTCOME_KEYS
+    harmless = (f"{__name__}.geometric.squared_distance", f"{__name__}.view.SpectrumView")
+    private = ("_market", "_use", "_integer_bids")
+
+    read = staticmethod(read_spectrum)
+    write = staticmethod(write_spectrum)
+    read_outcome = staticmethod(read_channels)
+
+    def inputs(self, market: SpectrumMarket, delivery: Delivery) -> tuple[Any, ...]:
+        number, _, integer, usage = delivery
+        return ((market.view_type or SpectrumView)(market, number, usage, integer_bids=integer),)
+
+    def parts(self) -> Sequence[type]:
+        from spacheck.domains.spectrum.constraints import Interference
+        from spacheck.domains.spectrum.display import RadioDisplay
+        from spacheck.domains.spectrum.generation import NearbySites, SpectrumMarkets
+        from spacheck.domains.spectrum.hard_cases import RadioHardCases
+        from spacheck.domains.spectrum.radio_truthful import RadioTruthful
+        from spacheck.domains.spectrum.shrinking import RadioShrinker
+
+        searching = SpectrumMarkets, NearbySites, RadioHardCases, RadioShrinker
+        return Interference, RadioTruthful, *searching, RadioDisplay
+
+    def built_ins(self) -> Sequence[Sequence[BuiltIn]]:
+        from spacheck.domains.spectrum.mechanisms import baseline_variants, spa_variants
+
+        return [*spa_variants.CORRECT, *baseline_variants.BASELINES], spa_variants.FAULTY
+
+    def fast_engine(self, function: Callable[..., Any]) -> FastEngine | None:
+        from spacheck.domains.spectrum.mechanisms import assembled, fast
+
+        if (takes_part := assembled.spa_form(function)) is None:
+            return None
+        return FastEngine(partial(fast.clear, partial=takes_part), fast.available())
+
+    def caveats(self, market: SpectrumMarket) -> tuple[str, ...]:
+        return (ROUNDED_GAINS,) if market.network.rounds_gains else ()
+
+    def with_caches(self, market: SpectrumMarket, earlier: SpectrumMarket) -> SpectrumMarket:
+        same = market.network == earlier.network
+        return market._replace(network=earlier.network) if same else market
+
+    def market_space(self, target: "PythonTarget", goal: "Goal") -> "MarketSpace":
+        from spacheck.domains.spectrum.proof.space import SpectrumSpace
+
+        return SpectrumSpace(target, goal)
+
+    def why_no_model(self, target: "PythonTarget") -> str | None:
+        from spacheck.domains.spectrum.model import obstacle
+
+        return obstacle(target)
+
+    def prove_model(self, target: "PythonTarget", goal: "Goal") -> Iterator["ProofStatuses"]:
+        from spacheck.domains.spectrum.model import prove_model
+
+        return prove_model(target, goal)
+
+    def code_before_model(self, goal: "Goal") -> bool:
+        # Up to here, the code of a greedy auction can be followed on every topology.
+        small = goal.bidders is not None and goal.bidders <= 3 and goal.channels <= 2
+        return small or goal.topologies is not None
 
 
 DOMAIN = Spectrum()

@@ -14,9 +14,8 @@ from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.incentives import Monotone
 from spacheck.properties.registry import PROPERTIES
-from spacheck.search.curve import with_curve
-from spacheck.search.offers import Offers
 from spacheck.search.runner import Runner
+from spacheck.search.severity import with_curve
 from spacheck.targets.fitting import fitted, undeclared_value
 
 
@@ -86,8 +85,7 @@ class RegressionJob(ScenarioJob[tuple[Rerun, ...]]):
                 if if_unpriced and (seen := fact.example.outcome) and seen.payments is not None:
                     return Rerun()
                 # A file keeps no bid curve, since that belongs to the code of the day.
-                offers = Offers(declarations, list(runner.target.constants))
-                drawn = replace(fact, example=with_curve(runner, offers, fact.example))
+                drawn = replace(fact, example=with_curve(runner, fact.example))
                 tried = (f for f in facts if isinstance(f, Tried) and f.claim == fact.claim)
                 return Rerun((*tried, drawn))
         (result,) = decide(Run(spec=self.scenario.spec), facts)

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from spacheck import __version__
 from spacheck.core.result import Location, Report, Result, exit_status_of
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import PROPERTIES
@@ -22,6 +21,8 @@ from spacheck.reporting import phrases
 from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
+from spacheck.reporting.text import legible
+from spacheck.version import __version__
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 _CONFIGURATION = ("spacheck.toml", "pyproject.toml")
@@ -44,7 +45,7 @@ class _Alert(NamedTuple):
 
     @property
     def rule(self) -> str:
-        return wording.legible(f"{self.kind}/{self.subject}")
+        return legible(f"{self.kind}/{self.subject}")
 
 
 def render(report: Report) -> str:
@@ -91,7 +92,7 @@ def _alert(result: Result) -> _Alert:
 
 def _message(text: str) -> dict[str, str]:
     """In SARIF, braces make placeholders and `[a](b)` makes a link, even in plain text."""
-    text = wording.legible(text, lines=True).replace("{", "{{").replace("}", "}}")
+    text = legible(text, lines=True).replace("{", "{{").replace("}", "}}")
     if "](" in text or re.search(r"\\[\\\[\]]", text):
         text = re.sub(r"[\\\[\]]", r"\\\g<0>", text)
     return {"text": text}

@@ -1,11 +1,10 @@
 """The paper's other mechanisms, with what each claims and what it is known to break."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from spacheck.core.catalogue_entry import Entry
-from spacheck.core.decorator import auction
 from spacheck.domains.spectrum.mechanisms import heterogeneous, small, veritas
+from spacheck.targets.built_in import built_in
 
 _WHOLE: dict[str, Any] = {"valuation": "single-minded"}
 # A conflict graph does not keep Eq. 6, so VERITAS cannot claim `feasible`.
@@ -13,15 +12,7 @@ _INCENTIVES_ONLY: dict[str, Any] = {"claims": ("rational", "truthful")}
 _ANY_CHANNELS: dict[str, Any] = {"measured": True, "heterogeneous": True}
 
 
-def _entry(
-    name: str,
-    function: Callable[..., Any],
-    summary: str,
-    breaks: str | None = None,
-    twin: str | None = None,
-    **declarations: Any,
-) -> Entry:
-    return Entry(name, auction(function, exact=True, **declarations), summary, breaks, twin)
+_entry = partial(built_in, exact=True)
 
 
 BASELINES = [

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spacheck.core.reading import MAX_CHANNELS, MAX_COORDINATE, MAX_PATH_LOSS
+from spacheck.domains.spectrum.files import MAX_CHANNELS, MAX_COORDINATE, MAX_PATH_LOSS
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Position, Station
 from spacheck.domains.spectrum.mechanisms.fast.tables import Flags, Floats, Integers
 from spacheck.errors import SpacheckError
