@@ -11,8 +11,7 @@ from spacheck.core.market_files import load_market, market_from_json, read_store
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Report
 from spacheck.core.saved import load_saved
-from spacheck.engine.budget import Budget, seed_of_a_call
-from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.budget import Budget, Workers, seed_of_a_call
 from spacheck.engine.clearing import Cleared, Engine, clear
 from spacheck.engine.record import OnProgress
 from spacheck.engine.road import execute, raising

@@ -4,7 +4,8 @@ import argparse
 import shlex
 from pathlib import Path
 
-from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.cli import options
+from spacheck.cli.output import console_for, emit_json
 from spacheck.config.exporting import exported, name_for
 from spacheck.config.scaffold import write_new
 from spacheck.core.files import read_text
@@ -21,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="the test's file or folder (default: tests/ if there is one, or else here)",
     )
-    add_json_option(parser)
+    options.add(parser, options.JSON)
 
 
 def run(arguments: argparse.Namespace) -> int:

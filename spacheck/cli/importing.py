@@ -6,7 +6,8 @@ import textwrap
 from itertools import combinations
 from pathlib import Path
 
-from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.cli.options import JSON
+from spacheck.cli.output import console_for, emit_json
 from spacheck.core.fields import Field
 from spacheck.core.files import MAX_FILE_BYTES, format_json, parse_json, write_text
 from spacheck.core.market import Market
@@ -32,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--kind", choices=["spectrum", "plain"], default="spectrum", help="default: spectrum")
     add("--seed", metavar="N", type=int, default=0, help="for what is filled in (default: 0)")
     add("--fill-blanks", action="store_true", help="fill empty cells as well as missing columns")
-    add_json_option(parser)
+    parser.add_argument(*JSON.names, **JSON.keywords)
 
     add = parser.add_argument_group("radio").add_argument
     add("--channels", metavar="M", help="default: 10, or fewer for a few bidders")

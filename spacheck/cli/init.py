@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.cli import options
+from spacheck.cli.output import console_for, emit_json
 from spacheck.config.scaffold import ADAPTER, WORKFLOW, initialise, installed_source
 from spacheck.core.registry import kinds
 from spacheck.reporting.console import plain
@@ -18,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="URL",
         help="where CI installs spacheck from: a git URL or the path of a wheel",
     )
-    add_json_option(parser)
+    options.add(parser, options.JSON)
 
 
 def run(arguments: argparse.Namespace) -> int:

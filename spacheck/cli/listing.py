@@ -1,23 +1,26 @@
-"""`spacheck list`."""
+"""`spacheck list` and `spacheck schema`: what is built in."""
 
 import argparse
 from typing import Any
 
 from rich.table import Table
 
-from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.cli import options
+from spacheck.cli.output import console_for, emit_json
 from spacheck.core.domain import BuiltIn
+from spacheck.core.files import format_json
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
 from spacheck.properties.registry import PROPERTIES
 from spacheck.reporting.console import plain
+from spacheck.schemas import SCHEMAS, schema
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    add_json_option(parser)
+def configure_list(parser: argparse.ArgumentParser) -> None:
+    options.add(parser, options.JSON)
 
 
 def _row(entry: BuiltIn) -> dict[str, Any]:
@@ -33,7 +36,7 @@ def _row(entry: BuiltIn) -> dict[str, Any]:
     }
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run_list(arguments: argparse.Namespace) -> int:
     mechanisms = list(map(_row, CATALOGUE.values()))
     kinds: list[type[Property]] = [*PROPERTIES.values(), Agrees]
     properties = [{"name": kind.name, "summary": kind.summary} for kind in kinds]
@@ -58,3 +61,13 @@ def run(arguments: argparse.Namespace) -> int:
 def _shown_by(mechanism: dict[str, Any]) -> str:
     differs = mechanism["breaks"] == Agrees.name
     return f"differs from {mechanism['twin']}" if differs else f"not {mechanism['breaks']}"
+
+
+def configure_schema(parser: argparse.ArgumentParser) -> None:
+    names = "; ".join(f"{name}: {summary}" for name, summary in SCHEMAS.items())
+    parser.add_argument("name", metavar="NAME", help=names)
+
+
+def run_schema(arguments: argparse.Namespace) -> int:
+    print(format_json(schema(arguments.name)))
+    return 0

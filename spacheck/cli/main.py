@@ -1,4 +1,4 @@
-"""`spacheck COMMAND ...`. A command is a module with `configure(parser)` and `run(arguments)`."""
+"""`spacheck COMMAND ...`. A command is a pair of functions: one adds options, and one runs it."""
 
 import argparse
 import importlib
@@ -13,19 +13,19 @@ from spacheck.version import __version__
 
 # Only the module of the chosen command is imported, which keeps `--help` quick.
 COMMANDS = {
-    "check": ("check", "look for a counterexample to what an auction claims"),
-    "prove": ("prove", "prove the claims with z3, for every market up to a size"),
-    "audit": ("audit", "judge every property, claimed or not, as a table"),
-    "diff": ("diff", "find a market on which two implementations differ"),
+    "check": ("judging", "look for a counterexample to what an auction claims"),
+    "prove": ("judging", "prove the claims with z3, for every market up to a size"),
+    "audit": ("judging", "judge every property, claimed or not, as a table"),
+    "diff": ("judging", "find a market on which two implementations differ"),
     "replay": ("replay", "run saved counterexamples against today's code"),
     "export": ("export", "write a saved counterexample as a pytest test"),
     "init": ("init", "write a starter configuration, an adapter and a CI workflow"),
-    "run": ("run", "clear one market"),
-    "verify": ("verify", "judge a recorded outcome"),
+    "run": ("judging", "clear one market"),
+    "verify": ("judging", "judge a recorded outcome"),
     "import": ("importing", "turn a CSV of sites or bids into a market"),
     "study": ("study", "run the experiments of the paper"),
     "list": ("listing", "show the built-in mechanisms and the properties"),
-    "schema": ("schema", "print the JSON Schema of results, markets or other files"),
+    "schema": ("listing", "print the JSON Schema of results, markets or other files"),
 }
 
 CANNOT_DO_THE_JOB = 2
@@ -53,8 +53,10 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=description)
         if name == chosen:
             module = importlib.import_module(f"spacheck.cli.{module_name}")
-            module.configure(command)
-            command.set_defaults(run=module.run)
+            # Commands that share a module carry their names: `configure_check`, `run_check`.
+            suffix = "" if hasattr(module, "run") else f"_{name}"
+            getattr(module, f"configure{suffix}")(command)
+            command.set_defaults(run=getattr(module, f"run{suffix}"))
     return parser
 
 

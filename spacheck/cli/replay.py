@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from spacheck.cli import options
-from spacheck.cli.output import add_json_option
-from spacheck.cli.report_options import add_report_options
+from spacheck.cli.output import finish
 from spacheck.core.result import Report
 from spacheck.core.saved import load_saved
 from spacheck.engine.road import execute
@@ -19,9 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "files", metavar="FILE", nargs="+", help="a saved counterexample, or a folder of them"
     )
     parser.add_argument("--target", help="run this in place of the target that the file names")
-    options.add_declarations(parser)
-    add_json_option(parser)
-    add_report_options(parser)
+    options.add(parser, options.DECLARATIONS, options.REPORTS)
 
 
 def _files(names: list[str]) -> Iterator[Path]:
@@ -41,4 +38,4 @@ def run(arguments: argparse.Namespace) -> int:
             reports.append(Report(errors=(str(error),)))
         if reports[-1].interrupted:
             break
-    return options.finish(arguments, Report.joined(reports))
+    return finish(arguments, Report.joined(reports))

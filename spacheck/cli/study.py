@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from spacheck.cli import options
-from spacheck.cli.output import add_json_option, console_for, emit_json
+from spacheck.cli.output import console_for, emit_json
 from spacheck.core.numbers import counted
 from spacheck.errors import SpacheckError
 from spacheck.paper import tables
@@ -57,10 +57,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-sensitivity", action="store_true", help="do not try other values for the open ones"
     )
-    options.add_declarations(parser)
-    options.add_seed(parser)
-    options.add_workers(parser)
-    add_json_option(parser)
+    options.add(parser, options.DECLARATIONS, options.SEED, options.WORKERS, options.JSON)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -76,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         run_study(
             *arguments.targets,
             runs=arguments.runs,
-            seed=arguments.seed,
+            seed=arguments.seed or 0,
             parameters=dict(map(_parameter, arguments.param)),
             sensitivity=not arguments.no_sensitivity,
             workers=arguments.workers,

@@ -7,9 +7,8 @@ from typing import Any
 
 import pytest
 
-from spacheck.config.configuration import Project
 from spacheck.config.locating import configuration_in
-from spacheck.config.reading import load_project
+from spacheck.config.reading import Project, load_project
 from spacheck.config.selection import overridden
 from spacheck.config.sharing import Shared
 from spacheck.config.testing import as_text

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from spacheck.config.configuration import Project
 from spacheck.config.locating import folded, read_table
 from spacheck.core.context_values import decode
 from spacheck.core.declaration_parser import check_declarations, merge
@@ -36,6 +35,21 @@ PROJECT_KEYS = ("targets", "save_to")
 TARGET_KEYS = ("name", "target", "expected_failures")
 
 Fields = dict[str, Field]
+
+
+@dataclasses.dataclass(frozen=True)
+class Project:
+    source: str  # The configuration file, as messages name it.
+    runs: tuple[Run, ...]
+    save_to: Path
+
+    def all_runs(self) -> tuple[Run, ...]:
+        if not self.runs:
+            raise SpacheckError(
+                f"{self.source}: targets: none is listed, so nothing would be checked. "
+                'Add one, as in targets = ["auction.py:clear"].'
+            )
+        return self.runs
 
 
 def load_project(file: Path) -> Project:

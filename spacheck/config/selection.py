@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from spacheck.config.configuration import Project
+from spacheck.config.reading import Project
 from spacheck.core.declaration_parser import check_declarations, merge
 from spacheck.engine.run import Run
 from spacheck.engine.specs import identity, spec_of
@@ -48,23 +48,14 @@ def _is_file_here(target: str) -> bool:
     return Path(target.rpartition(":")[0]).is_file()
 
 
-def overridden(
-    run: Run,
-    *,
-    settings: Mapping[str, Any] | None = None,
-    seed: int | None = None,
-    calls: int | None = None,
-) -> Run:
+def overridden(run: Run, *, settings: Mapping[str, Any] | None = None, **budget: Any) -> Run:
+    """A part of the budget that is None stays as it was configured."""
     settings = settings or {}
     claims = check_declarations(settings, run.name).get("claims")
     run = replace(
         run,
         spec=replace(run.spec, settings=merge(run.spec.settings, settings)),
-        budget=replace(
-            run.budget,
-            seed=run.budget.seed if seed is None else seed,
-            calls=calls or run.budget.calls,
-        ),
+        budget=replace(run.budget, **{k: v for k, v in budget.items() if v is not None}),
     )
     if claims is not None:
         kept = {*claims, "valid"}

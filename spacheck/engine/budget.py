@@ -1,4 +1,4 @@
-"""Turns `--seed`, `--calls` and `--time` into the limits of one search."""
+"""What a run may spend: calls, seconds and workers."""
 
 import math
 import time
@@ -10,6 +10,7 @@ from spacheck.search.state import Plan
 
 DEFAULT_CALLS = 30_000
 DEFAULT_SECONDS = 180.0
+_MOST_WORKERS = 1024
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,25 @@ class Budget:
         finish_by = deadline - min(2.0, seconds / 15)
         search_until = min(finish_by, now + 0.8 * seconds)
         return Plan(self.seed, self.call_limit, search_until, finish_by, self.fail_fast), deadline
+
+
+@dataclass(frozen=True)
+class Workers:
+    """With a scheduler, `count` caps the pieces that run there at once."""
+
+    count: int | None = None  # None: one for each core, or for each thread of the cluster.
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        workers, scheduler = self.count, self.scheduler
+        if workers is not None and (type(workers) is not int or not 1 <= workers <= _MOST_WORKERS):
+            raise SpacheckError(
+                f"workers must be a whole number from 1 to {_MOST_WORKERS}, not {workers!r}"
+            )
+        if scheduler is not None and not (isinstance(scheduler, str) and ":" in scheduler):
+            raise SpacheckError(
+                f"the scheduler must be an address such as tcp://HOST:8786, not {scheduler!r}"
+            )
 
 
 def share_of(deadline: float, steps: int) -> float | None:

@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from spacheck.core.case import Failure
 from spacheck.core.evidence import Evidence
-from spacheck.engine.campaigns.inputs import Inputs
+from spacheck.engine.inputs import Inputs
 from spacheck.search.state import SearchState
 from spacheck.targets.forked import ForkedTarget
 from spacheck.targets.loading import load_pair, load_target

@@ -11,8 +11,7 @@ from spacheck.core.market import Market
 from spacheck.core.outcome import Outcome
 from spacheck.core.registry import kinds
 from spacheck.core.saved import Saved
-from spacheck.engine.budget import Budget
-from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.budget import Budget, Workers
 from spacheck.engine.specs import TargetLike, spec_of
 from spacheck.errors import SpacheckError
 from spacheck.proof.goal import Subject

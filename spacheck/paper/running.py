@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from spacheck.engine.budget import Budget
+from spacheck.engine.budget import Budget, Workers
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints
-from spacheck.engine.campaigns.pools import Workers
 from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.specs import PathLike, TargetLike, spec_of

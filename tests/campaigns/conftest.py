@@ -1,8 +1,7 @@
 import pytest
 
-from spacheck.engine.budget import Budget
+from spacheck.engine.budget import Budget, Workers
 from spacheck.engine.campaigns import searching
-from spacheck.engine.campaigns.pools import Workers
 from spacheck.engine.road import execute
 from spacheck.engine.run import Run
 from spacheck.engine.specs import spec_of

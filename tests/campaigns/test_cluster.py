@@ -6,10 +6,9 @@ import psutil
 import pytest
 
 import spacheck
-from spacheck.engine.budget import Budget
+from spacheck.engine.budget import Budget, Workers
 from spacheck.engine.campaigns.cluster import ClusterPool
-from spacheck.engine.campaigns.inputs import Input, Inputs, LocalFiles
-from spacheck.engine.campaigns.pools import Workers
+from spacheck.engine.inputs import Input, Inputs, LocalFiles
 from spacheck.engine.road import execute
 from spacheck.engine.run import Run
 from spacheck.engine.specs import spec_of

@@ -11,7 +11,7 @@ import pytest
 from junitparser import JUnitXml
 
 from spacheck.cli.main import COMMANDS, main
-from spacheck.cli.report_options import write_reports
+from spacheck.cli.output import write_reports
 from spacheck.core.result import Location, Report
 from spacheck.errors import SpacheckError
 from spacheck.reporting.formats import markdown

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from typing import Generic
 
 from spacheck.core.numbers import counted
+from spacheck.engine.budget import Workers
 from spacheck.engine.campaigns.checkpoints import Checkpoints
-from spacheck.engine.campaigns.pools import LocalPool, News, Pool, Workers, cores
+from spacheck.engine.campaigns.pools import LocalPool, News, Pool, cores
 from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.job import Product, Snapshot
 from spacheck.errors import SpacheckError

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from spacheck.engine.campaigns.inputs import LocalFiles
 from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.campaigns.storage import from_data, to_data
 from spacheck.engine.campaigns.surroundings import Tree, setting_of, still_holds, tree_around
+from spacheck.engine.inputs import LocalFiles
 from spacheck.engine.job import Product, Snapshot
 from spacheck.targets.target import TargetSpec
 

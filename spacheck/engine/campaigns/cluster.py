@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-from spacheck.engine.campaigns.inputs import own_source
 from spacheck.engine.campaigns.pools import LocalPool, News, Pool
 from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.inputs import own_source
 from spacheck.engine.job import Snapshot
 from spacheck.engine.supervisor import LOOK_EVERY
 from spacheck.errors import SpacheckError

@@ -2,7 +2,6 @@
 
 import os
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from spacheck.core.case import Failure
@@ -11,7 +10,6 @@ from spacheck.engine.job import Snapshot
 from spacheck.engine.supervisor import Supervision, wait_for_news
 from spacheck.errors import SpacheckError
 
-_MOST_WORKERS = 1024
 _FRESH_STARTS = 2
 # A target that does this to itself does it again on the same seed, and is then reported.
 _FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP", "ended its worker")
@@ -92,25 +90,6 @@ class LocalPool(Pool):
     def close(self) -> None:
         for number in list(self._running):
             self.cancel(number)
-
-
-@dataclass(frozen=True)
-class Workers:
-    """With a scheduler, `count` caps the pieces that run there at once."""
-
-    count: int | None = None  # None: one for each core, or for each thread of the cluster.
-    scheduler: str | None = None
-
-    def __post_init__(self) -> None:
-        workers, scheduler = self.count, self.scheduler
-        if workers is not None and (type(workers) is not int or not 1 <= workers <= _MOST_WORKERS):
-            raise SpacheckError(
-                f"workers must be a whole number from 1 to {_MOST_WORKERS}, not {workers!r}"
-            )
-        if scheduler is not None and not (isinstance(scheduler, str) and ":" in scheduler):
-            raise SpacheckError(
-                f"the scheduler must be an address such as tcp://HOST:8786, not {scheduler!r}"
-            )
 
 
 def cores() -> int:

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from spacheck.engine.campaigns.inputs import Watch
 from spacheck.engine.connection import import_path_for, pickled_job
+from spacheck.engine.inputs import Watch
 from spacheck.engine.job import Host, Job, Loaded, Product, Snapshot, at_hand
 from spacheck.errors import SpacheckError
 from spacheck.proof.goal import Goal

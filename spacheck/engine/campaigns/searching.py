@@ -10,10 +10,9 @@ from dataclasses import fields, replace
 from operator import add
 
 from spacheck.core.evidence import Coverage, Doubt, Ending, Evidence, Searched, Violation
-from spacheck.engine.budget import DEFAULT_CALLS, Budget
+from spacheck.engine.budget import DEFAULT_CALLS, Budget, Workers
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints
-from spacheck.engine.campaigns.pools import Workers
 from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.job import Snapshot
 from spacheck.engine.search_job import SearchJob

@@ -11,7 +11,7 @@ from spacheck.core.case import Failure
 from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Account, Counterexample, CurvePoint, Location
-from spacheck.engine.campaigns.inputs import Input, Inputs
+from spacheck.engine.inputs import Input, Inputs
 from spacheck.engine.job import Snapshot
 
 _RECORDS: dict[str, Any] = {

@@ -9,8 +9,8 @@ from pathlib import Path
 from stat import S_ISDIR
 from typing import TypeAlias
 
-from spacheck.engine.campaigns.inputs import own_source
 from spacheck.engine.campaigns.portable import interpreter_of, program_files
+from spacheck.engine.inputs import own_source
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.importing import folders_for
 from spacheck.targets.program import PREFIX

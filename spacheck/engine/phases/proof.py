@@ -3,28 +3,32 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from spacheck.core.evidence import Evidence, Proof, Violation
-from spacheck.engine.budget import Budget, share_of
+from spacheck.core.case import Case
+from spacheck.core.evidence import Evidence, Inapplicable, Proof, Violation
+from spacheck.engine.budget import Budget, Workers, seed_of_a_call, share_of
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import Checkpoints
-from spacheck.engine.campaigns.pools import Workers, cores
+from spacheck.engine.campaigns.pools import cores
 from spacheck.engine.campaigns.portable import PortableJob
-from spacheck.engine.job import Snapshot
+from spacheck.engine.caveats import fixed_defaults, unclaimed_budget
+from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.phases.replay import confirmed_afresh
-from spacheck.engine.prove_job import ProveJob
 from spacheck.engine.record import OnProgress, Progress, Record
 from spacheck.engine.run import Run
-from spacheck.engine.scenario_job import NOT_LOADED, not_judged
+from spacheck.engine.scenario_job import NOT_LOADED, ScenarioJob, claim_of, not_judged
 from spacheck.engine.scenarios import Scenario, claiming
 from spacheck.engine.search_job import Leads, SearchJob
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
-from spacheck.proof.goal import Goal
+from spacheck.proof import strategy
+from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
 from spacheck.properties.agrees import Agrees
+from spacheck.properties.base import Property
+from spacheck.targets.target import Target
 
 # A search within the same bounds. It guards the prover, and gives a counterexample for code that
 # the solver cannot follow.
@@ -119,6 +123,54 @@ def _prepared(folder: Path) -> Path:
     except OSError as error:
         raise SpacheckError(f"{folder}: cannot write there: {error.strerror}") from None
     return folder.resolve()
+
+
+@dataclass(frozen=True)
+class ProveJob(ScenarioJob[Leads]):
+    goal: Goal  # Its properties are filled in once the target is loaded.
+    only: tuple[str, ...] | None = None  # Leave the other claims untried.
+
+    def run(self, host: Host) -> Snapshot[Leads]:
+        target = self.load(host).target
+        properties = self.properties(target.declarations)
+        wanted = [each for each in properties if self.only is None or each.name in self.only]
+        goal = replace(self.goal, properties=tuple(p for p in wanted if not p.skip_reason()))
+        statuses: ProofStatuses = {}
+        suspects: list[tuple[str, Case]] = []
+
+        def snapshot() -> Snapshot[Leads]:
+            facts = (_fact(target, p, statuses.get(p.name, ProofStatus())) for p in properties)
+            leads = [(name, case) for name, each in statuses.items() for case in each.leads]
+            return Snapshot(
+                tuple(facts),
+                tuple((n, c._replace(seed=seed_of_a_call(c.seed))) for n, c in leads + suspects),
+            )
+
+        host.send(snapshot())
+        for statuses in strategy.prove(target, goal) if wanted else ():  # noqa: B007
+            host.send(snapshot())
+        for suspect in strategy.hunt(target, goal, statuses):
+            suspects.append(suspect)
+            host.send(snapshot())
+        return snapshot()
+
+
+def _fact(target: Target, judged: Property, status: ProofStatus) -> Evidence:
+    claim, scope = claim_of(judged, target.location), status.scope
+    if reason := judged.skip_reason():
+        return Inapplicable(claim, reason)
+    if scope:
+        defaults = [f"{fixed}, the parameter's default" for fixed in fixed_defaults(target)]
+        scope = {**scope, "assumptions": scope["assumptions"] + defaults}
+    return Proof(
+        claim,
+        scope=scope,
+        complete=status.complete,
+        refuted=bool(status.leads),
+        vacuous=status.vacuous,
+        reason=status.reason,
+        notes=(*status.notes, *unclaimed_budget(target)),
+    )
 
 
 def _on_cluster(

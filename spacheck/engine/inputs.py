@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from spacheck.errors import SpacheckError
 
-_PACKAGE = Path(__file__).parents[2]
+_PACKAGE = Path(__file__).parents[1]
 _NOT_INPUTS = (f"{_PACKAGE}/", "/proc/", "/sys/", "/dev/")
 _LIBRARY = "library:"  # Starts the name of an installed file, wherever it is installed.
 _CHANGING = "changing"
