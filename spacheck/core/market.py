@@ -11,6 +11,10 @@ from spacheck.errors import SpacheckError
 T = TypeVar("T")
 
 
+class SymbolicLimit(ABC):  # noqa: B024
+    """A prover registers its numbers here, so that a declared limit may be one of them."""
+
+
 class Market(ABC):
     """Each bidder's offer, and the terms under which they compete. It is immutable.
 
@@ -101,7 +105,7 @@ class Market(ABC):
             raise SpacheckError(
                 f"a declared limit names {limit!r}, which this market does not have"
             )
-        if not isinstance(value, Number):
+        if not (isinstance(value, Number) or issubclass(type(value), SymbolicLimit)):
             raise SpacheckError(
                 f"a declared limit names {limit!r}, which is not a number: {value!r}"
             )

@@ -37,6 +37,8 @@ class Property(ABC):
     about_money = True  # Otherwise it judges the allocation alone, and needs no payments.
     compares_runs = False
     counts_own_trials = False  # Sweeping a bid does not test it, so a pass needs trials of its own.
+    has_solver_form = False  # It can be judged on symbols.
+    needs_winner = True  # It holds vacuously where nobody wins.
     limits: tuple[str, ...] = ()  # What a pass must say that it leaves out.
     ties_aside = False  # A breach must survive a small, different nudge to each offer.
     # Once it fails, where to look for the largest gain in that market.
@@ -74,6 +76,8 @@ class Property(ABC):
 
 class RunProperty(Property):
     """Judges a single outcome."""
+
+    has_solver_form = True
 
     needs = "outcome"
 
@@ -115,6 +119,7 @@ class BidProperty(Property):
 
     needs = "bids"
     compares_runs = True
+    has_solver_form = True
 
     def objection(self, case: Case) -> str | None:
         market, deviation = case.market, case.deviation or case.market
@@ -173,6 +178,8 @@ class BidProperty(Property):
 
 class Valid(Property):
     name = "valid"
+    has_solver_form = True
+    needs_winner = False
     summary = "It answers in time, in the right shape, without a crash"
     needs = "call"
     about_money = False

@@ -1,7 +1,7 @@
 """Plain markets: buyers, sellers or both, whose terms the target declares."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from spacheck.core.context_values import read_values, write_values
 from spacheck.core.declarations import DECLARED_TERMS
@@ -9,9 +9,15 @@ from spacheck.core.domain import BuiltIn, Delivery, Domain, Kind
 from spacheck.core.fields import Field
 from spacheck.core.numbers import Writer
 from spacheck.domains.scalar.market import PlainMarket
+from spacheck.proof.provable import Provable
+
+if TYPE_CHECKING:
+    from spacheck.proof.goal import Goal
+    from spacheck.proof.markets import MarketSpace
+    from spacheck.targets.python import PythonTarget
 
 
-class Scalar(Domain[PlainMarket]):
+class Scalar(Domain[PlainMarket], Provable):
     name = "plain"
     market_type = PlainMarket
     kinds = (
@@ -49,6 +55,14 @@ class Scalar(Domain[PlainMarket]):
         from spacheck.domains.scalar.mechanisms.textbook_variants import FAULTY, TEXTBOOK
 
         return TEXTBOOK, FAULTY
+
+    def market_space(self, target: "PythonTarget", goal: "Goal") -> "MarketSpace":
+        from spacheck.domains.scalar.proof import PlainSpace
+
+        return PlainSpace(target, goal)
+
+    def why_no_model(self, target: "PythonTarget") -> str:
+        return "it is not assembled from the Rank, Admit and Price rules"
 
 
 DOMAIN = Scalar()

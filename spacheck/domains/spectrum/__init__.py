@@ -1,8 +1,8 @@
 """Spectrum markets: channels that bidders can share, as far as interference allows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from spacheck.core.domain import BuiltIn, Delivery, Domain, FastEngine, Kind
 from spacheck.domains.spectrum.files import read_spectrum, write_spectrum
@@ -10,14 +10,22 @@ from spacheck.domains.spectrum.geometric import ROUNDED_GAINS
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.outcomes import OUTCOME_KEYS, read_channels
 from spacheck.domains.spectrum.view import SpectrumView
+from spacheck.proof.provable import Provable
+
+if TYPE_CHECKING:
+    from spacheck.proof.goal import Goal, ProofStatuses
+    from spacheck.proof.markets import MarketSpace
+    from spacheck.targets.python import PythonTarget
 
 
-class Spectrum(Domain[SpectrumMarket]):
+class Spectrum(Domain[SpectrumMarket], Provable):
     name = "spectrum"
     market_type = SpectrumMarket
     kinds = (Kind("spectrum", ("market",)),)
     order = 1
     outcome_keys = OUTCOME_KEYS
+    harmless = (f"{__name__}.geometric.squared_distance", f"{__name__}.view.SpectrumView")
+    private = ("_market", "_use", "_integer_bids")
 
     read = staticmethod(read_spectrum)
     write = staticmethod(write_spectrum)
@@ -25,7 +33,7 @@ class Spectrum(Domain[SpectrumMarket]):
 
     def inputs(self, market: SpectrumMarket, delivery: Delivery) -> tuple[Any, ...]:
         number, _, integer, usage = delivery
-        return (SpectrumView(market, number, usage, integer_bids=integer),)
+        return ((market.view_type or SpectrumView)(market, number, usage, integer_bids=integer),)
 
     def parts(self) -> Sequence[type]:
         from spacheck.domains.spectrum.constraints import Interference
@@ -56,6 +64,26 @@ class Spectrum(Domain[SpectrumMarket]):
     def with_caches(self, market: SpectrumMarket, earlier: SpectrumMarket) -> SpectrumMarket:
         same = market.network == earlier.network
         return market._replace(network=earlier.network) if same else market
+
+    def market_space(self, target: "PythonTarget", goal: "Goal") -> "MarketSpace":
+        from spacheck.domains.spectrum.proof.space import SpectrumSpace
+
+        return SpectrumSpace(target, goal)
+
+    def why_no_model(self, target: "PythonTarget") -> str | None:
+        from spacheck.domains.spectrum.model import obstacle
+
+        return obstacle(target)
+
+    def prove_model(self, target: "PythonTarget", goal: "Goal") -> Iterator["ProofStatuses"]:
+        from spacheck.domains.spectrum.model import prove_model
+
+        return prove_model(target, goal)
+
+    def code_before_model(self, goal: "Goal") -> bool:
+        # Up to here, the code of a greedy auction can be followed on every topology.
+        small = goal.bidders is not None and goal.bidders <= 3 and goal.channels <= 2
+        return small or goal.topologies is not None
 
 
 DOMAIN = Spectrum()

@@ -1,7 +1,7 @@
 """A spectrum market: a network, and what each of its bidders offers and wants."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
@@ -20,6 +20,7 @@ class _Fields(NamedTuple):
 class SpectrumMarket(_Fields, Market):
     __slots__ = ()
     unit = "channel"
+    view_type: ClassVar[Any] = None  # In place of SpectrumView: a market of symbols has its own.
 
     @property
     def offers(self) -> tuple[Amount, ...]:

@@ -1,0 +1,156 @@
+"""Runs the target on one path, and reads what the properties need from its outcome."""
+
+import signal
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from spacheck.core.declarations import OneOf, is_drawn
+from spacheck.core.decorator import Declared
+from spacheck.core.domain import Delivery, Usage
+from spacheck.core.market import Market, SymbolicLimit
+from spacheck.core.outcome import Outcome, read_number
+from spacheck.core.registry import domain_for, domains, valuation_for
+from spacheck.core.user_rules import call_rule, has_assertions
+from spacheck.proof.provable import Provable
+from spacheck.properties.base import Property, RunProperty
+from spacheck.symbolic import (
+    Abandoned,
+    Guard,
+    Policy,
+    Session,
+    Symbol,
+    Wording,
+    poly_for,
+    unwrapped,
+    wrapped,
+)
+from spacheck.symbolic.solver import Solver
+from spacheck.symbolic.terms import Poly
+from spacheck.targets.python import PythonTarget
+from spacheck.targets.signature import InputCall
+
+SymbolicLimit.register(Symbol)
+
+_HARMLESS = (
+    "spacheck.errors.SpacheckError",
+    "spacheck.errors.suggestion",
+    "spacheck.core.numbers.exact",
+    "spacheck.core.outcome.Clearing",
+)
+WORDING = Wording(
+    code="the target",
+    too_hard="a declared `range` or fixed attributes may help",
+    too_deep="the bids. If a loop counts up to a bid, declare a small `range`",
+    random="Break ties by position, or rely on `check`",
+    hashed="key by bidder instead",
+    impure="Keep clocks, files and such out of the auction",
+)
+
+
+def new_session(solver: Solver) -> Session:
+    provable = [domain for domain in domains() if isinstance(domain, Provable)]
+    policy = Policy(
+        host="spacheck",
+        harmless=[*_HARMLESS, *(name for domain in provable for name in domain.harmless)],
+        read=("/mechanisms/", "/targets/shapes.py"),
+        # Common names for a user's own methods. Ours of those names refuse a symbol.
+        unread={"audit", "check", "diff", "prove", "replay", "run", "verify"},
+        wrappers={Declared: ("function",)},
+        annotations={"spacheck_declarations"},
+        private={name for domain in provable for name in domain.private},
+        wording=WORDING,
+    )
+    return Session(policy, solver)
+
+
+class Award(NamedTuple):
+    """What one bidder gets and pays."""
+
+    quantity: Poly
+    valued: Poly
+    payment: Poly
+
+
+class PathResult(NamedTuple):
+    admitted: bool = True  # By `assume`.
+    outcome: Outcome | None = None  # None after a crash or a malformed answer.
+    awards: tuple[Award, ...] = ()
+    margins: tuple[tuple[Poly, ...], ...] = ()  # For each property; empty unless it judges a run.
+
+
+def possible_margins(margins: Iterable[Any], session: Session) -> tuple[Poly, ...]:
+    polys = (poly_for(margin, session) for margin in margins)
+    return tuple(poly for poly in polys if poly.constant is None or poly.constant > 0)
+
+
+def _read_amount(value: Any, place: str) -> Any:
+    value = unwrapped(value)
+    return value if type(value) is Symbol else read_number(value, place)
+
+
+class Runner:
+    def __init__(self, session: Session, target: PythonTarget, claims: Sequence[Property]) -> None:
+        self.session = session
+        self.target = target
+        self.claims = claims
+        self.declared = declared = target.declarations
+        self._domain = domain_for(declared.kind)
+        self._valuation = valuation_for(declared)
+        # Offers go in as they are: symbols, or the numbers that `replay` has picked.
+        self._delivery = Delivery(float, lambda offer: offer, declared.money == "integer", Usage())
+        self._call = InputCall(target.function, declared.kind)
+        rules = [declared.feasible] if any(claim.name == "feasible" for claim in claims) else []
+        rules += [declared.properties.get(claim.name) for claim in claims]
+        self._has_rules = any(rules)
+        values = [*declared.context.values(), *declared.attributes.values()]
+        options = [option for v in values if isinstance(v, OneOf) for option in v.options]
+        # Fixed values are plain data. An option may be anything, such as a function.
+        options = [o for o in options if not is_drawn(o) and type(o).__module__ != "numpy"]
+        # Cached now, since a rule's source cannot be found once the guard has renumbered it.
+        for rule in filter(None, [declared.assume, *rules]):
+            has_assertions(rule)
+        self.guard = Guard(session, [target.function, declared.assume, *rules, *options])
+
+    def run(self, market: Market, *, on_symbols: bool = True) -> PathResult:
+        """On the session's path."""
+        signal.alarm(int(4 * self.declared.timeout) + 2)  # Ends this process if C code hangs.
+        traced = self.guard.run(self._traced, market, on_symbols, on_symbols=on_symbols)
+        result: PathResult = traced or PathResult()
+        try:
+            if on_symbols and (outcome := result.outcome):
+                margins = result.margins if self._has_rules else self._margins(market, outcome)
+                awards = tuple(self._award(market, outcome, i) for i in range(market.size))
+                result = PathResult(True, outcome, awards, margins)
+        except Abandoned:
+            result = PathResult()
+        signal.alarm(0)
+        return result
+
+    def _traced(self, market: Market, on_symbols: bool) -> PathResult:
+        declared = self.declared
+        if declared.assume and not call_rule(declared.assume, "`assume`", declared, market):
+            return PathResult(admitted=False)
+        try:
+            keywords = self.target.keywords(market, 0)
+            if on_symbols:
+                keywords = {name: wrapped(value) for name, value in keywords.items()}
+            answer = self._call(self._domain.inputs(market, self._delivery), keywords)
+            outcome = self._domain.read_outcome(answer, market, _read_amount)
+        except BaseException:  # A crash. If a symbol caused it, the path is lost already.
+            return PathResult()
+        # A user's rule needs the guard as much as the target does. Ours are quicker without.
+        margins = self._margins(market, outcome) if self._has_rules else ()
+        return PathResult(True, outcome, (), margins)
+
+    def _award(self, market: Market, outcome: Outcome, bidder: int) -> Award:
+        _, *amounts = self._valuation.outcome_for(market, outcome, bidder)
+        return Award(*(poly_for(amount, self.session) for amount in amounts))
+
+    def _margins(self, market: Market, outcome: Outcome) -> tuple[tuple[Poly, ...], ...]:
+        priced = outcome.payments is not None
+        return tuple(
+            possible_margins((margin for margin, _ in claim.margins(market, outcome)), self.session)
+            if isinstance(claim, RunProperty) and (priced or not claim.about_money)
+            else ()
+            for claim in self.claims
+        )
