@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from spacheck.cli import options
-from spacheck.cli.output import add_json_option
-from spacheck.cli.report_options import add_report_options
+from spacheck.cli.output import finish
 from spacheck.config.locating import find_configuration
 from spacheck.config.reading import load_project
 from spacheck.core.result import Report
@@ -26,12 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "files", metavar="FILE", nargs="+", help="a saved counterexample, or a folder of them"
     )
     parser.add_argument("--target", help="run this in place of the target that the file names")
-    parser.add_argument(
-        "--yes", action="store_true", help="run a file's exec: command without asking"
-    )
-    options.add_declarations(parser)
-    add_json_option(parser)
-    add_report_options(parser)
+    yes = options.flag("--yes", "run a file's exec: command without asking")
+    options.add(parser, yes, options.DECLARATIONS, options.REPORTS)
 
 
 def _files(names: list[str]) -> Iterator[Path]:
@@ -60,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             errors.append(f"{file} was not run, as its command was not allowed")
     report = Report.joined([Report(errors=tuple(errors)), execute(*batched(runs))])
-    return options.finish(arguments, report)
+    return finish(arguments, report)
 
 
 def _may_run(name: str, folder: str, file: Path, answers: dict[tuple[str, ...], bool]) -> bool:
