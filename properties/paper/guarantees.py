@@ -5,7 +5,7 @@ from functools import cache
 import spacheck
 from properties.paper import showing
 from properties.paper.finding import Finding
-from spacheck.reporting.phrases import proof_extent, small_print
+from spacheck.reporting.phrases import footnotes, proof_extent
 
 AUCTIONS = {"spa-s": "SPA-S", "spa-m": "SPA-M"}
 
@@ -56,7 +56,7 @@ def theorem(effort, target, name):
             return Finding("violated", example.explanation, evidence, (example.market,))
     if model.verdict != "proved":
         return Finding(model.verdict, model.reason, (table,))
-    caveats = " ".join(dict.fromkeys(line.rstrip(".") + "." for line in small_print(model)))
+    caveats = " ".join(dict.fromkeys(line.rstrip(".") + "." for line in footnotes([model])))
     return Finding("proved", f"For {_extent(model)} (a model of the rules).", (table, caveats))
 
 

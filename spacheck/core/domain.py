@@ -77,6 +77,8 @@ class Domain(ABC, Generic[M]):
     kinds: tuple[Kind, ...]
     order: int = 100  # Its place in lists of kinds and mechanisms.
     declarable: tuple[str, ...] = ()  # Which of `DECLARED_TERMS` its markets leave to the target.
+    # What bidders report beside their offers, each with the property that tries lies about it.
+    reported: tuple[tuple[str, str], ...] = ()
     outcome_keys: tuple[str, ...] = ("quantities", "payments")  # Any further one is optional.
 
     @abstractmethod

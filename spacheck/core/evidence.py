@@ -6,6 +6,7 @@ from enum import Enum
 from typing import Literal, TypeAlias
 
 from spacheck.core.case import Failure
+from spacheck.core.numbers import Number
 from spacheck.core.result import Counterexample, Location
 from spacheck.core.saved import Origin, Saved
 from spacheck.core.scope import CaseScope, ProofScope, Span
@@ -29,6 +30,9 @@ class Claim:
     needs_repeatable_answers: bool = False
     in_expectation: bool = False  # It compares the means of a lottery, which takes far more calls.
     counts_own_trials: bool = False  # Sweeping a bid does not test it.
+    most_bidders: int | None = None  # That the target declares, on all sides together.
+    most_channels: int | None = None
+    untried: tuple[str, ...] = ()  # Whatever the method: lies that nobody told, values held fixed.
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +101,8 @@ class Coverage:
     most_bidders: int = 0
     most_channels: int = 0
     forgiven: float = 0.0  # The largest gain that was put down to rounding.
+    largest_offer: Number = 0
+    unreached: dict[str, tuple[int, ...]] = field(default_factory=dict)
     deviations: Counter[str] = field(default_factory=Counter)  # Trials, by property.
     situations: Counter[str] = field(default_factory=Counter)  # Markets, by what makes them hard.
 
@@ -112,6 +118,7 @@ class Searched(Evidence):
     excused: int = 0  # Suspects that only a tie or float rounding had caused.
     slow_from: int | None = None  # The size at which markets stopped growing, as calls grew slow.
     incident: Failure | None = None  # How a worker was lost, in a call that did not do it again.
+    no_solver: str | None = None  # Why it did not do its share: "which crashed".
     limits: tuple[str, ...] = ()  # Of the property itself.
     caveats: tuple[str, ...] = ()  # What a reader may well think that a pass covers.
     market_bidders: int | None = None  # In the user's own market, if parts of that were searched.

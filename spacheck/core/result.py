@@ -84,6 +84,7 @@ class Result:
     counterexample: Counterexample | None = None
     notes: tuple[str, ...] = ()
     location: Location | None = None
+    untried: tuple[str, ...] = ()  # Of a pass or a proof: what it might be thought to cover.
 
     def __repr__(self) -> str:
         return f"<Result {self}>"

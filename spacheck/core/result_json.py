@@ -29,6 +29,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "reason": result.reason,
         "scope": dict(result.scope),
         "calls": result.calls,
+        "untried": list(result.untried),
         "notes": list(result.notes),
         "location": result.location and result.location._asdict(),
         "counterexample": example and counterexample_to_json(example),

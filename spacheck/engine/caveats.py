@@ -1,20 +1,48 @@
 """What a clean result leaves out that its reader may well think it covers."""
 
+import reprlib
+from collections.abc import Collection
+from typing import Any
+
+from spacheck.core.declarations import Declarations, is_drawn
 from spacheck.core.numbers import Number
-from spacheck.core.registry import kinds
+from spacheck.core.registry import domain_for, kinds
 from spacheck.properties.payments import BudgetBalanced
 from spacheck.targets.target import Target
 
 
-def fixed_defaults(target: Target) -> list[str]:
-    """Parameters that were never varied, such as "reserve = 0"."""
+def _defaults(target: Target) -> dict[str, Any]:
     declared = target.declarations
     given = ("seed", *kinds()[declared.kind].inputs, *declared.context, *declared.attributes)
-    return [
-        f"{name} = {repr(value)[:40]}"
+    return {
+        name: value
         for name, value in target.parameter_defaults.items()
         if name not in given and isinstance(value, Number | str | tuple | list | None)
+    }
+
+
+def fixed_defaults(target: Target) -> list[str]:
+    """Parameters that were never varied, such as "reserve = 0"."""
+    return [f"{name} = {repr(value)[:40]}" for name, value in _defaults(target).items()]
+
+
+def held_fixed(target: Target) -> list[str]:
+    declared = target.declarations
+    values = {**_defaults(target), **declared.context, **declared.attributes}
+    fixed = ((name, value) for name, value in values.items() if not is_drawn(value))
+    return [f"{name} other than {reprlib.repr(value)}" for name, value in fixed]
+
+
+def lies_left_out(declared: Declarations, judged: Collection[str]) -> list[str]:
+    """Each is taken to be public, unless another of the `judged` properties tries lies about it."""
+    terms = [
+        *domain_for(declared.kind).reported,
+        *(
+            (name, "demand-truthful" * (name == declared.max_quantity))
+            for name in declared.attributes
+        ),
     ]
+    return [f"lies about {term}" for term, tried_by in terms if tried_by not in judged]
 
 
 def unclaimed_budget(target: Target) -> list[str]:

@@ -1,10 +1,12 @@
 """What the phases' jobs share: loading a scenario, and stating its properties as claims."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.evidence import Claim, Doubt, DoubtKind
-from spacheck.core.result import Location
+from spacheck.core.registry import kinds
+from spacheck.engine.caveats import held_fixed, lies_left_out
 from spacheck.engine.job import Host, Job, Product
 from spacheck.engine.scenarios import Scenario
 from spacheck.properties.agrees import Agrees
@@ -12,7 +14,7 @@ from spacheck.properties.base import Property
 from spacheck.properties.registry import claimed_properties
 from spacheck.search.runner import Runner
 from spacheck.targets.fitting import declared_by
-from spacheck.targets.target import TargetSpec
+from spacheck.targets.target import Target, TargetSpec
 
 
 @dataclass(frozen=True)
@@ -38,19 +40,27 @@ class ScenarioJob(Job[Product]):
 NOT_LOADED = "the target had not loaded when the time was up"
 
 
-def claim_of(judged: Property, location: Location | None = None) -> Claim:
+def claim_of(
+    judged: Property, target: Target | None = None, beside: Iterable[Property] = ()
+) -> Claim:
+    """`beside` holds the other properties that are being judged."""
     declared, compares = judged.declarations, judged.name == Agrees.name
+    lies = lies_left_out(declared, [each.name for each in beside]) if judged.compares_runs else []
+    most = declared.bidders[1]
     return Claim(
         judged.name,
         claimed=compares or judged.name in declared.claimed,
         named=compares or judged.name in (declared.claims or ()),
-        location=location,
+        location=target.location if target else None,
         kind=declared.kind,
         about_money=judged.about_money,
         compares_runs=judged.compares_runs,
         needs_repeatable_answers=judged.needs_repeatable_answers,
         in_expectation=judged.compares_runs and declared.random == "lottery",
         counts_own_trials=judged.counts_own_trials,
+        most_bidders=most and most * kinds()[declared.kind].sides,
+        most_channels=declared.channels[1],
+        untried=(*lies, *(held_fixed(target) if target else ())),
     )
 
 

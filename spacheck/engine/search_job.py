@@ -8,7 +8,15 @@ from typing import TypeAlias
 
 from spacheck.core.case import Case, Failure
 from spacheck.core.declarations import Declarations
-from spacheck.core.evidence import Doubt, DoubtKind, Evidence, Inapplicable, Searched, Violation
+from spacheck.core.evidence import (
+    Claim,
+    Doubt,
+    DoubtKind,
+    Evidence,
+    Inapplicable,
+    Searched,
+    Violation,
+)
 from spacheck.core.market import Market
 from spacheck.core.numbers import to_json_number
 from spacheck.engine.budget import DEFAULT_CALLS
@@ -55,7 +63,12 @@ class SearchJob(ScenarioJob[None]):
         judged = [each for each in properties if each.skip_reason() is None]
 
         def snapshot() -> Snapshot[None]:
-            facts = (self._facts(runner, each, state, host.incident) for each in properties)
+            facts = (
+                self._facts(
+                    runner, each, claim_of(each, runner.target, judged), state, host.incident
+                )
+                for each in properties
+            )
             return Snapshot(tuple(itertools.chain(*facts)), search=state)
 
         def publish(urgent: bool) -> None:
@@ -103,9 +116,14 @@ class SearchJob(ScenarioJob[None]):
         return source
 
     def _facts(
-        self, runner: Runner, judged: Property, state: SearchState, incident: Failure | None
+        self,
+        runner: Runner,
+        judged: Property,
+        claim: Claim,
+        state: SearchState,
+        incident: Failure | None,
     ) -> Iterator[Evidence]:
-        claim, on = claim_of(judged, runner.target.location), self.scenario.on
+        on = self.scenario.on
         if judged.name == Monotone.name and self._claims_monotone(runner.declarations, state):
             claim = replace(claim, claimed=True)
         if reason := judged.skip_reason():

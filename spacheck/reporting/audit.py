@@ -8,8 +8,8 @@ from rich.text import Text
 from spacheck.core.numbers import counted
 from spacheck.core.result import Report, Result
 from spacheck.reporting.console import new_table, plain
-from spacheck.reporting.phrases import proof_extent, small_print, tone_of
-from spacheck.reporting.terminal import STYLES, print_counterexample
+from spacheck.reporting.phrases import proof_extent, tone_of
+from spacheck.reporting.terminal import STYLES, print_counterexample, print_footnotes
 from spacheck.reporting.text import printable
 
 _TARGETS_SIDE_BY_SIDE = 3
@@ -31,9 +31,8 @@ def print_audit(console: Console, report: Report, shown: Collection[str] = ()) -
             f"{', '.join(r.property for r in results if r.reason == reason)}: {reason}."
             for reason in (r.reason for r in results if r.reason)
         ]
-        for line in dict.fromkeys(
-            [*(line for r in results for line in small_print(r, brief=True)), *lines]
-        ):
+        print_footnotes(console, results, brief=True)
+        for line in dict.fromkeys(lines):
             console.print(plain(line, "dim"))
     _print_counterexamples(console, report, shown)
     if report.interrupted:

@@ -1,6 +1,6 @@
 """What is said of a result, in every kind of report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, TypeAlias
 
 from spacheck.core.numbers import counted
@@ -59,7 +59,28 @@ def proof_extent(scope: ProofScope, *, brief: bool = False) -> str:
     return text
 
 
-def small_print(result: Result, *, brief: bool = False) -> Iterator[str]:
+def footnotes(results: Iterable[Result], *, brief: bool = False) -> list[str]:
+    """For the results of one target, with what they share said once."""
+    listed = list(results)
+    lines = (line for result in listed for line in _small_print(result, brief))
+    return [*untried_lines(listed), *dict.fromkeys(lines)]
+
+
+def untried_lines(results: Sequence[Result]) -> Iterator[str]:
+    """One line; or two, since a proof and a search leave out different things."""
+    fullest_first = sorted(results, key=lambda result: -len(result.untried))
+    lists = {
+        method: dict.fromkeys(
+            text for r in fullest_first if r.verdict == verdict for text in r.untried
+        )
+        for verdict, method in (("passed", " by the search"), ("proved", " by the proof"))
+    }
+    for method, phrases in lists.items():
+        if phrases:
+            yield f"Not tried{method * all(lists.values())}: {'; '.join(phrases)}."
+
+
+def _small_print(result: Result, brief: bool) -> Iterator[str]:
     scope = result.scope
     if result.verdict == "passed" and "situations" in scope:
         yield _coverage(scope, result.calls)

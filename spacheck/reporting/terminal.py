@@ -10,7 +10,7 @@ from rich.table import Table
 from spacheck.core.result import Report, Result
 from spacheck.reporting.console import drawn, plain
 from spacheck.reporting.counterexample import replay_command, tell
-from spacheck.reporting.phrases import Tone, label, remark_on, small_print, tone_of
+from spacheck.reporting.phrases import Tone, footnotes, label, remark_on, tone_of, untried_lines
 from spacheck.reporting.text import printable
 
 STYLES: dict[Tone, str] = {"bad": "bold red", "undecided": "yellow", "neutral": "", "good": "green"}
@@ -50,5 +50,11 @@ def _print_verdicts(console: Console, target: str, results: Sequence[Result]) ->
         table.add_row(verdict, plain(printable(result.property)), plain(remark_on(result)))
     console.print(table)
     brief = any(result.counterexample for result in results)  # Keeps that on the screen.
-    for line in dict.fromkeys(line for r in results for line in small_print(r, brief=brief)):
-        console.print(plain(line, "dim"))
+    print_footnotes(console, results, brief=brief)
+
+
+def print_footnotes(console: Console, results: Sequence[Result], *, brief: bool) -> None:
+    untried = list(untried_lines(results))
+    for line in footnotes(results, brief=brief):
+        # What was left out is no small print, and stays on one line so that a log can be searched.
+        console.print(plain(line, "" if line in untried else "dim"), soft_wrap=line in untried)

@@ -33,7 +33,7 @@ MONEY = Claim("truthful", about_money=True, compares_runs=True, needs_repeatable
 VALID = Claim("valid")
 LOTTERY = replace(MONEY, in_expectation=True)
 OWN_TRIALS = replace(MONEY, counts_own_trials=True)
-SCOPE = {"bidders": 3, "subject": "code"}
+SCOPE = {"bidders": 3, "channels": None, "topologies": None, "subject": "code"}
 ORIGIN = Origin("mine")
 CRASH = Failure("exception", "raised IndexError.")
 KILLED = Failure("exit", "was killed")
@@ -210,6 +210,26 @@ REPORTED = {
 def test_which_example_is_reported(run, evidence, size, file):
     reported = decided(evidence, **run).counterexample
     assert (reported.market.size, reported.file) == (size, file)
+
+
+SIZED = {"most_bidders": 9, "largest_offer": 1234}
+BOUNDED = replace(MONEY, most_bidders=9, untried=("lies about size",))
+UNTRIED = {
+    "sizes": ([searched(seen=SIZED | {"most_channels": 2})], ["more than 9 bidders", "more than 2 channels", "offers above 1,240"]),
+    "declared bounds were reached": ([searched(BOUNDED, seen=SIZED, range=[0, 1234])], ["lies about size"]),
+    "another search went further": ([searched(seen=SIZED), searched(source=ON_MARKET, seen={"most_bidders": 2048, "largest_offer": 2**64})], ["more than 2,048 bidders", "offers above 1.85e+19"]),
+    "lines": ([searched(BOUNDED, seen=SIZED | {"unreached": {"a.py": (3, 4, 5, 9, 11)}}, range=[0, 5]), searched(source=ON_MARKET, seen={"unreached": {"a.py": (3, 4, 5, 9)}})], ["lies about size", "lines 3-5, 9 of a.py, which never ran"]),
+    "the solver": ([searched(BOUNDED, seen=SIZED, range=[0, 5], no_solver="which crashed")], ["lies about size", "the solver, which crashed"]),
+    "a proof": ([proof()], ["more than 3 bidders", "rounding and overflow in floats"]),
+    "a model's proof": ([proof(scope={"bidders": "any", "channels": 2, "topologies": 5, "subject": "model"})], ["more than 2 channels", "topologies other than the 5 sampled", "the code itself, but for a comparison on sample markets", "rounding and overflow in floats"]),
+    "one case": ([tried(recorded=True)], ["any other market"]),
+    "no pass": ([searched(BOUNDED, calls=5)], []),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("evidence", "phrases"), UNTRIED.values(), ids=UNTRIED)
+def test_what_was_not_tried(evidence, phrases):
+    assert list(decided(evidence).untried) == phrases
 
 
 def test_a_scope_is_shown_only_while_it_stands():

@@ -23,6 +23,7 @@ class Spectrum(Domain[SpectrumMarket], Provable):
     market_type = SpectrumMarket
     kinds = (Kind("spectrum", ("market",)),)
     order = 1
+    reported = (("demand", "demand-truthful"), ("threshold, power or receivers", "radio-truthful"))
     outcome_keys = OUTCOME_KEYS
     harmless = (f"{__name__}.geometric.squared_distance", f"{__name__}.view.SpectrumView")
     private = ("_market", "_use", "_integer_bids")

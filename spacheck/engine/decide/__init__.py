@@ -12,6 +12,7 @@ from spacheck.core.market_files import is_same
 from spacheck.core.numbers import counted
 from spacheck.core.result import Expectation, Result
 from spacheck.engine.decide.rules import Ruling, ruling_on
+from spacheck.engine.decide.untried import untried
 from spacheck.engine.run import ExpectedFailure, Run
 
 # A claim stands only as well as its least conclusive search. A proof comes only after searches that
@@ -82,6 +83,7 @@ def _result(run: Run, claim: Claim, evidence: Sequence[Evidence], remarks: Seque
         counterexample=ruling.example,
         notes=(*ruling.notes, *remarks),
         location=claim.location,
+        untried=untried(claim, ruling, evidence),
     )
 
 

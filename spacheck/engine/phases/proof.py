@@ -28,6 +28,7 @@ from spacheck.proof import strategy
 from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
+from spacheck.properties.registry import claimed_properties
 from spacheck.targets.target import Target
 
 # A search within the same bounds. It guards the prover, and gives a counterexample for code that
@@ -165,7 +166,7 @@ class ProveJob(ScenarioJob[Leads]):
 
 
 def _fact(target: Target, judged: Property, status: ProofStatus) -> Evidence:
-    claim, scope = claim_of(judged, target.location), status.scope
+    claim, scope = claim_of(judged, target, claimed_properties(target.declarations)), status.scope
     if reason := judged.skip_reason():
         return Inapplicable(claim, reason)
     if scope:

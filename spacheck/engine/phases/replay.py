@@ -132,7 +132,7 @@ def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> Rerun
     try:
         if not scenario.reference:
             judged = property_named(replayed.property, declarations)
-        claim = replace(claim_of(judged, runner.target.location), claimed=True, named=True)
+        claim = replace(claim_of(judged, runner.target), claimed=True, named=True)
         facts = _facts(runner, judged, claim, _as_it_will_run(runner, judged, replayed))
     except SpacheckError as error:
         return Rerun(damage=str(error))

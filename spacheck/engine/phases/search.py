@@ -65,6 +65,7 @@ def _searched(run: Run, scenario: Scenario, budget: Budget, tell: OnProgress) ->
             snapshot = run_job(job, deadline, lambda now: on_tick(now.calls, now.evidence))
         if solver and not (snapshot.interrupted or snapshot.errors):
             snapshot = _with_leads(snapshot, job, solver, deadline, on_tick)
+        snapshot = _with_solvers_excuse(snapshot, _why_no_solver(run, scenario, solver))
         if not (snapshot.evidence or snapshot.errors or snapshot.interrupted):
             reason = f"the target had not loaded when the {budget.seconds:g} s were up"
             return Snapshot((not_judged(Agrees.name if scenario.reference else "valid", reason),))
@@ -92,6 +93,26 @@ def _solver_beside(job: SearchJob) -> Supervision[Leads] | None:
         return None
     until = min(plan.search_until, time.monotonic() + _SOLVER_SECONDS)
     return Supervision(LeadsJob(scenario, effort), until)
+
+
+def _why_no_solver(run: Run, scenario: Scenario, solver: Supervision[Leads] | None) -> str | None:
+    """Without its share, a pass is blind to faults in narrow windows."""
+    if scenario.on or scenario.reference:
+        return None  # It has no part in these.
+    if scenario.spec.name.startswith(PREFIX):
+        return "which follows only Python"
+    if solver is None:
+        return "which had too small a budget" if run.solver else "which was turned off"
+    if errors := solver.snapshot.errors:
+        return f"which crashed ({errors[0].splitlines()[-1][:200]})"
+    return None if solver.snapshot.finished else "which was stopped"
+
+
+def _with_solvers_excuse(snapshot: Snapshot[None], excuse: str | None) -> Snapshot[None]:
+    facts = (
+        replace(f, no_solver=excuse) if isinstance(f, Searched) else f for f in snapshot.evidence
+    )
+    return replace(snapshot, evidence=tuple(facts))
 
 
 def _with_leads(

@@ -14,6 +14,7 @@ from spacheck.reporting.figures.curve import curve_figure
 from spacheck.reporting.figures.shapes import WIDTH, Figure
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
+from spacheck.reporting.phrases import footnotes
 from spacheck.reporting.text import legible
 from spacheck.version import __version__
 
@@ -73,6 +74,7 @@ def _environment() -> Environment:
     environment.globals.update(
         version=__version__,
         wording=wording,
+        footnotes=footnotes,
         blocks_of=blocks_of,
         figures_of=_figures_of,
         figure_width=WIDTH,

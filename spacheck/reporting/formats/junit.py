@@ -51,7 +51,7 @@ def _add_target(root: Element, target: str, results: Sequence[Result]) -> None:
 
 def _add_verdict(case: Element, result: Result) -> None:
     message = f"{phrases.label(result)}: {wording.remark(result)}"
-    story = "\n".join([_story(result) or message, *wording.footnotes([result])])
+    story = "\n".join([_story(result) or message, *phrases.footnotes([result])])
     tag = _TAGS.get(phrases.tone_of(result))
     if tag in ("failure", "error"):
         _add(case, tag, story, message=message, type=result.verdict)

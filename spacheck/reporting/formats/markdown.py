@@ -43,7 +43,7 @@ def _parts(report: Report) -> Iterator[str]:
     for target, results in wording.by_target(report.results).items():
         yield f"### {escape(target)}"
         yield _table([["Verdict", "Property", ""], *map(_verdict_row, results)], ["---"] * 3)
-        yield from map(escape, wording.footnotes(results))
+        yield from map(escape, phrases.footnotes(results))
     for result in wording.with_examples(report.results):
         yield "\n\n".join(_counterexample(result))
 

@@ -53,6 +53,11 @@ def render(report: Report) -> str:
     alerts = [_alert(r) for r in report.results if exit_status_of(r) or r.verdict == "violated"]
     # Also as alerts: code scanning reads a file without any as "all fixed".
     alerts += [_Alert("unfinished", "run", text) for text in troubles]
+    untried = [
+        f"{target}: {line}"
+        for target, results in wording.by_target(report.results).items()
+        for line in phrases.untried_lines(results)
+    ]
     rules = {alert.rule: _rule(alert) for alert in alerts}
     run = {
         "tool": {
@@ -63,7 +68,8 @@ def render(report: Report) -> str:
                 "executionSuccessful": not troubles,
                 "exitCode": report.exit_status,
                 "toolExecutionNotifications": [
-                    {"level": "error", "message": _message(text)} for text in troubles
+                    *({"level": "error", "message": _message(text)} for text in troubles),
+                    *({"level": "note", "message": _message(text)} for text in untried),
                 ],
             }
         ],

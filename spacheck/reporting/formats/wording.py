@@ -2,13 +2,13 @@
 
 import io
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rich.console import Console
 
 from spacheck.core.result import Report, Result, exit_status_of
-from spacheck.reporting.phrases import Tone, label, remark_on, small_print, tone_of
+from spacheck.reporting.phrases import Tone, label, remark_on, tone_of
 
 INTERRUPTED = "Interrupted. The report holds only what was found until then."
 
@@ -32,10 +32,6 @@ def remark(result: Result) -> str:
         return remark_on(result)
     reason = f" ({result.reason})" if result.reason else ""
     return result.counterexample.explanation + reason
-
-
-def footnotes(results: Iterable[Result]) -> list[str]:
-    return list(dict.fromkeys(line for result in results for line in small_print(result)))
 
 
 def headline(report: Report) -> Headline:
