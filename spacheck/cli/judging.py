@@ -85,14 +85,16 @@ def run_check(arguments: Namespace) -> int:
 def configure_prove(parser: ArgumentParser) -> None:
     bidders = "every market with up to N bidders, buyers and sellers together; or 'any'"
     subject = "prove the Python itself, or a model of its rules (default: code, if it can reach N)"
-    own = (
+    size = (
         Option("--bidders", "N", bidders, type=options.bidder_bound, required=True),
         Option("--channels", "M", "up to M (default: 2)", type=int, default=2),
+    )
+    method = (
         Option("--subject", None, subject, choices=["code", "model"]),
         Option("--topologies", "K", "prove the code on K sampled networks only", type=int),
         Option("--smtlib", "FOLDER", "write the queries there", type=Path),
     )
-    options.add(parser, TARGET, own, CLAIMS, DECLARATIONS, WORKERS)
+    options.add(parser, TARGET, size, CLAIMS, DECLARATIONS, method, WORKERS)
     options.add(parser, options.TIME, options.SEED, options.SAVE_TO, REPORTS)
 
 

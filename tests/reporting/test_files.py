@@ -1,8 +1,6 @@
 """The options that write reports, and the places that the reports point at."""
 
 import argparse
-import importlib
-import inspect
 import json
 from dataclasses import replace
 
@@ -69,14 +67,12 @@ def test_one_check_writes_every_format(cli, write, tmp_path):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_each_command_that_ends_in_a_report_offers_every_format(command):
-    module = importlib.import_module(f"spacheck.cli.{COMMANDS[command][0]}")
-    parser = argparse.ArgumentParser()
-    module.configure(parser)
-    if "options.finish(" in inspect.getsource(module):
-        assert all(f"--{name} PATH" in parser.format_help() for name in FORMATS)
-    else:
-        assert "--junit" not in parser.format_help()
+def test_each_command_that_ends_in_a_report_offers_every_format(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    text = capsys.readouterr().out
+    reports = command in ("check", "prove", "audit", "diff", "replay", "verify")
+    assert {f"--{name} PATH" in text for name in FORMATS} == {reports}
 
 
 @pytest.mark.parametrize("path", ["-", "", "."])
