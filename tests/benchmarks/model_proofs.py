@@ -4,8 +4,8 @@ import time
 
 import z3
 
-from spacheck.domains.spectrum.model import prove_model
-from spacheck.domains.spectrum.model.sizes import Size
+from spacheck.domains.spectrum.model.prover import prove_model
+from spacheck.domains.spectrum.model.unknowns import Size
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
 from spacheck.targets.loading import load_target

@@ -71,12 +71,12 @@ class Spectrum(Domain[SpectrumMarket], Provable):
         return SpectrumSpace(target, goal)
 
     def why_no_model(self, target: "PythonTarget") -> str | None:
-        from spacheck.domains.spectrum.model import obstacle
+        from spacheck.domains.spectrum.model.coverage import obstacle
 
         return obstacle(target)
 
     def prove_model(self, target: "PythonTarget", goal: "Goal") -> Iterator["ProofStatuses"]:
-        from spacheck.domains.spectrum.model import prove_model
+        from spacheck.domains.spectrum.model.prover import prove_model
 
         return prove_model(target, goal)
 

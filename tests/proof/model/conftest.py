@@ -3,7 +3,7 @@ import pytest
 from spacheck.core.case import Trial
 from spacheck.core.registry import valuation_for
 from spacheck.core.user_rules import allows_size
-from spacheck.domains.spectrum.model import prove_model
+from spacheck.domains.spectrum.model.prover import prove_model
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import property_named
 from spacheck.targets.loading import load_target

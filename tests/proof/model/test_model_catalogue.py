@@ -2,7 +2,7 @@ import pytest
 
 from spacheck.core.decorator import undecorated
 from spacheck.domains.spectrum.mechanisms.assembled import rules_of
-from spacheck.domains.spectrum.model import obstacle
+from spacheck.domains.spectrum.model.coverage import obstacle
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec

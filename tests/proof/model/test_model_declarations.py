@@ -2,8 +2,10 @@ import time
 
 import pytest
 
-from spacheck.domains.spectrum.model import obstacle, prover
-from spacheck.domains.spectrum.model.sizes import Size, ladder
+from spacheck.domains.spectrum.model import prover
+from spacheck.domains.spectrum.model.coverage import obstacle
+from spacheck.domains.spectrum.model.prover import ladder
+from spacheck.domains.spectrum.model.unknowns import Size
 from spacheck.mechanisms import Admit, Mechanism, Price, Profile, Rank
 
 FEE = Mechanism(price=Price(winner_fee=0.01))

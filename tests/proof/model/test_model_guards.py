@@ -9,8 +9,9 @@ import numpy
 import pytest
 
 from spacheck.domains.spectrum.mechanisms import spa
-from spacheck.domains.spectrum.model import abstraction, coverage, encoding, obstacle, unknowns
+from spacheck.domains.spectrum.model import abstraction, coverage, encoding, prices, unknowns
 from spacheck.domains.spectrum.model.agreement import Agreement
+from spacheck.domains.spectrum.model.coverage import obstacle
 from spacheck.domains.spectrum.model.induction import Induction
 from spacheck.domains.spectrum.model.queries import Query
 from spacheck.domains.spectrum.model.terms import every, no
@@ -71,7 +72,7 @@ def test_an_unforeseen_crash_is_a_lead(prove, monkeypatch):
 
 
 def test_a_broken_encoding_voids_the_proof(prove, monkeypatch):
-    monkeypatch.setattr(encoding, "payment_of", lambda rules, bill, won: bill.amount * 0)
+    monkeypatch.setattr(prices, "payment_of", lambda rules, bill, won: bill.amount * 0)
     assert_void(prove("spa-m"), "0 in the model")
 
 

@@ -11,16 +11,9 @@ from typing import NamedTuple
 import z3
 
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
-from spacheck.domains.spectrum.model.prices import (
-    Bill,
-    Charge,
-    as_charged,
-    bill_for,
-    for_losses,
-    own_bid,
-    payment_of,
-)
-from spacheck.domains.spectrum.model.terms import Count, Money, Truth, choose, every, implies, no
+from spacheck.domains.spectrum.model import prices
+from spacheck.domains.spectrum.model.prices import Bill, Charge
+from spacheck.domains.spectrum.model.terms import Count, Money, Truth, choose, every, implies
 from spacheck.domains.spectrum.model.unknowns import Award, Bidder
 from spacheck.symbolic.solver import real
 
@@ -33,6 +26,9 @@ class State(NamedTuple):
     latest: Money  # The score of the latest rival.
     prices: Sequence[Money]  # prices[u - 1] is the score of the one who left fewer than u free.
     rooms: Sequence[Count]  # For each bid: channels free after the last rival ahead of it.
+
+    def lost(self, unit: int) -> Truth:
+        return self.start.loses(unit, self.free)
 
 
 class Step(NamedTuple):
@@ -70,15 +66,13 @@ class Abstraction:
         return score >= other if self.rules.rank.order == "descending" else score <= other
 
     def after(self, state: State, step: Step) -> State:
-        prices = [
-            choose(every(state.free.at_least(u), no(step.free.at_least(u))), step.score, price)
-            for u, price in enumerate(state.prices, 1)
-        ]
+        units = enumerate(state.prices, 1)
+        updated = [choose(state.free.loses(u, step.free), step.score, old) for u, old in units]
         rooms = [
             Count(tuple(choose(ahead, new, old) for new, old in zip(step.free.steps, room.steps)))
             for ahead, room in zip(step.ahead, state.rooms)
         ]
-        return State(state.start, step.free, step.score, prices, rooms)
+        return State(state.start, step.free, step.score, updated, rooms)
 
     def candidates(self, state: State) -> list[Truth]:
         """What may be true of every state. Those that the rules do not preserve are dropped."""
@@ -91,7 +85,7 @@ class Abstraction:
             implies(scores[1] <= scores[0], rooms[1].within(rooms[0])),
         ]
         for u, price in enumerate(state.prices, 1):
-            lost = _lost(state, u)
+            lost = state.lost(u)
             found += [price >= 0, implies(lost, price >= state.latest)]
             # A channel that a bid keeps costs at most that bid. One that it loses costs no less.
             found += [
@@ -100,7 +94,7 @@ class Abstraction:
             ]
         # A further unit is lost sooner, and so is dearer: asking for more never brings a discount.
         for u, (price, further) in enumerate(pairwise(state.prices), 1):
-            found.append(implies(every(_lost(state, u), _lost(state, u + 1)), price <= further))
+            found.append(implies(every(state.lost(u), state.lost(u + 1)), price <= further))
         return found
 
     @property
@@ -132,7 +126,7 @@ class Abstraction:
             bill = self._bill(state, bid, won, run)
             fits = self.knows_feasibility or z3.Bool(f"fits_{run}")
             crashes = every(won.at_least(1), bill.crashes)
-            awards.append(Award(bid, won, payment_of(self.rules, bill, won), fits, crashes))
+            awards.append(Award(bid, won, prices.payment_of(self.rules, bill, won), fits, crashes))
         return awards
 
     def _bill(self, state: State, bid: Money, won: Count, run: int) -> Bill:
@@ -142,11 +136,7 @@ class Abstraction:
             crashes = every(self.may_crash, z3.Bool(f"crashes_{run}"))
             return Bill(z3.Real(f"amount_{run}"), crashes)
         if rules.price.rule == "own-bid":
-            return own_bid(bid, won)
-        losses = [Charge(_lost(state, u), price) for u, price in enumerate(state.prices, 1)]
-        charges = as_charged(rules, for_losses(rules, losses, won), won)
-        return bill_for(rules, self.bidder, charges, won)
-
-
-def _lost(state: State, unit: int) -> Truth:
-    return every(state.start.at_least(unit), no(state.free.at_least(unit)))
+            return prices.own_bid(bid, won)
+        losses = [Charge(state.lost(u), price) for u, price in enumerate(state.prices, 1)]
+        charges = prices.as_charged(rules, prices.for_losses(rules, losses, won), won)
+        return prices.bill_for(rules, self.bidder, charges, won)

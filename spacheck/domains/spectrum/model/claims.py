@@ -82,9 +82,8 @@ def _run_cases(claim: RunProperty, bidder: Bidder, award: Award) -> Iterator[Tru
 
 
 def _bid_cases(claim: BidProperty, bidder: Bidder, awards: Sequence[Award]) -> Iterator[Truth]:
-    for (case, honest), (other_case, other) in product(
-        *(_points(bidder, award) for award in awards)
-    ):
+    points = [_points(bidder, award) for award in awards]
+    for (case, honest), (other_case, other) in product(*points):
         broken = _exceeds(claim, claim.margins(honest, other, False))
         yield every(case, other_case, claim.premise(honest, other, False) > 0, broken)
 
@@ -121,11 +120,8 @@ def _points(bidder: Bidder, award: Award) -> list[tuple[Truth, BidOutcome]]:
 def _quantities(bidder: Bidder, award: Award) -> Iterator[tuple[int, int, Truth]]:
     for demand in bidder.demand.units:
         for quantity in range(min(demand, len(award.won.steps)) + 1):
-            yield (
-                demand,
-                quantity,
-                every(bidder.demand.exactly(demand), award.won.exactly(quantity)),
-            )
+            case = every(bidder.demand.exactly(demand), award.won.exactly(quantity))
+            yield demand, quantity, case
 
 
 def _alone(

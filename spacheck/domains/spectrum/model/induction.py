@@ -87,9 +87,8 @@ class Induction:
         unknowns = encoding.unknowns
         abstraction = Abstraction(unknowns.rules, unknowns.bidder)
         counts = [Count.of(free) for free in encoding.openings]
-        state = abstraction.initial(
-            counts[0], unknowns.rivals[0].score if unknowns.rivals else real(0)
-        )
+        top_score = unknowns.rivals[0].score if unknowns.rivals else real(0)
+        state = abstraction.initial(counts[0], top_score)
         aheads = zip(*map(unknowns.ahead_of, unknowns.bidder.bids))
         agree = []
         for rival, ahead, free in zip(unknowns.rivals, aheads, counts[1:]):
@@ -105,9 +104,8 @@ class Induction:
             if abstraction.knows_feasibility:
                 agree.append(award.fits)
         query = Query(self.goal, encoding.facts, no(every(*agree)), radio=unknowns.radio)
-        return query.settle(
-            f"abstraction-{unknowns.size}-bidders-{len(unknowns.channels)}-channels"
-        )
+        name = f"abstraction-{unknowns.size}-bidders-{len(unknowns.channels)}-channels"
+        return query.settle(name)
 
     def _query(self, *truths: Truth) -> Query:
         return Query(self.goal, *self.bidder.facts, *truths)

@@ -12,25 +12,15 @@ from itertools import combinations, islice, product
 import z3
 
 from spacheck.core.case import Case
-from spacheck.core.market import default_ids
+from spacheck.core.market import default_ids, with_entry
 from spacheck.core.numbers import Number, simplest
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.mechanisms.rules import Profile
 from spacheck.domains.spectrum.model.claims import EXCESS
 from spacheck.domains.spectrum.model.queries import MUCH_EFFORT, Query
-from spacheck.domains.spectrum.model.samples import with_demand
-from spacheck.domains.spectrum.model.terms import (
-    Count,
-    Truth,
-    every,
-    formula,
-    holds,
-    implies,
-    no,
-    same,
-)
+from spacheck.domains.spectrum.model.terms import Count, Truth, every, holds, implies, no, same
 from spacheck.domains.spectrum.model.unknowns import Unknowns
-from spacheck.domains.spectrum.model.weights import telling_tolerances, weigh
+from spacheck.domains.spectrum.model.weights import tolerances_to_try, weigh
 from spacheck.domains.spectrum.realise import realise
 from spacheck.properties.base import Property
 from spacheck.properties.manipulations import DemandTruthful
@@ -41,7 +31,7 @@ _LEFT_OUT = -1.0
 _CLEAR_GAINS = (1e-3, 1e-6)  # Far enough above rounding for a run on floats to show.
 
 # Which of its possible tolerances a seat gets, given how many seats there are after it.
-_CASTS: tuple[Callable[[int, int], int], ...] = (
+_PICKS: tuple[Callable[[int, int], int], ...] = (
     lambda seat, later: 0,
     lambda seat, later: int(later == 0),
     lambda seat, later: int(later > 0),
@@ -55,8 +45,7 @@ _CASTS: tuple[Callable[[int, int], int], ...] = (
 def leads_from(query: Query, unknowns: Unknowns, claim: Property) -> tuple[Case, ...]:
     """`query` has been answered with POSSIBLE."""
     _simplify(query, unknowns, claim)
-    outline = _Outline(query, unknowns, claim)
-    return tuple(islice(outline.cases(), _MAX_LEADS))
+    return tuple(islice(_Counterexample(query, unknowns, claim).cases(), _MAX_LEADS))
 
 
 def lone_bidder(profile: Profile, bid: Number, fewest_bidders: int, seed: int) -> Case:
@@ -89,8 +78,8 @@ def _no_ties(unknowns: Unknowns, own_bids: int = 2) -> Truth:
     return every(*(a != b for a, b in combinations(scores, 2)))
 
 
-class _Outline:
-    """What a weight depends on besides the tolerance, fixed as the solver has it."""
+class _Counterexample:
+    """Keeps all that a weight depends on as the solver has it, except the tolerances."""
 
     def __init__(self, query: Query, unknowns: Unknowns, claim: Property) -> None:
         self.query = query
@@ -105,7 +94,7 @@ class _Outline:
         self.false_demand: int | None = None
         if isinstance(claim, DemandTruthful):
             said = bidder.false_demand.value_in(model)
-            query.solver.add(formula(bidder.false_demand.exactly(said)))
+            query.add(bidder.false_demand.exactly(said))
             # They are equal only above the number of channels, where one more changes nothing.
             self.false_demand = said + (said == self.demands[unknowns.me])
         present = [*(rival.enters for rival in unknowns.rivals), bidder.eligible]
@@ -123,12 +112,12 @@ class _Outline:
         if not all(options):
             return
         me = self.unknowns.me
-        casts = [
+        choices = [
             tuple(row[pick(seat, me - seat) % len(row)] for seat, row in enumerate(options))
-            for pick in _CASTS
+            for pick in _PICKS
         ]
-        for cast in dict.fromkeys(casts):
-            tolerances, weights = zip(*cast)
+        for choice in dict.fromkeys(choices):
+            tolerances, weights = zip(*choice)
             self.query.solver.push()
             found = self._find_bids(weights)
             self.query.solver.pop()
@@ -142,7 +131,7 @@ class _Outline:
         weight, position = self.unknowns.rules.rank.weight, self.order.index(seat)
 
         def weighed(demand: int) -> list[tuple[float, Fraction]]:
-            taus = telling_tolerances(weight)
+            taus = tolerances_to_try(weight)
             return [(t, weigh(weight, Profile(position, t, demand, self.channels))) for t in taus]
 
         options = weighed(self.demands[seat])
@@ -194,22 +183,18 @@ class _Outline:
                 clashes[answer.primary].append([order.index(seat) for seat in answer.members])
         primary = [k for k in range(self.channels) if holds(model, unknowns.primary[k])]
         *bids, lie = (simplest(float(value_in(model, bid))) for bid in self.bids)
+        in_order = [tolerances[seat] for seat in order]
         market = SpectrumMarket(
-            realise(
-                [tolerances[seat] for seat in order],
-                self.channels,
-                clashes[False],
-                primary,
-                clashes[True],
-            ),
+            realise(in_order, self.channels, clashes[False], primary, clashes[True]),
             tuple(bids[seat] for seat in order),
             tuple(self.demands[seat] for seat in order),
             default_ids(unknowns.size),
         )
         me, seed = order.index(unknowns.me), self.query.goal.seed
         if self.false_demand:
-            deviation = with_demand(market.with_offer(me, lie), me, self.false_demand)
+            demands = with_entry(market.demands, me, self.false_demand)
+            deviation = market.with_offer(me, lie)._replace(demands=demands)
             return Case(market, (me,), deviation, tuple(self.seats), seed)
-        return (
-            Case.of_lie(market, me, bids[-1], lie, seed) if self.lies else Case(market, seed=seed)
-        )
+        if self.lies:
+            return Case.of_lie(market, me, bids[-1], lie, seed)
+        return Case(market, seed=seed)

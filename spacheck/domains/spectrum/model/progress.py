@@ -1,7 +1,5 @@
 """What has been established so far, within which scope, and whether only vacuously."""
 
-from typing import Any
-
 from spacheck.core.case import Case
 from spacheck.core.declarations import Declarations
 from spacheck.core.scope import ProofScope
@@ -18,6 +16,8 @@ from spacheck.properties.base import Property, Valid
 from spacheck.properties.manipulations import DemandTruthful
 from spacheck.symbolic.solver import Answer
 
+Extent = tuple[int | None, int]  # Bidders, or None for any number, and channels.
+
 _FOLLOWS_RULES = "the code follows its rules (compared on sample markets, not proved)"
 _WEIGHT_BEHAVES = (
     "the ranking weight returns a finite number that depends on its profile alone "
@@ -33,10 +33,12 @@ _MAY_READ_DEMAND = (
 
 
 class ModelProgress(ProofProgress):
-    def __init__(self, goal: Goal, declared: Declarations, rules: Mechanism, wanted: Any) -> None:
+    def __init__(
+        self, goal: Goal, declared: Declarations, rules: Mechanism, wanted: Extent
+    ) -> None:
         super().__init__(goal, declared, ProofStatus(reason="the time ran out"))
         self.rules = rules
-        self.wanted = wanted  # Bidders, or None for any number, and channels.
+        self.wanted = wanted
         for claim in goal.properties:
             if reason := why_not(claim):
                 self.close(claim, reason=reason)
@@ -49,27 +51,20 @@ class ModelProgress(ProofProgress):
         return None
 
     def proved(
-        self,
-        claim: Property,
-        bidders: int | None,
-        channels: int,
-        vacuity: str | None,
-        notes: tuple[str, ...],
+        self, claim: Property, extent: Extent, vacuity: str | None, notes: tuple[str, ...]
     ) -> None:
-        complete = (bidders, channels) == self.wanted
+        complete = extent == self.wanted
         if limit := self.why_no_proof(claim):
             self.statuses[claim.name] = ProofStatus(reason=limit)
-            if complete:
-                self.close(claim)
-            return
-        self.statuses[claim.name] = ProofStatus(
-            scope=None if vacuity else self._scope(claim, bidders, channels),
-            complete=complete and not vacuity,
-            vacuous=complete and bool(vacuity),
-            # This is the last word only if the prover is stopped before it says more.
-            reason=vacuity or (None if complete else "the time ran out on larger markets"),
-            notes=notes,
-        )
+        else:
+            self.statuses[claim.name] = ProofStatus(
+                scope=None if vacuity else self._scope(claim, *extent),
+                complete=complete and not vacuity,
+                vacuous=complete and bool(vacuity),
+                # This is the last word only if the prover is stopped before it says more.
+                reason=vacuity or (None if complete else "the time ran out on larger markets"),
+                notes=notes,
+            )
         if complete:
             self.close(claim)
 
@@ -102,7 +97,7 @@ class Vacuity:
         self.can_win = False
         self.bids_matter = False
 
-    def look(self, encoding: Encoding) -> bool:
+    def examine(self, encoding: Encoding) -> bool:
         """False if the solver gave no answer."""
         honest, lying = encoding.awards[HONEST], encoding.awards[OTHER_BID]
         differ = some(no(honest.won.equals(lying.won)), honest.payment != lying.payment)

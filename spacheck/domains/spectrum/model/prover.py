@@ -13,10 +13,9 @@ from spacheck.domains.spectrum.model.coverage import obstacle
 from spacheck.domains.spectrum.model.encoding import Encoding
 from spacheck.domains.spectrum.model.induction import Induction
 from spacheck.domains.spectrum.model.leads import leads_from, lone_bidder
-from spacheck.domains.spectrum.model.progress import ModelProgress, Vacuity
+from spacheck.domains.spectrum.model.progress import Extent, ModelProgress, Vacuity
 from spacheck.domains.spectrum.model.queries import Query
-from spacheck.domains.spectrum.model.sizes import Size, ladder
-from spacheck.domains.spectrum.model.unknowns import Unknowns
+from spacheck.domains.spectrum.model.unknowns import Size, Unknowns
 from spacheck.domains.spectrum.model.weights import BadWeight, examine
 from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
 from spacheck.properties.base import Property
@@ -27,6 +26,7 @@ from spacheck.targets.python import PythonTarget
 DIRECT_UP_TO = Size(16, 4)  # Beyond either, the proof for any number of bidders is tried first.
 _SEARCHED = 12  # Bidders among whom to look for a counterexample when that proof fails.
 _MOST_SEARCHED = 64
+_FEW_CHANNELS = 4  # Bidders are added at this many, before more channels are.
 _ABSTRACTION_CHECKS = (Size(4, 4), Size(2, 8))  # Where it is checked against the bounded model.
 _SAMPLES = 8  # Markets on which each encoding is compared with the code.
 _FINAL_SAMPLES = 48  # And the one that completes a proof.
@@ -51,13 +51,25 @@ def prove_model(
         progress.void(str(fault), crash)
     except Mismatch as fault:
         progress.void(str(fault), fault.crashed_on and Case(fault.crashed_on, seed=goal.seed))
-    except _Unsound as fault:
-        progress.void(str(fault), None)
     yield dict(progress.statuses)
 
 
-class _Unsound(Exception):
-    """A check on the prover's own work has failed."""
+def ladder(fewest: Size, top: Size) -> Iterator[Size]:
+    """The sizes at which to stop and report. Bidders grow first: a channel costs far more."""
+    few = min(max(fewest.channels, _FEW_CHANNELS), top.channels)
+    for bidders in _rungs(fewest.bidders, top.bidders):
+        yield Size(bidders, few)
+    for channels in _rungs(few, top.channels):
+        if channels > few:
+            yield Size(top.bidders, channels)
+
+
+def _rungs(number: int, top: int) -> Iterator[int]:
+    """1, 2, 3, 4, 6, 8, 12, 16, 24, ..."""
+    while number < top:
+        yield number
+        number += 2 ** max(number.bit_length() - 2, 0)
+    yield top
 
 
 class _Prover:
@@ -116,7 +128,7 @@ class _Prover:
             name = f"{claim.name}-{size.bidders}-bidders-{size.channels}-channels"
             answer = query.settle(name, bidder.whole(*bidder.bids))
         if answer is Answer.IMPOSSIBLE:
-            self._note_proof(claim, *size)
+            self._note_proof(claim, size)
         elif answer is Answer.UNKNOWN:
             late = time.monotonic() > self.goal.deadline - 1
             cause = "the time ran out" if late else "the solver gave no answer"
@@ -153,14 +165,14 @@ class _Prover:
         checks = [induction.can_differ_from(encoding) for encoding in encodings if encoding]
         checks.append(induction.can_misjudge_admission())
         if Answer.POSSIBLE in checks:
-            raise _Unsound("the abstraction for any number of bidders departs from the model")
+            raise Mismatch("the abstraction for any number of bidders departs from the model")
         if Answer.UNKNOWN in checks or induction.establish() is not Answer.IMPOSSIBLE:
             return
         if self.vacuity.can_win and induction.can_win() is not Answer.POSSIBLE:
             return
         for claim in list(self.progress.open):
             if induction.can_break(claim) is Answer.IMPOSSIBLE:
-                self._note_proof(claim, self.bidders, self.channels, "Proved by induction.")
+                self._note_proof(claim, self.progress.wanted, "Proved by induction.")
                 yield
 
     def _encoding(self, size: Size, *, final: bool = False) -> Encoding | None:
@@ -170,11 +182,11 @@ class _Prover:
             unknowns = Unknowns(self.rules, self.declarations, *size)
             encoding = Encoding(unknowns, demand_lies=demand_lies)
             agrees = self.agreement.check(encoding, _FINAL_SAMPLES if final else _SAMPLES)
-            self._encodings[size] = encoding if agrees and self.vacuity.look(encoding) else None
+            self._encodings[size] = encoding if agrees and self.vacuity.examine(encoding) else None
         return self._encodings.get(size)
 
-    def _note_proof(self, claim: Property, bidders: int | None, channels: int, *how: str) -> None:
+    def _note_proof(self, claim: Property, extent: Extent, *how: str) -> None:
         markets = counted(self.agreement.markets, "sample market")
         notes = (*how, f"The model agreed with the code on {markets}.")
         vacuity = self.vacuity.reason(claim, self.agreement.someone_won)
-        self.progress.proved(claim, bidders, channels, vacuity, notes)
+        self.progress.proved(claim, extent, vacuity, notes)

@@ -21,8 +21,11 @@ class Query:
         self.goal = goal
         self.radio = radio
         self.solver = z3.SimpleSolver()
-        self.solver.add(*map(formula, truths))
+        self.add(*truths)
         self.model: Any = None  # The latest that was found. A real network can realise it.
+
+    def add(self, *truths: Truth) -> None:
+        self.solver.add(*map(formula, truths))
 
     def ask(self, *extras: Truth) -> Answer:
         while True:
@@ -34,13 +37,13 @@ class Query:
             if not broken:
                 self.model = model
                 return answer
-            self.solver.add(*map(formula, broken))
+            self.add(*broken)
 
     def prefer(self, *wishes: Truth) -> None:
         """Keeps to the first wish that can be met, if there is one."""
         for wish in wishes:
             if self.try_for(wish):
-                self.solver.add(formula(wish))
+                self.add(wish)
                 return
 
     def try_for(self, wish: Truth, effort: int = _LITTLE_EFFORT) -> bool:
@@ -55,7 +58,7 @@ class Query:
         """
         answer = last = self.ask()
         if answer is Answer.POSSIBLE and whole is not True:
-            self.solver.add(whole)
+            self.add(whole)
             last = self.ask_within(MUCH_EFFORT)
             answer = answer if last is Answer.UNKNOWN else last
         if self.goal.export is not None:

@@ -13,6 +13,7 @@ import z3
 from spacheck.domains.spectrum.model.terms import Truth, every, formula, holds, implies, no, some
 
 Group: TypeAlias = Mapping[int, Truth]  # Whether each seat is in it. One not listed is not.
+Groups: TypeAlias = Iterable[Collection[int]]
 
 
 class Question(NamedTuple):
@@ -39,13 +40,13 @@ class Radio:
     def feasible(self, group: Group, primary: Truth) -> Truth:
         return self._ask(group, primary).feasible
 
-    def still_feasible(self, group: Group, primary: Truth, watcher: tuple[int, int]) -> Truth:
-        """For a group that is asked about again as it grows. These are the facts a proof needs."""
+    def still_feasible(self, group: Group, primary: Truth, series: tuple[int, int]) -> Truth:
+        """For a group that grows. A proof needs what ties it to the last of its `series`."""
         question = self._ask(group, primary)
-        latest = self._latest.get(watcher, question)
+        latest = self._latest.get(series, question)
         if latest is not question:
             self.facts.append(_closure(latest, question))
-        self._latest[watcher] = question
+        self._latest[series] = question
         return question.feasible
 
     def _ask(self, group: Group, primary: Truth) -> Question:
@@ -86,17 +87,12 @@ class Radio:
             if part.members <= whole.members and part.primary <= whole.primary
         ]
 
-    def interpret(
-        self,
-        model: Any,
-        infeasible: Iterable[Collection[int]],
-        infeasible_with_primary: Iterable[Collection[int]],
-    ) -> None:
+    def interpret(self, model: Any, infeasible: Groups, with_primary: Groups) -> None:
         """Makes a group infeasible in `model` just if it holds one of these."""
         primary, *member = (z3.Var(i, z3.BoolSort()) for i in range(self.function.arity()))
         clash = some(
             *(every(*(member[seat] for seat in group)) for group in infeasible),
-            *(every(primary, *(member[s] for s in group)) for group in infeasible_with_primary),
+            *(every(primary, *(member[s] for s in group)) for group in with_primary),
         )
         body, context = formula(no(clash)), model.ctx
         made = z3.Z3_add_func_interp(context.ref(), model.model, self.function.ast, body.ast)

@@ -18,7 +18,7 @@ from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
 from spacheck.domains.spectrum.mechanisms.rules import Profile
 from spacheck.domains.spectrum.model.terms import Count, formula
 from spacheck.domains.spectrum.model.unknowns import Unknowns
-from spacheck.domains.spectrum.model.weights import telling_tolerances, weigh
+from spacheck.domains.spectrum.model.weights import tolerances_to_try, weigh
 from spacheck.domains.spectrum.realise import realise
 from spacheck.symbolic.solver import real
 
@@ -28,8 +28,9 @@ _TOLERANCES = (1, 1, 1, 2, 2, 4, 0.5, 3, 0, -1)
 
 class Sample(NamedTuple):
     market: SpectrumMarket
+    weights: Mapping[int, Fraction]  # As `weights_in` gives them.
     infeasible: list[tuple[int, ...]]
-    infeasible_with_primary: list[tuple[int, ...]]
+    beside_primary: list[tuple[int, ...]]  # Further groups that fail on the primary's channels.
 
 
 class Samples:
@@ -37,7 +38,8 @@ class Samples:
         self.draws = random.Random(seed)
         self.fewest_channels = declarations.channels[0]
         self.bids = _bids(declarations, rules.admit.reserve)
-        self.telling = telling_tolerances(rules.rank.weight)
+        self.rules = rules
+        self.rare_tolerances = tolerances_to_try(rules.rank.weight)
 
     def bid(self) -> Number:
         return self.draws.choice(self.bids)
@@ -46,7 +48,7 @@ class Samples:
         draws = self.draws
         size = self._up_to(1, most_bidders)
         channels = self._up_to(min(self.fewest_channels, most_channels), most_channels)
-        menu = _TOLERANCES if draws.random() < 0.8 else self.telling
+        menu = _TOLERANCES if draws.random() < 0.8 else self.rare_tolerances
         tolerances = [draws.choice(menu) for _ in range(size)]
         density = draws.choice((0.5 / size, 0.3, 0.6, 1))
         pairs = [pair for pair in combinations(range(size), 2) if draws.random() < density]
@@ -62,7 +64,7 @@ class Samples:
             default_ids(size),
         )
         hopeless = [(i,) for i, tolerance in enumerate(tolerances) if tolerance < 0]
-        return Sample(market, [*infeasible, *hopeless], limited)
+        return Sample(market, weights_in(self.rules, market), [*infeasible, *hopeless], limited)
 
     def _up_to(self, low: int, high: int) -> int:
         return high if self.draws.random() < 0.6 else self.draws.randint(low, high)
@@ -70,11 +72,6 @@ class Samples:
     def _groups(self, bidders: int, sizes: tuple[int, ...], count: int) -> list[tuple[int, ...]]:
         drawn = self.draws.choices(sizes, k=count)
         return [tuple(self.draws.sample(range(bidders), size)) for size in drawn if size <= bidders]
-
-
-def with_demand(market: SpectrumMarket, bidder: int, demand: int) -> SpectrumMarket:
-    demands = market.demands
-    return market._replace(demands=(*demands[:bidder], demand, *demands[bidder + 1 :]))
 
 
 def _bids(declarations: Declarations, reserve: Number) -> list[Number]:
@@ -108,27 +105,19 @@ def floats_rank_otherwise(market: SpectrumMarket, weights: Mapping[int, Fraction
     )
 
 
-def ranking_in(
-    rules: Mechanism, market: SpectrumMarket, weights: Mapping[int, Fraction]
-) -> list[int]:
+def ranking_in(rules: Mechanism, sample: Sample) -> list[int]:
     """Only a proposal: the model's own facts say whether it is the right order."""
     reserve, refused = exact(rules.admit.reserve), rules.admit.at_reserve == "refused"
-    bids = list(map(exact, market.bids))
+    bids, weights = list(map(exact, sample.market.bids)), sample.weights
     sign = -1 if rules.rank.order == "descending" else 1
     tie = 1 if rules.rank.ties == "earlier" else -1
     entrants = [i for i in weights if bids[i] > reserve or (bids[i] == reserve and not refused)]
     return sorted(entrants, key=lambda i: (sign * bids[i] * weights[i], tie * i))
 
 
-def as_model(
-    unknowns: Unknowns,
-    sample: Sample,
-    weights: Mapping[int, Fraction],
-    i: int,
-    lying: SpectrumMarket,
-) -> Any:
+def as_model(unknowns: Unknowns, sample: Sample, i: int, lying: SpectrumMarket) -> Any:
     """A value for every unknown: this market, as bidder i sees it, and its report in `lying`."""
-    market, bidder, model = sample.market, unknowns.bidder, z3.Model()
+    market, weights, bidder, model = sample.market, sample.weights, unknowns.bidder, z3.Model()
 
     def put(unknown: Any, value: Any) -> None:
         if type(unknown) is not bool:
@@ -139,7 +128,7 @@ def as_model(
         for u, step in enumerate(count.steps, 1):
             put(step, value >= u)
 
-    rivals = [q for q in ranking_in(unknowns.rules, market, weights) if q != i]
+    rivals = [q for q in ranking_in(unknowns.rules, sample) if q != i]
     seats = {**{q: seat for seat, q in enumerate(rivals)}, i: unknowns.me}
     for rival, q in zip(unknowns.rivals, rivals):
         put(rival.score, exact(market.bids[q]) * weights[q] / (weights.get(i) or 1))
@@ -162,7 +151,5 @@ def as_model(
     def seated(groups: Iterable[Sequence[int]]) -> list[list[int]]:
         return [[seats[q] for q in group] for group in groups if all(q in seats for q in group)]
 
-    unknowns.radio.interpret(
-        model, seated(sample.infeasible), seated(sample.infeasible_with_primary)
-    )
+    unknowns.radio.interpret(model, seated(sample.infeasible), seated(sample.beside_primary))
     return model

@@ -130,8 +130,12 @@ class Count:
             tuple(some(self.at_least(u), every(truth, self.at_least(u - 1))) for u in units)
         )
 
+    def loses(self, unit: int, after: "Count") -> Truth:
+        """Whether it is at least `unit`, and `after` is not."""
+        return every(self.at_least(unit), no(after.at_least(unit)))
+
     def __gt__(self, other: "Count") -> Truth:
-        return some(*(every(self.at_least(u), no(other.at_least(u))) for u in self.units))
+        return some(*(self.loses(u, other) for u in self.units))
 
     def within(self, other: "Count") -> Truth:
         return every(*(implies(self.at_least(u), other.at_least(u)) for u in self.units))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import z3
 
 from spacheck.core.declarations import Declarations
+from spacheck.core.numbers import counted
 from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
 from spacheck.domains.spectrum.mechanisms.rules import Admit
 from spacheck.domains.spectrum.model.radio import Radio
@@ -25,6 +26,17 @@ from spacheck.symbolic.solver import real
 
 # A model lists the bidder's awards in this order. The last two share the bid `lie`.
 HONEST, OTHER_BID, OTHER_DEMAND = range(3)
+
+
+class Size(NamedTuple):
+    bidders: int
+    channels: int
+
+    def within(self, other: "Size") -> bool:
+        return self.bidders <= other.bidders and self.channels <= other.channels
+
+    def __str__(self) -> str:
+        return f"{counted(self.bidders, 'bidder')} and {counted(self.channels, 'channel')}"
 
 
 class Award(NamedTuple):
@@ -50,8 +62,8 @@ class Bidder:
         self.declarations = declarations
         self.eligible = z3.Bool("eligible")  # Neither its tolerance nor its weight is negative.
         self.weightless = z3.Bool("weightless")
-        self.demand = demand_named("demand", channels)
-        self.false_demand = demand_named("false_demand", channels)
+        self.demand = _demand("demand", channels)
+        self.false_demand = _demand("false_demand", channels)
         self.bids = [z3.Real("value"), z3.Real("lie")]
         self.facts = [self.demand.is_number, self.false_demand.is_number]
         self.facts += map(self.in_range, self.bids)
@@ -81,7 +93,7 @@ class Bidder:
         return self.admit.reserve == 0 or bid >= real(self.admit.reserve)
 
 
-def demand_named(name: str, channels: int) -> Count:
+def _demand(name: str, channels: int) -> Count:
     """From 1 to one more than there are channels, which behaves like any larger demand."""
     return Count((True, *Count.unknown(name, channels + 1).steps[1:]))
 
@@ -91,6 +103,11 @@ class Rival(NamedTuple):
     score: Money  # In units of the bidder's weight: the bid that would tie with this rival.
     bid: Money  # Not tied to its score, since its weight may be anything.
     demand: Count
+
+
+def _rival(name: str, channels: int) -> Rival:
+    enters, score, bid = z3.Bool(f"{name}_enters"), z3.Real(f"{name}_score"), z3.Real(f"{name}_bid")
+    return Rival(enters, score, bid, _demand(f"{name}_demand", channels))
 
 
 class Unknowns:
@@ -104,15 +121,7 @@ class Unknowns:
         self.channels = range(channels)
         self.me = bidders - 1
         self.bidder = Bidder(rules.admit, declarations, channels)
-        self.rivals = [
-            Rival(
-                z3.Bool(f"rival_{j}_enters"),
-                z3.Real(f"rival_{j}_score"),
-                z3.Real(f"rival_{j}_bid"),
-                demand_named(f"rival_{j}_demand", channels),
-            )
-            for j in range(self.me)
-        ]
+        self.rivals = [_rival(f"rival_{j}", channels) for j in range(self.me)]
         # Sorting the seats by these gives the order in which the market lists its bidders.
         self.places = [z3.Real(f"place_{seat}") for seat in range(bidders)]
         fewest = min(declarations.channels[0], channels)

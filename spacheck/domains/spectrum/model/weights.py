@@ -56,7 +56,7 @@ def _has_plain_arithmetic(number: Real) -> bool:
     return wide or kind in (bool, int, float, Fraction)
 
 
-def telling_tolerances(weight: Weight) -> list[float]:
+def tolerances_to_try(weight: Weight) -> list[float]:
     """Simple ones first, then those at which the weight's own constants may take effect."""
     constants = constants_in(weight)
     near = [x for c in constants for x in (c, 2 * c, c / 2, c + 1, c - 1, 1 / c)]
@@ -86,7 +86,7 @@ def _profiles(weight: Weight, bidders: int | None, channels: range) -> list[Prof
     positions = sorted({int(min(p, last)) for p in (*range(8), *whole, last)})
     counts = sorted({*channels[:4], *(c for c in whole if c in channels), channels[-1]})
     demands = sorted({*range(1, 6), *whole, channels[-1], channels[-1] + 1, 100})
-    axes: tuple[list[Any], ...] = (positions, demands, counts, telling_tolerances(weight))
+    axes: tuple[list[Any], ...] = (positions, demands, counts, tolerances_to_try(weight))
     if math.prod(map(len, axes)) <= _MAX_PROFILES:
         rows: list[Any] = list(product(*axes))
     else:
