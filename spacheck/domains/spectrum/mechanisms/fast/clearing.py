@@ -13,8 +13,8 @@ from spacheck.domains.spectrum.mechanisms.fast.scores import Scores
 from spacheck.domains.spectrum.mechanisms.fast.shares import drop_own_signals, scales, to_shares
 from spacheck.domains.spectrum.mechanisms.fast.sites import (
     ArrayOutcome,
+    CheckedSites,
     Sites,
-    checked,
     numbers,
     whole_numbers,
 )
@@ -52,7 +52,7 @@ def clear_market(market: SpectrumMarket, partial: bool) -> Outcome:
 
 
 def clear_sites(sites: Sites, bids: ArrayLike, demands: ArrayLike, partial: bool) -> ArrayOutcome:
-    radio = GeometricRadio(checked(sites), sites.network)
+    radio = GeometricRadio(CheckedSites(sites), sites.network)
     offers = numbers(bids, "bids", len(radio.counts), 0, 1e100)
     wanted = whole_numbers(demands, "demands", len(offers), 1, MAX_CHANNELS)
     scores = Scores(radio, offers, offers.item)

@@ -16,13 +16,7 @@ from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
 from spacheck.domains.spectrum.measured import MeasuredNetwork
 from spacheck.domains.spectrum.mechanisms.fast.limits import require_within_limit
 from spacheck.domains.spectrum.mechanisms.fast.shares import fill_geometric, to_shares
-from spacheck.domains.spectrum.mechanisms.fast.sites import (
-    CheckedSites,
-    Sites,
-    checked,
-    thresholds,
-    watts,
-)
+from spacheck.domains.spectrum.mechanisms.fast.sites import CheckedSites, Sites, thresholds, watts
 from spacheck.domains.spectrum.mechanisms.fast.tables import Flags, Floats, Integers, Table, aligned
 from spacheck.domains.spectrum.network import Network
 from spacheck.errors import SpacheckError
@@ -85,7 +79,7 @@ class GeometricRadio(Radio):
     def __init__(self, sites: CheckedSites, network: Callable[[], Network]) -> None:
         size, limits = len(sites.powers), len(sites.limit_positions)
         require_within_limit(size, len(sites.receivers) + limits, sites.channels)
-        super().__init__(sites.receiver_counts, network)
+        super().__init__(sites.counts, network)
         self.noise, self.shared, self._path_loss = sites.noise, sites.shared, sites.path_loss
         self._sources = np.vstack([sites.transmitters.T, sites.powers])
         self._places = np.concatenate([sites.receivers.T, sites.limit_positions.T], axis=1)
@@ -135,20 +129,16 @@ class MeasuredRadio(Radio):
         receivers = [receiver for own in network.receivers for receiver in own]
         self._rows = [receiver.from_bidders for receiver in receivers] + [*network.limit_exposure]
         require_within_limit(network.size, len(self._rows), network.channels)
-        super().__init__(
-            np.array([len(own) for own in network.receivers], np.int64), lambda: network
-        )
+        counts = np.array([len(own) for own in network.receivers], np.int64)
+        super().__init__(counts, lambda: network)
         self.noise = watts(network.noise, "noise", 1).item()
         self.shared = np.isin(np.arange(network.channels), network.primary_channels)
         signals = [row[owner] for row, owner in zip(self._rows, self.owners.tolist())]
-        bearable = (
-            np.array(signals, float) / thresholds(network.thresholds, network.size)[self.owners]
-        )
+        needed = thresholds(network.thresholds, network.size)[self.owners]
         limits = watts(network.max_interference, "max_interference", len(network.limit_exposure))
-        self.allowed = np.concatenate([bearable, limits])
-        self.from_primary = watts(
-            [r.from_primary for r in receivers], "from_primary", len(receivers)
-        )
+        self.allowed = np.concatenate([np.array(signals, float) / needed, limits])
+        from_primary = [receiver.from_primary for receiver in receivers]
+        self.from_primary = watts(from_primary, "from_primary", len(receivers))
         self.error = _ARITHMETIC_ERROR
         self.allowed_error = self.primary_error = np.full(len(receivers), _ARITHMETIC_ERROR)
 
@@ -169,7 +159,7 @@ def radio_of(network: Network) -> Radio:
     if isinstance(network, MeasuredNetwork):
         return MeasuredRadio(network)
     if isinstance(network, GeometricNetwork):
-        return GeometricRadio(checked(_sites_of(network)), lambda: network)
+        return GeometricRadio(CheckedSites(_sites_of(network)), lambda: network)
     raise SpacheckError("the fast engine needs a network in geometric or measured form")
 
 

@@ -35,8 +35,8 @@ class Sites:
 
     def network(self) -> GeometricNetwork:
         """The same network as the rest of spacheck knows it."""
-        sites = checked(self)
-        receivers, ends = _pairs(sites.receivers), np.cumsum(sites.receiver_counts).tolist()
+        sites = CheckedSites(self)
+        receivers, ends = _pairs(sites.receivers), np.cumsum(sites.counts).tolist()
         rows = zip(sites.powers.tolist(), _pairs(sites.transmitters), [0, *ends], ends)
         return GeometricNetwork(
             channels=sites.channels,
@@ -56,47 +56,26 @@ class ArrayOutcome(NamedTuple):
     payments: Floats
 
 
-class CheckedSites(NamedTuple):
-    channels: int
-    path_loss: float
-    noise: float
-    transmitters: Floats
-    receivers: Floats
-    powers: Floats
-    thresholds: Floats
-    receiver_counts: Integers
-    primary_transmitter: Floats  # A single row.
-    primary_power: float
-    shared: Flags  # For each channel, whether the primary uses it.
-    limit_positions: Floats
-    max_interference: Floats
-
-
-def checked(sites: Sites) -> CheckedSites:
+class CheckedSites:
     """Raises SpacheckError, naming the field, for anything that a market file may not hold."""
-    channels = int(whole_numbers(sites.channels, "channels", 1, 1, MAX_CHANNELS)[0])
-    transmitters = _positions(sites.transmitters, "transmitters")
-    size = len(transmitters)
-    counts = whole_numbers(sites.receiver_counts, "receiver_counts", size, 1, 10**9)
-    limits = _positions(sites.limit_positions, "limit_positions")
-    used = _array(sites.primary_channels, "primary_channels")
-    shared = np.zeros(channels, np.bool_)
-    shared[whole_numbers(used, "primary_channels", used.size, 0, channels - 1)] = True
-    return CheckedSites(
-        channels=channels,
-        path_loss=numbers(sites.path_loss, "path_loss", 1, _SMALLEST, MAX_PATH_LOSS).item(),
-        noise=watts(sites.noise, "noise", 1).item(),
-        transmitters=transmitters,
-        receivers=_positions(sites.receivers, "receivers", int(counts.sum())),
-        powers=numbers(sites.powers, "powers", size, _SMALLEST, _LARGEST),
-        thresholds=thresholds(sites.thresholds, size),
-        receiver_counts=counts,
-        primary_transmitter=_positions([sites.primary_transmitter], "primary_transmitter", 1),
-        primary_power=watts(sites.primary_power, "primary_power", 1).item(),
-        shared=shared,
-        limit_positions=limits,
-        max_interference=watts(sites.max_interference, "max_interference", len(limits)),
-    )
+
+    def __init__(self, sites: Sites) -> None:
+        self.channels = int(whole_numbers(sites.channels, "channels", 1, 1, MAX_CHANNELS)[0])
+        self.transmitters = _positions(sites.transmitters, "transmitters")
+        size = len(self.transmitters)
+        self.counts = whole_numbers(sites.receiver_counts, "receiver_counts", size, 1, 10**9)
+        self.limit_positions = limits = _positions(sites.limit_positions, "limit_positions")
+        used = _array(sites.primary_channels, "primary_channels")
+        self.shared = np.zeros(self.channels, np.bool_)  # Whether the primary uses each channel.
+        self.shared[whole_numbers(used, "primary_channels", used.size, 0, self.channels - 1)] = True
+        self.path_loss = numbers(sites.path_loss, "path_loss", 1, _SMALLEST, MAX_PATH_LOSS).item()
+        self.noise = watts(sites.noise, "noise", 1).item()
+        self.receivers = _positions(sites.receivers, "receivers", int(self.counts.sum()))
+        self.powers = numbers(sites.powers, "powers", size, _SMALLEST, _LARGEST)
+        self.thresholds = thresholds(sites.thresholds, size)
+        self.primary_transmitter = _positions([sites.primary_transmitter], "primary_transmitter", 1)
+        self.primary_power = watts(sites.primary_power, "primary_power", 1).item()
+        self.max_interference = watts(sites.max_interference, "max_interference", len(limits))
 
 
 def numbers(value: Any, name: str, count: int, lowest: float, highest: float) -> Floats:
@@ -108,9 +87,8 @@ def numbers(value: Any, name: str, count: int, lowest: float, highest: float) ->
     if array.shape != (count,):
         raise SpacheckError(f"{name}: expected one number or {count}, found shape {array.shape}")
     if count and not (lowest <= array.min() and array.max() <= highest):
-        _refuse(
-            array, (lowest <= array) & (array <= highest), name, f"from {lowest:g} to {highest:g}"
-        )
+        within = (lowest <= array) & (array <= highest)
+        _refuse(array, within, name, f"from {lowest:g} to {highest:g}")
     return array
 
 
