@@ -1,36 +1,32 @@
 """The paper's other mechanisms, with what each claims and what it is known to break."""
 
 from functools import partial
-from typing import Any
 
 from spacheck.domains.spectrum.mechanisms import heterogeneous, small, veritas
 from spacheck.targets.built_in import built_in
 
-_WHOLE: dict[str, Any] = {"valuation": "single-minded"}
-# A conflict graph does not keep Eq. 6, so VERITAS cannot claim `feasible`.
-_INCENTIVES_ONLY: dict[str, Any] = {"claims": ("rational", "truthful")}
-_ANY_CHANNELS: dict[str, Any] = {"measured": True, "heterogeneous": True}
-
-
 _entry = partial(built_in, exact=True)
-
+# A conflict graph does not keep Eq. 6, so VERITAS cannot claim `feasible`.
+_on_a_graph = partial(_entry, claims=("rational", "truthful"))
+_per_channel = partial(_entry, measured=True, heterogeneous=True)
 
 BASELINES = [
-    _entry(
+    _on_a_graph(
         "veritas",
         veritas.veritas,
         "Whole demands on a conflict graph; does not claim to be feasible",
-        **_WHOLE,
-        **_INCENTIVES_ONLY,
+        valuation="single-minded",
     ),
-    _entry(
+    _on_a_graph(
         "range-veritas",
         veritas.range_veritas,
         "Partial demands on a conflict graph; does not claim to be feasible",
-        **_INCENTIVES_ONLY,
     ),
     _entry(
-        "p-small-s", small.p_small_s, "Sells whole demands to groups fixed in advance", **_WHOLE
+        "p-small-s",
+        small.p_small_s,
+        "Sells whole demands to groups fixed in advance",
+        valuation="single-minded",
     ),
     _entry("p-small-m", small.p_small_m, "Sells partial demands to groups fixed in advance"),
     _entry(
@@ -40,24 +36,21 @@ BASELINES = [
         "truthful",
         "p-small-m",
     ),
-    _entry(
+    _per_channel(
         "spa-heterogeneous",
         heterogeneous.in_turn,
         "A bid and an auction for each channel; a buyer leaves once served",
         "truthful",
-        **_ANY_CHANNELS,
     ),
-    _entry(
+    _per_channel(
         "spa-heterogeneous-uncapped",
         heterogeneous.ignoring_demand,
         "A bid and an auction for each channel; demands are ignored",
         "feasible",
-        **_ANY_CHANNELS,
     ),
-    _entry(
+    _per_channel(
         "spa-heterogeneous-best",
         heterogeneous.keeping_best,
         "A bid and an auction for each channel; a buyer keeps its best wins",
-        **_ANY_CHANNELS,
     ),
 ]

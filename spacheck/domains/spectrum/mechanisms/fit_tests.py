@@ -1,5 +1,6 @@
 """Whether a newcomer fits on a channel: the right test, and the wrong ones that people write."""
 
+import operator
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
@@ -22,13 +23,9 @@ def fits(test: FitTest, market: SpectrumView, group: list[int], newcomer: int, k
         )
     # Each test below forgets a condition. Asking the right one first keeps rounding out of it.
     return market.feasible(members, k) or all(
-        _LENIENCE.get(test, _at_most)(load, allowed)
+        _LENIENCE.get(test, operator.le)(load, allowed)
         for load, allowed in _conditions(test, market, members, k)
     )
-
-
-def _at_most(load: Amount, allowed: Amount) -> bool:
-    return bool(load <= allowed)
 
 
 _LENIENCE: dict[str, Callable[[Amount, Amount], bool]] = {

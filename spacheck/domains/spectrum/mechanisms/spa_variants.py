@@ -36,12 +36,20 @@ def _entry(
     return built_in(name, function, summary, breaks, breaks and (twin or family), **declared)
 
 
-_PARTIAL = Admit(demand="partial")
+def _admit(name: str, **options: Any) -> Admit:
+    return Admit(demand="partial" if name.startswith("spa-m") else "whole", **options)
+
+
+def _ranked(name: str, summary: str, breaks: str | None = None, **rank: Any) -> BuiltIn:
+    return _entry(name, Mechanism(Rank(**rank), _admit(name)), summary, breaks)
+
+
+def _admitted(name: str, summary: str, **admit: Any) -> BuiltIn:
+    return _entry(name, Mechanism(admit=_admit(name, **admit)), summary)
 
 
 def _priced(name: str, summary: str, breaks: str = "truthful", **price: Any) -> BuiltIn:
-    admit = _PARTIAL if name.startswith("spa-m") else Admit()
-    return _entry(name, Mechanism(admit=admit, price=Price(**price)), summary, breaks)
+    return _entry(name, Mechanism(admit=_admit(name), price=Price(**price)), summary, breaks)
 
 
 def _tested(name: str, test: FitTest, summary: str, breaks: str = "feasible") -> BuiltIn:
@@ -51,38 +59,22 @@ def _tested(name: str, test: FitTest, summary: str, breaks: str = "feasible") ->
 CORRECT = [
     _entry("spa-s", spa_s, "The paper's auction for buyers who need their whole demand"),
     _entry("spa-m", spa_m, "The paper's auction for buyers who take any part of it"),
-    _entry("spa-s-by-bid", Mechanism(Rank(weight=equal_weight)), "Ranks by the bid alone"),
-    _entry(
-        "spa-s-per-channel",
-        Mechanism(Rank(weight=tolerance_per_channel)),
-        "Ranks by bid x tolerance / demand",
-    ),
+    _ranked("spa-s-by-bid", "Ranks by the bid alone", weight=equal_weight),
+    _ranked("spa-s-per-channel", "Ranks by bid x tolerance / demand", weight=tolerance_per_channel),
     _entry(
         "spa-s-highest-channels",
         Mechanism(Rank(ties="later"), Admit(channels="highest")),
         "Fills the last channels first; ties go to the later bidder",
     ),
-    _entry("spa-s-reserve", Mechanism(admit=Admit(reserve=2)), "A reserve of 2 for a channel"),
-    _entry(
-        "spa-m-by-total-bid",
-        Mechanism(Rank(weight=demand_weight), _PARTIAL),
-        "Ranks by bid x demand",
+    _admitted("spa-s-reserve", "A reserve of 2 for a channel", reserve=2),
+    _ranked("spa-m-by-total-bid", "Ranks by bid x demand", weight=demand_weight),
+    _admitted(
+        "spa-m-fullest-channels", "Packs bidders onto the fullest channels", channels="fullest"
     ),
-    _entry(
-        "spa-m-fullest-channels",
-        Mechanism(admit=Admit(demand="partial", channels="fullest")),
-        "Packs bidders onto the fullest channels",
+    _admitted(
+        "spa-m-emptiest-channels", "Spreads bidders over the emptiest channels", channels="emptiest"
     ),
-    _entry(
-        "spa-m-emptiest-channels",
-        Mechanism(admit=Admit(demand="partial", channels="emptiest")),
-        "Spreads bidders over the emptiest channels",
-    ),
-    _entry(
-        "spa-m-reserve",
-        Mechanism(admit=Admit(demand="partial", reserve=2)),
-        "A reserve of 2 for a channel",
-    ),
+    _admitted("spa-m-reserve", "A reserve of 2 for a channel", reserve=2),
 ]
 
 FAULTY = [
@@ -124,21 +116,13 @@ FAULTY = [
     _tested("spa-s-epsilon", "absolute-epsilon", "Allows an absolute 1e-12 W too much"),
     _tested("spa-s-slack", "relative-slack", "Allows 0.01% too much interference"),
     _tested("spa-s-by-tolerance", "tolerance", "Uses Eq. 7 in place of Eq. 6", "agrees"),
-    _entry(
-        "spa-s-ascending",
-        Mechanism(Rank(order="ascending")),
-        "Serves the lowest score first",
-        "monotone",
-    ),
-    _entry(
-        "spa-s-rounded-scores",
-        Mechanism(Rank(decimals=6)),
-        "Ranks by scores rounded to six decimals",
-        "truthful",
+    _ranked("spa-s-ascending", "Serves the lowest score first", "monotone", order="ascending"),
+    _ranked(
+        "spa-s-rounded-scores", "Ranks by scores rounded to six decimals", "truthful", decimals=6
     ),
     _entry(
         "spa-s-partial",
-        Mechanism(admit=_PARTIAL),
+        Mechanism(admit=Admit(demand="partial")),
         "Sells a part to a buyer who needs it all",
         "all-or-nothing",
     ),
