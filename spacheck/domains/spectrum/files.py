@@ -1,5 +1,6 @@
 """Spectrum markets in files."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -52,7 +53,7 @@ def read_spectrum(field: Field) -> SpectrumMarket:
         )
     else:
         network = MeasuredNetwork(
-            receivers=tuple(_measured_receivers(bidder, len(bidders)) for bidder in bidders),
+            receivers=tuple(tuple(_measured_receivers(b, len(bidders))) for b in bidders),
             limit_exposure=tuple(_watts(limit["from_bidders"], len(bidders)) for limit in limits),
             **common,
         )
@@ -83,18 +84,11 @@ def _watts(field: Field, bidders: int) -> tuple[Number, ...]:
     return tuple(power.number() for power in field.items(length=bidders))
 
 
-def _measured_receivers(bidder: _Record, bidders: int) -> tuple[Receiver, ...]:
-    records = [
-        receiver.record(["from_bidders"], ["from_primary"])
-        for receiver in bidder["receivers"].items(at_least=1)
-    ]
-    return tuple(
-        Receiver(
-            _watts(record["from_bidders"], bidders),
-            record["from_primary"].number() if "from_primary" in record else 0,
-        )
-        for record in records
-    )
+def _measured_receivers(bidder: _Record, bidders: int) -> Iterator[Receiver]:
+    entries = bidder["receivers"].items(at_least=1)
+    for record in [entry.record(["from_bidders"], ["from_primary"]) for entry in entries]:
+        watts = _watts(record["from_bidders"], bidders)
+        yield Receiver(watts, record["from_primary"].number() if "from_primary" in record else 0)
 
 
 def _bid(field: Field, channels: int) -> Number | tuple[Number, ...]:
@@ -170,18 +164,11 @@ def _geometry(network: GeometricNetwork, number: Writer) -> _Sites:
 
 
 def _measurements(network: MeasuredNetwork, number: Writer) -> _Sites:
-    sites = [
-        {
-            "receivers": [
-                {
-                    "from_bidders": list(map(number, receiver.from_bidders)),
-                    "from_primary": number(receiver.from_primary),
-                }
-                for receiver in receivers
-            ]
-        }
-        for receivers in network.receivers
-    ]
+    def written(receiver: Receiver) -> dict[str, Any]:
+        from_bidders = list(map(number, receiver.from_bidders))
+        return {"from_bidders": from_bidders, "from_primary": number(receiver.from_primary)}
+
+    sites = [{"receivers": list(map(written, own))} for own in network.receivers]
     has_primary = network.primary_channels or network.max_interference
     places = [{"from_bidders": list(map(number, row))} for row in network.limit_exposure]
     return sites, {} if has_primary else None, places

@@ -1,7 +1,6 @@
 """Builds a real network with the tolerances and the feasible groups that a solver asks for."""
 
 from collections.abc import Collection, Iterable, Sequence
-from fractions import Fraction
 
 from spacheck.core.numbers import Number, exact, simplest
 from spacheck.domains.spectrum.measured import MeasuredNetwork, Receiver
@@ -23,12 +22,10 @@ def realise(
     taus = [exact(tolerance) for tolerance in tolerances]
     noise = 0 if all(tau > 0 for tau in taus) else 1 - 2 * min(taus)
 
-    def receiver(
-        owner: int, others: Collection[int] = (), each: Fraction = Fraction(0)
-    ) -> Receiver:
+    def receiver(owner: int, others: Collection[int] = (), each: Number = 0) -> Receiver:
         # With all of `others` on the air, it fails; with one fewer, it is just within its limit.
         bearable = taus[owner] if len(others) < 2 else each * (len(others) - 1)
-        row = [each if j in others else Fraction(0) for j in bidders]
+        row = [each if j in others else 0 for j in bidders]
         row[owner] = bearable + noise
         return Receiver(tuple(map(simplest, row)))
 
@@ -36,7 +33,11 @@ def realise(
     for group in _smallest(infeasible):
         if min(taus[i] for i in group) >= 0:
             owner, *others = sorted(group)
-            receivers[owner].append(receiver(owner, others, 2 * taus[owner] or Fraction(1)))
+            receivers[owner].append(receiver(owner, others, 2 * taus[owner] or 1))
+    for i, (plain, *further) in enumerate(receivers):
+        # The plain receiver is only needed where no other one gives the tolerance.
+        if any(other.from_bidders[i] == plain.from_bidders[i] for other in further):
+            receivers[i] = further
     limited = _smallest(infeasible_with_primary) if primary_channels else []
     return MeasuredNetwork(
         channels=channels,
@@ -44,15 +45,7 @@ def realise(
         thresholds=(1,) * len(taus),
         primary_channels=tuple(primary_channels),
         max_interference=tuple(2 * len(group) - 1 for group in limited),
-        # The plain receiver is only needed where no other one gives the tolerance.
-        receivers=tuple(
-            tuple(
-                rows[1:]
-                if any(r.from_bidders[i] == rows[0].from_bidders[i] for r in rows[1:])
-                else rows
-            )
-            for i, rows in enumerate(receivers)
-        ),
+        receivers=tuple(map(tuple, receivers)),
         limit_exposure=tuple(tuple(2 * (j in group) for j in bidders) for group in limited),
     )
 
