@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from spacheck.core import notebook as _notebook
+from spacheck.core.lazy import submodule as _submodule
 from spacheck.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -53,11 +54,10 @@ _MODULES = {
     "paper.running": ["run_study"],
     "targets.shapes": ["from_awards", "from_unit_prices", "from_winners"],
 }
-_SUBMODULES = ("mechanisms", "strategies")
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_SUBMODULES, "__version__"])
+    return sorted([*__all__, "mechanisms", "strategies", "__version__"])
 
 
 def _draw(report: "Report", headline: bool) -> str:
@@ -71,10 +71,8 @@ _notebook.draw = _draw
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name in _SUBMODULES:
-            return importlib.import_module(f"spacheck.{name}")
         for module, names in _MODULES.items():
             if name in names:
                 globals()[name] = getattr(importlib.import_module(f"spacheck.{module}"), name)
                 return globals()[name]
-        raise AttributeError(f"module 'spacheck' has no attribute {name!r}")
+        return _submodule(__name__, name)

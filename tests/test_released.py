@@ -7,6 +7,8 @@ import importlib
 import inspect
 import json
 import re
+import subprocess
+import sys
 from itertools import takewhile
 from pathlib import Path
 
@@ -143,3 +145,9 @@ def objects():
 @recorded("attributes")
 def test_an_object_keeps_its_attributes(objects, name, expected):
     assert [word for word in expected.split(", ") if not hasattr(objects[name], word)] == []
+
+
+def test_each_name_is_an_attribute_after_a_plain_import():
+    script = "; ".join(["import spacheck", *NAMES, "spacheck.mechanisms.spa.spa_s"])
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

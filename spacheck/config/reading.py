@@ -15,14 +15,7 @@ from spacheck.core.declarations import Declarations
 from spacheck.core.fields import Field
 from spacheck.core.saved import DEFAULT_FOLDER
 from spacheck.engine.budget import Budget
-from spacheck.engine.run import (
-    MOST_TO_PROVE,
-    ExpectedFailure,
-    ProofBound,
-    Reference,
-    Run,
-    read_comparison,
-)
+from spacheck.engine.run import ExpectedFailure, ProofBound, Reference, Run, read_comparison
 from spacheck.engine.specs import shown
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.properties.agrees import Agrees
@@ -205,10 +198,8 @@ def _proof(field: Field) -> ProofBound | None:
         field.fail('give a bound, as in prove = { bidders = 4 } or { bidders = "any" }')
     unbounded = str(fields["bidders"].value).lower() == "any"
     return ProofBound(
-        None if unbounded else fields["bidders"].integer(1, MOST_TO_PROVE["bidders"]),
-        fields["channels"].integer(1, MOST_TO_PROVE["channels"])
-        if "channels" in fields
-        else ProofBound.channels,
+        None if unbounded else fields["bidders"].integer(1, 10**6),
+        fields["channels"].integer(1, 4096) if "channels" in fields else ProofBound.channels,
         _claims(fields["claims"]) if "claims" in fields else None,
     )
 

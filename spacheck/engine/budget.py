@@ -74,6 +74,6 @@ def share_of(deadline: float, steps: int) -> float | None:
 
 def seed_of_a_call(seed: int) -> int:
     """numpy's generator, and a saved counterexample, take 32 bits."""
-    if not isinstance(seed, Integral):
+    if not isinstance(seed, Integral | None):
         raise SpacheckError(f"the seed must be a whole number, not {seed!r}")
-    return int(seed) % 2**32
+    return int(seed or 0) % 2**32

@@ -20,7 +20,7 @@ from spacheck.targets.target import TargetSpec
 
 Task: TypeAlias = Literal["check", "diff", "audit", "prove", "replay", "verify"]
 
-MOST_TO_PROVE = {"bidders": 200, "channels": 64, "topologies": 100_000}
+_MOST_TO_PROVE = {"bidders": 200, "channels": 64, "topologies": 100_000}
 AUDIT_BIDDERS, AUDIT_CHANNELS = 4, 3
 
 
@@ -48,8 +48,8 @@ class ProofBound:
     topologies: int | None = None  # Use this many sampled networks, in place of all of them.
     smtlib: Path | None = None  # A folder for the solver's queries.
 
-    def __post_init__(self) -> None:
-        for name, most in MOST_TO_PROVE.items():
+    def require_in_range(self) -> None:
+        for name, most in _MOST_TO_PROVE.items():
             count = getattr(self, name)
             if count is not None and (not isinstance(count, int) or not 1 <= count <= most):
                 raise SpacheckError(

@@ -11,6 +11,12 @@ import pytest
 from spacheck.engine.campaigns import searching
 from spacheck.errors import SpacheckError
 
+THROUGH_A_FILE = """
+    def price(bids):
+        with open("scratch", "w") as file:
+            file.write(repr(bids))
+        return eval(open("scratch").read())[-2]
+"""
 FIRST_PRICE = "def price(bids): return bids[-1]\n"
 
 
@@ -56,6 +62,11 @@ def test_an_audit_takes_several_workers_and_resumes(search, interrupt_after_a_pi
     # The counterexamples of the first piece now come from its checkpoint.
     assert search(3, task="audit", workers=2) == serial
     assert "resuming after 1 finished piece" in caplog.text
+
+
+def test_an_audit_runs_one_piece_at_a_time_unless_it_is_told_otherwise(search, write):
+    write("helper.py", THROUGH_A_FILE)
+    assert search(2, task="audit", workers=None).ok
 
 
 def test_a_changed_helper_voids_the_checkpoints(search, write, interrupt_after_a_piece, caplog):

@@ -13,6 +13,7 @@ from spacheck.core.numbers import counted
 from spacheck.core.result import Expectation, Result
 from spacheck.engine.decide.rules import Ruling, ruling_on
 from spacheck.engine.run import ExpectedFailure, Run
+from spacheck.targets.target import TargetSpec
 
 # A claim stands only as well as its least conclusive search. A proof comes only after searches that
 # passed, and so has the last word over them.
@@ -29,6 +30,12 @@ def decide(
     for fact in sorted(evidence, key=lambda fact: fact.source.phase != "search"):
         claims.setdefault(fact.claim.property, fact.claim)
     return tuple(_result(run, claim, evidence, remarks) for claim in claims.values())
+
+
+def so_far(evidence: Sequence[Evidence]) -> tuple[Result, ...]:
+    """What one job's facts come to by themselves, for a phase to choose its next step by."""
+    source = Source()
+    return decide(Run(spec=TargetSpec("")), [replace(fact, source=source) for fact in evidence])
 
 
 def _result(run: Run, claim: Claim, evidence: Sequence[Evidence], remarks: Sequence[str]) -> Result:
@@ -81,7 +88,7 @@ def _with_proof_in_its_place(run: Run, rulings: list[Ruling]) -> list[Ruling]:
     searches = [ruling for ruling in rulings if ruling.source.phase != "proof"]
     if not searches or len(searches) == len(rulings) or run.proof is None:
         return rulings
-    proof = rulings[-1]
+    proof = next(ruling for ruling in rulings if ruling.source.phase == "proof")
     if run.task == "audit":
         tells = proof.verdict in ("proved", "violated") or proof.misbehaved
         return [*searches, replace(proof, calls=searches[0].calls)] if tells else searches

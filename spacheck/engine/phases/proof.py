@@ -76,6 +76,7 @@ def proof(run: Run, record: Record) -> Iterator[Evidence]:
 def _proved(run: Run, scenario: Scenario, seconds: float | None, tell: OnProgress) -> Snapshot[Any]:
     bound, began = run.proof, time.monotonic()
     assert bound is not None
+    bound.require_in_range()
     plan, deadline = Budget(run.budget.seed, _CALLS_TO_CROSS_CHECK, seconds).start()
     cap = deadline - began
     until = deadline - min(15.0, 0.25 * cap)  # The rest is for the cross-check.

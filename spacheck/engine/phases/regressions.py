@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from spacheck.core.evidence import Doubt, Evidence, Tried, Violation
-from spacheck.engine.decide import decide
+from spacheck.engine.decide import so_far
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.phases.replay import Replayed, replay_case
 from spacheck.engine.record import Record
@@ -90,5 +90,5 @@ class RegressionJob(ScenarioJob[tuple[Rerun, ...]]):
                 drawn = replace(fact, example=with_curve(runner, fact.example))
                 tried = (f for f in facts if isinstance(f, Tried) and f.claim == fact.claim)
                 return Rerun((*tried, drawn))
-        (result,) = decide(Run(spec=self.scenario.spec), facts)
+        (result,) = so_far(facts)
         return Rerun(stale=None if result.verdict == "passed" else result.reason)

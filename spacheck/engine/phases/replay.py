@@ -22,7 +22,7 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.saved import Saved
 from spacheck.core.scope import CaseScope
 from spacheck.core.user_rules import admits
-from spacheck.engine.decide import decide
+from spacheck.engine.decide import so_far
 from spacheck.engine.job import Host, Product, Snapshot
 from spacheck.engine.record import Record
 from spacheck.engine.run import Run
@@ -67,7 +67,7 @@ def confirmed_afresh(
     claims = {fact.claim.property: fact.claim for fact in snapshot.evidence}
     cases = tuple(
         Replayed(result.property, example.case, example.arithmetic == "exact")
-        for result in decide(Run(spec=scenario.spec), snapshot.evidence)
+        for result in so_far(snapshot.evidence)
         # The others have been seen over many runs, or in a new process, already.
         if (example := result.counterexample) and not (example.evidence or example.is_costly)
     )
@@ -79,7 +79,7 @@ def confirmed_afresh(
         claim = claims[replayed.property]
         own = [fact for fact in facts if fact.claim.property == replayed.property]
         if not any(isinstance(fact, Violation | Inapplicable) for fact in own):
-            (result,) = decide(Run(spec=scenario.spec), own)
+            (result,) = so_far(own)
             reason = result.reason if result.verdict == "unknown" else None
             doubts.append(Doubt(claim, DoubtKind.NOT_AFRESH, reason))
     return replace(snapshot, evidence=(*snapshot.evidence, *doubts), interrupted=again.interrupted)

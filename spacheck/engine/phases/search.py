@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from spacheck.core.evidence import Evidence, Searched, Violation
-from spacheck.engine.budget import DEFAULT_CALLS, Budget, share_of
+from spacheck.engine.budget import DEFAULT_CALLS, Budget, Workers, share_of
 from spacheck.engine.campaigns.searching import in_pieces, is_long
-from spacheck.engine.decide import decide
+from spacheck.engine.decide import so_far
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.phases.replay import confirmed_afresh
 from spacheck.engine.record import OnProgress, Progress, Record
@@ -29,8 +29,10 @@ _SOLVER_SECONDS = 30.0
 
 def search(run: Run, record: Record) -> Iterator[Evidence]:
     budget = run.budget
-    if run.task == "audit" and budget.time is None:
-        budget = replace(budget, calls=budget.calls or AUDIT_CALLS)
+    if run.task == "audit":
+        budget = budget if budget.time else replace(budget, calls=budget.calls or AUDIT_CALLS)
+        if run.workers == Workers():  # Unasked, it must not race a target that has a scratch file.
+            run = replace(run, workers=Workers(1))
     # A violation that is expected must not end the search of the other claims.
     budget = replace(budget, fail_fast=budget.fail_fast and not run.expected_failures)
     steps = len(record.scenarios) + (run.proof is not None and run.solver)
@@ -102,8 +104,7 @@ def _with_leads(
     on_tick: Callable[[int, Sequence[Evidence]], None],
 ) -> Snapshot[None]:
     """A lead that the target confirms is a violation. Any other leaves no trace."""
-    bare = Run(spec=job.scenario.spec)
-    passed = {r.property: r.calls for r in decide(bare, snapshot.evidence) if r.verdict == "passed"}
+    passed = {r.property: r.calls for r in so_far(snapshot.evidence) if r.verdict == "passed"}
     if not passed:
         return snapshot
     solved = solver.wait(lambda _: on_tick(snapshot.calls, snapshot.evidence))
@@ -111,7 +112,7 @@ def _with_leads(
     if solved.interrupted or not leads:
         return replace(snapshot, interrupted=solved.interrupted)
     followed = run_job(replace(job, plan=replace(job.plan, calls=0), leads=leads), deadline)
-    violated = {r.property for r in decide(bare, followed.evidence) if r.verdict == "violated"}
+    violated = {r.property for r in so_far(followed.evidence) if r.verdict == "violated"}
     found = (
         replace(fact, calls=passed[fact.claim.property] + fact.calls, by_solver=True)
         for fact in followed.evidence
