@@ -14,6 +14,7 @@ from spacheck.core.result import Expectation, Result
 from spacheck.engine.decide.rules import Ruling, ruling_on
 from spacheck.engine.decide.untried import untried
 from spacheck.engine.run import ExpectedFailure, Run
+from spacheck.targets.target import TargetSpec
 
 # A claim stands only as well as its least conclusive search. A proof comes only after searches that
 # passed, and so has the last word over them.
@@ -39,6 +40,12 @@ def decide(
         # That it answers is all that was shown, so the skips count as if they had been named.
         return tuple(replace(r, named=True) if r in asked else r for r in results)
     return tuple(results)
+
+
+def so_far(evidence: Sequence[Evidence]) -> tuple[Result, ...]:
+    """What one job's facts come to by themselves, for a phase to choose its next step by."""
+    source = Source()
+    return decide(Run(spec=TargetSpec("")), [replace(fact, source=source) for fact in evidence])
 
 
 def _result(run: Run, claim: Claim, evidence: Sequence[Evidence], remarks: Sequence[str]) -> Result:
@@ -92,7 +99,7 @@ def _with_proof_in_its_place(run: Run, rulings: list[Ruling]) -> list[Ruling]:
     searches = [ruling for ruling in rulings if ruling.source.phase != "proof"]
     if not searches or len(searches) == len(rulings) or run.proof is None:
         return rulings
-    proof = rulings[-1]
+    proof = next(ruling for ruling in rulings if ruling.source.phase == "proof")
     if run.task == "audit":
         tells = proof.verdict in ("proved", "violated") or proof.misbehaved
         return [*searches, replace(proof, calls=searches[0].calls)] if tells else searches
