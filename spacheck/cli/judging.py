@@ -12,7 +12,6 @@ from spacheck.cli.output import console_for, emit_json, finish, warn
 from spacheck.config.locating import find_configuration
 from spacheck.config.reading import load_project
 from spacheck.config.selection import overridden, select
-from spacheck.config.summary import summary
 from spacheck.core.market_files import load_market
 from spacheck.core.result import Report
 from spacheck.core.saved import DEFAULT_FOLDER
@@ -26,6 +25,7 @@ from spacheck.properties.agrees import Comparison
 from spacheck.reporting.audit import print_audit
 from spacheck.reporting.clearing import print_clearing
 from spacheck.reporting.console import plain
+from spacheck.reporting.phrases import summary
 from spacheck.reporting.progress import ProgressDisplay
 from spacheck.reporting.terminal import print_report
 from spacheck.targets.catalogue import CATALOGUE

@@ -12,7 +12,7 @@ from spacheck.core.registry import kinds
 from spacheck.core.saved import DEFAULT_FOLDER
 from spacheck.engine.budget import DEFAULT_CALLS, DEFAULT_SECONDS
 from spacheck.errors import SpacheckError
-from spacheck.reporting.formats.table import FORMATS
+from spacheck.reporting.formats import FORMATS
 
 TARGET_HELP = "a built-in name, path.py:function, package.module:function, or exec:COMMAND"
 

@@ -13,7 +13,7 @@ from spacheck.core.files import format_json, write_json, write_text
 from spacheck.core.result import Report
 from spacheck.core.result_json import report_to_json
 from spacheck.errors import SpacheckError
-from spacheck.reporting.formats.table import FORMATS, render
+from spacheck.reporting.formats import FORMATS, render
 from spacheck.reporting.terminal import print_report
 from spacheck.reporting.text import printable
 

@@ -6,7 +6,7 @@ The search forgives a margin up to `slack`; the solver asks whether one can exce
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal, TypeAlias
 
 from spacheck.core.case import Case, Failure, Trial
@@ -16,6 +16,7 @@ from spacheck.core.market_files import differs_in_offer_alone
 from spacheck.core.numbers import Amount, Number
 from spacheck.core.outcome import Outcome
 from spacheck.core.registry import domain_for, kinds, valuation_for
+from spacheck.core.user_rules import call_rule, parameter_names
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.constraints import Breach, Constraints
 
@@ -188,3 +189,29 @@ class Valid(Property):
         if isinstance(trial.outcome, Failure):
             return Breach((), f"The target {trial.outcome.message}")
         return None
+
+
+class Custom(RunProperty):
+    """A property that a user has written as a function of one run."""
+
+    def __init__(self, declarations: Declarations, name: str) -> None:
+        super().__init__(declarations)
+        self.name = name
+        self.rule = declarations.properties[name]
+        self.summary = (self.rule.__doc__ or "").strip().partition("\n")[0]
+        self.about_money = "payments" in parameter_names(self.rule)
+
+    @property
+    def forgiven(self) -> Number:
+        return 0
+
+    def margins(self, market: Market, outcome: Outcome) -> Iterator[tuple[Amount, None]]:
+        role = f"the property {self.name!r}"
+        if not call_rule(self.rule, role, self.declarations, market, outcome):
+            yield 1, None
+
+    def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
+        return 0  # The rule says yes or no, so any tolerance is its own.
+
+    def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach:
+        return Breach((), f"This outcome breaks `{self.name}`. {self.summary}".strip())

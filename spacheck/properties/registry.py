@@ -3,8 +3,7 @@
 from spacheck.core.declarations import Declarations
 from spacheck.core.registry import domains
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.properties.base import Property, Valid
-from spacheck.properties.custom import Custom
+from spacheck.properties.base import Custom, Property, Valid
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.feasible import AllOrNothing, Feasible
 from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful

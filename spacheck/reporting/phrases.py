@@ -1,14 +1,22 @@
 """What is said of a result, in every kind of report."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
 from spacheck.core.numbers import counted
-from spacheck.core.result import Result, exit_status_of
+from spacheck.core.result import Report, Result, exit_status_of
 from spacheck.core.scope import ProofScope, SearchScope
 
 # Only "good" may look green. "neutral" leaves the gate open, yet is no evidence for the claim.
 Tone: TypeAlias = Literal["bad", "undecided", "neutral", "good"]
+_ENDINGS = {
+    0: "The gate passes",
+    1: "The gate fails",
+    2: "The gate fails, as not everything could be checked",
+    3: "The gate fails, as not every claim has an answer",
+    130: "The gate was interrupted",
+}
 
 
 def tone_of(result: Result) -> Tone:
@@ -88,3 +96,18 @@ def _coverage(scope: SearchScope, calls: int) -> str:
         f"A search, not a proof: {counted(calls, 'call')} with seed {scope['seed']}, "
         f"on {markets}. Bidders competed in {scope['contested_markets']:,} of them."
     )
+
+
+def summary(report: Report, targets: int) -> str:
+    """The last line of a project's check."""
+    counts = Counter(map(_standing, report.results))
+    parts = [f"{count} {standing}" for standing, count in counts.items()]
+    parts += [counted(len(report.errors), "error")] * bool(report.errors)
+    tally = ", ".join(parts) or "nothing was checked"
+    return f"{_ENDINGS[report.exit_status]}. {counted(targets, 'target')}: {tally}."
+
+
+def _standing(result: Result) -> str:
+    expected = {"violated": "failing as expected", "passed": "no longer failing"}
+    known = result.expected == "fails" and result.verdict in expected
+    return expected[result.verdict] if known else result.verdict

@@ -13,10 +13,9 @@ from spacheck.core.result_json import report_to_json
 from spacheck.engine.budget import Workers
 from spacheck.engine.campaigns import surroundings
 from spacheck.engine.campaigns.campaign import Campaign
-from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints
+from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER, Checkpoints, from_data, to_data
 from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.campaigns.searching import merged
-from spacheck.engine.campaigns.storage import from_data, to_data
 from spacheck.engine.decide import decide
 from spacheck.engine.inputs import Inputs
 from spacheck.engine.job import Host, Snapshot

@@ -15,7 +15,7 @@ from spacheck.core.case import Failure
 from spacheck.core.market_files import market_from_json
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Counterexample, Report, Result
-from spacheck.reporting.formats.table import render
+from spacheck.reporting.formats import render
 from tests.searching import hunt, search
 
 # Each with what a reader should see.

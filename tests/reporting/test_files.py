@@ -12,8 +12,7 @@ from spacheck.cli.main import COMMANDS, main
 from spacheck.cli.output import write_reports
 from spacheck.core.result import Location, Report
 from spacheck.errors import SpacheckError
-from spacheck.reporting.formats import markdown
-from spacheck.reporting.formats.table import FORMATS, render
+from spacheck.reporting.formats import FORMATS, markdown, render
 from spacheck.schemas import schema
 from tests.reporting.samples import (
     parse_html,

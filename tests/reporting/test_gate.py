@@ -7,7 +7,7 @@ import pytest
 from junitparser import Error, Failure, Skipped
 
 from spacheck.core.result import Report, Verdict
-from spacheck.reporting.formats.table import render
+from spacheck.reporting.formats import render
 from tests.reporting.samples import read_html, read_junit, read_sarif, result, styled, text_of
 
 

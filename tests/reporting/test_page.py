@@ -14,7 +14,7 @@ from spacheck.domains.spectrum.figures.network import network_figures
 from spacheck.reporting.figures.curve import curve_figure
 from spacheck.reporting.figures.offers import offers_figure
 from spacheck.reporting.figures.shapes import WIDTH
-from spacheck.reporting.formats.table import FORMATS, render
+from spacheck.reporting.formats import FORMATS, render
 from tests.reporting.samples import (
     all_on_one_channel,
     found,

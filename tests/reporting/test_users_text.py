@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spacheck.reporting.formats import render
 from spacheck.reporting.formats.markdown import escape
-from spacheck.reporting.formats.table import render
 from tests.reporting.samples import (
     AWKWARD,
     read_gfm,

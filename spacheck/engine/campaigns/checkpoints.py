@@ -4,18 +4,26 @@ import contextlib
 import hashlib
 import json
 import logging
+import math
 import os
 import shutil
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from spacheck.core import evidence
+from spacheck.core.case import Failure
+from spacheck.core.market_files import market_from_json, market_to_json
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Account, Counterexample, CurvePoint, Location
 from spacheck.engine.campaigns.portable import PortableJob
-from spacheck.engine.campaigns.storage import from_data, to_data
 from spacheck.engine.campaigns.surroundings import Tree, setting_of, still_holds, tree_around
-from spacheck.engine.inputs import LocalFiles
+from spacheck.engine.inputs import Input, Inputs, LocalFiles
 from spacheck.engine.job import Product, Snapshot
 from spacheck.targets.target import TargetSpec
 
@@ -23,6 +31,18 @@ CHECKPOINT_FORMAT = 1
 DEFAULT_FOLDER = Path(".spacheck", "campaigns")
 _FORGOTTEN_AFTER = 30 * 24 * 3600
 _log = logging.getLogger("spacheck")
+_RECORDS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (
+        *(Snapshot, Inputs, Input, Counterexample, Outcome, Account, CurvePoint, Failure, Location),
+        *(evidence.Claim, evidence.Inapplicable, evidence.Violation, evidence.Doubt),
+        *(evidence.Searched, evidence.Coverage),
+    )
+}
+_FROM_TEXT: dict[str, Any] = {"Fraction": Fraction, "float": float, "DoubtKind": evidence.DoubtKind}
+_MARKETS = ("market", "deviation")
+# Evidence gets its source afresh in each run, and a finished search has no state to go on from.
+_NOT_STORED = ("source", "search")
 
 
 class Checkpoints:
@@ -102,3 +122,45 @@ def _read(path: Path) -> Any:
 def _seal(path: Path, data: Any) -> str:
     """Covers the name too, so that one piece cannot pass for another."""
     return hashlib.sha256(json.dumps([path.parent.name, path.name, data]).encode()).hexdigest()
+
+
+def to_data(value: Any) -> Any:
+    """A list stands for itself. Any other container is an object of one key, its type."""
+    name = type(value).__name__
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else {"float": str(value)}
+    if value is None or isinstance(value, int | str):
+        return value
+    if name in _FROM_TEXT:
+        return {name: str(getattr(value, "value", value))}
+    if name in _RECORDS:
+        names = [field.name for field in fields(value)] if is_dataclass(value) else value._fields
+        parts = {key: getattr(value, key) for key in names if key not in _NOT_STORED}
+        return {
+            name: {
+                k: market_to_json(v) if k in _MARKETS and v else to_data(v)
+                for k, v in parts.items()
+            }
+        }
+    if isinstance(value, dict):
+        return {name: {key: to_data(item) for key, item in value.items()}}
+    return list(map(to_data, value)) if name == "list" else {"tuple": list(map(to_data, value))}
+
+
+def from_data(data: Any) -> Any:
+    """Builds only the types that are named in this module."""
+    if not isinstance(data, dict):
+        return list(map(from_data, data)) if isinstance(data, list) else data
+    ((name, body),) = data.items()
+    if name in _FROM_TEXT:
+        return _FROM_TEXT[name](body)
+    if name == "tuple":
+        return tuple(map(from_data, body))
+    if name in _RECORDS:
+        return _RECORDS[name](
+            **{
+                k: market_from_json(v) if k in _MARKETS and v else from_data(v)
+                for k, v in body.items()
+            }
+        )
+    return {"dict": dict, "Counter": Counter}[name]({k: from_data(v) for k, v in body.items()})

@@ -13,7 +13,7 @@ from spacheck.reporting.display import display_for
 from spacheck.reporting.figures.curve import curve_figure
 from spacheck.reporting.figures.shapes import WIDTH, Figure
 from spacheck.reporting.formats import wording
-from spacheck.reporting.formats.sources import repository_root, within
+from spacheck.reporting.formats.wording import repository_root, within
 from spacheck.reporting.text import legible
 from spacheck.version import __version__
 

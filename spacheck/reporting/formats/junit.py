@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from spacheck.core.result import Report, Result
 from spacheck.reporting import phrases
 from spacheck.reporting.formats import wording
-from spacheck.reporting.formats.sources import repository_root, within
+from spacheck.reporting.formats.wording import repository_root, within
 from spacheck.reporting.terminal import print_counterexample
 from spacheck.reporting.text import legible
 

@@ -20,7 +20,7 @@ from spacheck.properties.registry import PROPERTIES
 from spacheck.reporting import phrases
 from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
-from spacheck.reporting.formats.sources import repository_root, within
+from spacheck.reporting.formats.wording import repository_root, within
 from spacheck.reporting.text import legible
 from spacheck.version import __version__
 

@@ -1,8 +1,9 @@
-"""What every format says of a result and of a whole report."""
+"""What every format says of a result, of a whole report, and of where a file is."""
 
 import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from rich.console import Console
@@ -77,3 +78,15 @@ def text_console() -> Console:
         emoji=False,
         highlight=False,
     )
+
+
+def repository_root() -> Path:
+    """The checkout that holds the working folder; outside any, that folder."""
+    here = Path.cwd().resolve()
+    return next((folder for folder in (here, *here.parents) if (folder / ".git").exists()), here)
+
+
+def within(root: Path, file: str | Path) -> Path:
+    """Relative to the root if the file is under it, and otherwise absolute."""
+    path = Path(file).resolve()
+    return path.relative_to(root) if path.is_relative_to(root) else path
