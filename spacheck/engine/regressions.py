@@ -68,15 +68,13 @@ class Regressions:
     def strays(self, runs: Sequence[Run]) -> list[str]:
         """Files that no target of these runs, as after a target is renamed."""
         targets = {identity(run.spec.name, run.spec.directory) for run in runs}
-        return [
+        unclaimed = [
             f"{saved.file} was not run: it is for {saved.origin.target}, which is not configured"
             for saved in self.saved
             if identity(saved.origin.target, saved.origin.directory) not in targets
-        ] + [
-            file.error
-            for file in self.damaged
-            if not any(file.may_be_for(run.spec.name) for run in runs)
         ]
+        reported = {error for run in runs for error in self.errors_for(run.spec)}
+        return unclaimed + [file.error for file in self.damaged if file.error not in reported]
 
 
 def _pair(origin: Origin) -> list[tuple[str, ...]]:

@@ -108,9 +108,8 @@ class Run:
 
         spec = as_saved(origin.target) if target is None else spec_of(target, settings)
         comparison = read_comparison(Field(dict(origin.comparison), f"{saved.file}: comparison"))
-        references = (
-            (Reference(as_saved(origin.reference), comparison),) if origin.reference else ()
-        )
+        names = [origin.reference] if origin.reference else []
+        references = tuple(Reference(as_saved(name), comparison) for name in names)
         return cls(task="replay", spec=spec, references=references, saved=saved)
 
     def on(self, market: Path | Market | None) -> "Run":

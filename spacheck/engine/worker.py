@@ -56,7 +56,8 @@ def _work(request: bytes, events: IO[bytes], shared: memoryview) -> None:
         send_message(events, message)
 
     try:
-        job, resume, incident = _unpack(directory, pickled)
+        _work_in(directory)
+        job, resume, incident = unpickled(pickled)
         sys.argv = [job.specs[0].name]
         host = Host(send, shared[:1], shared[1:], resume, incident)  # type: ignore[arg-type]
         with contextlib.closing(host):
@@ -68,13 +69,16 @@ def _work(request: bytes, events: IO[bytes], shared: memoryview) -> None:
         send(Refused(f"spacheck itself failed. Please report this:\n{traceback.format_exc()}"))
 
 
-def _unpack(directory: str, pickled: bytes) -> Any:
+def _work_in(directory: str) -> None:
     try:
         os.chdir(directory)
     except OSError as error:
         raise SpacheckError(f"{directory}: cannot work there: {error.strerror}") from None
+
+
+def unpickled(job: bytes) -> Any:
     try:
-        return pickle.loads(pickled)
+        return pickle.loads(job)
     except Exception as error:
         raise SpacheckError(f"the target cannot be loaded in a worker: {error!r}") from None
 

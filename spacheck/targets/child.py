@@ -89,7 +89,7 @@ class Child:
     ) -> bytes | Failure:
         """After a Failure the child is unusable. Until it reads, `startup` runs, not `timeout`."""
         if self._read(self._output).strip():
-            return self._failure("output", "wrote more than one line for a market")
+            return self.failure("output", "wrote more than one line for a market")
         self._tail = self._tail if not self.has_answered else b""
         began = looked = waiting_since = time.monotonic()
         received, logged = bytearray(), 0
@@ -99,14 +99,14 @@ class Child:
             if self._errors in ready:
                 logged += self._read_errors()
                 if logged > 2 * MAX_OUTPUT_BYTES:
-                    return self._failure("output", "flooded its error output")
+                    return self.failure("output", "flooded its error output")
             if self._output in ready:
                 chunk = self._read(self._output)
                 received += chunk if received else chunk.lstrip()
                 if b"\n" in chunk and received:
                     return self._one_line(bytes(received))
                 if len(received) > MAX_LINE_BYTES:
-                    return self._failure("output", "flooded its output without ending the line")
+                    return self.failure("output", "flooded its output without ending the line")
                 if not chunk:
                     return self._ended()
             now = time.monotonic()
@@ -150,20 +150,18 @@ class Child:
         self.has_answered = True
         if rest.strip():
             start = line[:60].decode(errors="replace")
-            return self._failure("output", f"wrote more than one line for a market: {start!r} ...")
+            return self.failure("output", f"wrote more than one line for a market: {start!r} ...")
         return line
 
     def _overran(self, waited: float, timeout: float, memory: float) -> Failure | None:
         if self.has_exited():
-            return None if self._poll_output() else self._ended()
+            unread = dict(self._poll.poll(0)).get(self._output, 0) & select.POLLIN
+            return None if unread else self._ended()
         if megabytes_used(family_of(self.pid)) > memory:
-            return self._failure("memory", f"used more than its {memory:g} MiB of memory")
+            return self.failure("memory", f"used more than its {memory:g} MiB of memory")
         if waited > timeout:
-            return self._failure("timeout", f"did not answer within {timeout:g} s")
+            return self.failure("timeout", f"did not answer within {timeout:g} s")
         return None
-
-    def _poll_output(self) -> bool:
-        return bool(dict(self._poll.poll(0)).get(self._output, 0) & select.POLLIN)
 
     def has_exited(self, wait: float = 0.0) -> bool:
         deadline = time.monotonic() + wait
@@ -180,10 +178,11 @@ class Child:
 
     def _ended(self) -> Failure:
         if self.has_exited(wait=1.0) and self._exit_code is not None:
-            return self._failure("exit", f"{describe_exit(self._exit_code)} without answering")
-        return self._failure("exit", "closed its output without answering")
+            return self.failure("exit", f"{describe_exit(self._exit_code)} without answering")
+        return self.failure("exit", "closed its output without answering")
 
-    def _failure(self, kind: FailureKind, message: str) -> Failure:
+    def failure(self, kind: FailureKind, message: str) -> Failure:
+        """With the last lines of its error output."""
         return Failure(kind, f"{message}.", last_lines(self.error_output().encode()))
 
     def error_output(self) -> str:

@@ -5,14 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from spacheck.core.context_values import encode, fresh
-from spacheck.core.declarations import (
-    Between,
-    Declarations,
-    OneOf,
-    is_drawn,
-    is_row,
-    is_strategy,
-)
+from spacheck.core.declarations import Between, Declarations, OneOf, is_drawn, is_row, is_strategy
 from spacheck.core.domain import Kind
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, exact, simplest

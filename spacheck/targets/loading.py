@@ -27,27 +27,28 @@ from spacheck.targets.target import Target, TargetSpec
 
 # In a pair of targets, these stay each one's own.
 _OWN_KEYS = ("measured", "exact")
+_Written = Mapping[str, Any]  # Declarations, of which any may be left out.
 
 
 @dataclass(frozen=True)
 class _Found:
     spec: TargetSpec
     function: Callable[..., Any] | None  # None for a program.
-    declared: Mapping[str, Any]
+    declared: _Written
     modules: PrivateModules | None = None
 
 
-def load_target(spec: TargetSpec, defaults: Mapping[str, Any] | None = None) -> Target:
+def load_target(spec: TargetSpec, defaults: _Written | None = None) -> Target:
     """Runs the target's module, so call it in a worker. `defaults` yield to its declarations."""
     found = _find(spec, private=False)
-    declarations = _declarations(spec.name, _with_defaults(found.declared, defaults))
+    declarations = _declarations(spec.name, found.declared, defaults)
     if found.function and not defaults:
         _reject_unused([found.function], declarations, spec.name)
     return _build(found, declarations)
 
 
 def load_pair(
-    spec: TargetSpec, reference: TargetSpec, defaults: Mapping[str, Any] | None = None
+    spec: TargetSpec, reference: TargetSpec, defaults: _Written | None = None
 ) -> tuple[Target, Target]:
     """Two targets for the same markets: those that both accept."""
     pair = _find(spec, private=True), _find(reference, private=True)
@@ -57,9 +58,8 @@ def load_pair(
             f"{spec.name} is an auction of kind {mine['kind']!r}, and {reference.name} of kind "
             f"{theirs['kind']!r}; no market suits both"
         )
-    shared = _declarations(
-        spec.name, _with_defaults(merge(theirs, mine, _overlap(mine, theirs)), defaults)
-    )
+    both = merge(theirs, mine, _overlap(mine, theirs))
+    shared = _declarations(spec.name, both, defaults)
     if all(found.function for found in pair) and not defaults:
         _reject_unused([found.function for found in pair if found.function], shared, spec.name)
     first, second = (
@@ -71,16 +71,7 @@ def load_pair(
     return first, second
 
 
-def _with_defaults(
-    declared: Mapping[str, Any], defaults: Mapping[str, Any] | None
-) -> dict[str, Any]:
-    # A market of another kind than the target's is refused later, and in plainer words.
-    takes = domain_for(declared["kind"]).declarable if "kind" in declared else DECLARED_TERMS
-    unfit = set(DECLARED_TERMS) - set(takes)
-    return merge({key: v for key, v in (defaults or {}).items() if key not in unfit}, declared)
-
-
-def _overlap(mine: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[str, Any]:
+def _overlap(mine: _Written, theirs: _Written) -> dict[str, Any]:
     bounds = {}
     for key in {"bidders", "channels", "range"} & mine.keys() & theirs.keys():
         low = max(mine[key][0], theirs[key][0])
@@ -121,7 +112,7 @@ def _find(spec: TargetSpec, *, private: bool) -> _Found:
     return _Found(spec, function, declared | {"kind": _kind(function, declared, name)}, modules)
 
 
-def _kind(function: Callable[..., Any], declared: Mapping[str, Any], name: str) -> str:
+def _kind(function: Callable[..., Any], declared: _Written, name: str) -> str:
     try:
         parameter_names(function)
     except (TypeError, ValueError):
@@ -137,7 +128,11 @@ def _kind(function: Callable[..., Any], declared: Mapping[str, Any], name: str) 
     return kind
 
 
-def _declarations(name: str, declared: Mapping[str, Any]) -> Declarations:
+def _declarations(name: str, declared: _Written, defaults: _Written | None) -> Declarations:
+    # A market of another kind than the target's is refused later, and in plainer words.
+    takes = domain_for(declared["kind"]).declarable if "kind" in declared else DECLARED_TERMS
+    unfit = set(DECLARED_TERMS) - set(takes)
+    declared = merge({key: v for key, v in (defaults or {}).items() if key not in unfit}, declared)
     if "kind" not in declared:
         raise SpacheckError(f"{name} needs --kind {listed(list(kinds()), 'or')}")
     declarations = Declarations(**declared)

@@ -1,5 +1,6 @@
 """`exec:COMMAND`: a program in any language, spoken to in JSON Lines."""
 
+import contextlib
 import json
 import shlex
 import subprocess
@@ -73,13 +74,10 @@ class ProgramTarget(ServedTarget):
         try:
             outcome = self._domain.read_outcome(_parse(text), market)
         except SpacheckError:
-            message = (
-                f"wrote a line that is not JSON: {text[:80]!r}. Logs belong on standard error."
-            )
-            return Failure("output", message, last_lines(child.error_output().encode()))
+            cause = f"wrote a line that is not JSON: {text[:80]!r}"
+            return child.failure("output", f"{cause}. Logs belong on standard error")
         except ShapeError as error:
-            message = f"returned a malformed outcome: {error}."
-            return Failure("shape", message, last_lines(child.error_output().encode()))
+            return child.failure("shape", f"returned a malformed outcome: {error}")
         return with_whole_amounts(outcome) if declared.money == "integer" else outcome
 
     def _request(self, market: Market, seed: int) -> bytes:
@@ -90,15 +88,11 @@ class ProgramTarget(ServedTarget):
 
     def _require_start(self) -> None:
         """A program that exits before it is sent anything has failed to load, not to answer."""
-        child = Child(self._start)
-        try:
+        with contextlib.closing(Child(self._start)) as child:
             if child.has_exited(wait=2.0):
                 output = last_lines(child.error_output().encode())
-                raise SpacheckError(
-                    f"{self.name} exits before it reads a market.\n{output}".strip()
-                )
-        finally:
-            child.close()
+                message = f"{self.name} exits before it reads a market.\n{output}"
+                raise SpacheckError(message.strip())
         self._known_to_start = True
 
 

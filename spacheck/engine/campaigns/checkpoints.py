@@ -68,9 +68,8 @@ class Checkpoints:
         piece: Snapshot[Product] = stored["piece"]
         assert piece.inputs is not None
         # What another process has read is unknown, so for that, every file around must be the same.
-        if not piece.inputs.complete and not (
-            self._tree_holds and stored["tree"] == self._tree_key
-        ):
+        same_tree = self._tree_holds and stored["tree"] == self._tree_key
+        if not (piece.inputs.complete or same_tree):
             return None
         return piece if self.files.match(piece.inputs, job.specs[0].directory) else None
 
@@ -136,12 +135,8 @@ def to_data(value: Any) -> Any:
     if name in _RECORDS:
         names = [field.name for field in fields(value)] if is_dataclass(value) else value._fields
         parts = {key: getattr(value, key) for key in names if key not in _NOT_STORED}
-        return {
-            name: {
-                k: market_to_json(v) if k in _MARKETS and v else to_data(v)
-                for k, v in parts.items()
-            }
-        }
+        writers = {key: market_to_json for key in _MARKETS if parts.get(key)}
+        return {name: {key: writers.get(key, to_data)(part) for key, part in parts.items()}}
     if isinstance(value, dict):
         return {name: {key: to_data(item) for key, item in value.items()}}
     return list(map(to_data, value)) if name == "list" else {"tuple": list(map(to_data, value))}
@@ -157,10 +152,6 @@ def from_data(data: Any) -> Any:
     if name == "tuple":
         return tuple(map(from_data, body))
     if name in _RECORDS:
-        return _RECORDS[name](
-            **{
-                k: market_from_json(v) if k in _MARKETS and v else from_data(v)
-                for k, v in body.items()
-            }
-        )
+        readers = {key: market_from_json for key in _MARKETS if body.get(key)}
+        return _RECORDS[name](**{key: readers.get(key, from_data)(v) for key, v in body.items()})
     return {"dict": dict, "Counter": Counter}[name]({k: from_data(v) for k, v in body.items()})

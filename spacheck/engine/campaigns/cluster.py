@@ -78,15 +78,12 @@ class ClusterPool(Pool):
 
     def _count_threads(self) -> None:
         with self._talking():
-            self._threads = sum(self._client.nthreads(callback_timeout=self._patience).values())
+            threads = sum(self._client.nthreads(callback_timeout=self._patience).values())
+            self.capacity = max(1, min(threads, self._most or threads))
             self._counted = time.monotonic()
-            self._staffed = self._counted if self._threads else self._staffed
+            self._staffed = self._counted if threads else self._staffed
             if self._counted > self._staffed + _WORKERS_WITHIN:
                 raise SpacheckError(f"it has had no workers for {_WORKERS_WITHIN:g} s")
-
-    @property
-    def capacity(self) -> int:
-        return max(1, min(self._threads, self._most or self._threads))
 
     def start(self, number: int, piece: PortableJob[Any]) -> None:
         arguments = self._source, pickle.dumps(piece), self._clock_offset
@@ -102,9 +99,8 @@ class ClusterPool(Pool):
         news = []
         for number, future in list(self._futures.items()):
             told = self._told.pop(future.key, None)
-            if future.status in ("finished", "error", "cancelled") and (
-                snapshot := self._get(future)
-            ):
+            ended = future.status in ("finished", "error", "cancelled")
+            if ended and (snapshot := self._get(future)):
                 news.append(News(number, snapshot, True))
                 del self._futures[number]
             elif told:

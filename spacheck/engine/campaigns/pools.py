@@ -22,9 +22,7 @@ class News(NamedTuple):
 
 
 class Pool(ABC):
-    @property
-    @abstractmethod
-    def capacity(self) -> int: ...
+    capacity: int  # How many pieces may run at once.
 
     @abstractmethod
     def start(self, number: int, piece: PortableJob[Any]) -> None: ...
@@ -59,12 +57,8 @@ class LocalPool(Pool):
     """Each piece gets a new process, so that it owes nothing to the pieces before it."""
 
     def __init__(self, workers: int) -> None:
-        self._workers = workers
+        self.capacity = workers
         self._running: dict[int, _Restarting] = {}
-
-    @property
-    def capacity(self) -> int:
-        return self._workers
 
     def start(self, number: int, piece: PortableJob[Any]) -> None:
         self._running[number] = _Restarting(piece)

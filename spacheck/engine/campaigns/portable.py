@@ -1,9 +1,7 @@
 """One piece of a campaign: a job that can travel to another machine."""
 
 import hashlib
-import pickle
 import shlex
-import shutil
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,7 +11,7 @@ from typing import Any, Self
 from spacheck.engine.connection import import_path_for, pickled_job
 from spacheck.engine.inputs import Watch
 from spacheck.engine.job import Host, Job, Loaded, Product, Snapshot, at_hand
-from spacheck.errors import SpacheckError
+from spacheck.engine.worker import unpickled
 from spacheck.proof.goal import Goal
 from spacheck.search.state import Plan
 from spacheck.targets.importing import folders_for
@@ -59,10 +57,7 @@ class PortableJob(Job[Product]):
         packages = {spec.name.partition(":")[0].partition(".")[0] for spec in self.specs}
         watch, send = Watch(folders, packages, programs), host.send
         sys.path += [folder for folder in self.import_path if folder not in sys.path]
-        try:
-            job: Job[Product] = replace(pickle.loads(self.payload)[0], **self.changes)
-        except Exception as error:
-            raise SpacheckError(f"the target cannot be loaded in a worker: {error!r}") from None
+        job: Job[Product] = replace(unpickled(self.payload)[0], **self.changes)
 
         def send_watched(message: Snapshot[Any] | Loaded) -> None:
             if isinstance(message, Snapshot):
@@ -93,9 +88,3 @@ def program_files(spec: TargetSpec) -> list[str]:
         return [str(path) for path in paths if path.is_file()]
     except (ValueError, OSError):
         return []
-
-
-def interpreter_of(spec: TargetSpec) -> str | None:
-    """The file behind the first word of an `exec:` command."""
-    words = spec.name.removeprefix(PREFIX).split() if spec.name.startswith(PREFIX) else []
-    return shutil.which(words[0]) if words else None

@@ -3,13 +3,14 @@
 import contextlib
 import os
 import re
+import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from stat import S_ISDIR
 from typing import TypeAlias
 
-from spacheck.engine.campaigns.portable import interpreter_of, program_files
+from spacheck.engine.campaigns.portable import program_files
 from spacheck.engine.inputs import own_source
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.importing import folders_for
@@ -82,7 +83,10 @@ def _is_installed(file: str) -> bool:
 
 
 def _files_around(targets: Sequence[TargetSpec]) -> Iterator[Path]:
-    yield from map(Path, filter(None, map(interpreter_of, targets)))
+    for spec in targets:
+        words = spec.name.removeprefix(PREFIX).split() if spec.name.startswith(PREFIX) else []
+        if words and (interpreter := shutil.which(words[0])):
+            yield Path(interpreter)
     for root in dict.fromkeys(folder for spec in targets for folder in _folders(spec)):
         for folder, inner, names in os.walk(root, followlinks=True):
             # A virtual environment is known by its list of packages.

@@ -6,6 +6,7 @@ It is pure: it runs nothing and reads nothing, so each of its rules has a row in
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from spacheck.core.evidence import Claim, Evidence, Source
 from spacheck.core.market_files import is_same
@@ -174,12 +175,8 @@ def _is_filed(name: str, source: Source) -> bool:
     """Whether `replay` of the source's file would run just what was run now."""
     if source.saved is None or source.origin is None or source.saved.property != name:
         return False
-    old, new = source.saved.origin, source.origin
-    return (old.settings, old.comparison, old.import_path) == (
-        new.settings,
-        new.comparison,
-        new.import_path,
-    )
+    how_it_runs = attrgetter("settings", "comparison", "import_path")
+    return bool(how_it_runs(source.saved.origin) == how_it_runs(source.origin))
 
 
 def _same_case(first: Ruling, second: Ruling) -> bool:

@@ -60,9 +60,8 @@ def proof(run: Run, record: Record) -> Iterator[Evidence]:
     if not wanted:
         return
     scenario = Scenario(claiming(run.spec, *wanted))
-    seconds = share_of(record.deadline, 1) or (
-        _SECONDS_IN_AN_AUDIT if run.task == "audit" else None
-    )
+    unless_capped = _SECONDS_IN_AN_AUDIT if run.task == "audit" else None
+    seconds = share_of(record.deadline, 1) or unless_capped
     snapshot = _proved(run, scenario, seconds, record.on_progress)
     # `valid` is always tried, but unless it was asked for, only its violation has a say.
     kept = {*wanted, *(f.claim.property for f in snapshot.evidence if isinstance(f, Violation))}
@@ -142,10 +141,8 @@ class ProveJob(ScenarioJob[Leads]):
         def snapshot() -> Snapshot[Leads]:
             facts = (_fact(target, p, statuses.get(p.name, ProofStatus())) for p in properties)
             leads = [(name, case) for name, each in statuses.items() for case in each.leads]
-            return Snapshot(
-                tuple(facts),
-                tuple((n, c._replace(seed=seed_of_a_call(c.seed))) for n, c in leads + suspects),
-            )
+            seeded = ((n, c._replace(seed=seed_of_a_call(c.seed))) for n, c in leads + suspects)
+            return Snapshot(tuple(facts), tuple(seeded))
 
         host.send(snapshot())
         for statuses in strategy.prove(target, goal) if wanted else ():  # noqa: B007
@@ -188,12 +185,10 @@ def _on_cluster(
     portable, goal = PortableJob.of(job), replace(job.goal, workers=1)
     campaign: Campaign[Leads] = Campaign(workers, Checkpoints(None, "", ()), deadline)
     # As with --claims, no claim is proved without `valid` beside it.
-    campaign.run(
-        (portable.varied(name, goal=goal, only=("valid", name)) for name in claims), on_tick
-    )
-    if campaign.error or any(
-        each.errors and not each.evidence for each in campaign.pieces.values()
-    ):
+    pieces = (portable.varied(name, goal=goal, only=("valid", name)) for name in claims)
+    campaign.run(pieces, on_tick)
+    never_began = any(each.errors and not each.evidence for each in campaign.pieces.values())
+    if campaign.error or never_began:
         return Snapshot(errors=campaign.errors)
     leads: Leads = ()
     for number, piece in campaign.pieces.items():

@@ -58,9 +58,7 @@ def _without_reference(
     declarations = Declarations(**merge(declared, check_declarations(settings, "--set")))
     kind = kinds()[declarations.kind]
     if kind.name != declared["kind"] and not (kind.sides == 2 and suits(market, kind)):
-        raise SpacheckError(
-            f"the market is of kind {declared['kind']!r}, not {declarations.kind!r}"
-        )
+        raise SpacheckError(f"the market is of kind {declared['kind']!r}, not {kind.name!r}")
     trial = _recorded(market, outcome, declarations)
     facts = _on_its_own(declarations, trial, declarations.claims or ())
     skipped = {fact.claim for fact in facts if isinstance(fact, Inapplicable)}
