@@ -28,14 +28,11 @@ class Agrees(Property):
     def __init__(self, declarations: Declarations, comparison: Comparison | None = None) -> None:
         super().__init__(declarations)
         self.comparison = comparison or Comparison()
+        self.accepts_any_tie_break = self.comparison.ties == "any" or declarations.random == "ties"
 
     @property
     def needs_repeatable_answers(self) -> bool:
         return True
-
-    @property
-    def accepts_any_tie_break(self) -> bool:
-        return self.comparison.ties == "any" or self.declarations.random == "ties"
 
     def skip_reason(self) -> str | None:
         if self.declarations.random == "lottery":
@@ -57,9 +54,8 @@ class Agrees(Property):
             return None
         # In the order in which most auctions serve them: an early difference causes later ones.
         ranks = self.valuation.ranks(market)
-        order = sorted(
-            range(market.size), key=lambda i: ranks[i] * (1 if market.is_seller(i) else -1)
-        )
+        turns = [rank if market.is_seller(i) else -rank for i, rank in enumerate(ranks)]
+        order = sorted(range(market.size), key=turns.__getitem__)
         for i in order:
             if text := self._allocation(market, i, mine, theirs):
                 return Breach((i,), f"They first part at {market.name(i)}, which {text}.")

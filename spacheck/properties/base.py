@@ -81,11 +81,7 @@ class RunProperty(Property):
     has_solver_form = True
 
     needs = "outcome"
-
-    @property
-    def ignores_amounts(self) -> bool:
-        """Whether it reads neither bids nor payments, so that an allocation is judged just once."""
-        return False
+    ignores_amounts = False  # It reads neither bids nor payments, so an allocation is judged once.
 
     @abstractmethod
     def margins(self, market: Market, outcome: Outcome) -> Iterable[tuple[Amount, Any]]:

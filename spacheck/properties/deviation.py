@@ -42,10 +42,9 @@ class DeviationProperty(Property):
         return None if self.permits(case) else f"not one that `{self.name}` is about"
 
     def slack(self, case: Case, outcome: Outcome, changed: Outcome) -> Number:
-        assert case.deviation is not None
         rows = [
             row
-            for market, result in ((case.market, outcome), (case.deviation, changed))
+            for market, result in ((case.market, outcome), (changed_market(case), changed))
             for row in zip(market.offers, result.quantities, result.payments or [0] * market.size)
         ]
         paying = max(1, len(case.bidders))  # Each liar's payment may have been rounded.
@@ -108,27 +107,19 @@ class NoGain(DeviationProperty):
 
     def explain(self, case: Case, outcome: Outcome, changed: Outcome) -> Breach:
         market, outcomes = case.market, self._outcomes(case, outcome, changed)
-        totals: list[Amount] = [0, 0]
-        for i, *pair in outcomes:
-            for side, point in enumerate(pair):
-                totals[side] += precise_utility(
-                    self.valuation, point.bid, point, market.is_seller(i)
-                )
         points = [point for _, *pair in outcomes for point in pair]
-        gain = as_reported(exact(totals[1] - totals[0]), *points)
-        accounts = []
-        for label, side, total in (("honest", 0, totals[0]), ("lying", 1, totals[1])):
-            parts = [
-                account(self.valuation, label, pair[0].bid, pair[side], market.is_seller(i)).working
-                for i, *pair in outcomes
-            ]
+        accounts, totals = [], []
+        for side, label in enumerate(("honest", "lying")):
+            lots = [(pair[0].bid, pair[side], market.is_seller(i)) for i, *pair in outcomes]
+            totals.append(sum(precise_utility(self.valuation, *lot) for lot in lots))
+            parts = [account(self.valuation, label, *lot).working for lot in lots]
             working = parts[0] if len(parts) == 1 else " + ".join(f"({part})" for part in parts)
-            accounts.append(Account(label, working, as_reported(total, *points)))
+            accounts.append(Account(label, working, as_reported(totals[side], *points)))
+        gain = as_reported(exact(totals[1] - totals[0]), *points)
         who = " and ".join(map(market.name, case.bidders))
         verb = "gains" if len(outcomes) == 1 else "together gain"
-        return Breach(
-            case.bidders, f"{who} {verb} {show(gain)} by {self.lie(case)}.", gain, tuple(accounts)
-        )
+        text = f"{who} {verb} {show(gain)} by {self.lie(case)}."
+        return Breach(case.bidders, text, gain, tuple(accounts))
 
 
 def _others_unchanged(case: Case) -> bool:

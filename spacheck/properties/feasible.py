@@ -18,9 +18,9 @@ class Feasible(RunProperty):
     summary = "Every receiver decodes and every limit is kept; nobody gets more than its demand"
     about_money = False
 
-    @property
-    def ignores_amounts(self) -> bool:
-        return self.declarations.feasible is None
+    def __init__(self, declarations: Declarations) -> None:
+        super().__init__(declarations)
+        self.ignores_amounts = declarations.feasible is None
 
     def skip_reason(self) -> str | None:
         return self.constraints.skip_reason()
@@ -37,21 +37,18 @@ class Feasible(RunProperty):
 
     def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
         what, where = about
-        if (
-            what == "constraint"
-            and (own := self.constraints.slack(market, outcome, where)) is not None
-        ):
-            return own
-        return 0 if what == "rule" else super().slack(market, outcome, about)
+        if what == "rule":
+            return 0
+        own = self.constraints.slack(market, outcome, where) if what == "constraint" else None
+        return super().slack(market, outcome, about) if own is None else own
 
     def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach:
         what, where = about
         if what == "constraint":
             return self.constraints.explain(market, outcome, where)
         if what == "rule":
-            return Breach(
-                winners_of(outcome), "This allocation breaks the declared `feasible` rule."
-            )
+            text = "This allocation breaks the declared `feasible` rule."
+            return Breach(winners_of(outcome), text)
         return _against_demand(market, outcome, where, self.declarations, "limit")
 
 
@@ -59,10 +56,7 @@ class AllOrNothing(RunProperty):
     name = "all-or-nothing"
     summary = "Each bidder gets its whole demand or nothing"
     about_money = False
-
-    @property
-    def ignores_amounts(self) -> bool:
-        return True
+    ignores_amounts = True
 
     def skip_reason(self) -> str | None:
         if self.declarations.max_quantity is None and not self.constraints.states_demand:

@@ -86,9 +86,8 @@ class FalseNameProof(NoGain):
                 names[j] += "'"
         changed, shared = changed.with_names(names), proposer.lie(market, liar)
         for j in range(liar, liar + extra + 1):
-            changed = changed.with_offer(
-                j, shared if rng.chance(60) else proposer.lie(market, liar)
-            )
+            offer = shared if rng.chance(60) else proposer.lie(market, liar)
+            changed = changed.with_offer(j, offer)
             changed = self.constraints.with_other_demand(changed, j, proposer, same_too=True)
         return Case(market, (liar,), changed, owners)
 
