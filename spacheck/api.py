@@ -34,9 +34,9 @@ MarketLike: TypeAlias = Market | Mapping[str, Any] | PathLike
 def as_market(market: MarketLike) -> Market:
     if isinstance(market, Market):
         return market
-    return (
-        market_from_json(dict(market)) if isinstance(market, Mapping) else load_market(Path(market))
-    )
+    if isinstance(market, Mapping):
+        return market_from_json(dict(market))
+    return load_market(Path(market))
 
 
 def _path(place: PathLike | None) -> Path | None:
@@ -198,10 +198,9 @@ def verify(
 ) -> Report:
     """Judge a recorded outcome: feasible, no price above a bid, and equal to `as_target`'s."""
     market = as_market(market)
-    if isinstance(outcome, Outcome | Mapping):
-        field = Field(
-            outcome.to_json() if isinstance(outcome, Outcome) else dict(outcome), "outcome"
-        )
+    outcome = outcome.to_json() if isinstance(outcome, Outcome) else outcome
+    if isinstance(outcome, Mapping):
+        field = Field(dict(outcome), "outcome")
     else:
         field = Field(read_json(Path(outcome)), str(outcome))
     recorded = read_stored_outcome(field, market)

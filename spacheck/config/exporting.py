@@ -50,9 +50,7 @@ def _heading(saved: Saved, top: Field) -> list[str]:
     ]
     lines = [line for text in paragraphs for line in textwrap.wrap(printable(text), _WIDTH - 2)]
     # Python reads "coding:" in either of the first two lines as the file's encoding.
-    return [
-        f"# {line}".replace("coding:", "coding :").replace("coding=", "coding =") for line in lines
-    ]
+    return [re.sub(r"coding(?=[:=])", "coding ", f"# {line}") for line in lines]
 
 
 def _arguments(saved: Saved, folder: Path) -> list[str]:

@@ -57,25 +57,20 @@ class TargetClaims(pytest.Collector):
         super().__init__(**arguments)
         self.project, self.run, self.shared = project, run, shared
         self.key = f"{self.path}::{run.name}"
-        self.claims: tuple[str, ...] = ()
 
     def collect(self) -> Iterator[pytest.Item]:
-        self.claims = self.shared.once(f"claims {self.key}", lambda: claims_of(self.run))
-        for name in self.claims:
+        for name in self.shared.once(f"claims {self.key}", lambda: claims_of(self.run)):
             item = ClaimItem.from_parent(self, name=name, target=self)
             item.add_marker("spacheck")
             if self.config.pluginmanager.hasplugin("xdist"):
-                item.add_marker(pytest.mark.xdist_group(f"spacheck-{self._position}"))
+                position = [run.name for run in self.project.runs].index(self.run.name)
+                item.add_marker(pytest.mark.xdist_group(f"spacheck-{position}"))
             if expected := self.run.expected_failures.get(name):
                 reason = printable(expected.reason)
                 item.add_marker(
                     pytest.mark.xfail(reason=reason, raises=FailedAsExpected, strict=True)
                 )
             yield item
-
-    @property
-    def _position(self) -> int:
-        return [run.name for run in self.project.runs].index(self.run.name)
 
     def report(self) -> Report:
         return self.shared.once(f"report {self.key}", self._check)

@@ -50,10 +50,7 @@ def load_project(file: Path) -> Project:
     folder = file.absolute().parent
     top = _record(read_table(Path(source), source), [*PROJECT_KEYS, *SHARED_KEYS, *DECLARATIONS])
     _settings(top)  # Even those that every target overrides must make sense.
-    runs = [
-        _run(name, table, top, folder)
-        for name, table in (_listed(top["targets"]) if "targets" in top else ())
-    ]
+    runs = [_run(name, table, top, folder) for name, table in _listed(top.get("targets"))]
     for name, count in Counter(run.name for run in runs).items():
         if count > 1:
             top["targets"].fail(f"{name!r} is listed {count} times; give each its own `name`")
@@ -98,8 +95,8 @@ def _place(field: Field) -> str:
     return f"{field.source}: {field.path}"
 
 
-def _listed(targets: Field) -> list[tuple[str | None, Field]]:
-    if isinstance(targets.value, dict):
+def _listed(targets: Field | None) -> list[tuple[str | None, Field]]:
+    if targets and isinstance(targets.value, dict):
         return list(targets.entries().items())
     return [(None, item) for item in _several(targets)]
 
@@ -191,9 +188,8 @@ def _reference(field: Field) -> Reference:
 def _proof(field: Field) -> ProofBound | None:
     if field.value is False:
         return None
-    fields = {}
-    if isinstance(field.value, dict):
-        fields = _record(field, ["bidders", "channels", "claims"])
+    keys = ["bidders", "channels", "claims"]
+    fields = _record(field, keys) if isinstance(field.value, dict) else {}
     if "bidders" not in fields:
         field.fail('give a bound, as in prove = { bidders = 4 } or { bidders = "any" }')
     unbounded = str(fields["bidders"].value).lower() == "any"
@@ -213,9 +209,8 @@ def _expected_failures(table: Field | None, references: int) -> dict[str, Expect
     for name, field in table.entries().items():
         if name == Agrees.name and references > 1:
             field.fail("it would hide a difference from any reference; list the target twice")
-        fields = {"reason": field}
-        if isinstance(field.value, dict):
-            fields = _record(field, ["reason", "bidders"])
+        is_table = isinstance(field.value, dict)
+        fields = _record(field, ["reason", "bidders"]) if is_table else {"reason": field}
         if "reason" not in fields:
             field.fail("`reason` is missing")
         size = fields["bidders"].integer(0, 10**5) if "bidders" in fields else None

@@ -37,17 +37,14 @@ def initialise(folder: Path, kind: str, source: str | None) -> list[Starter]:
     if configuration := configuration_in(folder):
         kept.append(Starter(configuration.name, False))
     else:
-        texts = {
-            OWN_FILE: _template(OWN_FILE) + _starter(kind, "toml"),
-            ADAPTER: _starter(kind, "py"),
-        } | texts
+        toml = _template(OWN_FILE) + _starter(kind, "toml")
+        texts = {OWN_FILE: toml, ADAPTER: _starter(kind, "py"), **texts}
     return kept + [Starter(path, write_new(folder / path, text)) for path, text in texts.items()]
 
 
 def _template(name: str) -> str:
-    return (
-        resources.files("spacheck.config").joinpath("templates", f"{name}.txt").read_text("utf-8")
-    )
+    folder = resources.files("spacheck.config") / "templates"
+    return folder.joinpath(f"{name}.txt").read_text("utf-8")
 
 
 def _starter(kind: str, suffix: str) -> str:

@@ -156,9 +156,8 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not equals or not key:
             raise SpacheckError(f"--set {setting}: expected KEY=VALUE, such as money=integer")
-        if key.startswith(_MERGED_KEYS) and (
-            ends := re.fullmatch(r"(-?[\d.]+?)\.\.(-?[\d.]+)", text)
-        ):
+        ends = re.fullmatch(r"(-?[\d.]+?)\.\.(-?[\d.]+)", text)
+        if ends and key.startswith(_MERGED_KEYS):
             text = f'{{"between": [{ends[1]}, {ends[2]}]}}'
         try:
             parsed = parse_json(text, f"--set {key}")

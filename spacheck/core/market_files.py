@@ -56,9 +56,8 @@ def as_sent(market: Market, *, integer: bool) -> Market:
     offers = market.offers if integer else list(map(nearest_float, market.offers))
     terms = market.with_offers([0] * market.size).with_values({}, {})
     sent = market_from_json(market_to_json(terms, nearest_float))
-    return sent.with_offers(list(map(simplest, offers))).with_values(
-        market.context, market.attributes
-    )
+    sent = sent.with_offers(list(map(simplest, offers)))
+    return sent.with_values(market.context, market.attributes)
 
 
 def read_stored_outcome(field: Field, market: Market) -> Outcome:
@@ -71,6 +70,5 @@ def read_stored_outcome(field: Field, market: Market) -> Outcome:
 
 
 def differs_in_offer_alone(market: Market, changed: Market, bidder: int) -> bool:
-    if changed.size != market.size:
-        return False
-    return is_same(changed.with_offer(bidder, market.offers[bidder]), market)
+    same_size = changed.size == market.size
+    return same_size and is_same(changed.with_offer(bidder, market.offers[bidder]), market)

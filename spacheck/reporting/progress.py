@@ -1,7 +1,6 @@
 """Shows that long work is moving: a bar in a terminal, and a line now and then in a log."""
 
 import math
-from types import TracebackType
 from typing import Self
 
 from rich.console import Console
@@ -27,9 +26,7 @@ class ProgressDisplay:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
-    ) -> None:
+    def __exit__(self, *error: object) -> None:
         if self._live:
             self._live.stop()
 

@@ -72,11 +72,8 @@ def _quantities(market: PlainMarket, declarations: Declarations) -> Iterator[tup
     # Parts of a demand are only tried in whole units, as the goods may not divide.
     buyers = sorted(range(len(market.bids)), key=lambda i: -market.offers[i])
     sellers = sorted(range(len(market.bids), market.size), key=lambda i: market.offers[i])
-    totals = {
-        int(sum(most[i] for i in side[:k]))
-        for side in (buyers, sellers)
-        for k in range(len(side) + 1)
-    }
+    firsts = [side[:k] for side in (buyers, sellers) for k in range(len(side) + 1)]
+    totals = {int(sum(most[i] for i in first)) for first in firsts}
     for total in totals | {int(supply or 0)}:
         row: list[Number] = [0] * market.size
         for side in (buyers, sellers):

@@ -49,10 +49,8 @@ def is_exact_in_floats(network: Network, source: int | None, bidder: int) -> boo
     if isinstance(network, GeometricNetwork):
         station = network.primary if source is None else network.stations[source]
         receivers = network.stations[bidder].receivers
-        for receiver in receivers if station else ():
-            assert station is not None
-            squared = squared_distance(station.transmitter, receiver)
-            if not isinstance(squared, int) or math.isqrt(squared) ** 2 != squared:
-                return False
+        squares = (squared_distance(station.transmitter, r) for r in receivers) if station else ()
+        if not all(isinstance(s, int) and math.isqrt(s) ** 2 == s for s in squares):
+            return False
     numbers = (*network.received(source, bidder, True), network.noise, network.thresholds[bidder])
     return all(map(is_short_binary, numbers))

@@ -40,15 +40,10 @@ def on_a_line(places: Sequence[int], powers: Sequence[int], channels: int) -> Ge
 def scattered(rng: Rng, size: int, channels: int) -> GeometricNetwork:
     """Whole coordinates, and up to three receivers that each have their own worst interferer."""
     side = rng.pick([3, 5, 8]) + size
-    stations = [
-        _at(
-            rng.whole(0, side),
-            rng.whole(0, side),
-            rng.pick([1, 2, 4, 10]),
-            rng.some(_NEARBY, rng.pick([1, 1, 2, 3])),
-        )
-        for _ in range(size)
-    ]
+    stations = []
+    for _ in range(size):
+        x, y, power = rng.whole(0, side), rng.whole(0, side), rng.pick([1, 2, 4, 10])
+        stations.append(_at(x, y, power, rng.some(_NEARBY, rng.pick([1, 1, 2, 3]))))
     thresholds = [rng.pick([1, 2, 3, 5, 10]) for _ in range(size)]
     path_loss = rng.pick([2, 2, 2, 2, 4, 4, 3, 2.5])
     return _network(channels, stations, thresholds, path_loss, rng.pick([0, 0, 0.01, 0.05]))
@@ -108,15 +103,10 @@ def radio_scale(rng: Rng, size: int, channels: int) -> GeometricNetwork:
         x, y = rng.pick(_RING)
         return reach * x // 5, reach * y // 5
 
-    stations = [
-        _at(
-            500 * rng.whole(0, side),
-            500 * rng.whole(0, side),
-            20,
-            [link() for _ in range(rng.pick([1, 1, 2]))],
-        )
-        for _ in range(size)
-    ]
+    stations = []
+    for _ in range(size):
+        x, y = 500 * rng.whole(0, side), 500 * rng.whole(0, side)
+        stations.append(_at(x, y, 20, [link() for _ in range(rng.pick([1, 1, 2]))]))
     return _network(channels, stations, [rng.pick([16, 16, 10, 4])] * size, 4, 1e-16)
 
 

@@ -79,14 +79,12 @@ def _misreported(rng: Rng, network: Network, liar: int) -> Network:
         threshold = scaled(network.thresholds[liar], [0.5, 0.25, 0.1, 0.01, 2, 10])
         return replace(network, thresholds=with_entry(network.thresholds, liar, threshold))
     if isinstance(network, MeasuredNetwork):
-        rows = list(network.receivers)
-        rows[liar] = (rng.pick(rows[liar]),)
-        return replace(network, receivers=tuple(rows))
+        kept = (rng.pick(network.receivers[liar]),)
+        return replace(network, receivers=with_entry(network.receivers, liar, kept))
     assert isinstance(network, GeometricNetwork)
-    stations = list(network.stations)
-    own = stations[liar]
+    own = network.stations[liar]
     if subject == "power":
-        stations[liar] = replace(own, power=scaled(own.power, [2, 10, 0.5]))
+        own = replace(own, power=scaled(own.power, [2, 10, 0.5]))
     else:
-        stations[liar] = replace(own, receivers=(rng.pick([*own.receivers, own.transmitter]),))
-    return replace(network, stations=tuple(stations))
+        own = replace(own, receivers=(rng.pick([*own.receivers, own.transmitter]),))
+    return replace(network, stations=with_entry(network.stations, liar, own))

@@ -43,9 +43,8 @@ class RadioShrinker(Shrinker[SpectrumMarket]):
 
 def fewer_channels(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
     network, count = market.network, market.network.channels
-    for kept in dict.fromkeys(
-        [(0,), (count - 1,), tuple(range(count - 1)), tuple(range(1, count))]
-    ):
+    subsets = [(0,), (count - 1,), tuple(range(count - 1)), tuple(range(1, count))]
+    for kept in dict.fromkeys(subsets):
         if 0 < len(kept) < count:
             primary = tuple(i for i, k in enumerate(kept) if k in network.primary_channels)
             smaller = replace(network, channels=len(kept), primary_channels=primary)
@@ -81,9 +80,8 @@ def in_round_watts(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
     for wanted, digits in [(w, d) for d in (1, 2, 9) for w in ([10] * market.size, by_size)]:
 
         def watts(amount: Number, scale: float, digits: int = digits) -> Number:
-            return simplest(
-                min(100, significant(amount * scale, digits)) if amount * scale > 0.01 else 0
-            )
+            scaled = amount * scale
+            return simplest(min(100, significant(scaled, digits)) if scaled > 0.01 else 0)
 
         def receiver(i: int, old: Receiver, tolerance: int) -> Receiver:
             row = list(old.from_bidders)
@@ -106,7 +104,6 @@ def in_round_watts(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
             max_interference=(10,) * len(limits),
         )
         ranks = [1 + sorted(set(scores)).index(score) for score in scores]
-        yield market._replace(
-            network=neat, bids=tuple(round(r * max(wanted) / w) for r, w in zip(ranks, wanted))
-        )
+        bids = tuple(round(r * max(wanted) / w) for r, w in zip(ranks, wanted))
+        yield market._replace(network=neat, bids=bids)
         yield market._replace(network=neat)

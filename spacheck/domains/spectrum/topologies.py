@@ -48,11 +48,9 @@ def _with_primary(rng: Rng, network: Network) -> Network:
         stations = network.stations
         victim = rng.pick(stations)
         power = significant(victim.power * rng.pick([0.001, 0.1, 1]), 6)
-        network = replace(
-            network,
-            primary=Station(power, rng.pick(stations).transmitter),
-            limit_positions=tuple(rng.pick(stations).receivers[0] for _ in limits),
-        )
+        primary = Station(power, rng.pick(stations).transmitter)
+        places = tuple(rng.pick(stations).receivers[0] for _ in limits)
+        network = replace(network, primary=primary, limit_positions=places)
     else:
         assert isinstance(network, MeasuredNetwork)
         unit = network.tolerances[0] / 4
@@ -60,13 +58,9 @@ def _with_primary(rng: Rng, network: Network) -> Network:
         def exposed(receiver: Receiver) -> Receiver:
             return replace(receiver, from_primary=significant(unit * rng.pick([0, 0, 1, 3]), 6))
 
-        network = replace(
-            network,
-            receivers=tuple(tuple(map(exposed, own)) for own in network.receivers),
-            limit_exposure=tuple(
-                tuple(rng.whole(1, 3) for _ in range(network.size)) for _ in limits
-            ),
-        )
+        receivers = tuple(tuple(map(exposed, own)) for own in network.receivers)
+        exposure = tuple(tuple(rng.whole(1, 3) for _ in range(network.size)) for _ in limits)
+        network = replace(network, receivers=receivers, limit_exposure=exposure)
     groups = [rng.some(range(network.size), rng.whole(1, 3)) for _ in limits]
     sums = [sum(network.at_limits(j)[k] for j in group) for k, group in enumerate(groups)]
     allowed = tuple(_just_off(rng, total) for total in sums)

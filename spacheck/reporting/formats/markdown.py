@@ -78,12 +78,8 @@ def _block(block: Block) -> str:
 
 
 def _table(rows: Sequence[Sequence[str]], alignment: Sequence[str]) -> str:
-    lines = [rows[0], alignment, *rows[1:]]
-    return "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
-
-
-def _cell(markdown: str) -> str:
-    return markdown.replace("|", r"\|")
+    lines = [[cell.replace("|", r"\|") for cell in row] for row in (rows[0], alignment, *rows[1:])]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def escape(text: str) -> str:

@@ -54,21 +54,15 @@ def render(report: Report) -> str:
     # Also as alerts: code scanning reads a file without any as "all fixed".
     alerts += [_Alert("unfinished", "run", text) for text in troubles]
     rules = {alert.rule: _rule(alert) for alert in alerts}
-    run = {
-        "tool": {
-            "driver": {"name": "spacheck", "version": __version__, "rules": [*rules.values()]}
-        },
-        "invocations": [
-            {
-                "executionSuccessful": not troubles,
-                "exitCode": report.exit_status,
-                "toolExecutionNotifications": [
-                    {"level": "error", "message": _message(text)} for text in troubles
-                ],
-            }
-        ],
-        "results": list(_results(alerts, list(rules))),
+    driver = {"name": "spacheck", "version": __version__, "rules": [*rules.values()]}
+    notifications = [{"level": "error", "message": _message(text)} for text in troubles]
+    invocation = {
+        "executionSuccessful": not troubles,
+        "exitCode": report.exit_status,
+        "toolExecutionNotifications": notifications,
     }
+    results = list(_results(alerts, list(rules)))
+    run = {"tool": {"driver": driver}, "invocations": [invocation], "results": results}
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
 
 
