@@ -4,18 +4,26 @@ import contextlib
 import hashlib
 import json
 import logging
+import math
 import os
 import shutil
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from spacheck.core import evidence
+from spacheck.core.case import Failure
+from spacheck.core.market_files import market_from_json, market_to_json
+from spacheck.core.outcome import Outcome
+from spacheck.core.result import Account, Counterexample, CurvePoint, Location
 from spacheck.engine.campaigns.portable import PortableJob
-from spacheck.engine.campaigns.storage import from_data, to_data
 from spacheck.engine.campaigns.surroundings import Tree, setting_of, still_holds, tree_around
-from spacheck.engine.inputs import LocalFiles
+from spacheck.engine.inputs import Input, Inputs, LocalFiles
 from spacheck.engine.job import Product, Snapshot
 from spacheck.targets.target import TargetSpec
 
@@ -23,6 +31,18 @@ CHECKPOINT_FORMAT = 1
 DEFAULT_FOLDER = Path(".spacheck", "campaigns")
 _FORGOTTEN_AFTER = 30 * 24 * 3600
 _log = logging.getLogger("spacheck")
+_RECORDS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (
+        *(Snapshot, Inputs, Input, Counterexample, Outcome, Account, CurvePoint, Failure, Location),
+        *(evidence.Claim, evidence.Inapplicable, evidence.Violation, evidence.Doubt),
+        *(evidence.Searched, evidence.Coverage),
+    )
+}
+_FROM_TEXT: dict[str, Any] = {"Fraction": Fraction, "float": float, "DoubtKind": evidence.DoubtKind}
+_MARKETS = ("market", "deviation")
+# Evidence gets its source afresh in each run, and a finished search has no state to go on from.
+_NOT_STORED = ("source", "search")
 
 
 class Checkpoints:
@@ -48,9 +68,8 @@ class Checkpoints:
         piece: Snapshot[Product] = stored["piece"]
         assert piece.inputs is not None
         # What another process has read is unknown, so for that, every file around must be the same.
-        if not piece.inputs.complete and not (
-            self._tree_holds and stored["tree"] == self._tree_key
-        ):
+        same_tree = self._tree_holds and stored["tree"] == self._tree_key
+        if not (piece.inputs.complete or same_tree):
             return None
         return piece if self.files.match(piece.inputs, job.specs[0].directory) else None
 
@@ -102,3 +121,37 @@ def _read(path: Path) -> Any:
 def _seal(path: Path, data: Any) -> str:
     """Covers the name too, so that one piece cannot pass for another."""
     return hashlib.sha256(json.dumps([path.parent.name, path.name, data]).encode()).hexdigest()
+
+
+def to_data(value: Any) -> Any:
+    """A list stands for itself. Any other container is an object of one key, its type."""
+    name = type(value).__name__
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else {"float": str(value)}
+    if value is None or isinstance(value, int | str):
+        return value
+    if name in _FROM_TEXT:
+        return {name: str(getattr(value, "value", value))}
+    if name in _RECORDS:
+        names = [field.name for field in fields(value)] if is_dataclass(value) else value._fields
+        parts = {key: getattr(value, key) for key in names if key not in _NOT_STORED}
+        writers = {key: market_to_json for key in _MARKETS if parts.get(key)}
+        return {name: {key: writers.get(key, to_data)(part) for key, part in parts.items()}}
+    if isinstance(value, dict):
+        return {name: {key: to_data(item) for key, item in value.items()}}
+    return list(map(to_data, value)) if name == "list" else {"tuple": list(map(to_data, value))}
+
+
+def from_data(data: Any) -> Any:
+    """Builds only the types that are named in this module."""
+    if not isinstance(data, dict):
+        return list(map(from_data, data)) if isinstance(data, list) else data
+    ((name, body),) = data.items()
+    if name in _FROM_TEXT:
+        return _FROM_TEXT[name](body)
+    if name == "tuple":
+        return tuple(map(from_data, body))
+    if name in _RECORDS:
+        readers = {key: market_from_json for key in _MARKETS if body.get(key)}
+        return _RECORDS[name](**{key: readers.get(key, from_data)(v) for key, v in body.items()})
+    return {"dict": dict, "Counter": Counter}[name]({k: from_data(v) for k, v in body.items()})

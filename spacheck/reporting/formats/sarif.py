@@ -20,7 +20,7 @@ from spacheck.properties.registry import PROPERTIES
 from spacheck.reporting import phrases
 from spacheck.reporting.counterexample import replay_command
 from spacheck.reporting.formats import wording
-from spacheck.reporting.formats.sources import repository_root, within
+from spacheck.reporting.formats.wording import repository_root, within
 from spacheck.reporting.text import legible
 from spacheck.version import __version__
 
@@ -59,22 +59,16 @@ def render(report: Report) -> str:
         for line in phrases.untried_lines(results)
     ]
     rules = {alert.rule: _rule(alert) for alert in alerts}
-    run = {
-        "tool": {
-            "driver": {"name": "spacheck", "version": __version__, "rules": [*rules.values()]}
-        },
-        "invocations": [
-            {
-                "executionSuccessful": not troubles,
-                "exitCode": report.exit_status,
-                "toolExecutionNotifications": [
-                    *({"level": "error", "message": _message(text)} for text in troubles),
-                    *({"level": "note", "message": _message(text)} for text in untried),
-                ],
-            }
-        ],
-        "results": list(_results(alerts, list(rules))),
+    driver = {"name": "spacheck", "version": __version__, "rules": [*rules.values()]}
+    notifications = [{"level": "error", "message": _message(text)} for text in troubles]
+    notifications += [{"level": "note", "message": _message(text)} for text in untried]
+    invocation = {
+        "executionSuccessful": not troubles,
+        "exitCode": report.exit_status,
+        "toolExecutionNotifications": notifications,
     }
+    results = list(_results(alerts, list(rules)))
+    run = {"tool": {"driver": driver}, "invocations": [invocation], "results": results}
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
 
 
