@@ -57,9 +57,11 @@ class TargetClaims(pytest.Collector):
         super().__init__(**arguments)
         self.project, self.run, self.shared = project, run, shared
         self.key = f"{self.path}::{run.name}"
+        self.claims: tuple[str, ...] = ()
 
     def collect(self) -> Iterator[pytest.Item]:
-        for name in self.shared.once(f"claims {self.key}", lambda: claims_of(self.run)):
+        self.claims = self.shared.once(f"claims {self.key}", lambda: claims_of(self.run))
+        for name in self.claims:
             item = ClaimItem.from_parent(self, name=name, target=self)
             item.add_marker("spacheck")
             if self.config.pluginmanager.hasplugin("xdist"):
