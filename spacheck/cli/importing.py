@@ -14,8 +14,13 @@ from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.numbers import Number
 from spacheck.domains.spectrum.files import MAX_CHANNELS, MAX_PATH_LOSS
 from spacheck.errors import SpacheckError, suggestion
-from spacheck.importing import summary
-from spacheck.importing.account import Account
+from spacheck.importing.account import (
+    SUMMARY_FORMAT,
+    Account,
+    describe_market,
+    sections,
+    summary_json,
+)
 from spacheck.importing.headings import ROLES, base_role, quantity_of
 from spacheck.importing.importer import import_market
 from spacheck.importing.options import NOTATIONS, Options
@@ -72,8 +77,8 @@ def run(arguments: argparse.Namespace) -> int:
     market, account = import_market(arguments.sites, options)
     _write_checked(market, arguments.output)
     _print_account(arguments, market, account)
-    files = {"format": summary.SUMMARY_FORMAT, "sites": arguments.sites, "market": arguments.output}
-    emit_json(arguments, files | summary.summary_json(market, account, options.seed))
+    files = {"format": SUMMARY_FORMAT, "sites": arguments.sites, "market": arguments.output}
+    emit_json(arguments, files | summary_json(market, account, options.seed))
     return 0
 
 
@@ -161,11 +166,11 @@ def _write_checked(market: Market, path: str) -> None:
 
 def _print_account(arguments: argparse.Namespace, market: Market, account: Account) -> None:
     console = console_for(arguments)
-    lines = [printable(f"Wrote {arguments.output}: {summary.describe_market(market)}.")]
+    lines = [printable(f"Wrote {arguments.output}: {describe_market(market)}.")]
     wrapper = textwrap.TextWrapper(
         max(40, console.width), "  ", "    ", break_on_hyphens=False, break_long_words=False
     )
-    for title, entries in summary.sections(market, account, arguments.seed):
+    for title, entries in sections(market, account, arguments.seed):
         if entries:
             lines += ["", title, *(wrapper.fill(printable(entry)) for entry in entries)]
     console.print("\n".join(lines), soft_wrap=True)

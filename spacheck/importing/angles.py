@@ -1,9 +1,11 @@
 """Latitudes and longitudes in the notations that site lists use."""
 
+import contextlib
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from spacheck.importing.account import name_place
 from spacheck.importing.cells import MAX_NUMBER_LENGTH, tidy
 from spacheck.importing.columns import column_option
 from spacheck.importing.headings import ANGLE_PARTS
@@ -71,16 +73,21 @@ def read_degrees(sheet: Sheet, prefix: str) -> tuple[list[float | None], list[fl
     """Latitudes and longitudes. `prefix` is empty for transmitters, or such as `receiver-`."""
     latitudes, longitudes = (_angles(sheet, prefix + axis) for axis in _LIMITS)
     pairs = [(a, b) for a, b in zip(latitudes, longitudes) if a and b]
-    if sheet.options.coordinates is None:
+    role, notation = f"{prefix}latitude", sheet.options.coordinates
+    if notation is None:
         _refuse_packed(sheet, prefix, pairs)
-        _refuse_swapped(sheet, prefix, pairs)
-    elif sheet.options.coordinates.startswith("packed") and _mostly_degrees(pairs):
-        cause = "these are plain degrees, not packed ones; leave out --coordinates"
-        sheet.fail(f"{prefix}latitude", None, cause)
-    return (
-        _degrees(sheet, prefix, "latitude", latitudes),
-        _degrees(sheet, prefix, "longitude", longitudes),
-    )
+        if _mostly([b.parts[0] <= 90 < a.parts[0] <= 180 for a, b in pairs]):
+            row = next(row for row, a in enumerate(latitudes) if a and a.parts[0] > 90)
+            swap = _as_roles(sheet, prefix, "longitude", "latitude")
+            cause = f"a latitude is at most 90 degrees. If the two are swapped, add {swap}"
+            sheet.fail(role, row, cause)
+    elif notation.startswith("packed"):
+        plain = [len(a.parts) == 1 and a.parts[0] <= 90 and b.parts[0] <= 360 for a, b in pairs]
+        if _mostly(plain):
+            cause = "these are plain degrees, not packed ones; leave out --coordinates"
+            sheet.fail(role, None, cause)
+    norths = _degrees(sheet, prefix, "latitude", latitudes)
+    return norths, _degrees(sheet, prefix, "longitude", longitudes)
 
 
 def _angles(sheet: Sheet, role: str) -> list[Angle | None]:
@@ -93,9 +100,8 @@ def _angles(sheet: Sheet, role: str) -> list[Angle | None]:
             texts = [text and f"{text} {rest}" for text, rest in zip(texts, more)]
             sheet.record(part)
     if f"{role}-seconds" in sheet and f"{role}-minutes" not in sheet:
-        sheet.fail(
-            role, None, f"it has seconds but no minutes; add --column {role}-minutes=HEADING"
-        )
+        cause = f"it has seconds but no minutes; add --column {role}-minutes=HEADING"
+        sheet.fail(role, None, cause)
     return sheet.each(role, [text or None for text in texts], parse_angle)
 
 
@@ -135,9 +141,8 @@ def _degrees(
     return sheet.each(role, angles, lambda angle: to_degrees(angle, axis, packing, flipped))
 
 
-def _mostly_degrees(pairs: Sequence[tuple[Angle, Angle]]) -> bool:
-    plain = [len(a.parts) == 1 and a.parts[0] <= 90 and b.parts[0] <= 360 for a, b in pairs]
-    return 2 * sum(plain) > len(pairs)
+def _mostly(flags: Sequence[bool]) -> bool:
+    return 2 * sum(flags) > len(flags)
 
 
 def _refuse_packed(sheet: Sheet, prefix: str, pairs: Sequence[tuple[Angle, Angle]]) -> None:
@@ -147,11 +152,9 @@ def _refuse_packed(sheet: Sheet, prefix: str, pairs: Sequence[tuple[Angle, Angle
     packing = "packed-dms" if any(a.parts[0] > 9000 for a, _ in large) else "packed-dm"
     readings = []
     for latitude, longitude in large:
-        try:
+        with contextlib.suppress(ValueError):
             north = to_degrees(latitude, "latitude", packing, flipped=False)
             readings.append((north, to_degrees(longitude, "longitude", packing, flipped=False)))
-        except ValueError:
-            continue
     headings = f"{sheet.heading(f'{prefix}latitude')!r} and {sheet.heading(f'{prefix}longitude')!r}"
     if len(readings) < 0.8 * len(large):
         sheet.table.fail(
@@ -169,29 +172,13 @@ def _advice(packing: str, readings: Sequence[tuple[float, float]], *, lettered: 
     north, east = readings[0]
     choices = [(packing, name_place(north, east)), (f"{packing}-west", name_place(north, -east))]
     # The lists that count west as positive are North American.
-    american = sum(north > 15 and 52 < east < 180 for north, east in readings)
-    if not lettered and 2 * american > len(readings):
+    if not lettered and _mostly([north > 15 and 52 < east < 180 for north, east in readings]):
         choices.reverse()
     (notation, place), (other, mirrored) = choices
     advice = f"Add --coordinates {notation} to put the first site at {place}."
     return advice if lettered else f"{advice} If it lies at {mirrored}, use {other} instead."
 
 
-def _refuse_swapped(sheet: Sheet, prefix: str, pairs: Sequence[tuple[Angle, Angle]]) -> None:
-    if 2 * sum(b.parts[0] <= 90 < a.parts[0] <= 180 for a, b in pairs) > len(pairs):
-        advice = f"If the two are swapped, add {_as_roles(sheet, prefix, 'longitude', 'latitude')}"
-        row = next(row for row, text in enumerate(sheet.texts(f"{prefix}latitude")) if _past(text))
-        sheet.fail(f"{prefix}latitude", row, f"a latitude is at most 90 degrees. {advice}")
-
-
-def _past(text: str) -> bool:
-    return bool(text) and parse_angle(text).parts[0] > 90
-
-
 def _as_roles(sheet: Sheet, prefix: str, *roles: str) -> str:
     places = (sheet.columns[prefix + axis].place for axis in _LIMITS)
     return " ".join(column_option(sheet.table, prefix + r, at) for r, at in zip(roles, places))
-
-
-def name_place(north: float, east: float) -> str:
-    return f"{abs(north):.2f} {'NS'[north < 0]}, {abs(east):.2f} {'EW'[east < 0]}"

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from spacheck.core.numbers import Number, parse_number
 
 MAX_NUMBER_LENGTH = 100
+CURRENCY_CODES = ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "JPY", "INR")
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
-_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|USD|EUR|GBP|CHF|CAD|AUD|JPY|INR)"
+_CURRENCY = rf"(?:[A-Z]{{0,2}}[$€£¥₹]|{'|'.join(CURRENCY_CODES)})"
 _CELL = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{_CURRENCY})? ?"
     r"(?P<digits>[+-]?[.,]?\d(?:[\d.,' /]*\d)?[.,]?(?:[eE][+-]?\d+)?)"

@@ -15,19 +15,9 @@ BUYS = frozenset({"buy", "buyer", "bid", "b"})
 SELLS = frozenset({"sell", "seller", "ask", "offer", "s"})
 
 _PLAIN_ROLES = ("bid", "ask", "side")
-_RESEMBLANCES = {
-    "bid": "bid|price|value|offer",
-    "ask": "ask|offer",
-    "demand": "demand",
-    "power": "power|pwr|erp|eirp|watt|dbm",
-    "threshold": "thresh|sinr|snr",
-    "latitude": "lat",
-    "longitude": "lon|lng",
-}
 
 
 class Column(NamedTuple):
-    role: str
     place: int  # Its index in the table.
     unit: str  # As the heading spells it.
 
@@ -47,15 +37,17 @@ def assign_roles(table: Table, options: Options) -> dict[str, Column]:
     if repeated := [place for place in places if places.count(place) > 1]:
         table.fail("--column gives it two roles", column=repeated[0])
     taken = {*places, *ignored_places(table, options)}
-    candidates: dict[str, list[tuple[Meaning, int]]] = {}
+    candidates: dict[str, list[tuple[int, Column]]] = {}
     for place, heading in enumerate(table.headings):
         meaning = None if place in taken else meaning_of(heading) or _sides(table, place)
         if not meaning or meaning.role in columns or not any(table.column(place)):
             continue
         if options.kind == "spectrum" or meaning.role in _PLAIN_ROLES:
-            candidates.setdefault(meaning.role, []).append((meaning, place))
+            column = Column(place, meaning.unit)
+            candidates.setdefault(meaning.role, []).append((meaning.rank, column))
     for role, found in candidates.items():
-        columns[role] = _surest(table, role, found)
+        best, columns[role] = min(found)
+        _refuse_several(table, role, [column.place for rank, column in found if rank == best])
     return columns
 
 
@@ -82,34 +74,25 @@ def _find(table: Table, name: str, option: str) -> list[int]:
 
 def _named(table: Table, role: str, name: str) -> Column:
     places = _find(table, name, f"--column {role}")
-    if len(places) > 1:
-        _refuse_choice(table, role, places)
+    _refuse_several(table, role, places)
     heading = table.headings[places[0]]
     meaning, quantity = meaning_of(heading), quantity_of(role)
     if meaning and meaning.unit and quantity_of(meaning.role) == quantity:
-        return Column(role, places[0], meaning.unit)
+        return Column(places[0], meaning.unit)
     # As in "Leistung (kW)" or "leistungKw".
     words = words_in(heading) + words_in(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", heading))[-1:]
     units = [word for word in words if quantity and find_unit(quantity, word)]
-    return Column(role, places[0], units[-1] if units else "")
+    return Column(places[0], units[-1] if units else "")
 
 
-def _surest(table: Table, role: str, found: list[tuple[Meaning, int]]) -> Column:
-    best = min(meaning.rank for meaning, _ in found)
-    found = [(meaning, place) for meaning, place in found if meaning.rank == best]
-    if len(found) > 1:
-        _refuse_choice(table, role, [place for _, place in found])
-    meaning, place = found[0]
-    return Column(role, place, meaning.unit)
+def _refuse_several(table: Table, role: str, places: list[int]) -> None:
+    if len(places) > 1:
+        names = " and ".join(repr(table.label(place)) for place in places[:6])
+        choices = " or ".join(column_option(table, role, place) for place in places[:6])
+        table.fail(f"columns {names} could each be the {role}. Choose with {choices}")
 
 
-def _refuse_choice(table: Table, role: str, places: list[int]) -> None:
-    names = " and ".join(repr(table.label(place)) for place in places[:6])
-    choices = " or ".join(column_option(table, role, place) for place in places[:6])
-    table.fail(f"columns {names} could each be the {role}. Choose with {choices}")
-
-
-def _reference(table: Table, place: int) -> str:
+def reference(table: Table, place: int) -> str:
     """The heading if it is one of a kind and can be typed, else the column's number."""
     heading = table.headings[place]
     usable = heading and heading.isprintable() and not heading.startswith("-")
@@ -117,24 +100,4 @@ def _reference(table: Table, place: int) -> str:
 
 
 def column_option(table: Table, role: str, place: int) -> str:
-    return f"--column {shlex.quote(f'{role}={_reference(table, place)}')}"
-
-
-def ignore_option(table: Table, place: int) -> str:
-    return f"--ignore {shlex.quote(_reference(table, place))}"
-
-
-def near_misses(table: Table, places: Sequence[int], roles: Sequence[str]) -> list[str]:
-    """Advice about unread columns whose headings resemble a role that no column has."""
-    advice = []
-    for role in roles:
-        pattern = _RESEMBLANCES[role]
-        for place in places:
-            words = words_in(table.headings[place])
-            if any(re.match(pattern, word) or re.search(f"({pattern})$", word) for word in words):
-                advice.append(
-                    f"Column {table.label(place)!r} was not read. If it is the {role}, "
-                    f"add {column_option(table, role, place)}"
-                )
-                break
-    return advice
+    return f"--column {shlex.quote(f'{role}={reference(table, place)}')}"

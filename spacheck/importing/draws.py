@@ -36,17 +36,9 @@ def bid(draw: Draw) -> float:
     return (1 + int(draw() * 10_000)) / 100
 
 
-def demand(draw: Draw, most: int) -> int:
-    return 1 + int(draw() * most)
-
-
 def square_side(bidders: int) -> int:
     """In metres. The density is the paper's; in its whole square, a few bidders never meet."""
     return round(math.sqrt(bidders * _AREA_PER_BIDDER))
-
-
-def transmitter(draw: Draw, side: int) -> Position:
-    return int(draw() * side), int(draw() * side)
 
 
 def reach(power: Number, threshold: Number, noise: Number, path_loss: Number) -> float:

@@ -31,6 +31,8 @@ _SITE = "- tx transmitter site station antenna ant cell tower bs decimal dec gps
 _RECEIVER = "rx receiver recv"
 _DEGREES = "- d deg degree degrees dd dec decimal decimaldegrees dms wgs84 nad83 nad27"
 _MONEY = "- usd eur gbp cad aud chf jpy inr dollars euros cents perchannel perunit"
+# These are not enough to go on, but the column must not be overlooked.
+_VAGUE_UNITS = {"power": ["db"], "position": ["deg", "degrees"], "threshold": ["dbm"]}
 
 # A heading that only may mean the role gives way to one that surely does.
 _SURE = {
@@ -88,10 +90,7 @@ def _words(text: str) -> list[str]:
 def _suffixes(role: str) -> list[str]:
     if quantity := quantity_of(role):
         words = [word for unit in UNITS[quantity] for word in unit.spellings.split()]
-        # These are not enough to go on, but the column must not be overlooked.
-        words += {"power": ["db"], "position": _words("deg degrees"), "threshold": ["dbm"]}[
-            quantity
-        ]
+        words += _VAGUE_UNITS[quantity]
         return ["", *words, *(f"in{word}" for word in words)]
     if role.endswith(("latitude", "longitude")):
         sides = "- n north south" if role.endswith("latitude") else "- e w east west"

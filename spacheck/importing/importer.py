@@ -1,35 +1,80 @@
 """From a CSV file to a market, with an account of how."""
 
+import re
+from collections.abc import Iterator, Sequence
+
 from spacheck.core.market import Market
+from spacheck.domains.scalar.market import PlainMarket
 from spacheck.importing.account import Account
-from spacheck.importing.columns import count_known, ignored_places, near_misses
-from spacheck.importing.headings import quantity_of
+from spacheck.importing.columns import BUYS, SELLS, column_option, count_known, ignored_places
+from spacheck.importing.headings import quantity_of, words_in
 from spacheck.importing.options import Options
-from spacheck.importing.plain import plain_market
+from spacheck.importing.quantities import read_money
 from spacheck.importing.sheet import Sheet
 from spacheck.importing.spectrum import spectrum_market
 from spacheck.importing.table import read_table
+
+_RESEMBLANCES = {
+    "bid": "bid|price|value|offer",
+    "ask": "ask|offer",
+    "demand": "demand",
+    "power": "power|pwr|erp|eirp|watt|dbm",
+    "threshold": "thresh|sinr|snr",
+    "latitude": "lat",
+    "longitude": "lon|lng",
+}
 
 
 def import_market(path: str, options: Options) -> tuple[Market, Account]:
     account = Account()
     table = read_table(path, lambda headings: count_known(headings, options), account.notes)
     sheet = Sheet(table, options, account)
-    market = plain_market(sheet) if options.kind == "plain" else spectrum_market(sheet)
-    unread = sheet.unread()
-    account.ignored = [table.label(place) for place in unread]
+    market = _plain_market(sheet) if options.kind == "plain" else spectrum_market(sheet)
+    account.read = [sheet.read[place] for place in sorted(sheet.read)]
+    unread = [place for place in range(len(table.headings)) if place not in sheet.read]
+    account.ignored = [table.label(p) for p in unread if table.headings[p] or any(table.column(p))]
     unwanted = ignored_places(table, options)
     written = [place for place in unread if place not in unwanted and any(table.column(place))]
-    account.notes += near_misses(table, written, _absent_roles(sheet))
+    account.notes += _near_misses(sheet, written)
     account.notes += [f"{option} had no effect on this market." for option in _idle_options(sheet)]
     return market, account
 
 
-def _absent_roles(sheet: Sheet) -> list[str]:
-    roles = ["bid", "ask"] if sheet.options.kind == "plain" else ["bid", "demand"]
+def _plain_market(sheet: Sheet) -> PlainMarket:
+    roles = [role for role in ("bid", "ask") if role in sheet]
+    if not roles:
+        sheet.table.fail(
+            f"found neither bids nor asks among {', '.join(sheet.table.headings[:30])}. "
+            "Name them: --column bid=HEADING or --column ask=HEADING"
+        )
+    prices = {role: read_money(sheet, role) for role in roles}
+    # The shorter of two columns has blanks, but every row must give something.
+    sheet.complete(roles[0], [set(row) - {None} or None for row in zip(*prices.values())])
+    if "side" in sheet and len(roles) == 1:
+        sides = list(zip(prices[roles[0]], sheet.each("side", sheet.texts("side"), _side)))
+        sheet.record("side")
+        prices = {role: [price for price, side in sides if side == role] for role in ("bid", "ask")}
+    bids, asks = (tuple(p for p in prices.get(r, []) if p is not None) for r in ("bid", "ask"))
+    return PlainMarket(bids, asks, {}, {})
+
+
+def _side(word: str) -> str:
+    if word.lower() not in BUYS | SELLS:
+        raise ValueError(f"expected buy or sell, found {word[:40]!r}")
+    return "bid" if word.lower() in BUYS else "ask"
+
+
+def _near_misses(sheet: Sheet, unread: Sequence[int]) -> Iterator[str]:
+    """Advice about unread columns whose headings resemble a role that no column has."""
+    table, roles = sheet.table, ["bid", "ask"]
     if sheet.options.kind == "spectrum":
-        roles += ["power", "threshold", *([] if "x" in sheet else ["latitude", "longitude"])]
-    return [role for role in roles if role not in sheet]
+        roles = ["bid", "demand", "power", "threshold"]
+        roles += [] if "x" in sheet else ["latitude", "longitude"]
+    for role in (role for role in roles if role not in sheet):
+        pattern = re.compile(f"^({_RESEMBLANCES[role]})|({_RESEMBLANCES[role]})$")
+        if akin := [p for p in unread if any(map(pattern.search, words_in(table.headings[p])))]:
+            advice = f"If it is the {role}, add {column_option(table, role, akin[0])}"
+            yield f"Column {table.label(akin[0])!r} was not read. {advice}"
 
 
 def _idle_options(sheet: Sheet) -> list[str]:

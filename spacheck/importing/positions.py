@@ -6,9 +6,9 @@ from spacheck.core.numbers import Number, exact
 from spacheck.domains.spectrum.geometric import Position
 from spacheck.importing.account import name_rows
 from spacheck.importing.angles import read_degrees
-from spacheck.importing.columns import column_option, ignore_option
+from spacheck.importing.columns import column_option
 from spacheck.importing.projection import Projection
-from spacheck.importing.quantities import read_lengths
+from spacheck.importing.quantities import read_measures
 from spacheck.importing.sheet import Sheet
 from spacheck.importing.units import find_unit, unit_advice
 
@@ -28,17 +28,16 @@ def read_positions(sheet: Sheet) -> tuple[list[Position], list[list[Position]]] 
         _refuse_mixed_units(sheet, ["", *prefixes])
     transmitters = sheet.complete(axes[0], _places(sheet, "", axes))
     groups = [_places(sheet, prefix, axes) for prefix in prefixes]
+    receivers = [[place for g in groups if (place := g[row])] for row in range(sheet.size)]
     if axes == _PLANE:
         _refuse_degrees(sheet, transmitters)
     else:
-        _note_null_island(sheet, transmitters)
+        if rows := sheet.rows_where(place == (0, 0) for place in transmitters):
+            sheet.note(f"0 N, 0 E often stands for an unknown position; see {name_rows(rows)}.")
         project = Projection(transmitters)
-        transmitters = project(transmitters)
+        transmitters = list(map(project, transmitters))
+        receivers = [list(map(project, places)) for places in receivers]
         sheet.account.projection = project.describe(transmitters)
-        for group in groups:
-            projected = iter(project([place for place in group if place]))
-            group[:] = [place and next(projected) for place in group]
-    receivers = [[place for g in groups if (place := g[row])] for row in range(sheet.size)]
     if prefixes and not sheet.options.fill_blanks:
         advice = ". Add --fill-blanks to draw a receiver for each row without one"
         sheet.complete(prefixes[0] + axes[0], [found or None for found in receivers], advice)
@@ -52,11 +51,9 @@ def _axes(sheet: Sheet) -> _Axes | None:
         _require_pairs(sheet, "", _PLANE)
     named = [axes for axes in whole if sheet.options.columns.keys() & axes]
     if len(whole) == 2 and len(named) != 1:
-        degrees, metres = (sheet.columns[axis].place for axis in ("latitude", "x"))
         sheet.table.fail(
             "it has both latitude and longitude, and x and y. For degrees add "
-            f"{ignore_option(sheet.table, metres)}; for x and y add "
-            f"{ignore_option(sheet.table, degrees)}"
+            f"{sheet.ignore_option('x')}; for x and y add {sheet.ignore_option('latitude')}"
         )
     return next(iter(named or whole), None)
 
@@ -85,7 +82,7 @@ def _places(sheet: Sheet, prefix: str, axes: _Axes) -> list[Position | None]:
     if axes == _GLOBE:
         first, second = read_degrees(sheet, prefix)
     else:
-        first, second = (read_lengths(sheet, prefix + axis) for axis in axes)
+        first, second = (read_measures(sheet, prefix + axis) for axis in axes)
     for row, (a, b) in enumerate(zip(first, second)):
         if (a is None) != (b is None):
             sheet.fail(prefix + axes[b is None], row, "the cell is empty")
@@ -108,7 +105,7 @@ def _refuse_mixed_units(sheet: Sheet, prefixes: list[str]) -> None:
 
 def _refuse_degrees(sheet: Sheet, places: Sequence[Position]) -> None:
     """Map programs export longitude and latitude as X and Y."""
-    assumed = any(r.role == "x" and r.unit_from == "convention" for r in sheet.account.read)
+    assumed = sheet.read[sheet.columns["x"].place].unit_from == "convention"
     if not assumed or not all(-180 <= x <= 180 and -90 <= y <= 90 for x, y in places):
         return
     finer_than_centimetres = sum(bool(exact(c) * 100 % 1) for place in places for c in place)
@@ -126,9 +123,3 @@ def _as_degrees(sheet: Sheet) -> str:
         for role, column in sheet.columns.items()
         if role.split("-")[-1] in names
     )
-
-
-def _note_null_island(sheet: Sheet, places: Sequence[Position]) -> None:
-    if rows := [row.number for row, place in zip(sheet.table.rows, places) if place == (0, 0)]:
-        note = f"0 N, 0 E often stands for an unknown position; see {name_rows(rows)}."
-        sheet.account.notes.append(note)

@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
+from spacheck.core.numbers import significant
 from spacheck.domains.spectrum.geometric import Position
 
 NOTABLE_STRETCH = 0.01
@@ -22,10 +23,10 @@ class Projection:
         self.definition = "+proj=aeqd +lat_0={} +lon_0={} +datum=WGS84".format(*self.centre)
         self._project = pyproj.Proj(self.definition)
 
-    def __call__(self, places: Sequence[Position]) -> list[Position]:
+    def __call__(self, place: Position) -> Position:
         """(latitude, longitude) to (east, north). Centimetres hide the last bits, which vary."""
-        xs, ys = self._project([east for _, east in places], [north for north, _ in places])
-        return [(round(x, 2) + 0.0, round(y, 2) + 0.0) for x, y in zip(xs, ys)]
+        x, y = self._project(place[1], place[0])
+        return round(x, 2) + 0.0, round(y, 2) + 0.0
 
     def describe(self, positions: Sequence[Position]) -> dict[str, Any]:
         radii = [math.hypot(*position) for position in positions]
@@ -34,8 +35,8 @@ class Projection:
             "definition": self.definition,
             "centre": list(self.centre),
             "radius_km": round(max(radii) / 1000, 1),
-            "max_stretch": float(f"{max(stretches):.3g}"),
-            "median_stretch": float(f"{statistics.median(stretches):.3g}"),
+            "max_stretch": significant(max(stretches), 3),
+            "median_stretch": significant(statistics.median(stretches), 3),
             "sites_over_1_percent": sum(stretch > NOTABLE_STRETCH for stretch in stretches),
         }
 

@@ -1,10 +1,10 @@
 """Columns of money, demands, powers, thresholds and lengths, in the market's own units."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from spacheck.core.numbers import Number, show
 from spacheck.domains.spectrum.files import MAX_CHANNELS
-from spacheck.importing.columns import ignore_option
+from spacheck.importing.cells import CURRENCY_CODES
 from spacheck.importing.headings import quantity_of, squash
 from spacheck.importing.sheet import Sheet
 from spacheck.importing.units import UNITS, Unit, find_unit, unit_advice, unit_names
@@ -15,7 +15,6 @@ MAX_METRES = 1e8
 
 # More than any transmitter radiates, so a column that only convention puts in dBm is not.
 _MOST_DBM = 100
-_CURRENCY_CODES = ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "JPY", "INR")
 _COUNTS = ("", "channels", "channel", "ch", "count", "number", "units", "n")
 
 
@@ -25,7 +24,7 @@ def read_money(sheet: Sheet, role: str) -> list[Number | None]:
 
     def amount(cell: tuple[Number, str]) -> Number:
         number, label = cell
-        if label.isalpha() and label not in _CURRENCY_CODES:
+        if label.isalpha() and label not in CURRENCY_CODES:
             raise ValueError(f"{show(number)} is followed by {label!r}; write the amount in full")
         if label not in ("", currency):
             raise ValueError(f"it is in {label}, but an earlier cell is in {currency}")
@@ -37,41 +36,30 @@ def read_money(sheet: Sheet, role: str) -> list[Number | None]:
     return sheet.each(role, cells, amount)
 
 
-def read_demands(sheet: Sheet) -> list[Number | None]:
-    column = sheet.columns["demand"]
-    if column.unit not in _COUNTS and "demand" not in sheet.options.columns:
-        advice = f"Convert it, or leave it out with {ignore_option(sheet.table, column.place)}"
-        sheet.fail("demand", None, f"a demand is a count of channels. {advice}")
+def read_demands(sheet: Sheet, role: str) -> list[int | None]:
+    if sheet.columns[role].unit not in _COUNTS and role not in sheet.options.columns:
+        advice = f"Convert it, or leave it out with {sheet.ignore_option(role)}"
+        sheet.fail(role, None, f"a demand is a count of channels. {advice}")
 
-    def count(cell: tuple[Number, str]) -> Number:
+    def count(cell: tuple[Number, str]) -> int:
         number, label = cell
         if label.lower() not in _COUNTS or number % 1 or not 1 <= number <= MAX_CHANNELS:
             found = f"{show(number)} {label}".strip()
             raise ValueError(f"must be a whole number from 1 to {MAX_CHANNELS}, found {found}")
         return int(number)
 
-    sheet.record("demand")
-    return sheet.each("demand", sheet.labelled_numbers("demand"), count)
+    sheet.record(role)
+    return sheet.each(role, sheet.labelled_numbers(role), count)
 
 
-def read_positive(sheet: Sheet, role: str) -> list[Number | None]:
-    """Powers in watts, or thresholds as linear ratios."""
-
-    def check(number: Number) -> Number:
-        if number <= 0:
-            raise ValueError(f"must be above 0, found {show(number)}")
-        return _within(number, MAX_RATIO)
-
-    return _measures(sheet, role, check)
-
-
-def read_lengths(sheet: Sheet, role: str) -> list[Number | None]:
-    def check(metres: Number) -> Number:
-        if not -MAX_METRES <= metres <= MAX_METRES:
-            raise ValueError(f"{show(metres)} m is beyond the limit of ±{MAX_METRES:g} m")
-        return metres
-
-    return _measures(sheet, role, check)
+def _checked(number: Number, quantity: str) -> Number:
+    if quantity == "position":
+        if not -MAX_METRES <= number <= MAX_METRES:
+            raise ValueError(f"{show(number)} m is beyond the limit of ±{MAX_METRES:g} m")
+        return number
+    if number <= 0:
+        raise ValueError(f"must be above 0, found {show(number)}")
+    return _within(number, MAX_RATIO)
 
 
 def _within(number: Number, limit: float) -> Number:
@@ -80,7 +68,8 @@ def _within(number: Number, limit: float) -> Number:
     return number
 
 
-def _measures(sheet: Sheet, role: str, check: Callable[[Number], Number]) -> list[Number | None]:
+def read_measures(sheet: Sheet, role: str) -> list[Number | None]:
+    """Lengths in metres, powers in watts, or thresholds as linear ratios."""
     quantity = quantity_of(role)
     assert quantity is not None
     cells = sheet.labelled_numbers(role)
@@ -104,10 +93,10 @@ def _measures(sheet: Sheet, role: str, check: Callable[[Number], Number]) -> lis
         unit = own[cell[1]] if cell[1] else default
         if unit is None:
             raise ValueError(f"{cell[1]!r} is not among the units {unit_names(quantity)}")
-        return check(unit.convert(cell[0]))
+        return _checked(unit.convert(cell[0]), quantity)
 
     if "MW" in labels or (names == ["mW"] and "MW" in sheet.heading(role)):
-        sheet.account.notes.append("MW was read as milliwatts, not megawatts.")
+        sheet.note("MW was read as milliwatts, not megawatts.")
     sheet.record(role, ", ".join(names), source)
     return sheet.each(role, cells, convert)
 
@@ -121,10 +110,9 @@ def _says_units(sheet: Sheet) -> bool:
 def _column_unit(
     sheet: Sheet, role: str, quantity: str, numbers: Sequence[Number | None]
 ) -> tuple[Unit, str]:
-    spelled = sheet.columns[role].unit
     if quantity in sheet.options.units:
         spelled, source = sheet.options.units[quantity], "option"
-    elif spelled:
+    elif spelled := sheet.columns[role].unit:
         source = "heading"
     else:
         spelled, source = _convention(sheet, role, quantity), "convention"
@@ -135,7 +123,11 @@ def _column_unit(
         advice = unit_advice(quantity, [*akin, *UNITS[quantity]][0].name)
         sheet.fail(role, None, f"{spelled!r} is not a known unit of {quantity}. {advice}")
     if source == "convention" and quantity != "position":
-        _doubt_convention(sheet, role, unit, numbers)
+        likelier = "W" if unit.decibels else "dBm" if role == "power" else "dB"
+        for row, number in enumerate(numbers):
+            if number is not None and (number > _MOST_DBM if unit.decibels else number <= 0):
+                cause = f"the heading gives no unit, and {show(number)} does not fit {unit.name}"
+                sheet.fail(role, row, f"{cause}. {unit_advice(role, likelier)}")
     return unit, source
 
 
@@ -146,13 +138,3 @@ def _convention(sheet: Sheet, role: str, quantity: str) -> str:
     if quantity == "power" and "erp" in heading.replace("erpower", ""):
         return "kW"
     return UNITS[quantity][0].name
-
-
-def _doubt_convention(
-    sheet: Sheet, role: str, unit: Unit, numbers: Sequence[Number | None]
-) -> None:
-    likelier = "W" if unit.decibels else "dBm" if role == "power" else "dB"
-    for row, number in enumerate(numbers):
-        if number is not None and (number > _MOST_DBM if unit.decibels else number <= 0):
-            cause = f"the heading gives no unit, and {show(number)} does not fit {unit.name}"
-            sheet.fail(role, row, f"{cause}. {unit_advice(role, likelier)}")

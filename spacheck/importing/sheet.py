@@ -1,15 +1,16 @@
 """A table whose columns have roles, read into checked numbers and entered in the account."""
 
 import re
+import shlex
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import NoReturn, TypeVar
 
 from spacheck.core.numbers import Number, show
-from spacheck.importing.account import Account, Read
+from spacheck.importing.account import Account, Filled, Read
 from spacheck.importing.cells import Cell, marks_that_fit, read_number, split_cell
-from spacheck.importing.columns import Column, assign_roles
+from spacheck.importing.columns import Column, assign_roles, reference
 from spacheck.importing.options import Options
 from spacheck.importing.table import Table
 
@@ -27,7 +28,7 @@ class Sheet:
         self.account = account
         self.columns: dict[str, Column] = assign_roles(table, options)
         self.size = len(table.rows)
-        self._read: dict[int, Read] = {}
+        self.read: dict[int, Read] = {}  # By place.
 
     def __contains__(self, role: str) -> bool:
         return role in self.columns
@@ -42,17 +43,22 @@ class Sheet:
         self.table.fail(cause, row=row, column=self.columns[role].place)
 
     def record(self, role: str, unit: str | None = None, unit_from: str | None = None) -> None:
-        self._read[self.columns[role].place] = Read(self.heading(role), role, unit, unit_from)
-        self.account.read = [self._read[place] for place in sorted(self._read)]
+        self.read[self.columns[role].place] = Read(self.heading(role), role, unit, unit_from)
 
-    def unread(self) -> list[int]:
-        places = range(len(self.table.headings))
-        return [
-            place
-            for place in places
-            if place not in self._read
-            and (self.table.headings[place] or any(self.table.column(place)))
-        ]
+    def record_filled(self, field: str, blank: Iterable[bool], how: str) -> None:
+        if rows := self.rows_where(blank):
+            some = rows if len(rows) < self.size else None
+            self.account.filled.append(Filled(field, len(rows), how, some))
+
+    def note(self, text: str) -> None:
+        self.account.notes.append(text)
+
+    def rows_where(self, flags: Iterable[bool]) -> list[int]:
+        """Their numbers in the file."""
+        return [row.number for row, flag in zip(self.table.rows, flags) if flag]
+
+    def ignore_option(self, role: str) -> str:
+        return f"--ignore {shlex.quote(reference(self.table, self.columns[role].place))}"
 
     def each(
         self, role: str, values: Sequence[_In | None], convert: Callable[[_In], _Out]
@@ -89,14 +95,13 @@ class Sheet:
             mark = self._settle_doubt(role, doubtful[0], marked[doubtful[0]])
         else:
             return "point"
-        if doubtful and not votes and mark == "point" and self.table.delimiter == ";":
-            self.account.notes.append(f"Column {self.heading(role)!r} has decimal points.")
+        heading = self.heading(role)
+        if not votes and mark == "point" and self.table.delimiter == ";":
+            self.note(f"Column {heading!r} has decimal points.")
         if mark == "comma":
-            self.account.notes.append(f"Column {self.heading(role)!r} has decimal commas.")
+            self.note(f"Column {heading!r} has decimal commas.")
         elif grouped := next((digits for digits in marked.values() if "," in digits), None):
-            self.account.notes.append(
-                f"In column {self.heading(role)!r}, a comma separates thousands, as in {grouped}."
-            )
+            self.note(f"In column {heading!r}, a comma separates thousands, as in {grouped}.")
         return mark
 
     def _settle_doubt(self, role: str, row: int, digits: str) -> str:

@@ -57,9 +57,11 @@ class Table:
 
 
 class _Header(NamedTuple):
-    known: int
+    known: int  # How much it looks like a header.
     delimiter: str
-    row: Row
+    headings: list[str]
+    width: int  # With any empty cells at its end.
+    first_line: int
     last_line: int
     above: list[Row]
 
@@ -78,12 +80,15 @@ def read_table(path: str, count_known: Callable[[Sequence[str]], int], notes: li
     _account_for_title(path, header, notes)
     lines.seek(0)
     rows = _rows(path, islice(lines, header.last_line, None), header, notes)
-    table = Table(path, header.delimiter, _trimmed(header.row.cells), rows)
+    table = Table(path, header.delimiter, header.headings, rows)
     if not rows:
-        table.fail(f"there is nothing below the header in row {header.row.number}")
+        table.fail(f"there is nothing below the header in row {header.first_line}")
     if len(rows) * len(table.headings) > MAX_CELLS:
         table.fail(f"more than the limit of {MAX_CELLS:,} cells")
-    _refuse_total(table)
+    first = next(cell for cell in rows[-1].cells if cell)
+    if len(rows) > 1 and _TOTAL.fullmatch(first):
+        cause = f"{first!r} looks like a row of totals. Delete it; if it is a bidder, move it up"
+        table.fail(cause, row=len(rows) - 1)
     return table
 
 
@@ -121,7 +126,9 @@ def _candidates(
         for cells in reader:
             if filled := _trimmed(cells):
                 known = count_known(filled[:MAX_COLUMNS])
-                yield _Header(known, delimiter, Row(start, cells), reader.line_num, above.copy())
+                yield _Header(
+                    known, delimiter, filled, len(cells), start, reader.line_num, above[:]
+                )
                 above.append(Row(start, filled))
             start = reader.line_num + 1
     except csv.Error:
@@ -132,7 +139,7 @@ def _find_header(
     path: str, head: list[str], delimiters: str, count_known: Callable[[Sequence[str]], int]
 ) -> _Header:
     candidates = [found for mark in delimiters for found in _candidates(head, mark, count_known)]
-    best = max(candidates, key=lambda c: (c.known, len(c.row.cells)), default=None)
+    best = max(candidates, key=lambda c: (c.known, c.width), default=None)
     if best is None or not best.known:
         start = next((line.strip()[:80] for line in head if line.strip()), "")
         raise SpacheckError(
@@ -141,19 +148,19 @@ def _find_header(
             "commas, semicolons, tabs or bars between them. To keep other headings, name them: "
             "--column bid=HEADING, or --column latitude=HEADING --column longitude=HEADING"
         )
-    if len(best.row.cells) > MAX_COLUMNS:
+    if best.width > MAX_COLUMNS:
         raise SpacheckError(f"{path}: more than the limit of {MAX_COLUMNS:,} columns")
     first = next(c for c in candidates if (c.known, c.delimiter) == (best.known, best.delimiter))
-    return first if len(_trimmed(first.row.cells)) >= len(_trimmed(best.row.cells)) else best
+    return first if len(first.headings) >= len(best.headings) else best
 
 
 def _account_for_title(path: str, header: _Header, notes: list[str]) -> None:
     for row in header.above:
         numbers = sum(bool(_NUMERIC.fullmatch(cell)) for cell in row.cells)
-        if numbers >= min(2, len(_trimmed(header.row.cells))):
+        if numbers >= min(2, len(header.headings)):
             raise SpacheckError(
                 f"{path}, row {row.number}: it looks like data, but the header is below it, in row "
-                f"{header.row.number}. Keep one table in the file, with its header first"
+                f"{header.first_line}. Keep one table in the file, with its header first"
             )
     if header.above:
         rows = name_rows([row.number for row in header.above])
@@ -162,20 +169,19 @@ def _account_for_title(path: str, header: _Header, notes: list[str]) -> None:
 
 def _rows(path: str, lines: Iterator[str], header: _Header, notes: list[str]) -> list[Row]:
     reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
-    headings = _trimmed(header.row.cells)
     rows: list[Row] = []
     repeats, long_rows, blanks = [], [], []
     start = header.last_line + 1
     try:
         for cells in map(_trimmed, reader):
             end = header.last_line + reader.line_num
-            if len(cells) > len(headings):
+            if len(cells) > len(header.headings):
                 raise SpacheckError(
                     f"{path}, row {start}: {len(cells)} cells, but the header names "
-                    f"{len(headings)}. Quote any cell that holds {header.delimiter!r}, "
+                    f"{len(header.headings)}. Quote any cell that holds {header.delimiter!r}, "
                     "or give every column a heading"
                 )
-            if cells == headings:
+            if cells == header.headings:
                 repeats.append(start)
             elif cells:
                 rows.append(Row(start, cells))
@@ -196,12 +202,3 @@ def _rows(path: str, lines: Iterator[str], header: _Header, notes: list[str]) ->
     if long_rows:
         notes.append(f"A quoted cell runs over several lines in {name_rows(long_rows)}.")
     return rows
-
-
-def _refuse_total(table: Table) -> None:
-    first = next(cell for cell in table.rows[-1].cells if cell)
-    if len(table.rows) > 1 and _TOTAL.fullmatch(first):
-        table.fail(
-            f"{first!r} looks like a row of totals. Delete it; if it is a bidder, move it up",
-            row=len(table.rows) - 1,
-        )
