@@ -28,24 +28,23 @@ _LOG_EVERY = 30.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "targets", metavar="TARGET", nargs="*", help="your own, to put beside the paper's six"
-    )
-    parser.add_argument(
+    add = parser.add_argument
+    add("targets", metavar="TARGET", nargs="*", help="your own, to put beside the paper's six")
+    add(
         "--runs",
         type=int,
         default=DEFAULT_RUNS,
         metavar="N",
         help=f"markets for each point (default: {DEFAULT_RUNS})",
     )
-    parser.add_argument(
+    add(
         "--param",
         metavar="KEY=VALUE",
         action="append",
         default=[],
         help=f"change one of: {', '.join([*FIELDS, *SWEEPS])}; may be repeated",
     )
-    parser.add_argument(
+    add(
         "-o",
         "--output",
         metavar="FOLDER",
@@ -53,10 +52,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=Path("spacheck-study"),
         help="for the CSV files and plots (default: spacheck-study)",
     )
-    parser.add_argument("--no-plots", action="store_true", help="write the CSV files only")
-    parser.add_argument(
-        "--no-sensitivity", action="store_true", help="do not try other values for the open ones"
-    )
+    add("--no-plots", action="store_true", help="write the CSV files only")
+    add("--no-sensitivity", action="store_true", help="do not try other values for the open ones")
     options.add_declarations(parser)
     options.add_seed(parser)
     options.add_workers(parser)
@@ -139,10 +136,10 @@ def _report(arguments: argparse.Namespace, study: Study) -> None:
 
 
 def _sheets(study: Study) -> Iterator[tables.Sheet]:
-    yield tables.parameters(study.design, stated=False)
+    yield tables.open_parameters(study.design)
     yield from (tables.curves(study, figure, m) for figure in study.figures for m in METRICS)
     yield tables.ratios(study)
-    yield tables.statements(study, evidence=False)
+    yield tables.statements(study)
     if study.readings:
         yield tables.sensitivity(study, "utilization", (*SINGLE_MINDED, "p-small-m"))
         yield tables.sensitivity_of_verdicts(study)

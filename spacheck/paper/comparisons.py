@@ -1,6 +1,6 @@
 """A statement is a list of comparisons between means, each made on paired runs."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
@@ -12,7 +12,7 @@ from spacheck.paper.markets import Floats
 from spacheck.paper.parameters import Design
 from spacheck.paper.result import SYMBOLS, Study
 
-Standing: TypeAlias = Literal["holds", "fails", "undecided", "not measured"]
+Status: TypeAlias = Literal["holds", "fails", "undecided", "not measured"]
 
 # A curve still counts as rising if a step falls by less than this share, and the reverse.
 _LEVEL = 0.01
@@ -41,7 +41,7 @@ class Above(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    standing: Standing
+    status: Status
     evidence: str = ""
 
 
@@ -63,12 +63,10 @@ class Curves:
         return Quantity(mechanism, self.study.values(self.design.base, mechanism, measure))
 
     def curve(self, axis: str, mechanism: str, measure: str) -> dict[int, Quantity]:
-        return {
-            x: Quantity(
-                f"{mechanism} at {SYMBOLS[axis]} = {x}", self.study.values(at, mechanism, measure)
-            )
-            for x, at in zip(self.design.sweeps[axis], self.design.along(axis))
-        }
+        points = zip(self.design.sweeps[axis], self.design.along(axis))
+        label = f"{mechanism} at {SYMBOLS[axis]} ="
+        values = self.study.values
+        return {x: Quantity(f"{label} {x}", values(at, mechanism, measure)) for x, at in points}
 
     def line(self, axis: str, mechanism: str, measure: str) -> list[Quantity]:
         return list(self.curve(axis, mechanism, measure).values())
@@ -77,11 +75,9 @@ class Curves:
         """Two baselines are not compared where the primary leaves them both no channel."""
         for other in others:
             lines = self.line(axis, better, measure), self.line(axis, other, measure)
+            both_baselines = {better, other} == {self.small, self.veritas}
             for at, first, second in zip(self.design.along(axis), *lines):
-                if at.channels > at.primary_channels or {better, other} != {
-                    self.small,
-                    self.veritas,
-                }:
+                if at.channels > at.primary_channels or not both_baselines:
                     yield Above(first, second)
 
 
@@ -100,25 +96,25 @@ def within(share: float, quantity: Quantity, of: Quantity) -> list[Above]:
     return [Above(quantity, of.times(1 - share)), Above(of.times(1 + share), quantity)]
 
 
-def judge(comparisons_of: Callable[[], Sequence[Above]]) -> Verdict:
+def judge(comparisons_of: Callable[[], Iterable[Above]]) -> Verdict:
     """The intervals are widened for their number, so the confidence is that of the whole."""
     try:
-        comparisons = comparisons_of()
+        comparisons = list(comparisons_of())
     except LookupError:  # The study lacks a point that the statement is about.
         return Verdict("not measured")
     if not comparisons:
         return Verdict("not measured")
     confidence = 1 - (1 - CONFIDENCE) / len(comparisons)
-    standings = [_standing(each, confidence) for each in comparisons]
-    order: list[Standing] = ["fails", "undecided", "holds"]
-    standing = min(standings, key=order.index)
-    deciding = [each for each, own in zip(comparisons, standings) if own == standing]
+    statuses = [_status(each, confidence) for each in comparisons]
+    order: list[Status] = ["fails", "undecided", "holds"]
+    status = min(statuses, key=order.index)
+    deciding = [each for each, own in zip(comparisons, statuses) if own == status]
     # The clearest failure, or the narrowest pass.
     closest = min(deciding, key=lambda each: (each.or_equal, _lead(each)))
-    count = f"{standings.count('holds')} of {len(standings)} hold; " * (len(standings) > 1)
+    count = f"{statuses.count('holds')} of {len(statuses)} hold; " * (len(statuses) > 1)
     greater, smaller = _aligned(closest.greater, closest.smaller)
-    sides = _told(closest.greater.label, greater), _told(closest.smaller.label, smaller)
-    return Verdict(standing, f"{count}{sides[0]} against {sides[1]}")
+    sides = _described(closest.greater.label, greater), _described(closest.smaller.label, smaller)
+    return Verdict(status, f"{count}{sides[0]} against {sides[1]}")
 
 
 def _aligned(first: Quantity, second: Quantity) -> tuple[Floats, Floats]:
@@ -130,7 +126,7 @@ def _aligned(first: Quantity, second: Quantity) -> tuple[Floats, Floats]:
     return paired(left, right)
 
 
-def _standing(comparison: Above, confidence: float) -> Standing:
+def _status(comparison: Above, confidence: float) -> Status:
     gap = estimate(np.subtract(*_aligned(comparison.greater, comparison.smaller)), confidence)
     if gap.runs < _FEWEST_RUNS:
         return "undecided"
@@ -145,7 +141,7 @@ def _lead(comparison: Above) -> float:
     return (first - second) / (abs(first) + abs(second) or 1)
 
 
-def _told(label: str, values: Floats) -> str:
+def _described(label: str, values: Floats) -> str:
     mean = estimate(values).mean
     text = "nothing" if np.isnan(mean) else f"{mean:,.0f}" if mean >= 1000 else f"{mean:.4g}"
     return f"{text} ({label})" if label and not label.endswith("x ") else text

@@ -14,7 +14,7 @@ from spacheck.paper.jobs import MULTI_MINDED
 from spacheck.paper.measures import MEASURES, METRICS, RATIO_BINS
 from spacheck.paper.parameters import SWEEPS, Setting
 from spacheck.paper.result import Study
-from spacheck.paper.verdicts import reversals, verdicts
+from spacheck.paper.statements import reversals, verdicts
 
 Row = dict[str, Any]
 
@@ -65,9 +65,9 @@ def statement_rows(study: Study) -> Iterator[Row]:
             "number": number,
             "figure": figure,
             "statement": text,
-            "verdict": verdict.standing,
+            "verdict": verdict.status,
             "evidence": verdict.evidence,
-            "multi_minded_verdict": multi and multi.standing,
+            "multi_minded_verdict": multi and multi.status,
             "multi_minded_evidence": multi and multi.evidence,
             "reversed_by": "; ".join(reversed_by),
         }

@@ -27,11 +27,13 @@ _SECONDS_FOR_A_MARKET = 120
 
 # For a setting and a mechanism: [run, measure].
 Samples: TypeAlias = dict[tuple[Setting, str], Floats]
-# The same for a piece: for each of its cells, and each mechanism.
+# The same for a piece: for each of its batches, and each mechanism.
 Measurements: TypeAlias = list[dict[str, list[list[float]]]]
 
 
-class Cell(NamedTuple):
+class Batch(NamedTuple):
+    """Some of the runs at one point."""
+
     setting: Setting
     runs: range
     # Whether to measure feasibility, which costs more than the built-in auctions do.
@@ -44,14 +46,14 @@ class BuiltInJob(ScenarioJob[Measurements]):
     """Its scenario only names the job, and its folder."""
 
     seed: int
-    cells: tuple[Cell, ...] = ()
+    batches: tuple[Batch, ...] = ()
 
     def run(self, host: Host) -> Snapshot[Measurements]:
         host.send(Loaded(math.inf, math.inf))
         from spacheck.paper.compiled import Auctions
 
         measurements: Measurements = []
-        for setting, runs, audited, names in self.cells:
+        for setting, runs, audited, names in self.batches:
             measurements.append({name: [] for name in names})
             for run in runs:
                 drawn = draw(setting, self.seed, run)
@@ -67,7 +69,7 @@ class BuiltInJob(ScenarioJob[Measurements]):
 @dataclass(frozen=True)
 class TargetJob(ScenarioJob[Measurements]):
     seed: int
-    cells: tuple[Cell, ...] = ()
+    batches: tuple[Batch, ...] = ()
 
     is_resumable = True  # With each call isolated, a hang or a crash is told with its market.
 
@@ -75,7 +77,7 @@ class TargetJob(ScenarioJob[Measurements]):
         defaults = {"kind": "spectrum", "timeout": _SECONDS_FOR_A_MARKET}
         (target,) = host.load(self.scenario.spec, defaults=defaults)
         measurements: Measurements = []
-        for setting, runs, *_ in self.cells:
+        for setting, runs, *_ in self.batches:
             rows = []
             for run in runs:
                 rows.append(_measured(target, draw(setting, self.seed, run), run))

@@ -153,9 +153,8 @@ def design_of(parameters: Mapping[str, Any]) -> Design:
     sweeps = {}
     for name, (axis, usual) in SWEEPS.items():
         if name in given:
-            sweeps[axis] = tuple(
-                sorted(set(map(FIELDS[axis].metadata["read"], _items(given[name]))))
-            )
+            values = map(FIELDS[axis].metadata["read"], _items(given[name]))
+            sweeps[axis] = tuple(sorted(set(values)))
         else:
             sweeps[axis] = tuple(value for value in usual if _fits(base, axis, value))
         for value in sweeps[axis]:

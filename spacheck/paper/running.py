@@ -17,7 +17,7 @@ from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.specs import PathLike, TargetLike, spec_of
 from spacheck.errors import SpacheckError
-from spacheck.paper.jobs import BUILT_IN, SPA, BuiltInJob, Cell, Measurements, Samples, TargetJob
+from spacheck.paper.jobs import BUILT_IN, SPA, Batch, BuiltInJob, Measurements, Samples, TargetJob
 from spacheck.paper.markets import Floats
 from spacheck.paper.parameters import Design, Setting, design_of
 from spacheck.paper.result import Study
@@ -59,11 +59,8 @@ def run_study(
     """
     if type(runs) is not int or not 1 <= runs <= MOST_RUNS:
         raise SpacheckError(f"runs must be a whole number from 1 to {MOST_RUNS:,}, not {runs!r}")
-    design, where, seed = (
-        design_of(parameters or {}),
-        Workers(workers, scheduler),
-        Budget(seed).seed,
-    )
+    design = design_of(parameters or {})
+    where, seed = Workers(workers, scheduler), Budget(seed).seed
     specs = _own_targets(targets, declarations)
     if scheduler is None:
         require("numba", "the study")
@@ -74,7 +71,8 @@ def run_study(
     home = None if checkpoints is None else Path(checkpoints)
     name = " ".join(piece.key for piece in pieces)
     campaign: Campaign[Measurements] = Campaign(where, Checkpoints(home, name, specs))
-    markets = sum(len(cell.runs) for piece in pieces for cell in piece.changes["cells"])
+    batches = [batch for piece in pieces for batch in piece.changes["batches"]]
+    markets = sum(len(batch.runs) for batch in batches)
     campaign.run(
         pieces, lambda: on_progress(sum(p.calls for p in campaign.pieces.values()) / markets)
     )
@@ -82,9 +80,8 @@ def run_study(
         raise KeyboardInterrupt
     if campaign.errors:
         raise SpacheckError(campaign.errors[0])
-    cells = [cell for piece in pieces for cell in piece.changes["cells"]]
     measured = [each for piece in campaign.pieces.values() for each in piece.product or ()]
-    samples = _joined(cells, measured, design.base)
+    samples = _joined(batches, measured, design.base)
     result = Study(design, runs, seed, tuple(spec.name for spec in specs), others, samples)
     on_result(result)
     campaign.complete()
@@ -109,19 +106,17 @@ def _share(runs: int, number: int, pieces: int) -> range:
     return range(runs * number // pieces, runs * (number + 1) // pieces)
 
 
-def _with_cells(piece: _Piece, cells: Sequence[Cell]) -> _Piece:
-    return piece.varied(repr(cells), cells=tuple(cells))
+def _with_batches(piece: _Piece, batches: Sequence[Batch]) -> _Piece:
+    return piece.varied(repr(batches), batches=tuple(batches))
 
 
 def _target_pieces(spec: TargetSpec, design: Design, runs: int, seed: int) -> Iterator[_Piece]:
     """Plain Python is slow at this scale, so a piece has one point only. The small go first."""
-    piece, count = (
-        PortableJob.of(TargetJob(Scenario(spec), seed)),
-        math.ceil(runs / _RUNS_IN_A_PIECE),
-    )
+    piece = PortableJob.of(TargetJob(Scenario(spec), seed))
+    count = math.ceil(runs / _RUNS_IN_A_PIECE)
     for number in range(count):
         for setting in sorted(design.points, key=lambda point: point.bidders):
-            yield _with_cells(piece, [Cell(setting, _share(runs, number, count))])
+            yield _with_batches(piece, [Batch(setting, _share(runs, number, count))])
 
 
 def _built_in_pieces(
@@ -131,25 +126,24 @@ def _built_in_pieces(
     wanted = dict.fromkeys(design.points, runs)
     for other in others.values():
         wanted |= dict.fromkeys(other.points, elsewhere) | {other.base: at_base}
-    piece = PortableJob.of(
-        BuiltInJob(Scenario(TargetSpec("the study", directory=str(Path.cwd()))), seed)
-    )
+    scenario = Scenario(TargetSpec("the study", directory=str(Path.cwd())))
+    piece = PortableJob.of(BuiltInJob(scenario, seed))
     count = max(min(runs, _FEWEST_PIECES), math.ceil(runs / _RUNS_IN_A_PIECE))
     baselines = tuple(name for name in BUILT_IN if name not in SPA)
     names = {s: BUILT_IN if as_spa_sees(s, design.base) == s else baselines for s in wanted}
     for number in range(count):
-        cells = [
-            Cell(setting, _share(its_runs, number, count), setting == design.base, names[setting])
+        batches = [
+            Batch(setting, _share(its_runs, number, count), setting == design.base, names[setting])
             for setting, its_runs in wanted.items()
         ]
-        yield _with_cells(piece, [cell for cell in cells if cell.runs])
+        yield _with_batches(piece, [batch for batch in batches if batch.runs])
 
 
-def _joined(cells: Sequence[Cell], measured: Measurements, base: Setting) -> Samples:
+def _joined(batches: Sequence[Batch], measured: Measurements, base: Setting) -> Samples:
     blocks: defaultdict[tuple[Setting, str], list[Floats]] = defaultdict(list)
-    for cell, by_name in zip(cells, measured, strict=True):
+    for batch, by_name in zip(batches, measured, strict=True):
         for name, block in by_name.items():
-            blocks[cell.setting, name].append(np.array(block))
+            blocks[batch.setting, name].append(np.array(block))
     samples = {key: np.concatenate(each) for key, each in blocks.items()}
     for setting, runs in {setting: len(rows) for (setting, _), rows in samples.items()}.items():
         samples |= {(setting, n): samples[as_spa_sees(setting, base), n][:runs] for n in SPA}

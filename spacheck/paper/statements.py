@@ -1,19 +1,30 @@
-"""What Section VI-B says, as comparisons. Brackets give the number put on a vague word."""
+"""What Section VI-B says, and a verdict on each. Brackets give the number put on a vague word."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
-from spacheck.paper.comparisons import Above, Curves, falls, number, rises, within
+from spacheck.paper.comparisons import (
+    Above,
+    Curves,
+    Status,
+    Verdict,
+    falls,
+    judge,
+    number,
+    rises,
+    within,
+)
+from spacheck.paper.jobs import MULTI_MINDED, SINGLE_MINDED
 from spacheck.paper.measures import METRICS
+from spacheck.paper.parameters import Design
+from spacheck.paper.result import Study
 
 M, N, D0 = "channels", "bidders", "primary_channels"
 USE, SATISFIED, REVENUE = METRICS
 
-
-class Statement(NamedTuple):
-    figure: str
-    text: str
-    comparisons: Callable[[Curves], Iterable[Above]]
+# By figure, then by text.
+Statements: TypeAlias = dict[str, dict[str, Callable[[Curves], Iterable[Above]]]]
 
 
 def _gap_narrows(c: Curves) -> Iterable[Above]:
@@ -76,166 +87,166 @@ def _across(c: Curves, measures: Iterable[str], better: str, worse: str) -> Iter
 
 
 # The paper makes these of the single-minded forms, and says that the multi-minded are similar.
-OF_BOTH_FORMS = [
-    Statement(
-        "3a",
-        "SPA's utilization is above P-SMALL's and VERITAS's",
-        lambda c: c.beats(M, USE, c.spa, c.small, c.veritas),
-    ),
-    Statement(
-        "3a",
-        "SPA's utilization falls with more channels [from m = 10]",
-        lambda c: falls([q for m, q in c.curve(M, c.spa, USE).items() if m >= 10]),
-    ),
-    Statement(
-        "3a",
-        "P-SMALL's utilization falls with more channels [from m = 10]",
-        lambda c: falls([q for m, q in c.curve(M, c.small, USE).items() if m >= 10]),
-    ),
-    Statement("3a", "The baselines use nothing at m = 5, and more at 10", _start_from_nothing),
-    Statement(
-        "3a", "VERITAS's utilization grows with m", lambda c: rises(c.line(M, c.veritas, USE))
-    ),
-    Statement(
-        "3b",
-        "SPA's satisfaction rises to nearly 100% [95%]",
-        lambda c: _nearly_all_served(c, c.spa),
-    ),
-    Statement(
-        "3b",
-        "P-SMALL's satisfaction rises to nearly 100% [95%]",
-        lambda c: _nearly_all_served(c, c.small),
-    ),
-    Statement(
-        "3b",
-        "SPA's satisfaction is above both baselines'",
-        lambda c: c.beats(M, SATISFIED, c.spa, c.small, c.veritas),
-    ),
-    Statement("3b", "SPA's lead is greater with fewer channels", _gap_narrows),
-    Statement("3b", "P-SMALL never satisfies everyone", lambda c: _never_all(c, M)),
-    Statement("3b", "VERITAS's satisfaction is the lowest", lambda c: _lowest(c, M, SATISFIED)),
-    Statement("3c", "P-SMALL's revenue grows with m", lambda c: rises(c.line(M, c.small, REVENUE))),
-    Statement(
-        "3c",
-        "P-SMALL's revenue converges [its last step is within 5%]",
-        lambda c: within(0.05, c.line(M, c.small, REVENUE)[-1], c.line(M, c.small, REVENUE)[-2]),
-    ),
-    Statement("3c", "SPA's revenue rises at first, and falls above m = 20", _rises_then_falls),
-    Statement(
-        "3c",
-        "SPA's revenue does not fall before m = 20",
-        lambda c: rises([q for m, q in c.curve(M, c.spa, REVENUE).items() if m <= 20]),
-    ),
-    Statement(
-        "3c",
-        "With more channels, more of SPA's winners pay nothing",
-        lambda c: rises(c.line(M, c.spa, "pay_nothing")),
-    ),
-    Statement("3c", "P-SMALL's winners always pay", _always_pays),
-    Statement(
-        "3c",
-        "VERITAS's revenue is above SPA's beyond m = 20",
-        lambda c: [Above(c.curve(M, c.veritas, REVENUE)[25], c.curve(M, c.spa, REVENUE)[25])],
-    ),
-    Statement("4a", "SPA's utilization rises with n", lambda c: rises(c.line(N, c.spa, USE))),
-    Statement(
-        "4a",
-        "SPA's utilization reaches about 80 [within 10% at n = 1,000]",
-        lambda c: within(0.1, c.curve(N, c.spa, USE)[1000], number(80)),
-    ),
-    Statement(
-        "4a",
-        "SPA's utilization levels off [within 5% from n = 750 to 1,000]",
-        lambda c: within(0.05, c.curve(N, c.spa, USE)[1000], c.curve(N, c.spa, USE)[750]),
-    ),
-    Statement(
-        "4a", "P-SMALL's utilization is below SPA's", lambda c: c.beats(N, USE, c.spa, c.small)
-    ),
-    Statement("4a", "VERITAS's utilization is the lowest", lambda c: _lowest(c, N, USE)),
-    Statement(
-        "4b",
-        "SPA's satisfaction starts at nearly 100% [95% at n = 50]",
-        lambda c: [Above(c.curve(N, c.spa, SATISFIED)[50], number(95))],
-    ),
-    Statement("4b", "P-SMALL never satisfies everyone", lambda c: _never_all(c, N)),
-    Statement("4b", "VERITAS's satisfaction is the lowest", lambda c: _lowest(c, N, SATISFIED)),
-    Statement(
-        "4b",
-        "Satisfaction falls with n in all three",
-        lambda c: [a for m in (c.spa, c.small, c.veritas) for a in falls(c.line(N, m, SATISFIED))],
-    ),
-    Statement(
-        "4c",
-        "SPA's and VERITAS's revenue rises with n",
-        lambda c: [a for m in (c.spa, c.veritas) for a in rises(c.line(N, m, REVENUE))],
-    ),
-    Statement("4c", "P-SMALL's revenue rises with n", lambda c: rises(c.line(N, c.small, REVENUE))),
-    Statement(
-        "4c",
-        "P-SMALL's revenue grows little [under a quarter of SPA's growth]",
-        _small_grows_little,
-    ),
-    Statement(
-        "5",
-        "SPA's utilization and satisfaction fall slightly with d0 [under 10%]",
-        lambda c: _falls_slightly(c, USE, SATISFIED),
-    ),
-    Statement(
-        "5",
-        "SPA's revenue falls slightly with d0 [under 10%]",
-        lambda c: _falls_slightly(c, REVENUE),
-    ),
-    Statement("5", "P-SMALL falls markedly in all three metrics [by half]", _small_collapses),
-    Statement(
-        "5",
-        "VERITAS's utilization and satisfaction are not very high [below SPA's]",
-        lambda c: [a for m in (USE, SATISFIED) for a in c.beats(D0, m, c.spa, c.veritas)],
-    ),
-    Statement(
-        "5", "VERITAS's revenue falls with d0", lambda c: falls(c.line(D0, c.veritas, REVENUE))
-    ),
-]
+OF_BOTH_FORMS: Statements = {
+    "3a": {
+        "SPA's utilization is above P-SMALL's and VERITAS's": lambda c: c.beats(
+            M, USE, c.spa, c.small, c.veritas
+        ),
+        "SPA's utilization falls with more channels [from m = 10]": lambda c: falls(
+            [q for m, q in c.curve(M, c.spa, USE).items() if m >= 10]
+        ),
+        "P-SMALL's utilization falls with more channels [from m = 10]": lambda c: falls(
+            [q for m, q in c.curve(M, c.small, USE).items() if m >= 10]
+        ),
+        "The baselines use nothing at m = 5, and more at 10": _start_from_nothing,
+        "VERITAS's utilization grows with m": lambda c: rises(c.line(M, c.veritas, USE)),
+    },
+    "3b": {
+        "SPA's satisfaction rises to nearly 100% [95%]": lambda c: _nearly_all_served(c, c.spa),
+        "P-SMALL's satisfaction rises to nearly 100% [95%]": lambda c: _nearly_all_served(
+            c, c.small
+        ),
+        "SPA's satisfaction is above both baselines'": lambda c: c.beats(
+            M, SATISFIED, c.spa, c.small, c.veritas
+        ),
+        "SPA's lead is greater with fewer channels": _gap_narrows,
+        "P-SMALL never satisfies everyone": lambda c: _never_all(c, M),
+        "VERITAS's satisfaction is the lowest": lambda c: _lowest(c, M, SATISFIED),
+    },
+    "3c": {
+        "P-SMALL's revenue grows with m": lambda c: rises(c.line(M, c.small, REVENUE)),
+        "P-SMALL's revenue converges [its last step is within 5%]": lambda c: within(
+            0.05, c.line(M, c.small, REVENUE)[-1], c.line(M, c.small, REVENUE)[-2]
+        ),
+        "SPA's revenue rises at first, and falls above m = 20": _rises_then_falls,
+        "SPA's revenue does not fall before m = 20": lambda c: rises(
+            [q for m, q in c.curve(M, c.spa, REVENUE).items() if m <= 20]
+        ),
+        "With more channels, more of SPA's winners pay nothing": lambda c: rises(
+            c.line(M, c.spa, "pay_nothing")
+        ),
+        "P-SMALL's winners always pay": _always_pays,
+        "VERITAS's revenue is above SPA's beyond m = 20": lambda c: [
+            Above(c.curve(M, c.veritas, REVENUE)[25], c.curve(M, c.spa, REVENUE)[25])
+        ],
+    },
+    "4a": {
+        "SPA's utilization rises with n": lambda c: rises(c.line(N, c.spa, USE)),
+        "SPA's utilization reaches about 80 [within 10% at n = 1,000]": lambda c: within(
+            0.1, c.curve(N, c.spa, USE)[1000], number(80)
+        ),
+        "SPA's utilization levels off [within 5% from n = 750 to 1,000]": lambda c: within(
+            0.05, c.curve(N, c.spa, USE)[1000], c.curve(N, c.spa, USE)[750]
+        ),
+        "P-SMALL's utilization is below SPA's": lambda c: c.beats(N, USE, c.spa, c.small),
+        "VERITAS's utilization is the lowest": lambda c: _lowest(c, N, USE),
+    },
+    "4b": {
+        "SPA's satisfaction starts at nearly 100% [95% at n = 50]": lambda c: [
+            Above(c.curve(N, c.spa, SATISFIED)[50], number(95))
+        ],
+        "P-SMALL never satisfies everyone": lambda c: _never_all(c, N),
+        "VERITAS's satisfaction is the lowest": lambda c: _lowest(c, N, SATISFIED),
+        "Satisfaction falls with n in all three": lambda c: [
+            a for m in (c.spa, c.small, c.veritas) for a in falls(c.line(N, m, SATISFIED))
+        ],
+    },
+    "4c": {
+        "SPA's and VERITAS's revenue rises with n": lambda c: [
+            a for m in (c.spa, c.veritas) for a in rises(c.line(N, m, REVENUE))
+        ],
+        "P-SMALL's revenue rises with n": lambda c: rises(c.line(N, c.small, REVENUE)),
+        "P-SMALL's revenue grows little [under a quarter of SPA's growth]": _small_grows_little,
+    },
+    "5": {
+        "SPA's utilization and satisfaction fall slightly with d0 [under 10%]": lambda c: (
+            _falls_slightly(c, USE, SATISFIED)
+        ),
+        "SPA's revenue falls slightly with d0 [under 10%]": lambda c: _falls_slightly(c, REVENUE),
+        "P-SMALL falls markedly in all three metrics [by half]": _small_collapses,
+        "VERITAS's utilization and satisfaction are not very high [below SPA's]": lambda c: [
+            a for m in (USE, SATISFIED) for a in c.beats(D0, m, c.spa, c.veritas)
+        ],
+        "VERITAS's revenue falls with d0": lambda c: falls(c.line(D0, c.veritas, REVENUE)),
+    },
+}
 
-OF_THE_MULTI_MINDED = [
-    Statement(
-        "6",
-        "In all three, most winners get over 80% of their demand",
-        lambda c: [
+OF_THE_MULTI_MINDED: Statements = {
+    "6": {
+        "In all three, most winners get over 80% of their demand": lambda c: [
             Above(c.at_base(m, "ratio_80_100"), number(50)) for m in (c.spa, c.small, c.veritas)
         ],
-    ),
-    Statement(
-        "6",
-        "SPA-M has the greatest share of such winners",
-        lambda c: [
+        "SPA-M has the greatest share of such winners": lambda c: [
             Above(c.at_base(c.spa, "ratio_80_100"), c.at_base(m, "ratio_80_100"))
             for m in (c.small, c.veritas)
         ],
-    ),
-    Statement(
-        "7a", "SPA-M's utilization is above SPA-S's", lambda c: c.beats(D0, USE, "spa-m", "spa-s")
-    ),
-    Statement(
-        "7b",
-        "SPA-M's satisfaction is above SPA-S's",
-        lambda c: c.beats(D0, SATISFIED, "spa-m", "spa-s"),
-    ),
-    Statement(
-        "7c", "SPA-S's revenue is above SPA-M's", lambda c: c.beats(D0, REVENUE, "spa-s", "spa-m")
-    ),
-    Statement(
-        "7c",
-        "SPA-S's price for a channel is above SPA-M's",
-        lambda c: c.beats(D0, "price", "spa-s", "spa-m"),
-    ),
-    Statement(
-        "7",
-        "SPA-M leads in utilization and satisfaction as n or m varies too",
-        lambda c: _across(c, (USE, SATISFIED), "spa-m", "spa-s"),
-    ),
-    Statement(
-        "7",
-        "SPA-S leads in revenue as n or m varies too",
-        lambda c: _across(c, (REVENUE,), "spa-s", "spa-m"),
-    ),
-]
+    },
+    "7a": {
+        "SPA-M's utilization is above SPA-S's": lambda c: c.beats(D0, USE, "spa-m", "spa-s"),
+    },
+    "7b": {
+        "SPA-M's satisfaction is above SPA-S's": lambda c: c.beats(D0, SATISFIED, "spa-m", "spa-s"),
+    },
+    "7c": {
+        "SPA-S's revenue is above SPA-M's": lambda c: c.beats(D0, REVENUE, "spa-s", "spa-m"),
+        "SPA-S's price for a channel is above SPA-M's": lambda c: c.beats(
+            D0, "price", "spa-s", "spa-m"
+        ),
+    },
+    "7": {
+        "SPA-M leads in utilization and satisfaction as n or m varies too": lambda c: _across(
+            c, (USE, SATISFIED), "spa-m", "spa-s"
+        ),
+        "SPA-S leads in revenue as n or m varies too": lambda c: _across(
+            c, (REVENUE,), "spa-s", "spa-m"
+        ),
+    },
+}
+
+
+class Judged(NamedTuple):
+    number: int
+    figure: str
+    text: str
+    verdict: Verdict
+    multi_minded: Verdict | None = None  # The same statement, of the multi-minded forms.
+
+
+def verdicts(study: Study, design: Design | None = None) -> list[Judged]:
+    """`design` may be one of the study's other readings."""
+    forms = (SINGLE_MINDED, MULTI_MINDED)
+    single, multi = (Curves(study, design or study.design, *names) for names in forms)
+    rows: list[Judged] = []
+
+    def add(statements: Statements, *curves: Curves) -> None:
+        for figure, claims in statements.items():
+            for text, claim in claims.items():
+                found = (judge(partial(claim, each)) for each in curves)
+                rows.append(Judged(len(rows) + 1, figure, text, *found))
+
+    add(OF_BOTH_FORMS, single, multi)
+    text = "The multi-minded forms behave alike [no verdict above is reversed]"
+    rows.append(Judged(len(rows) + 1, "3-5", text, _alike(rows)))
+    add(OF_THE_MULTI_MINDED, multi)
+    return rows
+
+
+def _alike(rows: list[Judged]) -> Verdict:
+    pairs = {r.number: {r.verdict.status, r.multi_minded.status} for r in rows if r.multi_minded}
+    reversed_ = [str(number) for number, pair in pairs.items() if pair == {"holds", "fails"}]
+    same = sum(pair in ({"holds"}, {"fails"}) for pair in pairs.values())
+    evidence = f"{same} of {len(pairs)} have the same verdict"
+    if reversed_:
+        return Verdict("fails", f"{evidence}; reversed: {', '.join(reversed_)}")
+    if all(pair == {"not measured"} for pair in pairs.values()):
+        return Verdict("not measured")
+    return Verdict("holds" if same == len(pairs) else "undecided", evidence)
+
+
+def reversals(study: Study, reading: Design) -> dict[Status, list[int]]:
+    """The statements that fail in the study but hold under this reading, and the reverse."""
+    changed: dict[Status, list[int]] = {"holds": [], "fails": []}
+    for usual, other in zip(verdicts(study), verdicts(study, reading)):
+        if {usual.verdict.status, other.verdict.status} == {"holds", "fails"}:
+            changed[other.verdict.status].append(other.number)
+    return changed

@@ -3,13 +3,12 @@
 import math
 from typing import NamedTuple
 
-from spacheck.paper.comparisons import Verdict
 from spacheck.paper.estimates import Estimate, estimate, paired
 from spacheck.paper.jobs import MULTI_MINDED
 from spacheck.paper.measures import METRICS, RATIO_BINS
-from spacheck.paper.parameters import FIELDS, SWEEPS, Design, Setting, shown
+from spacheck.paper.parameters import FIELDS, Design, Setting, shown
 from spacheck.paper.result import SYMBOLS, TITLES, Figure, Study
-from spacheck.paper.verdicts import reversals, verdicts
+from spacheck.paper.statements import reversals, verdicts
 
 BIN_LABELS = ("0-20%", "20-40%", "40-60%", "60-80%", "80-100%")
 
@@ -71,18 +70,6 @@ def lead_of_spa_m(study: Study, setting: Setting, measure: str) -> Estimate:
     return Estimate(gap.mean / scale, gap.margin / scale, gap.runs)
 
 
-def forms_compared(study: Study) -> Sheet:
-    measures, design = (*METRICS, "price"), study.design
-    rows = [
-        [f"{SYMBOLS[axis]} = {x}"]
-        + [with_margin(lead_of_spa_m(study, at, measure), "+") for measure in measures]
-        for axis, values in design.sweeps.items()
-        for x, at in zip(values, design.along(axis))
-    ]
-    headings = ["", "utilization", "satisfaction", "revenue", "price of a channel"]
-    return Sheet("SPA-M against SPA-S on the same markets (%)", headings, rows)
-
-
 def _designs(study: Study) -> dict[str, Design]:
     return {"as above": study.design, **study.readings}
 
@@ -100,7 +87,7 @@ def sensitivity_of_verdicts(study: Study) -> Sheet:
     for label, design in _designs(study).items():
         changed = reversals(study, design)
         lead = with_margin(lead_of_spa_m(study, design.base, "revenue"), "+")
-        numbers = [", ".join(map(str, changed[standing])) for standing in changed]
+        numbers = [", ".join(map(str, changed[status])) for status in changed]
         rows.append([label, lead, _revenue_peak(study, design), *numbers])
     headings = ["", "SPA-M's extra\nrevenue (%)", "m of top\nSPA-S revenue", "now hold", "now fail"]
     return Sheet("Findings under other readings", headings, rows)
@@ -115,29 +102,20 @@ def _revenue_peak(study: Study, design: Design) -> str:
     return str(best.channels)
 
 
-def statements(study: Study, *, evidence: bool) -> Sheet:
-    def told(verdict: Verdict | None) -> str:
-        return verdict.standing if verdict else ""
-
+def statements(study: Study) -> Sheet:
     rows = [
-        [str(row.number), row.figure, row.text, told(row.verdict), told(row.multi_minded)]
-        + [row.verdict.evidence] * evidence
-        for row in verdicts(study)
+        [str(number), figure, text, verdict.status, multi.status if multi else ""]
+        for number, figure, text, verdict, multi in verdicts(study)
     ]
-    headings = ["", "fig.", "statement", "verdict", "multi-minded", *["evidence"] * evidence]
+    headings = ["", "fig.", "statement", "verdict", "multi-minded"]
     return Sheet("What Section VI says", headings, rows, prose=True)
 
 
-def parameters(design: Design, *, stated: bool) -> Sheet:
+def open_parameters(design: Design) -> Sheet:
     rows = [
         [name, shown(getattr(design.base, name)), each.metadata["meaning"]]
         for name, each in FIELDS.items()
-        if each.metadata["stated"] == stated
+        if not each.metadata["stated"]
     ]
-    if stated:
-        rows += [
-            [name, shown(design.sweeps[axis]), f"The values of {SYMBOLS[axis]}"]
-            for name, (axis, _) in SWEEPS.items()
-        ]
-    title = "Values that the paper gives" if stated else "Values that the paper leaves open"
-    return Sheet(title, ["parameter", "value", "meaning"], rows, prose=True)
+    headings = ["parameter", "value", "meaning"]
+    return Sheet("Values that the paper leaves open", headings, rows, prose=True)

@@ -15,9 +15,10 @@ from spacheck.paper.files import write_csv_files
 from spacheck.paper.jobs import BUILT_IN
 from spacheck.paper.measures import METRICS
 from spacheck.paper.plots import write_plots
+from spacheck.paper.result import SYMBOLS
 from spacheck.paper.running import run_study
 from spacheck.paper.sensitivity import runs_for_readings
-from spacheck.paper.verdicts import verdicts
+from spacheck.paper.statements import verdicts
 
 FOLDER = Path(__file__).parents[2] / "reports" / "study"
 
@@ -54,11 +55,32 @@ def markdown(sheet):
     return f"### {sheet.title}\n\n" + "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
+def forms_compared(study):
+    measures, design = (*METRICS, "price"), study.design
+    rows = [
+        [f"{SYMBOLS[axis]} = {x}"]
+        + [
+            tables.with_margin(tables.lead_of_spa_m(study, at, measure), "+")
+            for measure in measures
+        ]
+        for axis, values in design.sweeps.items()
+        for x, at in zip(values, design.along(axis))
+    ]
+    headings = ["", "utilization", "satisfaction", "revenue", "price of a channel"]
+    return tables.Sheet("SPA-M against SPA-S on the same markets (%)", headings, rows)
+
+
+def statements_with_evidence(study):
+    sheet = tables.statements(study)
+    rows = [[*row, each.verdict.evidence] for row, each in zip(sheet.rows, verdicts(study))]
+    return sheet._replace(headings=[*sheet.headings, "evidence"], rows=rows)
+
+
 def multi_minded_differences(study):
     rows = [
-        [str(row.number), row.multi_minded.standing, row.multi_minded.evidence]
+        [str(row.number), row.multi_minded.status, row.multi_minded.evidence]
         for row in verdicts(study)
-        if row.multi_minded and row.multi_minded.standing != row.verdict.standing
+        if row.multi_minded and row.multi_minded.status != row.verdict.status
     ]
     title = "Where the multi-minded forms get another verdict"
     return markdown(tables.Sheet(title, ["", "verdict", "evidence"], rows, True)) if rows else ""
@@ -67,7 +89,7 @@ def multi_minded_differences(study):
 def render(study, costs):
     write_csv_files(study, FOLDER)
     write_plots(study, FOLDER)
-    count = Counter(row.verdict.standing for row in verdicts(study))
+    count = Counter(row.verdict.status for row in verdicts(study))
     at_base, elsewhere = runs_for_readings(study.runs)
     times = [
         [name, f"{wall:,.0f}", f"{cpu:,.0f}", f"{load:.1f}"]
@@ -86,7 +108,7 @@ def render(study, costs):
         "## Verdicts",
         "Brackets give the number put on a vague word. The evidence is the clearest failure, or "
         "else the narrowest margin; the statement needs its first number to exceed its second.",
-        markdown(tables.statements(study, evidence=True)),
+        markdown(statements_with_evidence(study)),
         multi_minded_differences(study),
         "## Figures",
         plots,
@@ -97,9 +119,9 @@ def render(study, costs):
         markdown(tables.at_base(study)),
         "*Feasible* is the share of leases that meet Eqs. 3 and 6. The metrics count all leases.",
         markdown(tables.ratios(study)),
-        markdown(tables.forms_compared(study)),
+        markdown(forms_compared(study)),
         "## Sensitivity",
-        markdown(tables.parameters(study.design, stated=False)),
+        markdown(tables.open_parameters(study.design)),
         f"Each other reading changes one value. It has {at_base} runs at "
         f"{tables.place_of(study.design.base)}, which the tables show, and {elsewhere} at each "
         "other point ([sensitivity.csv](study/sensitivity.csv)). The last two columns number the "

@@ -7,11 +7,12 @@ import pytest
 
 import spacheck
 from spacheck.cli.main import main
-from spacheck.paper import running, tables
+from spacheck.paper import running
 from spacheck.paper.compiled import Auctions
 from spacheck.paper.files import inert
 from spacheck.paper.markets import draw
-from spacheck.paper.parameters import design_of
+from spacheck.paper.parameters import FIELDS, SWEEPS, shown
+from spacheck.paper.result import SYMBOLS
 
 SMALL = {
     "bidders": 12,
@@ -120,8 +121,9 @@ def test_no_text_becomes_a_formula():
     ]
 
 
-@pytest.mark.parametrize("stated", [True, False])
-def test_the_manual_has_every_parameter(stated):
+def test_the_manual_has_every_parameter():
     manual = (Path(__file__).parents[2] / "docs" / "study.md").read_text()
-    for name, value, meaning in tables.parameters(design_of({}), stated=stated).rows:
-        assert f"| `{name}` | `{value}` | {meaning} |" in manual
+    rows = [(name, each.default, each.metadata["meaning"]) for name, each in FIELDS.items()]
+    rows += [(name, xs, f"The values of {SYMBOLS[axis]}") for name, (axis, xs) in SWEEPS.items()]
+    for name, value, meaning in rows:
+        assert f"| `{name}` | `{shown(value)}` | {meaning} |" in manual

@@ -9,7 +9,7 @@ from spacheck.paper.jobs import BUILT_IN
 from spacheck.paper.measures import MEASURES
 from spacheck.paper.parameters import design_of
 from spacheck.paper.result import Study
-from spacheck.paper.verdicts import verdicts
+from spacheck.paper.statements import verdicts
 
 RANDOM = np.random.default_rng(0)
 
@@ -33,27 +33,27 @@ def test_an_estimate_leaves_out_runs_without_a_value():
     assert estimate(np.array([1.0])) == (1, np.inf, 1)
 
 
-def standing(first, second):
-    return judge(lambda: [Above(Quantity("a", first), Quantity("b", second))]).standing
+def status(first, second):
+    return judge(lambda: [Above(Quantity("a", first), Quantity("b", second))]).status
 
 
 def test_a_comparison_is_paired():
     markets, noise = RANDOM.normal(100, 30, 50), np.resize([-1.0, 1.0], 50)
-    assert standing(markets + 1 + noise, markets) == "holds"
-    assert standing(markets - 1 + noise, markets) == "fails"
-    assert standing(markets + 0.1 + noise, markets) == "undecided"
-    assert standing(markets[:3] + 50, markets) == "undecided"
-    assert standing(markets, markets) == "undecided"
-    assert standing(np.zeros(200), 0.0) == "fails"
+    assert status(markets + 1 + noise, markets) == "holds"
+    assert status(markets - 1 + noise, markets) == "fails"
+    assert status(markets + 0.1 + noise, markets) == "undecided"
+    assert status(markets[:3] + 50, markets) == "undecided"
+    assert status(markets, markets) == "undecided"
+    assert status(np.zeros(200), 0.0) == "fails"
 
 
 def test_a_curve_with_a_dip_does_not_rise():
     def line(*means):
         return [Quantity(str(mean), RANDOM.normal(mean, 0.01, 20)) for mean in means]
 
-    assert judge(lambda: rises(line(1, 2, 3))).standing == "holds"
-    assert judge(lambda: rises(line(1, 3, 2))).standing == "fails"
-    assert judge(lambda: rises(line(1))).standing == "not measured"
+    assert judge(lambda: rises(line(1, 2, 3))).status == "holds"
+    assert judge(lambda: rises(line(1, 3, 2))).status == "fails"
+    assert judge(lambda: rises(line(1))).status == "not measured"
 
 
 @pytest.mark.parametrize(("order", "expected"), [(1, "fails"), (-1, "holds")])
@@ -65,8 +65,8 @@ def test_statements_follow_the_measurements(order, expected):
         for level, name in enumerate(BUILT_IN[::order], 1)
     }
     found = {row.text: row.verdict for row in verdicts(Study(design, 10, 0, (), {}, samples))}
-    assert found["SPA's utilization is above P-SMALL's and VERITAS's"].standing == expected
-    assert found["VERITAS's utilization is the lowest"].standing == expected
-    assert found["SPA-S's revenue is above SPA-M's"].standing == expected
-    assert found["SPA-M's satisfaction is above SPA-S's"].standing != expected
-    assert "not measured" not in {verdict.standing for verdict in found.values()}
+    assert found["SPA's utilization is above P-SMALL's and VERITAS's"].status == expected
+    assert found["VERITAS's utilization is the lowest"].status == expected
+    assert found["SPA-S's revenue is above SPA-M's"].status == expected
+    assert found["SPA-M's satisfaction is above SPA-S's"].status != expected
+    assert "not measured" not in {verdict.status for verdict in found.values()}
