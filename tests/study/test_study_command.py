@@ -60,7 +60,7 @@ def test_an_interrupted_study_resumes_with_other_workers(tmp_path, monkeypatch, 
     options = {"runs": 5, "seed": 3, "parameters": SMALL, "checkpoints": tmp_path}
 
     def interrupt(share):
-        if list(tmp_path.glob("*/" + "?" * 64)):
+        if list(tmp_path.glob("*/" + "?" * 64 + ".json")):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
