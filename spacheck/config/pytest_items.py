@@ -65,17 +65,14 @@ class TargetClaims(pytest.Collector):
             item = ClaimItem.from_parent(self, name=name, target=self)
             item.add_marker("spacheck")
             if self.config.pluginmanager.hasplugin("xdist"):
-                item.add_marker(pytest.mark.xdist_group(f"spacheck-{self._position}"))
+                position = [run.name for run in self.project.runs].index(self.run.name)
+                item.add_marker(pytest.mark.xdist_group(f"spacheck-{position}"))
             if expected := self.run.expected_failures.get(name):
                 reason = printable(expected.reason)
                 item.add_marker(
                     pytest.mark.xfail(reason=reason, raises=FailedAsExpected, strict=True)
                 )
             yield item
-
-    @property
-    def _position(self) -> int:
-        return [run.name for run in self.project.runs].index(self.run.name)
 
     def report(self) -> Report:
         return self.shared.once(f"report {self.key}", self._check)
