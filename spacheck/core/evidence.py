@@ -6,6 +6,7 @@ from enum import Enum
 from typing import Literal, TypeAlias
 
 from spacheck.core.case import Failure
+from spacheck.core.numbers import Number
 from spacheck.core.result import Counterexample, Location
 from spacheck.core.saved import Origin, Saved
 from spacheck.core.scope import CaseScope, ProofScope, Span
@@ -99,6 +100,9 @@ class Coverage:
     forgiven: float = 0.0  # The largest gain that was put down to rounding.
     deviations: Counter[str] = field(default_factory=Counter)  # Trials, by property.
     situations: Counter[str] = field(default_factory=Counter)  # Markets, by what makes them hard.
+    largest_offer: Number = 0  # In a call that gave an outcome.
+    # For each of the user's own files, the first line of each statement that no call ran.
+    unreached: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +116,7 @@ class Searched(Evidence):
     excused: int = 0  # Suspects that only a tie or float rounding had caused.
     slow_from: int | None = None  # The size at which markets stopped growing, as calls grew slow.
     incident: Failure | None = None  # How a worker was lost, in a call that did not do it again.
-    limits: tuple[str, ...] = ()  # Of the property itself.
+    limits: tuple[str, ...] = ()  # Of the property itself, and those that the target ran into.
     caveats: tuple[str, ...] = ()  # What a reader may well think that a pass covers.
     market_bidders: int | None = None  # In the user's own market, if parts of that were searched.
     market_notes: tuple[str, ...] = ()

@@ -116,6 +116,9 @@ class Market(ABC):
         return repr(self)
 
 
+# Bidders. A market with more is a crowd: too large to read, or to try each bidder in turn.
+CROWD = 16
+
 M = TypeVar("M", bound=Market)
 
 

@@ -5,8 +5,10 @@ from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 
 from spacheck.core.context_values import numbers_in
-from spacheck.core.market import Market
+from spacheck.core.crowds import crowd
+from spacheck.core.market import CROWD, Market
 from spacheck.core.numbers import ROUNDING, Amount, Number, show, significant
+from spacheck.core.offers import LARGE
 from spacheck.core.rng import Rng
 from spacheck.core.round_numbers import effort, rounder
 from spacheck.core.valuation import BidOutcome, Valuation
@@ -25,6 +27,40 @@ class OneNumber(Valuation):
 
     def draw(self, rng: Rng, count: int) -> list[Amount]:
         return self.offers.draw(rng, count)
+
+    def crowd(self, rng: Rng, count: int, turn: int, *, selling: bool) -> list[Amount]:
+        return crowd(self.offers, rng, count, turn, selling=selling)
+
+    def near(self, amount: Number, rng: Rng, *, closely: bool) -> Amount:
+        if closely and self.offers.integer:
+            return self.offers.clip(amount + rng.whole(-3, 3))
+        share = 1 + rng.whole(-3, 3) / 64 if closely else rng.between(0.3, 2.5)
+        return self.offers.clip(significant(amount * share, 6))
+
+    def vary(self, market: Market, bidder: int, rng: Rng) -> Amount:
+        """Conditions compare an offer with a constant or a rival's offer, or read its digits."""
+        offers, own = self.offers, market.offers[bidder]
+        rival, mark = rng.pick(market.offers), rng.pick(offers.landmarks or [1])
+        small = rng.whole(1, 10) * rng.pick([1, -1]) / rng.pick([1, 1, 1, 10, 100])
+        match rng.whole(0, 7):
+            case 0:
+                amount = offers.draw(rng, 1)[0]
+            case 1:
+                amount = rng.pick([own, round(own)]) + small
+            case 2:
+                amount = rival + rng.pick([0, small, mark, -mark])
+            case 3:
+                amount = rng.pick([mark, *offers.around(mark), mark + small])
+            case 4:
+                amount = rival * rng.pick([mark, 1 / (mark or 1), 2, 0.5]) + rng.pick([0, small])
+            case 5:
+                amount = significant(rng.pick([own, rival]) * rng.between(0.5, 2), rng.whole(2, 5))
+            case 6:
+                amount = rng.pick([own + rival, abs(own - rival), sum(market.offers) - own])
+            case _:
+                amount = rng.whole(0, 2 * int(max(mark, rival, 10)))
+        # No further than the other markets go: extreme offers are judged with more care.
+        return offers.clip(min(round(amount, 9), offers.high or max(LARGE, own)))
 
     def ranks(self, market: Market) -> Sequence[Number]:
         weights = market.weights
@@ -74,10 +110,12 @@ class OneNumber(Valuation):
 
     def nudge(self, report: Amount, true: Amount, step: int, sign: int) -> Amount:
         # The amounts grow faster than the steps, so that equal sums of offers part too.
+        # In a crowd they must stop doing so, or they would swamp the offers.
+        step, beyond = min(step, CROWD), max(0, step - CROWD)
         if self.offers.integer:
-            return report + sign * (step * (step + 1) // 2)
+            return report + sign * (step * (step + 1) // 2 + beyond)
         least = max(1e-7 * (true or 1), 2 * self.declarations.rounding)
-        return report + sign * float(least * 1.7**step)
+        return report + sign * float(least * (1.7**step + beyond))
 
     def extremes(self, points: Sequence[BidOutcome]) -> Sequence[BidOutcome]:
         """Margins are linear in the bid, so the ends of each step will do. `points` are sorted."""

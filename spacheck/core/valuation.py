@@ -40,6 +40,23 @@ class Valuation(ABC):
     def draw(self, rng: Rng, count: int) -> list[Amount]:
         """Reports for the bidders of one market."""
 
+    def crowd(self, rng: Rng, count: int, turn: int, *, selling: bool) -> list[Amount]:
+        """Reports for one side of a large market. At turn 0, the best one comes last."""
+        return self.draw(rng, count)
+
+    def near(self, amount: Number, rng: Rng, *, closely: bool) -> Amount:
+        """A report of about this magnitude."""
+        return self.draw(rng, 1)[0]
+
+    def vary(self, market: Market, bidder: int, rng: Rng) -> Amount:
+        """Another report for this bidder, which may send the target down another branch."""
+        return self.lie(market, bidder, rng, neat=False)
+
+    def magnitude(self, market: Market) -> Number:
+        """The largest amount in any report."""
+        largest: Number = max(market.offers, default=0)
+        return largest
+
     @abstractmethod
     def ranks(self, market: Market) -> Sequence[Number]:
         """The number by which an auction is likely to order each bidder."""

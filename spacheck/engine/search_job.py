@@ -129,7 +129,7 @@ class SearchJob(ScenarioJob[None]):
             excused=state.excused,
             slow_from=state.guard.stopped_at,
             incident=incident,
-            limits=judged.limits,
+            limits=(*judged.limits, *state.limits),
             caveats=search_caveats(runner.target),
             market_bidders=None if on is None else on.size,
             market_notes=() if on is None else _notes_on_market(on, runner),

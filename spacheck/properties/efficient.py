@@ -1,6 +1,6 @@
 """`efficient`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from spacheck.core.case import Trial
 from spacheck.core.declarations import Declarations
@@ -25,7 +25,10 @@ class Efficient(Property):
     most_bidders = 5
     most_goods = 4
     counts_own_trials = True
-    limits = (f"`efficient` is judged on markets of up to {most_bidders} bidders.",)
+    limits = (
+        f"`efficient` is judged on markets of up to {most_bidders} bidders, "
+        "and on larger ones only by exchanging two bidders' awards.",
+    )
 
     def __init__(self, declarations: Declarations) -> None:
         super().__init__(declarations)
@@ -60,8 +63,14 @@ class Efficient(Property):
     def best(
         self, market: Market, actual: Outcome, merit: Callable[[Market, Outcome], Amount]
     ) -> Outcome:
-        """The feasible allocation with the most of `welfare`, or of `winners`."""
-        candidates = [actual, *self.constraints.allocations(market, actual)]
+        """The feasible allocation with the most of `welfare`, or of `winners`.
+
+        In a market too large for that, the best of a few that are near the actual one.
+        """
+        if self.can_judge(market):
+            candidates = [actual, *self.constraints.allocations(market, actual)]
+        else:
+            candidates = [actual, *_exchanges(market, actual)]
         ranked = sorted(candidates, key=lambda c: -merit(market, c))
         return next(c for c in ranked if c is actual or self._allowed(market, actual, c))
 
@@ -74,21 +83,27 @@ class Efficient(Property):
 
     def breach(self, trial: Trial) -> Breach | None:
         market, actual = trial.case.market, trial.outcome
-        if not (isinstance(actual, Outcome) and self.can_judge(market)):
+        if not isinstance(actual, Outcome):
             return None
         if not self.falls_short(market, actual):
             return None
         best = self.best(market, actual, self.welfare)
         real = self._account("as it is", market, actual)
-        ideal = self._account("at best", market, best)
+        ideal = self._account("at best" if self.can_judge(market) else "exchanged", market, best)
         served = [(i, q) for i, q in enumerate(self.valued(market, best)) if q]
         shares = ", ".join(f"{units(market, q)} for {market.name(i)}" for i, q in served)
-        most = self.winners(market, self.best(market, actual, self.winners))
+        text = f"Welfare is {show(real.utility)}, and could be {show(ideal.utility)}"
+        concerned: tuple[int, ...] = ()
+        if self.can_judge(market):
+            most = self.winners(market, self.best(market, actual, self.winners))
+            winners = counted(self.winners(market, actual), "winner")
+            text += f" with {shares or 'no trade'}. It has {winners}, of a possible {most}."
+        else:
+            concerned = tuple(i for i, q in enumerate(best.quantities) if q != actual.quantities[i])
+            text += f" if {' and '.join(map(market.name, concerned))} exchanged their awards."
         return Breach(
-            (),
-            f"Welfare is {show(real.utility)}, and could be {show(ideal.utility)} with "
-            f"{shares or 'no trade'}. It has {counted(self.winners(market, actual), 'winner')}, "
-            f"of a possible {most}.",
+            concerned,
+            text,
             simplest(exact(ideal.utility) - exact(real.utility)),
             (real, ideal),
         )
@@ -99,3 +114,16 @@ class Efficient(Property):
         working = as_sum(self.valuation.working(offer, q) for offer, q in terms)
         total = sum(self.valuation.worth(exact(offer), exact(q)) for offer, q in terms)
         return Account(label, f"welfare {working}", simplest(total))
+
+
+def _exchanges(market: Market, actual: Outcome) -> Iterator[Outcome]:
+    """On each side, the worst offer that wins changes places with the best that loses."""
+    for side in filter(None, (range(market.buyers), range(market.buyers, market.size))):
+        order = sorted(side, key=market.offers.__getitem__, reverse=not market.is_seller(side[0]))
+        loser = next((i for i in order if not actual.quantities[i]), None)
+        winner = next((i for i in reversed(order) if actual.quantities[i]), None)
+        if loser is not None and winner is not None:
+            places = list(range(market.size))
+            places[loser], places[winner] = winner, loser
+            channels = actual.channels and tuple(actual.channels[i] for i in places)
+            yield Outcome(tuple(actual.quantities[i] for i in places), None, channels)

@@ -1,7 +1,10 @@
 """How the outcome should change when bidders are added or reordered."""
 
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
 from spacheck.core.case import Case
-from spacheck.core.market import Market
+from spacheck.core.market import CROWD, Market
 from spacheck.core.market_files import is_same
 from spacheck.core.numbers import Amount, Number, exact, show
 from spacheck.core.outcome import Outcome
@@ -16,6 +19,13 @@ def _is_selection(case: Case) -> bool:
     if case.deviation is None or case.owners is None or len(set(case.owners)) < len(case.owners):
         return False
     return is_same(case.market.select(case.owners), case.deviation)
+
+
+def _in_short(market: Market, order: Sequence[int]) -> Iterator[str]:
+    """Names, with each long run of neighbours as its ends."""
+    for _, pairs in groupby(enumerate(order), lambda pair: pair[1] - pair[0]):
+        names = [market.name(i) for _, i in pairs]
+        yield from [f"{names[0]} to {names[-1]}"] if len(names) > 4 else names
 
 
 def _takings(market: Market, outcome: Outcome) -> list[Amount]:
@@ -75,7 +85,12 @@ class Anonymous(DeviationProperty):
 
     def propose(self, market: Market, proposer: Proposer) -> Case | None:
         everyone = tuple(range(market.size))
-        owners = tuple(sorted(proposer.rng.some(everyone, market.size), key=market.is_seller))
+        if market.size > CROWD:  # A reader can follow a rotation, but not a shuffle of so many.
+            cut = proposer.rng.pick([-1, -1, 1, market.buyers - 1, market.size // 2])
+            order = [*everyone[cut:], *everyone[:cut]]
+        else:
+            order = proposer.rng.some(everyone, market.size)
+        owners = tuple(sorted(order, key=market.is_seller))
         return None if owners == everyone else Case(market, (), market.select(owners), owners)
 
     def permits(self, case: Case) -> bool:
@@ -105,5 +120,5 @@ class Anonymous(DeviationProperty):
         market, reordered = case.market, changed_market(case)
         before = wins_and_pays(market, i, self.valuation.outcome_for(market, outcome, i))
         after = wins_and_pays(reordered, j, self.valuation.outcome_for(reordered, changed, j))
-        order = ", ".join(map(market.name, case.owners or ()))
+        order = ", ".join(_in_short(market, case.owners or ()))
         return Breach((i,), f"{market.name(i)} {before}. In the order {order}, it {after}.")

@@ -7,6 +7,7 @@ from spacheck.core.market import Market
 from spacheck.core.numbers import show
 from spacheck.core.outcome import Outcome
 from spacheck.reporting.blocks import Grid, Row, grid
+from spacheck.reporting.crowds import label_of, shown_groups
 from spacheck.reporting.display import Display, display_for
 
 _MAX_ROWS = 16  # Beyond this, a table shows only those concerned; the JSON has everything.
@@ -55,15 +56,18 @@ def bidders_table(
         columns = [offer] * bool(run.market) + [gets, pays] * bool(run.outcome)
         label = f"{run.label}\n" if run.label else ""
         headings += [f"{label}{columns[0]}", *columns[1:]] if columns else []
-    rows = []
-    for i in sorted([*dict.fromkeys([*marked, *range(market.size)])][:_MAX_ROWS]):
-        cells = [names[i] if names else market.name(i), _offer(market.offers[i])]
-        cells += [term(i) for term in terms.values()]
+
+    def cells_of(i: int) -> list[str]:
+        cells = [_offer(market.offers[i]), *(term(i) for term in terms.values())]
         for run in runs:
             cells += [show(run.market.offers[i])] if run.market else []
             cells += _cells(display, market, run.outcome, i) if run.outcome else []
-        rows.append(Row(cells, i in marked))
-    hidden = market.size - len(rows)
+        return cells
+
+    name = names.__getitem__ if names else market.name
+    groups = shown_groups(market, marked, cells_of, _MAX_ROWS)
+    rows = [Row([label_of(g, name), *cells_of(g[0])], g[0] in marked) for g in groups]
+    hidden = market.size - sum(map(len, groups))
     return grid(headings, rows, f"and {hidden:,} more" if hidden else "")
 
 

@@ -10,7 +10,8 @@ from spacheck.core.numbers import ROUNDING
 from spacheck.search.probe import Probe
 
 
-def add_to(coverage: Coverage, probe: Probe, *, tiny: bool) -> None:
+def add_to(coverage: Coverage, probe: Probe, *, tiny: bool, runs_only: bool = False) -> None:
+    """With `runs_only`, nobody lied: it was a variation, and not a market of its own."""
     market, hard_cases = probe.market, probe.runner.hard_cases
     coverage.answered += probe.answered
     coverage.priced += probe.priced
@@ -19,13 +20,17 @@ def add_to(coverage: Coverage, probe: Probe, *, tiny: bool) -> None:
     coverage.forgiven = max(coverage.forgiven, probe.forgiven)
     if not probe.answered:
         return
+    coverage.largest_offer = max(coverage.largest_offer, probe.largest_offer)
+    coverage.most_bidders = max(coverage.most_bidders, market.size)
+    if runs_only:
+        return
     coverage.markets += 1
     coverage.tiny_markets += tiny
-    coverage.most_bidders = max(coverage.most_bidders, market.size)
     coverage.most_channels = max(coverage.most_channels, market.goods)
     general = {"ten or more bidders": market.size >= 10, "a lone bidder": market.size == 1}
     general["an offer of zero"] = 0 in market.offers
-    coverage.situations.update(hard_cases.situations(market) | set(filter(general.get, general)))
+    coverage.situations.update(filter(general.get, general))
+    coverage.situations.update(() if probe.brief else hard_cases.situations(market))
     won = [row for row in probe.allocations if max(row, default=0) > ROUNDING]
     coverage.with_winner += bool(won)
     left_out = (hard_cases.has_room(market, i) for row in won for i, q in enumerate(row) if q == 0)

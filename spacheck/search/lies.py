@@ -37,11 +37,23 @@ def _sweep(
     if known and not probe.lottery:
         sweep.add(valuation.outcome_for(market, known, bidder))
     try:
+        if probe.brief:
+            _beside_quoted_price(sweep, market, bidder, offers)
+            return
         sweep.try_bids(_starting_bids(market, bidder, offers, rng))
         sweep.try_bids(_beyond_quoted_price(market, offers, sweep.points))
         sweep.refine(3 if probe.lottery else _REFINING_CALLS)
     finally:  # What was seen before the budget ran out still counts.
         probe.compare(market, bidder, sweep.points)
+
+
+def _beside_quoted_price(sweep: Sweep, market: Market, bidder: int, offers: Offers) -> None:
+    """One bid that should turn the result, and then both sides of the step between."""
+    own = sweep.points or sweep.try_bids([market.offers[bidder]])
+    wins = any(point.quantity for point in own)
+    top = offers.clip(min(offers.ceiling(market), 2 * max(market.offers) + 1))
+    sweep.try_bids([top if wins == market.is_seller(bidder) else offers.low])
+    sweep.refine(2)
 
 
 def _starting_bids(market: Market, bidder: int, offers: Offers, rng: Rng) -> Iterable[Number]:

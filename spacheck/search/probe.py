@@ -1,11 +1,11 @@
 """Runs the target on one market and its variations, and notes the cases that look like faults."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any
 
-from spacheck.core.case import Case, Failure
+from spacheck.core.case import Answer, Case, Failure
 from spacheck.core.market import Market, with_entry
 from spacheck.core.numbers import Number
 from spacheck.core.outcome import Outcome
@@ -15,16 +15,21 @@ from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import BidProperty, Needs, Property, RunProperty
 from spacheck.properties.efficient import Efficient
 from spacheck.search.runner import Runner
+from spacheck.targets.statements import Line
 
 _SUSPECTS_KEPT = 3  # The first may be excused as rounding, and must not hide a real one.
 # Runs behind each point of a lottery. Enough to suggest a fault; confirming one takes far more.
 _DRAWS = 24
+_SAMPLED_EVERY = 12  # Calls, of which one is traced for the lines that it reaches.
 
 
 class Probe:
     def __init__(
         self, runner: Runner, properties: Sequence[Property], market: Market, seed: int
     ) -> None:
+        self.brief = False  # Calls are dear, so a lie or two must do.
+        self.largest_offer: Number = 0
+        self.on_new_lines: Callable[[Market, list[Line]], None] | None = None
         self.runner = runner
         self.valuation = runner.valuation
         self.market = market
@@ -64,7 +69,10 @@ class Probe:
         """
         if self.abandoned or (self.declarations.assume and not admits(self.declarations, market)):
             return None
-        outcome = self.runner.run(market, seed)
+        if self.on_new_lines and self.answered % _SAMPLED_EVERY == 0:
+            outcome = self._sampled(market, seed)
+        else:
+            outcome = self.runner.run(market, seed)
         theirs = None
         for agrees in self._of_references:
             theirs = self.runner.run_reference(market, seed)
@@ -78,6 +86,8 @@ class Probe:
             self.abandoned |= outcome.costly
             return None
         self.answered += 1
+        if (magnitude := self.valuation.magnitude(market)) > self.largest_offer:
+            self.largest_offer = magnitude
         unpriced = isinstance(theirs, Outcome) and theirs.payments is None
         self.priced += outcome.payments is not None and not unpriced
         allocation = (outcome.channels or outcome.quantities, outcome.powers)
@@ -93,11 +103,23 @@ class Probe:
         for efficient in self._of_optima:
             # Not for every run: an optimum costs far more than a call.
             due = same_terms and (properties is self._of_runs or self.answered % 3 == 0)
-            if due and efficient.can_judge(market):
-                self.deviations[efficient.name] += 1
+            if due:
+                self.deviations[efficient.name] += efficient.can_judge(market)
                 if efficient.falls_short(market, outcome):
                     self.suspect(efficient.name, Case(market, seed=seed))
         return outcome
+
+    def _sampled(self, market: Market, seed: int) -> Answer:
+        watch = self.runner.target.watch
+        assert watch and self.on_new_lines
+        watch.sampling = True
+        try:
+            return self.runner.run(market, seed)
+        finally:
+            watch.sampling = False
+            if watch.reached:
+                self.on_new_lines(market, sorted(watch.reached))
+                watch.reached = []
 
     def point(self, bidder: int, bid: Number) -> BidOutcome | None:
         market = self.market.with_offer(bidder, bid)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from spacheck.core.case import Case
-from spacheck.core.market import Market
+from spacheck.core.market import CROWD, Market
 from spacheck.core.rng import SeededRng
 from spacheck.core.valuation import Valuation
 from spacheck.core.variables import Variables
@@ -107,12 +107,20 @@ class _DeviationReproducer(Reproducer):
 
     def carried_over(self, old: Case, market: Market, kept: Sequence[int]) -> list[Case]:
         assert old.deviation is not None and old.owners is not None
-        if market.size == old.market.size or (not set(old.bidders) & set(kept) and old.bidders):
+        places = {bidder: place for place, bidder in enumerate(kept)}
+        if old.bidders and not places.keys() & old.bidders:
             return []
-        staying = [j for j, owner in enumerate(old.owners) if owner in kept]
-        owners = tuple(kept.index(old.owners[j]) for j in staying)
-        bidders = tuple(kept.index(i) for i in old.bidders if i in kept)
-        case = Case(market, bidders, old.deviation.select(staying), owners, self.seed)
+        staying = [j for j, owner in enumerate(old.owners) if owner in places]
+        owners = tuple(places[old.owners[j]] for j in staying)
+        bidders = tuple(places[i] for i in old.bidders if i in places)
+        changed = old.deviation.select(staying)
+        if market.size == old.market.size:
+            if market.size < CROWD:
+                return []  # A new search finds a neater one.
+            rows = zip(changed.offers, owners)
+            lies = [x if x != old.market.offers[i] else market.offers[i] for x, i in rows]
+            changed = market.select(owners).with_offers(lies)
+        case = Case(market, bidders, changed, owners, self.seed)
         return [case] if self.judged.permits(case) else []
 
     def searched(self, market: Market, bidders: Sequence[int] | None) -> Iterator[Case]:

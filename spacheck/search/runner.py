@@ -4,7 +4,7 @@ import contextlib
 import math
 import statistics
 import time
-from collections.abc import Iterator, MutableSequence
+from collections.abc import Callable, Iterator, MutableSequence
 from typing import Any
 
 from spacheck.core.case import Answer, Case, Failure, Trial
@@ -24,9 +24,7 @@ class NotForThisTarget(Exception):
 
 class Runner:
     def __init__(self, target: Target, reference: Target | None = None) -> None:
-        self.target = target
-        self.reference = reference
-        self.targets = [target, reference] if reference else [target]
+        self.use([target, reference] if reference else [target])
         self.declarations = target.declarations
         constants = [number for each in self.targets for number in each.constants]
         self.valuation = valuation_for(self.declarations, constants)
@@ -38,7 +36,14 @@ class Runner:
         self.exact = False
         self.durations: list[float] = []  # Of answered calls, since it was last emptied.
         self.seconds_lost = 0.0  # To hangs and restarts.
+        self.on_failure: Callable[[Failure], None] | None = None
         self._needs_geometry_check = any(not t.declarations.measured for t in self.targets)
+
+    def use(self, targets: list[Target]) -> None:
+        """The target, and its reference if it has one."""
+        self.targets = targets
+        self.target = targets[0]
+        self.reference = targets[1] if len(targets) > 1 else None
 
     @property
     def calls(self) -> int:
@@ -72,6 +77,8 @@ class Runner:
         if began > self.deadline:
             raise OutOfBudget
         answer = target(market, seed, self.exact)
+        if self.on_failure and type(answer) is Failure:
+            self.on_failure(answer)
         if type(answer) is Failure and answer.costly:
             self.seconds_lost += time.monotonic() - began
         else:

@@ -1,5 +1,6 @@
 """The search: takes markets from a source, probes each, and follows up what looks wrong."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -8,18 +9,24 @@ from typing import cast
 
 from spacheck.core.case import Case
 from spacheck.core.evidence import Ending
+from spacheck.core.market import Market
 from spacheck.core.outcome import Outcome
 from spacheck.core.rng import Rng, SeededRng
 from spacheck.core.user_rules import admits
 from spacheck.properties.base import Property
 from spacheck.properties.constraints import Proposer
 from spacheck.properties.deviation import DeviationProperty
+from spacheck.search.branches import unreached, varied
+from spacheck.search.confirming import counterexample_from
 from spacheck.search.coverage import add_to
 from spacheck.search.deviations import breaches
+from spacheck.search.isolation import impatient, isolated
 from spacheck.search.lies import find_lies
+from spacheck.search.magnitudes import Counts, Magnitudes
 from spacheck.search.probe import Probe
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
-from spacheck.search.sources import Candidate, MarketSource
+from spacheck.search.sizes import Sizes
+from spacheck.search.sources import Candidate, GeneratedMarkets, MarketSource
 from spacheck.search.state import Plan, SearchState
 from spacheck.search.triage import Triage
 
@@ -31,6 +38,12 @@ _REJECTED_IN_A_ROW = 20_000
 # Seconds lost to hangs and crashes, after which their sizes of market are avoided.
 _PATIENCE = 4.0
 _CALLS_FOR_A_LARGER_EXAMPLE = 3000
+# Small markets go first, as they find most faults and give the clearest examples.
+_CALLS_BEFORE_STRETCHING = 4000
+_CALLS_LEFT_TO_STRETCH = 2000
+_CALLS_BEFORE_VARYING = 1500
+_SHARE_FOR_VARIATIONS = 0.2
+_VARIATIONS_IN_A_ROW = 25
 
 
 @dataclass
@@ -45,8 +58,15 @@ class Search:
     def __post_init__(self) -> None:
         self._triage = Triage(self.runner, self.source, self.plan, self.state, self.publish)
         self._seconds_lost = 0.0
+        self._last_market: Market | None = None
         self._failing_sizes: set[int] = set()
         self.runner.deadline = self.plan.finish_by
+        # The user's own market, and the bounds of a proof, are not to be left.
+        self._roams = not (self.source.keeps_terms or self.plan.bounds)
+        for target in self.runner.targets[::-1] if self._roams else ():
+            target.watch_lines()
+        if (watch := self.runner.target.watch) and self.state.calls:
+            watch.complete = False  # What an earlier worker saw is lost.
         for target in self.runner.targets:
             target.usage.geometry |= self.state.reads_geometry
 
@@ -65,8 +85,59 @@ class Search:
                 self._visit(candidate, rng)
             rejected = 0 if state.calls > before else rejected + 1
             state.position += 1
+            if self._roams and not self._ending(rejected):
+                self._follow_branches()
+                self._stretch()
             self.publish(False)
+        state.coverage.unreached = unreached(self.runner.target)
         state.ended_by = ending
+
+    def _follow_branches(self) -> None:
+        """Sweeps a market that has reached new lines, or varies one that came close to some."""
+        state, corpus, watch = self.state, self.state.corpus, self.runner.target.watch
+        if watch is None or state.calls < _CALLS_BEFORE_VARYING:
+            corpus.unswept.clear()  # Lines that are reached so soon are reached again and again.
+            return
+        rng = SeededRng(self.plan.seed, "branches", state.position)
+        if corpus.unswept:
+            market = corpus.unswept.pop()
+            self._visit(Candidate(market, liars=range(min(market.size, 8))), rng)
+        elif corpus.calls < _SHARE_FOR_VARIATIONS * state.calls and (
+            seed := corpus.next_seed(watch)
+        ):
+            seed.tries += _VARIATIONS_IN_A_ROW
+            corpus.calls += _VARIATIONS_IN_A_ROW
+            start = seed.market if rng.chance(70) else self._last_market or seed.market
+            most = self._size_limit(start.goods)
+            for _ in range(_VARIATIONS_IN_A_ROW):
+                candidate = Candidate(varied(start, self.source, rng, most), sweeps=False)
+                if corpus.unswept or self._ending(0):
+                    break
+                if self._is_worth_trying(candidate):
+                    self._visit(candidate, rng, variation=True)
+
+    def _stretch(self) -> None:
+        """Once in a search: extreme offers, and then large markets."""
+        state, runner, source = self.state, self.runner, self.source
+        due = _CALLS_BEFORE_STRETCHING <= state.spent <= self.plan.calls - _CALLS_LEFT_TO_STRETCH
+        if state.stretched or not due or not isinstance(source, GeneratedMarkets):
+            return
+        state.stretched = True
+        if state.has_failed:
+            return  # Whatever else fails there would be lost among the failures.
+
+        def visit(
+            market: Market, liars: Sequence[int], rng: Rng, counts: Counts | None = None
+        ) -> bool:
+            if not self._ending(0):
+                self._visit(Candidate(market, liars=liars), rng, daring=True, counts=counts)
+            self.publish(False)
+            return not self._ending(0)
+
+        with isolated(runner), contextlib.suppress(OutOfBudget):
+            Magnitudes(runner, source, state, self.plan.seed, visit).climb()
+            if state.guard.stopped_at is None and not (state.has_failed or self._ending(0)):
+                Sizes(runner, source, state, self.plan.seed, visit).climb()
 
     def follow(self, leads: Sequence[tuple[str, Case]]) -> None:
         """Follows up a solver's suspects. One that the target does not confirm leaves no trace."""
@@ -120,16 +191,30 @@ class Search:
             else admits(declarations, candidate.market)
         )
 
-    def _visit(self, candidate: Candidate, rng: Rng) -> None:
+    def _visit(
+        self,
+        candidate: Candidate,
+        rng: Rng,
+        *,
+        variation: bool = False,
+        daring: bool = False,
+        counts: Counts | None = None,
+    ) -> None:
+        """A `daring` market may raise AtItsLimit. `counts` says which of its faults to report."""
         state, runner, market = self.state, self.runner, candidate.market
         properties = [p for p in self._open() if p.name not in state.findings or market.size > 1]
         seed = rng.whole(0, 2**31 - 1)
         probe = Probe(runner, properties, market, seed)
+        probe.brief = daring and counts is None
+        if runner.target.watch and not daring:
+            probe.on_new_lines = state.corpus.add
+            self._last_market = self._last_market if variation else market
         runner.durations.clear()
         calls, lost, finished = runner.calls, runner.seconds_lost, False
         left = max(1, (self.plan.calls - state.spent) / candidate.cost)
+        patience = impatient(runner) if daring else contextlib.nullcontext()
         try:
-            with runner.within(calls=left, deadline=self.plan.search_until):
+            with runner.within(calls=left, deadline=self.plan.search_until), patience:
                 self._try_bids(probe, candidate, rng)
                 self._deviate(probe, properties, candidate, rng)
             finished = True
@@ -137,17 +222,29 @@ class Search:
             pass
         except NotForThisTarget:
             probe.suspects.clear()
-        state.count(runner.calls - calls, candidate.cost)
+        finally:
+            state.count(runner.calls - calls, candidate.cost)
         runner.counter[0] += (runner.calls - calls) * (candidate.cost - 1)  # For the progress bar.
         state.reads_geometry = not runner.reads_measured
-        state.guard.record(market, runner.durations)
-        add_to(state.coverage, probe, tiny=finished and bool(candidate.grid))
+        if not (daring or variation):
+            state.guard.record(market, runner.durations)
+        if counts:
+            probe.forgiven = 0.0  # Beside an offer of 2^64, it would tell a reader nothing.
+        add_to(state.coverage, probe, tiny=finished and bool(candidate.grid), runs_only=variation)
         if probe.abandoned and state.has_failed:
             self._seconds_lost += runner.seconds_lost - lost
             self._failing_sizes.add(market.size)
         for judged in properties:
             cases = probe.suspects.get(judged.name, ())
-            any(self._triage.investigate(judged, case) for case in cases)
+            counted = (case for case in cases if not counts or self._counts(judged, case, counts))
+            any(self._triage.investigate(judged, case) for case in counted)
+
+    def _counts(self, judged: Property, case: Case, counts: Counts) -> bool:
+        """Asked before anything is confirmed, so that what does not count leaves no doubt."""
+        with impatient(self.runner):
+            trial = self.runner.trial(case)
+        breach = judged.breach(trial)
+        return breach is not None and counts(judged, counterexample_from(trial, breach))
 
     def _try_bids(self, probe: Probe, candidate: Candidate, rng: Rng) -> None:
         market, seed = candidate.market, probe.seed
@@ -155,11 +252,15 @@ class Search:
             probe.grid(candidate.grid)
             return
         outcome = probe.observe(market, seed)
-        for bidder in _worth_sweeping(outcome, market.size, rng) if candidate.sweeps else ():
+        liars = candidate.liars
+        if liars is None:
+            liars = _worth_sweeping(outcome, market.size, rng) if candidate.sweeps else ()
+        for bidder in liars:
             find_lies(probe.valuation, probe, bidder, rng, outcome)
             if probe.suspects and probe.answered > 40:
                 break  # A slow target should not have to finish the market first.
-        if outcome and not self.runner.declarations.random and not probe.abandoned:
+        repeats = candidate.liars is None and (candidate.sweeps or self.source.keeps_terms)
+        if repeats and outcome and not self.runner.declarations.random and not probe.abandoned:
             again = self.runner.run(market, seed)  # Comparing runs presumes that they repeat.
             self.state.unrepeatable |= self._triage.confirmer.differ(market, outcome, again)
 
@@ -172,7 +273,8 @@ class Search:
         for judged in properties if candidate.sweeps else ():
             if judged.needs == "deviation":
                 deviating = cast(DeviationProperty, judged)
-                found = breaches(probe, deviating, proposer, market, _DEVIATIONS_FOR_A_MARKET)
+                tries = _DEVIATIONS_FOR_A_MARKET // (3 if probe.brief else 1)
+                found = breaches(probe, deviating, proposer, market, tries)
                 for case, _ in found:
                     probe.suspect(judged.name, case)
 

@@ -8,7 +8,7 @@ from typing import Generic, cast
 
 from spacheck.core.case import Case
 from spacheck.core.context_values import numbers_in
-from spacheck.core.market import M, Market, default_ids
+from spacheck.core.market import CROWD, M, Market, default_ids
 from spacheck.core.market_files import market_to_json
 from spacheck.core.result import Counterexample
 from spacheck.core.rng import SeededRng
@@ -17,13 +17,14 @@ from spacheck.core.user_rules import admits
 from spacheck.properties.base import Property
 from spacheck.search import edits
 from spacheck.search.confirming import Confirmer
+from spacheck.search.crowd_shrinking import crowd_effort, plainer_crowds, smaller_crowds
 from spacheck.search.reproducing import REPRODUCERS, Reproducer, lie_effort
 from spacheck.search.runner import NotForThisTarget, OutOfBudget
 from spacheck.search.sources import MarketSource
 
 _CALLS_FOR_NUMBERS = 8000
 _CALLS_FOR_OTHER_MARKETS = 1500
-_TOO_MANY_TO_READ = 24  # Bidders. Round numbers would not help.
+_CALLS_FOR_A_CROWD = 400
 
 
 @dataclass
@@ -68,6 +69,9 @@ class Shrinker(Generic[M]):
 
     def difficulty(self, case: Case) -> tuple[float, ...]:
         """Each step must lower it, so shrinking ends. A bidder fewer outweighs any ugly number."""
+        if case.market.size >= CROWD:
+            total = sum(crowd_effort(market, self.runner.valuation) for market in case.markets)
+            return case.market.size, case.market.goods, round(total, 6)
         terms = sum(self.terms_effort(cast(M, case.market)))
         numbers = round(terms + lie_effort(self.runner.valuation, case), 6)
         return case.market.size, case.market.goods, numbers
@@ -82,8 +86,9 @@ class Shrinker(Generic[M]):
             self._remove_bidders()
             while self._within(_CALLS_FOR_OTHER_MARKETS, deadline, self._try_smaller_markets):
                 self._remove_bidders()
-            readable = self.market.size <= _TOO_MANY_TO_READ
-            calls = scale * _CALLS_FOR_NUMBERS * readable
+            if self._within(_CALLS_FOR_A_CROWD, deadline, self._simplify_crowd):
+                self._remove_bidders()
+            calls = scale * _CALLS_FOR_NUMBERS * (self.market.size < CROWD)
             if self._within(calls, deadline, self._simplify_fully):
                 self._remove_bidders()
             self._rename_bidders()
@@ -113,6 +118,14 @@ class Shrinker(Generic[M]):
             self._simplify_values()
             self._remove_bidders()
 
+    def _simplify_crowd(self) -> None:
+        valuation, liars = self.runner.valuation, self._reproducer.liars
+        if self.source.keeps_terms or self.market.size < CROWD:
+            return
+        while self.take_first(plainer_crowds(self.market, valuation, liars(self.best.case))):
+            pass
+        self._take_simpler(self._reproducer.neater(self.best.case))
+
     def _simplify_offers(self) -> None:
         market, valuation = self.market, self.runner.valuation
         self.take_first(map(market.with_offers, valuation.neat_profiles(market.offers)))
@@ -129,8 +142,14 @@ class Shrinker(Generic[M]):
             self.take_first(edits.simpler_attribute(self.market, name, variable, i))
 
     def _remove_bidders(self) -> None:
-        while any(map(self._keep_only, _smaller_sets(self.market.size))):
+        while any(map(self._keep_only, self._smaller_sets())):
             pass
+
+    def _smaller_sets(self) -> Iterator[Sequence[int]]:
+        # The user's own bidders are all different, so none can stand for its neighbours.
+        if self.market.size > 4 * CROWD and not self.source.keeps_terms:
+            return smaller_crowds(self.market)
+        return _smaller_sets(self.market.size)
 
     def _keep_only(self, kept: Sequence[int]) -> bool:
         return len(kept) >= self.fewest_bidders and self._try(self.market.select(kept), kept, None)
@@ -145,6 +164,8 @@ class Shrinker(Generic[M]):
             return False
         if self._take_simpler(self._reproducer.carried_over(self.best.case, market, kept)):
             return True
+        if market.size >= CROWD and not self.source.keeps_terms:
+            return False
         promising = self._searches and self.difficulty(Case(market)) < self.difficulty(
             self.best.case
         )

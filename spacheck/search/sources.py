@@ -25,6 +25,7 @@ class Candidate(NamedTuple):
     grid: tuple[Number, ...] = ()  # Try every profile of these offers, in place of sweeps.
     sweeps: bool = True  # Otherwise the market is run only as it stands.
     cost: int = 1  # How many calls of the budget each call counts as.
+    liars: Sequence[int] | None = None  # Those whose bids to sweep, if not a random few.
 
 
 class MarketSource(ABC):
@@ -59,6 +60,13 @@ class GeneratedMarkets(MarketSource):
     @abstractmethod
     def generate(self, rng: Rng, limit: SizeLimit, measured: bool) -> Market:
         """One market, from `rng` alone. With `measured`, it may be in measured form."""
+
+    def crowded(self, rng: Rng, count: int, turn: int) -> Market | None:
+        """A market with this many bidders on a side, offering as `Valuation.crowd` has it.
+
+        At turn 0, they come first in the market. None if the domain has no such markets.
+        """
+        return None
 
     def tiny_markets(self, seed: int) -> Iterable[Candidate]:
         """Each shape that a very small market can take, with a `grid` of offers."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from spacheck.core.evidence import Coverage, DoubtKind, Ending
 from spacheck.core.result import Counterexample
+from spacheck.search.branches import Corpus
 from spacheck.search.coverage import SizeGuard
 
 
@@ -40,6 +41,9 @@ class SearchState:
     unrepeatable: bool = False
     excused: int = 0
     reads_geometry: bool = False
+    corpus: Corpus = field(default_factory=Corpus)
+    stretched: bool = False  # Large markets and extreme offers have had their turn.
+    limits: list[str] = field(default_factory=list)  # That the target ran into there.
     ended_by: Ending | None = None  # Set once the search has ended by itself.
 
     def count(self, calls: int, cost: int = 1) -> None:

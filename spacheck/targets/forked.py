@@ -15,6 +15,7 @@ from spacheck.core.market import Market
 from spacheck.core.registry import domain_for
 from spacheck.targets.child import Child, last_lines
 from spacheck.targets.flood import metered
+from spacheck.targets.lines import News
 from spacheck.targets.python import PythonTarget
 from spacheck.targets.served import ServedTarget
 
@@ -34,7 +35,13 @@ class ForkedTarget(ServedTarget):
         self.location = target.location
         self.parameter_defaults = target.parameter_defaults
         self.fast_engine = target.fast_engine
+        self.watch = target.watch
         self.python = target
+
+    def watch_lines(self) -> None:
+        self.close()  # A child that is already running has no watch.
+        self.python.watch_lines()
+        self.watch = self.python.watch
 
     def _start(self, stdin: int, stdout: int, stderr: int) -> int:
         if pid := os.fork():
@@ -57,27 +64,35 @@ class ForkedTarget(ServedTarget):
         domain, server, earlier = domain_for(self.declarations.kind), os.getpid(), None
         with os.fdopen(stdin, "rb") as requests, os.fdopen(stdout, "wb") as replies:
             for request in requests:
-                market, seed, exact = pickle.loads(base64.b64decode(request))
+                market, seed, exact, watching = pickle.loads(base64.b64decode(request))
+                if watch := self.watch:
+                    watch.sampling, watch.most_steps = watching
                 market = earlier = domain.with_caches(market, earlier or market)
                 answer = self.python(market, seed, exact)
                 if os.getpid() != server:
                     return
                 sys.stderr.flush()
-                replies.write(_line((answer, self.python.usage)))
+                replies.write(_line((answer, self.python.usage, watch and watch.news())))
                 replies.flush()
 
     def _exchange(
         self, child: Child, market: Market, seed: int, exact: bool, timeout: float
     ) -> Answer:
-        reply = child.ask(_line((market, seed, exact)), timeout, self.declarations.memory)
+        watch = self.watch
+        request = market, seed, exact, watch and (watch.sampling, watch.most_steps)
+        reply = child.ask(_line(request), timeout, self.declarations.memory)
         if isinstance(reply, Failure):
+            if watch:
+                watch.complete = False  # Which lines that call ran is lost with the child.
             if reply.kind in ("timeout", "memory") and not child.has_exited():
                 os.kill(child.pid, signal.SIGUSR1)  # Asks where it is.
                 time.sleep(0.05)
             return reply._replace(detail=_targets_part(child.error_output()))
 
-        decoded: tuple[Answer, Usage] = pickle.loads(base64.b64decode(reply))
-        answer, use = decoded
+        decoded: tuple[Answer, Usage, News] = pickle.loads(base64.b64decode(reply))
+        answer, use, news = decoded
+        if watch:
+            watch.hear(news)
         self.usage.raw_terms |= use.raw_terms
         self.usage.geometry |= use.geometry
         return answer

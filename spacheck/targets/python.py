@@ -18,6 +18,7 @@ from spacheck.core.registry import domain_for
 from spacheck.core.user_rules import parameter_names
 from spacheck.targets.constants import constants_in
 from spacheck.targets.flood import OutputFlood
+from spacheck.targets.lines import LineWatch
 from spacheck.targets.seeding import Seeding
 from spacheck.targets.signature import InputCall, defaults_of, location_of, takes_seed
 from spacheck.targets.target import Target, with_whole_amounts
@@ -83,6 +84,9 @@ class PythonTarget(Target):
             self.fast_engine.clear(market.select(range(_PARTS_IN_PYTHON)))
             self.compiled_above = _PARTS_IN_PYTHON
 
+    def watch_lines(self) -> None:
+        self.watch = LineWatch(self.function, keeps_record=self.location is not None)
+
     def keywords(self, market: Market, seed: int) -> dict[str, Any]:
         """The context, attributes and seed that the function has parameters for."""
         values = fresh_values(market, self._wanted) if self._domain.declarable else {}
@@ -93,7 +97,11 @@ class PythonTarget(Target):
             return self.fast_engine.clear(market)
         inputs = self._domain.inputs(market, self._fractions if exact else self._floats)
         try:
-            returned = self._call(inputs, self.keywords(market, seed))
+            keywords = self.keywords(market, seed)
+            if self.watch is None:
+                returned = self._call(inputs, keywords)
+            else:
+                returned = self.watch.around(self._call, inputs, keywords)
             try:
                 outcome = self._domain.read_outcome(returned, market)
             except ShapeError as error:

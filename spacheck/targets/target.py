@@ -13,6 +13,7 @@ from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Location
+from spacheck.targets.lines import LineWatch
 
 # A process's first call may compile or import, and so gets this many time-outs.
 WARM_UP = 4
@@ -40,6 +41,7 @@ class Target(ABC):
     hurried_timeout: float | None = None
     fast_engine: FastEngine | None = None
     compiled_above: int = 0  # Once set, the fast engine runs the markets with more bidders.
+    watch: LineWatch | None = None  # Of its lines, once a search has asked for that.
 
     @abstractmethod
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
@@ -47,6 +49,9 @@ class Target(ABC):
 
     def prepare_for(self, market: Market) -> None:  # noqa: B027
         """Compiles now, if parts of this market need it, so that no time-out has to cover that."""
+
+    def watch_lines(self) -> None:  # noqa: B027
+        """Sets `watch`, if its code can be seen."""
 
     def close(self) -> None:  # noqa: B027
         """Ends whatever process serves it."""

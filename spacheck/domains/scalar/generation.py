@@ -30,6 +30,22 @@ class PlainMarkets(GeneratedMarkets):
                 amounts[i] = self.valuation.offers.clip(mark * share)
         return market.with_offers(amounts)
 
+    def crowded(self, rng: Rng, count: int, turn: int) -> Market | None:
+        sides = [count * self.kind.buyers, count * self.kind.sellers]
+        if self.kind.sides == 2 and turn % 3:
+            low, high = self.declarations.bidders
+            sides[turn % 3 - 1] = max(low, min(3, high or 3))
+        if sum(sides) > (self.variables.most_bidders or sum(sides)):
+            return None
+        market = self._market(rng, 0, *sides)
+        if turn < 2 and not self.variables.rows:
+            # With equal attributes, the best offer is the best bidder.
+            market = market.select([0] * sides[0] + [sides[0]] * sides[1])
+        offers = []
+        for side, selling in zip(sides, (False, True)):
+            offers += self.valuation.crowd(rng, side, turn, selling=selling) if side else []
+        return market.with_offers(offers)
+
     def tiny_markets(self, seed: int) -> Iterator[Candidate]:
         shapes = [(n * self.kind.buyers, n * self.kind.sellers) for n in (0, 1, 2, 3)]
         if self.kind.sides == 2:

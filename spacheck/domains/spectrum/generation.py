@@ -49,6 +49,17 @@ class SpectrumMarkets(GeneratedMarkets):
         network = adversarial_network(rng, size, channels, measured=measured)
         return market_on(rng, network, self.valuation.offers)
 
+    def crowded(self, rng: Rng, count: int, turn: int) -> SpectrumMarket:
+        """In one clique or a few, since judging a channel takes the square of those on it."""
+        low, high = self.declarations.channels
+        channels = min(low + (turn > 1 and rng.chance(50)), high or low + 1)
+        cliques = 1 if turn < 2 else rng.pick([1, 2, 3, count if count < 40 else 2])
+        sites = on_a_line(range(0, 10 * cliques, 10), [4] * cliques, channels)
+        network = sites.select([i % cliques for i in range(count)])
+        bids = self.valuation.crowd(rng, count, turn, selling=False)
+        demands = (rng.whole(1, channels),) * count
+        return SpectrumMarket(network, tuple(bids), demands, default_ids(count))
+
     def tiny_markets(self, seed: int) -> Iterator[Candidate]:
         for (places, powers), channels in product(_TINY_NETWORKS, (1, 2)):
             size, network = len(places), on_a_line(places, powers, channels)

@@ -27,7 +27,9 @@ class RadioHardCases(HardCases[SpectrumMarket]):
         return free >= market.demands[bidder]
 
     def rounding_could_decide(self, market: SpectrumMarket) -> bool:
-        network, bidders = market.network, range(market.size)
+        network, bidders = market.network, list(range(market.size))
+        if isinstance(network, GeometricNetwork):  # A crowd is copies of a few bidders.
+            bidders = list(dict(zip(zip(network.stations, network.thresholds), bidders)).values())
         exact = all(is_exact_in_floats(network, j, i) for i in bidders for j in (None, *bidders))
         at_limits = (watts for j in bidders for watts in network.at_limits(j, True))
         return not (exact and all(map(is_short_binary, at_limits))) and has_knife_edge(network)

@@ -25,7 +25,7 @@ _WORTH_SPLITTING = 4.0
 _WORTH_STARTING = 0.5  # Seconds left.
 # A search that ends so would have ended there with any budget.
 _EARLY_ENDINGS = ("found", "markets")
-_GREATEST = ("most_bidders", "most_channels", "forgiven")
+_GREATEST = ("most_bidders", "most_channels", "forgiven", "largest_offer")
 
 
 def is_long(budget: Budget, workers: Workers) -> bool:
@@ -119,22 +119,32 @@ def merged(pieces: Sequence[Sequence[Evidence]]) -> list[Evidence]:
     return [*sums.values(), *first.values()]
 
 
+def _unreached_by_both(one: Searched, other: Searched) -> dict[str, tuple[int, ...]]:
+    mine, theirs = one.coverage.unreached, other.coverage.unreached
+    if not (one.calls and other.calls):
+        return mine if one.calls else theirs  # A piece that made no call knows nothing.
+    both = {file: tuple(n for n in mine[file] if n in theirs.get(file, ())) for file in mine}
+    return {file: lines for file, lines in both.items() if lines}
+
+
 def _sum(one: Searched, other: Searched) -> Searched:
     counts = {
         field.name: (max if field.name in _GREATEST else add)(
             getattr(one.coverage, field.name), getattr(other.coverage, field.name)
         )
         for field in fields(Coverage)
+        if field.name != "unreached"
     }
     incidents = filter(None, (one.incident, other.incident))
     least_complete_first = [None, *_EARLY_ENDINGS, "time", "calls"]
     return replace(
         one,
-        coverage=Coverage(**counts),
+        coverage=Coverage(**counts, unreached=_unreached_by_both(one, other)),
         calls=one.calls + other.calls,
         spent=one.spent + other.spent,
         ended_by=min(one.ended_by, other.ended_by, key=least_complete_first.index),
         excused=one.excused + other.excused,
         slow_from=min(filter(None, (one.slow_from, other.slow_from)), default=None),
+        limits=one.limits or other.limits,
         incident=min(incidents, key=lambda failure: failure.kind == "timeout", default=None),
     )

@@ -1,8 +1,15 @@
 """What a result says beside its verdict: what was covered, and what was left out."""
 
+import re
+from collections.abc import Iterator
+
+from spacheck.core.context_values import numbers_in
 from spacheck.core.evidence import Searched, Violation
 from spacheck.core.numbers import counted
+from spacheck.core.result import Counterexample
 from spacheck.core.scope import SearchScope
+
+_SPEAKS_OF_A_CAP = re.compile(r"too many|at most|more than \d+ bid|is full", re.IGNORECASE)
 
 
 def search_scope(searched: Searched, violation: Violation | None) -> SearchScope:
@@ -30,6 +37,8 @@ def notes_on_violation(violation: Violation) -> tuple[str, ...]:
     notes = ["The solver found this one."] if violation.by_solver else []
     if not violation.shrunk:
         notes.append("Shrinking was cut short.")
+    if violation.shrunk:
+        notes += _what_to_declare(violation.example)
     if survey := violation.optimum:
         notes.append(
             f"Against the exact optimum on {survey['markets']} small, hard markets: welfare is "
@@ -37,6 +46,20 @@ def notes_on_violation(violation: Violation) -> tuple[str, ...]:
             f"winners are {survey['mean_winners']:.1%} and {survey['least_winners']:.1%}."
         )
     return tuple(notes)
+
+
+def _what_to_declare(example: Counterexample) -> Iterator[str]:
+    """A fault may need more bidders, or a larger offer, than the target is meant to get."""
+    market, failure = example.market, example.failure
+    side = max(market.buyers, market.size - market.buyers)
+    if failure and (side > 13 or (side > 2 and _SPEAKS_OF_A_CAP.search(failure.message))):
+        yield (
+            f"It takes {side:,} bidders to fail. If that cap is meant, declare it: "
+            f"--set bidders=1..{side - 1}."
+        )
+    amounts = numbers_in([each.offers for each in example.case.markets])
+    if (largest := max(amounts, default=0)) > 10**7:
+        yield f"It has an offer of {float(largest):.2g}. If none can be so large, declare `range`."
 
 
 def notes_on_pass(searched: Searched, invalid: bool) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from spacheck.core.numbers import Number
 from spacheck.core.result import Counterexample
+from spacheck.reporting.crowds import shown_groups
 from spacheck.reporting.figures import shapes as draw
 from spacheck.reporting.figures.curve import run_names
 from spacheck.reporting.figures.shapes import WIDTH, Axis, Figure, Key, Shape
@@ -13,7 +14,11 @@ _ROW = 24
 
 def offers_figure(example: Counterexample) -> Figure:
     market, outcome = example.market, example.outcome
-    shown = sorted([*dict.fromkeys([*example.bidders, *range(market.size)])][:_MOST_BIDDERS])
+    won = outcome.quantities if outcome else [0] * market.size
+    runs = shown_groups(
+        market, example.bidders, lambda i: (market.offers[i], won[i]), _MOST_BIDDERS
+    )
+    shown = {run[0]: len(run) for run in runs}
     lies = {i: _changed_offers(example, i) for i in shown}
     across = Axis.over((x for i in shown for x in (market.offers[i], *lies[i])), _LEFT, _RIGHT)
     shapes: list[Shape] = []
@@ -29,12 +34,13 @@ def offers_figure(example: Counterexample) -> Figure:
         shapes.append(_bar(complex(across(0), y), max(1.5, across(offer) - across(0)), style))
         end = across(max([offer, *lies[i]]))
         words = draw.brief(offer) + f" → {', '.join(map(draw.brief, lies[i]))}" * bool(lies[i])
+        words += f", and {shown[i] - 1:,} more alike" * (shown[i] > 1)
         shapes.append(draw.text(complex(end + 10, y), words, "dim", "start"))
         shapes += [draw.diamond(complex(across(lie), y), 5.5, "lie solid") for lie in lies[i]]
     legend = [keys[meaning] for meaning in sorted(keys, reverse=True)]
     if any(lies.values()):
         legend.append(Key([draw.diamond(0, 5.5, "lie solid")], run_names(example)[1]))
-    hidden = market.size - len(shown)
+    hidden = market.size - sum(shown.values())
     notes = [f"{hidden:,} more are not drawn."] if hidden else []
     return Figure("The offers", _ROW * len(shown), shapes, legend, notes)
 

@@ -6,7 +6,7 @@ from typing import Any
 from spacheck.core.declarations import DEFAULT_CLAIMS
 from spacheck.core.decorator import declarations_of
 from spacheck.core.domain import BuiltIn
-from spacheck.domains.scalar.mechanisms import textbook
+from spacheck.domains.scalar.mechanisms import production, textbook
 from spacheck.domains.scalar.mechanisms import textbook_faults as faults
 from spacheck.domains.scalar.mechanisms.textbook import Amounts
 from spacheck.targets.built_in import built_in
@@ -45,6 +45,33 @@ TEXTBOOK = [
     ),
     built_in(
         "first-price", textbook.first_price, "The winner pays its bid", "truthful", **_ONE_ITEM
+    ),
+    built_in(
+        "second-price-book",
+        production.order_book,
+        "One item, from a book that keeps the best 1,000 bids",
+        claims=(*DEFAULT_CLAIMS, "efficient"),
+        **_ONE_ITEM,
+    ),
+    built_in(
+        "second-price-fixed-point",
+        production.fixed_point,
+        "One item in whole money, ranked by fixed-point ratios",
+        money="integer",
+        **_ONE_ITEM,
+    ),
+    built_in(
+        "second-price-ticks",
+        production.whole_ticks,
+        "One item, with bids counted in millionths",
+        rounding=1e-6,
+        **_ONE_ITEM,
+    ),
+    built_in(
+        "second-price-review",
+        production.with_review,
+        "One item; a rare pattern of bids is cleared a second time",
+        **_ONE_ITEM,
     ),
     built_in(
         "k-plus-first-price",
@@ -140,6 +167,12 @@ FAULTY = [
     _fault("second-price", "strict-reserve", faults.strict_reserve, "agrees"),
     _fault("second-price", "unsorted", faults.unsorted_price, "truthful"),
     _fault("second-price", "off-grid", faults.off_grid_discount, "truthful"),
+    _fault("second-price-book", "overrun", production.overrun_buffer, "valid"),
+    _fault("second-price-book", "truncated", production.truncated_bids, "efficient"),
+    _fault("second-price-book", "flooded", production.flooded_book, "efficient"),
+    _fault("second-price-fixed-point", "overflow", production.wrapped_ratio, "truthful"),
+    _fault("second-price-ticks", "dust", production.dust_crash, "valid"),
+    _fault("second-price-review", "own-bid", production.review_at_own_bid, "truthful"),
     _fault("second-price-lot", "rounded", faults.rounded_against_bidder, "rational"),
     _fault("reverse-second-price", "lone-seller", faults.lone_seller_paid_its_ask, "truthful"),
     _fault("reverse-second-price", "zero-ask", faults.zero_ask_ignored, "agrees"),

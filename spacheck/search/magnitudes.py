@@ -1,0 +1,154 @@
+"""Offers at which machine numbers overflow, and very small ones.
+
+Correct code has limits here too: 1e9 for infinity, an epsilon, a 64-bit array. So unless the
+declarations promise such offers, only a gross fault counts, and a refusal is only mentioned.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number, significant
+from spacheck.core.result import Counterexample
+from spacheck.core.rng import Rng, SeededRng
+from spacheck.core.user_rules import admits
+from spacheck.properties.base import Property, RunProperty
+from spacheck.search.isolation import AtItsLimit, impatient, steps_for
+from spacheck.search.runner import Runner
+from spacheck.search.sources import GeneratedMarkets
+from spacheck.search.state import SearchState
+
+# Each limit and its square root, and between them sizes that a weight or a scale takes past one.
+_WHOLE = (46_341, 2**16, 2**24, 94_906_266, 2**31, 3_037_000_500, 2**32, 2**40, 2**48, 2**53)
+_WHOLE_TOP = (2**57, 2**60, 2**62, 2**63, 2**64)
+_REAL = (2**25, 2**31, 2**32, 2**44, 2**53, 2**63, 2**64)
+_ONLY_IF_DECLARED = (2**96, 2**127, 2**128, 2**255)
+_SMALL = (1e-4, 1e-7, 1e-10, 1e-13, 1e-17)
+_MOST_BIDDERS = 4
+_STEPS_FOR_A_CALL = 1_000_000
+_GROSS = 1e-3  # As a share of the largest offer.
+_ABOVE_EPSILONS = 1e-4
+_BEYOND_FLOATS = 2**56  # From here on, solvers and libraries take a float for infinite.
+
+Counts = Callable[[Property, Counterexample], bool]
+
+
+@dataclass
+class Magnitudes:
+    runner: Runner
+    source: GeneratedMarkets
+    state: SearchState
+    seed: int
+    # Probes a market and these of its bidders, and says whether the search goes on.
+    visit: Callable[[Market, Sequence[int], Rng, Counts], bool]
+
+    def climb(self) -> None:
+        offers = self.runner.valuation.offers
+        self._integer, self._declared = offers.integer, offers.high is not None
+        large = (*_WHOLE, *_WHOLE_TOP) if offers.integer else _REAL
+        large += _ONLY_IF_DECLARED if self._declared else ()
+        top = self._below_sentinels() if offers.high is None else offers.high
+        small = [] if offers.integer else [x for x in _SMALL if offers.low < x < top]
+        for pivots in ([x for x in large if offers.low < x <= top], small):
+            self._refusal: str | None = None
+            for pivot in pivots:
+                try:
+                    if not self._try_pivot(pivot):
+                        return
+                except AtItsLimit as reached:
+                    self._refusal = f"took too much {reached.what.replace('steps', 'work')}."
+                if self._refusal:
+                    self.state.limits.append(
+                        f"With offers near {pivot:.2g} the target {self._refusal} That is taken "
+                        "for a limit, not a fault; `range` says which offers it must handle."
+                    )
+                    break
+
+    def _below_sentinels(self) -> float:
+        """Far enough below a round number in the code that sums and products stay below it too."""
+        least = 1e15 if self._integer else 1e7
+        numbers = (x for target in self.runner.targets for x in target.constants)
+        return min((x / 100 for x in numbers if x >= least and _is_round(x)), default=math.inf)
+
+    def _try_pivot(self, pivot: Number) -> bool:
+        runner = self.runner
+        for turn, (market, bidders, rng) in enumerate(self._markets(pivot)):
+            if turn == 0:
+                with impatient(runner):
+                    steps_for(runner, market, _STEPS_FOR_A_CALL)
+            lottery = runner.declarations.random == "lottery"
+            if not self.visit(market, () if lottery else bidders, rng, self._counts):
+                return False
+            if self._refusal:
+                break
+        return True
+
+    def _markets(self, pivot: Number) -> Iterator[tuple[Market, Sequence[int], Rng]]:
+        runner = self.runner
+        most = max(_MOST_BIDDERS, self.source.kind.sides * runner.declarations.bidders[0])
+        # Where no constant can be read, several such floats at once might all pass a sentinel.
+        readable = all(target.watch for target in runner.targets)
+        together = self._integer or self._declared or pivot < 1 or readable
+        for turn in range(6 if self._integer else 3):
+            rng = SeededRng(self.seed, "magnitude", str(pivot), turn)
+            markets = (self.source.generate(rng, lambda _: most, False) for _ in range(5))
+            market = next((each for each in markets if each.size > 1), None)
+            if market is None:
+                continue
+            bidder = rng.whole(0, market.size - 1)
+            everyone = together and turn % 3 != 1
+            for i in range(market.size) if everyone else [bidder]:
+                report = runner.valuation.near(pivot, rng, closely=turn % 3 == 2)
+                market = market.with_offer(i, report)
+            if admits(runner.declarations, market):
+                others = rng.some([i for i in range(market.size) if i != bidder], self._integer)
+                yield market, [bidder, *others], rng
+
+    def _counts(self, judged: Property, example: Counterexample) -> bool:
+        largest = max(map(self.runner.valuation.magnitude, example.case.markets))
+        if self._integer and (self._declared or largest < 2**63):
+            return True
+        promised = self._declared or largest < 10**7
+        if example.failure:
+            if not promised:
+                self._refusal = example.failure.message
+            return promised
+        if not _is_gross(judged, example, largest):
+            return False
+        if not promised and _pays_a_sentinel(example):
+            self._refusal = "paid or charged what looks like a stand-in for infinity."
+        elif not (promised or self._integer) and largest > _BEYOND_FLOATS:
+            self._refusal = f"broke `{judged.name}`."
+        else:
+            return True
+        return False
+
+
+def _is_gross(judged: Property, example: Counterexample, largest: Number) -> bool:
+    """Whether neither an epsilon nor the rounding of large floats can explain it."""
+    if example.gain is not None:
+        amount = example.gain
+    elif judged.needs == "bids" and not judged.about_money and example.deviation:
+        bidder = example.bidders[0]
+        amount = abs(example.market.offers[bidder] - example.deviation.offers[bidder])
+    else:
+        return isinstance(judged, RunProperty) and judged.ignores_amounts
+    return bool(amount > max(_GROSS * largest, _ABOVE_EPSILONS))
+
+
+def _is_round(number: Number) -> bool:
+    """Such as 1e9 or 999,999,999."""
+    return math.isclose(number, significant(number, 1), rel_tol=1e-6)
+
+
+def _pays_a_sentinel(example: Counterexample) -> bool:
+    offers = {offer for market in example.case.markets for offer in market.offers}
+    for outcome in filter(None, (example.outcome, example.deviation_outcome)):
+        for quantity, payment in zip(outcome.quantities, outcome.payments or ()):
+            price = abs(payment / quantity) if quantity else 0
+            if price < 1e7 or price in offers:
+                continue
+            if _is_round(price) or math.isclose(price, 2 ** round(math.log2(price))):
+                return True
+    return False
