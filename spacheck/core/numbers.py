@@ -78,6 +78,11 @@ def significant(number: Number, digits: int) -> float:
     return float(f"{float(number):.{digits}g}")
 
 
+def is_round(number: Number) -> bool:
+    """Such as 1e9 or 999,999,999, which code often has in place of infinity."""
+    return math.isclose(number, significant(number, 1), rel_tol=1e-6)
+
+
 def show(number: Number) -> str:
     """For people. A leading ~ marks a value that was rounded to fit."""
     value = exact(number)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
-from spacheck.core.numbers import Number, significant
+from spacheck.core.numbers import Number, is_round, significant
 from spacheck.core.rng import Rng
 
 # Code often stands in 1e9 for infinity, which is no fault while bids are far below it.
@@ -25,6 +25,8 @@ class Offers:
             self.high = math.floor(high) if self.integer else _inside(high, -math.inf)
         most = self.high if self.high is not None else math.inf if self.integer else 10 * LARGE
         found = sorted({c for c in constants if self.low <= c <= most})
+        if self.high is None:  # Only `search.magnitudes` goes near what may stand for infinity.
+            found = [c for c in found if c < 10**17 or not is_round(c)]
         # Two close constants are often the ends of a window.
         windows = [(a + b) / 2 for a, b in pairwise(found) if b < 1.1 * a]
         self.landmarks = list(dict.fromkeys(map(self.clip, [*found, *windows])))

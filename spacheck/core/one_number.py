@@ -33,7 +33,7 @@ class OneNumber(Valuation):
 
     def near(self, amount: Number, rng: Rng, *, closely: bool) -> Amount:
         if closely and self.offers.integer:
-            return self.offers.clip(amount + rng.whole(-3, 3))
+            return self.offers.clip(amount + rng.pick([0, 0, 0, -1, -1, 1, 2, -3]))
         share = 1 + rng.whole(-3, 3) / 64 if closely else rng.between(0.3, 2.5)
         return self.offers.clip(significant(amount * share, 6))
 
@@ -42,6 +42,7 @@ class OneNumber(Valuation):
         offers, own = self.offers, market.offers[bidder]
         rival, mark = rng.pick(market.offers), rng.pick(offers.landmarks or [1])
         small = rng.whole(1, 10) * rng.pick([1, -1]) / rng.pick([1, 1, 1, 10, 100])
+        amount: Number
         match rng.whole(0, 7):
             case 0:
                 amount = offers.draw(rng, 1)[0]

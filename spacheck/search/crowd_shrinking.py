@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 
+from spacheck.core.case import Case
 from spacheck.core.market import Market
 from spacheck.core.valuation import Valuation
 
 _PLACES = 8  # At which a bite of each size is tried.
 _MOST_RUNS = 12
+_TIE = 10  # For the best offer. It makes a reader wonder whether the fault is only a tie-break.
 
 
 def smaller_crowds(market: Market) -> Iterator[Sequence[int]]:
@@ -49,10 +51,16 @@ def plainer_crowds(
                 yield market.with_offers([neat if x == offer else x for x in offers])
 
 
-def crowd_effort(market: Market, valuation: Valuation) -> float:
-    """How hard a large market is to read, with each run of equal bidders on one line."""
-    values = sum(len(set(map(repr, row))) for row in market.attributes.values())
-    return values + sum(valuation.effort(offer) for offer, _ in groupby(market.offers))
+def crowd_effort(case: Case, valuation: Valuation) -> float:
+    """How hard a large case is to read, with each run of equal bidders on one line."""
+    total = 0.0
+    for market in case.markets:
+        total += sum(len(set(map(repr, row))) for row in market.attributes.values())
+        total += sum(valuation.effort(offer) for offer, _ in groupby(market.offers))
+        if case.deviation is not None:
+            best = (max if market.buyers else min)(market.offers[: market.buyers or None])
+            total += _TIE * (market.offers.count(best) > 1)
+    return total
 
 
 def _runs(market: Market) -> list[list[int]]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from spacheck.core.market import Market
-from spacheck.core.numbers import Number, significant
+from spacheck.core.numbers import Number, is_round
 from spacheck.core.result import Counterexample
 from spacheck.core.rng import Rng, SeededRng
 from spacheck.core.user_rules import admits
@@ -27,6 +27,7 @@ _ONLY_IF_DECLARED = (2**96, 2**127, 2**128, 2**255)
 _SMALL = (1e-4, 1e-7, 1e-10, 1e-13, 1e-17)
 _MOST_BIDDERS = 4
 _STEPS_FOR_A_CALL = 1_000_000
+_ROOM_FOR_SUMS = 100
 _GROSS = 1e-3  # As a share of the largest offer.
 _ABOVE_EPSILONS = 1e-4
 _BEYOND_FLOATS = 2**56  # From here on, solvers and libraries take a float for infinite.
@@ -46,11 +47,16 @@ class Magnitudes:
     def climb(self) -> None:
         offers = self.runner.valuation.offers
         self._integer, self._declared = offers.integer, offers.high is not None
-        large = (*_WHOLE, *_WHOLE_TOP) if offers.integer else _REAL
+        large: tuple[int, ...] = (*_WHOLE, *_WHOLE_TOP) if offers.integer else _REAL
         large += _ONLY_IF_DECLARED if self._declared else ()
-        top = self._below_sentinels() if offers.high is None else offers.high
+        self._sentinel = self._least_sentinel()
+        top = math.inf if offers.high is None else offers.high
+        if offers.integer:  # Among whole numbers, 10^18 may as well be a scale or a threshold.
+            large += (int(self._sentinel),) if self._sentinel < math.inf else ()
+        elif offers.high is None:
+            top = self._sentinel / _ROOM_FOR_SUMS
         small = [] if offers.integer else [x for x in _SMALL if offers.low < x < top]
-        for pivots in ([x for x in large if offers.low < x <= top], small):
+        for pivots in ([x for x in sorted(large) if offers.low < x <= top], small):
             self._refusal: str | None = None
             for pivot in pivots:
                 try:
@@ -65,11 +71,11 @@ class Magnitudes:
                     )
                     break
 
-    def _below_sentinels(self) -> float:
-        """Far enough below a round number in the code that sums and products stay below it too."""
-        least = 1e15 if self._integer else 1e7
+    def _least_sentinel(self) -> Number:
+        """A large round number in the code, which may stand for infinity."""
+        least = 1e17 if self._integer else 1e7
         numbers = (x for target in self.runner.targets for x in target.constants)
-        return min((x / 100 for x in numbers if x >= least and _is_round(x)), default=math.inf)
+        return min((x for x in numbers if x >= least and is_round(x)), default=math.inf)
 
     def _try_pivot(self, pivot: Number) -> bool:
         runner = self.runner
@@ -90,16 +96,18 @@ class Magnitudes:
         # Where no constant can be read, several such floats at once might all pass a sentinel.
         readable = all(target.watch for target in runner.targets)
         together = self._integer or self._declared or pivot < 1 or readable
-        for turn in range(6 if self._integer else 3):
+        for turn in range(8 if self._integer else 3):
             rng = SeededRng(self.seed, "magnitude", str(pivot), turn)
             markets = (self.source.generate(rng, lambda _: most, False) for _ in range(5))
             market = next((each for each in markets if each.size > 1), None)
             if market is None:
                 continue
             bidder = rng.whole(0, market.size - 1)
-            everyone = together and turn % 3 != 1
-            for i in range(market.size) if everyone else [bidder]:
-                report = runner.valuation.near(pivot, rng, closely=turn % 3 == 2)
+            # All of them or one alone, widely or closely, and last beside tiny ones, for a ratio.
+            pivots: dict[int, Number] = dict.fromkeys(range(market.size * (turn % 4 == 3)), 2)
+            extreme = range(market.size) if together and turn % 2 == 0 else [bidder]
+            for i, amount in (pivots | dict.fromkeys(extreme, pivot)).items():
+                report = runner.valuation.near(amount, rng, closely=turn % 4 > 1)
                 market = market.with_offer(i, report)
             if admits(runner.declarations, market):
                 others = rng.some([i for i in range(market.size) if i != bidder], self._integer)
@@ -107,7 +115,8 @@ class Magnitudes:
 
     def _counts(self, judged: Property, example: Counterexample) -> bool:
         largest = max(map(self.runner.valuation.magnitude, example.case.markets))
-        if self._integer and (self._declared or largest < 2**63):
+        fits = largest < min(2**63, self._sentinel / _ROOM_FOR_SUMS)
+        if self._integer and (self._declared or fits):
             return True
         promised = self._declared or largest < 10**7
         if example.failure:
@@ -137,11 +146,6 @@ def _is_gross(judged: Property, example: Counterexample, largest: Number) -> boo
     return bool(amount > max(_GROSS * largest, _ABOVE_EPSILONS))
 
 
-def _is_round(number: Number) -> bool:
-    """Such as 1e9 or 999,999,999."""
-    return math.isclose(number, significant(number, 1), rel_tol=1e-6)
-
-
 def _pays_a_sentinel(example: Counterexample) -> bool:
     offers = {offer for market in example.case.markets for offer in market.offers}
     for outcome in filter(None, (example.outcome, example.deviation_outcome)):
@@ -149,6 +153,6 @@ def _pays_a_sentinel(example: Counterexample) -> bool:
             price = abs(payment / quantity) if quantity else 0
             if price < 1e7 or price in offers:
                 continue
-            if _is_round(price) or math.isclose(price, 2 ** round(math.log2(price))):
+            if is_round(price) or math.isclose(price, 2 ** round(math.log2(price))):
                 return True
     return False

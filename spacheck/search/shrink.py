@@ -70,7 +70,7 @@ class Shrinker(Generic[M]):
     def difficulty(self, case: Case) -> tuple[float, ...]:
         """Each step must lower it, so shrinking ends. A bidder fewer outweighs any ugly number."""
         if case.market.size >= CROWD:
-            total = sum(crowd_effort(market, self.runner.valuation) for market in case.markets)
+            total = crowd_effort(case, self.runner.valuation)
             return case.market.size, case.market.goods, round(total, 6)
         terms = sum(self.terms_effort(cast(M, case.market)))
         numbers = round(terms + lie_effort(self.runner.valuation, case), 6)

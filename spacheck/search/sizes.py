@@ -48,7 +48,8 @@ class Sizes:
     def climb(self) -> None:
         named, self._until = self._named_sizes(), time.monotonic() + _SECONDS
         self._answered = 0  # The largest count on a side.
-        limit, too_much_at = None, None
+        self._steps = 0  # For a call at that count.
+        limit, too_much_at = None, 0
         for count in sorted({*named, *_DOUBLINGS}):
             # Beyond a size that took too many steps, only a named one nearby is worth more.
             beyond = too_much_at and (count not in named or count > 4 * too_much_at)
@@ -92,8 +93,11 @@ class Sizes:
             if market is None or not admits(runner.declarations, market):
                 continue
             if markets is None:
+                # Work grows at least in step with the size, so the answer may be known already.
+                if self._answered > 100 and self._steps * count > most_steps * self._answered:
+                    raise AtItsLimit("steps")
                 with impatient(runner):
-                    steps = steps_for(runner, market, most_steps)
+                    steps = self._steps = steps_for(runner, market, most_steps)
                 work = _CALLS_FOR_A_MARKET * (steps + _STEPS_TO_JUDGE_A_BIDDER * market.size)
                 markets = turn + max(fewest, _STEPS_FOR_A_SIZE // work)
             began = time.monotonic()

@@ -53,7 +53,7 @@ class SpectrumMarkets(GeneratedMarkets):
         """In one clique or a few, since judging a channel takes the square of those on it."""
         low, high = self.declarations.channels
         channels = min(low + (turn > 1 and rng.chance(50)), high or low + 1)
-        cliques = 1 if turn < 2 else rng.pick([1, 2, 3, count if count < 40 else 2])
+        cliques = 1 if turn < 2 else rng.pick([1, 2, 3, count if count < 20 else 2])
         sites = on_a_line(range(0, 10 * cliques, 10), [4] * cliques, channels)
         network = sites.select([i % cliques for i in range(count)])
         bids = self.valuation.crowd(rng, count, turn, selling=False)
