@@ -88,7 +88,7 @@ class Efficient(Property):
         if not self.falls_short(market, actual):
             return None
         best = self.best(market, actual, self.welfare)
-        real = self._account("as it is", market, actual)
+        real = self._account("as it is" if self.can_judge(market) else "unchanged", market, actual)
         ideal = self._account("at best" if self.can_judge(market) else "exchanged", market, best)
         served = [(i, q) for i, q in enumerate(self.valued(market, best)) if q]
         shares = ", ".join(f"{units(market, q)} for {market.name(i)}" for i, q in served)

@@ -1,14 +1,23 @@
 """Runs markets that may be too much for a target, where that costs neither a verdict nor a wait."""
 
 import contextlib
+import itertools
 import re
+import sys
 from collections.abc import Iterator
+from types import FrameType
+from typing import Any
 
 from spacheck.core.case import Answer, Failure
 from spacheck.core.market import Market
+from spacheck.core.outcome import Outcome
+from spacheck.core.user_rules import admits, call_rule
+from spacheck.errors import SpacheckError
 from spacheck.search.runner import Runner
 from spacheck.targets.forked import ForkedTarget
+from spacheck.targets.lines import TooMuchWork
 from spacheck.targets.python import PythonTarget
+from spacheck.targets.target import Target
 
 _SECONDS_FOR_A_CALL = 1.5
 _OUT_OF_ROOM = re.compile(
@@ -67,17 +76,68 @@ def steps_for(runner: Runner, market: Market, most: int) -> int:
     """
     total = 0
     for target in runner.targets:
-        if (watch := target.watch) is None:
-            continue
-        watch.most_steps, watch.steps = most, 0
-        try:
-            answer: Answer = target(market, 0)
-        finally:
-            watch.most_steps = 0
-        if watch.steps > most:
+        answer, steps = _counted(target, market, most)
+        if steps > most:
             target.close()
             raise AtItsLimit("steps")
         if isinstance(answer, Failure):
             _raise_if_limit(answer)
-        total += watch.steps
+        else:
+            _try_rules(runner, market, answer, most)
+        total += steps
     return total
+
+
+def _counted(target: Target, market: Market, most: int) -> tuple[Answer, int]:
+    if (watch := target.watch) is None:
+        return target(market, 0), 0
+    watch.most_steps, watch.steps = most, 0
+    try:
+        return target(market, 0), watch.steps
+    finally:
+        watch.most_steps = 0
+
+
+def answers_in_a_child(runner: Runner, market: Market) -> bool:
+    """A target whose library keeps threads may hang or abort in any forked process."""
+    with impatient(runner):
+        answers = (target(market, 0) for target in runner.targets)
+        return not any(isinstance(answer, Failure) and answer.costly for answer in answers)
+
+
+def admits_within(runner: Runner, market: Market, most: int) -> bool:
+    """`admits`, with a limit on the steps of `assume`."""
+    declarations = runner.declarations
+    if declarations.assume is None:
+        return admits(declarations, market)
+    with _at_most(most):
+        return admits(declarations, market)
+
+
+def _try_rules(runner: Runner, market: Market, outcome: Outcome, most: int) -> None:
+    """The user's own properties may take far longer than the target: by brute force, say."""
+    declared = runner.declarations
+    rules = {f"the property {name!r}": rule for name, rule in declared.properties.items()}
+    rules |= {"the `feasible` rule": declared.feasible} if declared.feasible else {}
+    for role, rule in rules.items():
+        # One that is not claimed may be unable to run, which is for a claim to report.
+        with _at_most(most), contextlib.suppress(SpacheckError):
+            call_rule(rule, role, declared, market, outcome)
+
+
+@contextlib.contextmanager
+def _at_most(steps: int) -> Iterator[None]:
+    counter, before = itertools.count(), sys.gettrace()
+
+    def count(frame: FrameType, event: str, _: object) -> Any:
+        if next(counter) > steps:
+            raise TooMuchWork
+        return count
+
+    sys.settrace(count)
+    try:
+        yield
+    except TooMuchWork:
+        raise AtItsLimit("steps") from None
+    finally:
+        sys.settrace(before)

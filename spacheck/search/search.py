@@ -20,7 +20,7 @@ from spacheck.search.branches import unreached, varied
 from spacheck.search.confirming import counterexample_from
 from spacheck.search.coverage import add_to
 from spacheck.search.deviations import breaches
-from spacheck.search.isolation import impatient, isolated
+from spacheck.search.isolation import answers_in_a_child, impatient, isolated
 from spacheck.search.lies import find_lies
 from spacheck.search.magnitudes import Counts, Magnitudes
 from spacheck.search.probe import Probe
@@ -135,6 +135,12 @@ class Search:
             return not self._ending(0)
 
         with isolated(runner), contextlib.suppress(OutOfBudget):
+            if self._last_market and not answers_in_a_child(runner, self._last_market):
+                state.limits.append(
+                    "Large markets and extreme offers were left out, as the target does not "
+                    "answer in a forked process."
+                )
+                return
             Magnitudes(runner, source, state, self.plan.seed, visit).climb()
             if state.guard.stopped_at is None and not (state.has_failed or self._ending(0)):
                 Sizes(runner, source, state, self.plan.seed, visit).climb()

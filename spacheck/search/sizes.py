@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from spacheck.core.market import Market
 from spacheck.core.rng import Rng, SeededRng
 from spacheck.core.user_rules import admits
-from spacheck.search.isolation import AtItsLimit, impatient, steps_for
+from spacheck.search.isolation import AtItsLimit, admits_within, impatient, steps_for
 from spacheck.search.probe import Probe
 from spacheck.search.runner import Runner
 from spacheck.search.sources import GeneratedMarkets
@@ -90,7 +90,7 @@ class Sizes:
             # The later turns move on with the size, as the largest sizes get only a few.
             style = turn and 1 + (turn + count.bit_length()) % (most - 1)
             market = self.source.crowded(rng, count, style)
-            if market is None or not admits(runner.declarations, market):
+            if market is None or not admits_within(runner, market, most_steps):
                 continue
             if markets is None:
                 # Work grows at least in step with the size, so the answer may be known already.
