@@ -1,5 +1,6 @@
 """The valuations in which a report is one number: the value of each unit."""
 
+import math
 import operator
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
@@ -57,7 +58,8 @@ class OneNumber(Valuation):
             case 5:
                 amount = significant(rng.pick([own, rival]) * rng.between(0.5, 2), rng.whole(2, 5))
             case 6:
-                amount = rng.pick([own + rival, abs(own - rival), sum(market.offers) - own])
+                total = math.fsum(market.offers)  # `sum` rounds differently from Python 3.12.
+                amount = rng.pick([own + rival, abs(own - rival), total - own])
             case _:
                 amount = rng.whole(0, 2 * int(max(mark, rival, 10)))
         # No further than the other markets go: extreme offers are judged with more care.

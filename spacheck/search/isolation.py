@@ -50,10 +50,10 @@ def isolated(runner: Runner) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def impatient(runner: Runner) -> Iterator[None]:
+def impatient(runner: Runner, slowed_by: float = 1) -> Iterator[None]:
     """Raises AtItsLimit for a call that is slow, or runs out of memory."""
     before = runner.target.hurried_timeout
-    runner.hurry(min(_SECONDS_FOR_A_CALL, runner.declarations.timeout))
+    runner.hurry(min(slowed_by * _SECONDS_FOR_A_CALL, runner.declarations.timeout))
     runner.on_failure = _raise_if_limit
     try:
         yield
@@ -76,7 +76,9 @@ def steps_for(runner: Runner, market: Market, most: int) -> int:
     """
     total = 0
     for target in runner.targets:
-        answer, steps = _counted(target, market, most)
+        # Counting is slow, and on a busy machine the count should still end a call first.
+        with impatient(runner, slowed_by=3 if target.watch else 1):
+            answer, steps = _counted(target, market, most)
         if steps > most:
             target.close()
             raise AtItsLimit("steps")

@@ -14,7 +14,7 @@ from spacheck.core.result import Counterexample
 from spacheck.core.rng import Rng, SeededRng
 from spacheck.core.user_rules import admits
 from spacheck.properties.base import Property, RunProperty
-from spacheck.search.isolation import AtItsLimit, impatient, steps_for
+from spacheck.search.isolation import AtItsLimit, steps_for
 from spacheck.search.runner import Runner
 from spacheck.search.sources import GeneratedMarkets
 from spacheck.search.state import SearchState
@@ -26,7 +26,7 @@ _REAL = (2**25, 2**31, 2**32, 2**44, 2**53, 2**63, 2**64)
 _ONLY_IF_DECLARED = (2**96, 2**127, 2**128, 2**255)
 _SMALL = (1e-4, 1e-7, 1e-10, 1e-13, 1e-17)
 _MOST_BIDDERS = 4
-_STEPS_FOR_A_CALL = 1_000_000
+_STEPS_FOR_A_CALL = 400_000
 _ROOM_FOR_SUMS = 100
 _GROSS = 1e-3  # As a share of the largest offer.
 _ABOVE_EPSILONS = 1e-4
@@ -81,8 +81,7 @@ class Magnitudes:
         runner = self.runner
         for turn, (market, bidders, rng) in enumerate(self._markets(pivot)):
             if turn == 0:
-                with impatient(runner):
-                    steps_for(runner, market, _STEPS_FOR_A_CALL)
+                steps_for(runner, market, _STEPS_FOR_A_CALL)
             lottery = runner.declarations.random == "lottery"
             if not self.visit(market, () if lottery else bidders, rng, self._counts):
                 return False

@@ -18,11 +18,11 @@ from spacheck.search.state import SearchState
 _DOUBLINGS = tuple(2**k + 1 for k in range(4, 13))
 _LARGEST = 20_000
 _SUGGESTIONS = 6
-# Work, in lines of Python. A size that the code itself names is worth more.
+# Work, in lines of Python. A large size that the code itself names is worth more.
 _STEPS_FOR_A_CALL = 400_000
-_STEPS_FOR_A_NAMED_SIZE = 3_000_000
-_STEPS_FOR_A_SIZE = 600_000
-_STEPS_TO_JUDGE_A_BIDDER = 15
+_STEPS_FOR_A_NAMED_SIZE = 2_000_000
+_STEPS_IF_CHEAP = 50_000
+_BIDDERS_FOR_A_SIZE = 5000  # Over all its markets.
 _CALLS_FOR_A_MARKET = 5
 _MARKETS_FOR_A_SIZE = (2, 8)
 # The clock is for what cannot be counted: programs, and compiled libraries.
@@ -55,7 +55,9 @@ class Sizes:
             beyond = too_much_at and (count not in named or count > 4 * too_much_at)
             if beyond or not self._allows(count):
                 continue
-            steps = _STEPS_FOR_A_NAMED_SIZE if count in named else _STEPS_FOR_A_CALL
+            steps = (
+                _STEPS_FOR_A_NAMED_SIZE if count in named and count >= 100 else _STEPS_FOR_A_CALL
+            )
             try:
                 if not self._try_size(count, steps):
                     return
@@ -96,10 +98,10 @@ class Sizes:
                 # Work grows at least in step with the size, so the answer may be known already.
                 if self._answered > 100 and self._steps * count > most_steps * self._answered:
                     raise AtItsLimit("steps")
-                with impatient(runner):
-                    steps = self._steps = steps_for(runner, market, most_steps)
-                work = _CALLS_FOR_A_MARKET * (steps + _STEPS_TO_JUDGE_A_BIDDER * market.size)
-                markets = turn + max(fewest, _STEPS_FOR_A_SIZE // work)
+                steps = self._steps = steps_for(runner, market, most_steps)
+                # One coarse step, as Python versions count a little differently.
+                affordable = _BIDDERS_FOR_A_SIZE // market.size if steps < _STEPS_IF_CHEAP else 0
+                markets = turn + max(fewest, affordable)
             began = time.monotonic()
             findings = len(self.state.findings)
             if not self.visit(market, _worth_lying(market, self.runner, rng), rng):
