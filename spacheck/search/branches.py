@@ -1,12 +1,13 @@
 """Keeps the markets that reach new lines of the target, and varies them to reach further."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from spacheck.core.market import Market, default_ids, with_entry
 from spacheck.core.rng import Rng
-from spacheck.search.sources import MarketSource
+from spacheck.search.sources import Candidate, MarketSource, SizeLimit
 from spacheck.targets.lines import LineWatch
 from spacheck.targets.statements import Line
 from spacheck.targets.target import Target
@@ -14,6 +15,10 @@ from spacheck.targets.target import Target
 # A branch that this many variations have not taken is probably a check for bad input.
 _TRIES_FOR_A_BRANCH = 2000
 _MOST_BIDDERS = 13
+_MOST_SWEPT = 8
+_CALLS_BEFORE_VARYING = 1500
+_SHARE_FOR_VARIATIONS = 0.2
+_VARIATIONS_IN_A_ROW = 25
 
 
 @dataclass
@@ -35,7 +40,31 @@ class Corpus:
         self.seeds.append(Seed(market, lines))
         self.unswept.append(market)
 
-    def next_seed(self, watch: LineWatch) -> Seed | None:
+    def candidates(
+        self,
+        watch: LineWatch,
+        source: MarketSource,
+        calls: int,
+        latest: Market | None,
+        limit: SizeLimit,
+        rng: Rng,
+    ) -> Iterator[Candidate]:
+        """A market that has reached new lines, to sweep; or variations of one that came close."""
+        if calls < _CALLS_BEFORE_VARYING:
+            self.unswept.clear()  # Lines that are reached so soon are reached again and again.
+        elif self.unswept:
+            market = self.unswept.pop()
+            yield Candidate(market, liars=range(min(market.size, _MOST_SWEPT)))
+        elif self.calls < _SHARE_FOR_VARIATIONS * calls and (seed := self._next_seed(watch)):
+            seed.tries += _VARIATIONS_IN_A_ROW
+            self.calls += _VARIATIONS_IN_A_ROW
+            # The seed may be of the wrong size or shape altogether, so start afresh at times.
+            start = seed.market if rng.chance(70) else latest or seed.market
+            for _ in range(_VARIATIONS_IN_A_ROW):
+                if not self.unswept:
+                    yield Candidate(_varied(start, source, rng, limit(start.goods)), sweeps=False)
+
+    def _next_seed(self, watch: LineWatch) -> Seed | None:
         """The least tried of those that came to a branch which no market has taken."""
         self.seeds = [
             seed
@@ -46,7 +75,7 @@ class Corpus:
         return min(reversed(self.seeds), key=lambda seed: seed.tries, default=None)
 
 
-def varied(market: Market, source: MarketSource, rng: Rng, most_bidders: int) -> Market:
+def _varied(market: Market, source: MarketSource, rng: Rng, most_bidders: int) -> Market:
     """Mostly one change, so that the conditions which the market has met still hold."""
     for _ in range(rng.pick([1, 1, 1, 2, 2, 4]) if market.size else 0):
         bidder, change = rng.whole(0, market.size - 1), rng.whole(1, 20)

@@ -16,7 +16,7 @@ from spacheck.core.user_rules import admits
 from spacheck.properties.base import Property
 from spacheck.properties.constraints import Proposer
 from spacheck.properties.deviation import DeviationProperty
-from spacheck.search.branches import unreached, varied
+from spacheck.search.branches import unreached
 from spacheck.search.confirming import counterexample_from
 from spacheck.search.coverage import add_to
 from spacheck.search.deviations import breaches
@@ -41,9 +41,6 @@ _CALLS_FOR_A_LARGER_EXAMPLE = 3000
 # Small markets go first, as they find most faults and give the clearest examples.
 _CALLS_BEFORE_STRETCHING = 4000
 _CALLS_LEFT_TO_STRETCH = 2000
-_CALLS_BEFORE_VARYING = 1500
-_SHARE_FOR_VARIATIONS = 0.2
-_VARIATIONS_IN_A_ROW = 25
 
 
 @dataclass
@@ -93,28 +90,14 @@ class Search:
         state.ended_by = ending
 
     def _follow_branches(self) -> None:
-        """Sweeps a market that has reached new lines, or varies one that came close to some."""
         state, corpus, watch = self.state, self.state.corpus, self.runner.target.watch
-        if watch is None or state.calls < _CALLS_BEFORE_VARYING:
-            corpus.unswept.clear()  # Lines that are reached so soon are reached again and again.
+        if watch is None:
             return
         rng = SeededRng(self.plan.seed, "branches", state.position)
-        if corpus.unswept:
-            market = corpus.unswept.pop()
-            self._visit(Candidate(market, liars=range(min(market.size, 8))), rng)
-        elif corpus.calls < _SHARE_FOR_VARIATIONS * state.calls and (
-            seed := corpus.next_seed(watch)
-        ):
-            seed.tries += _VARIATIONS_IN_A_ROW
-            corpus.calls += _VARIATIONS_IN_A_ROW
-            start = seed.market if rng.chance(70) else self._last_market or seed.market
-            most = self._size_limit(start.goods)
-            for _ in range(_VARIATIONS_IN_A_ROW):
-                candidate = Candidate(varied(start, self.source, rng, most), sweeps=False)
-                if corpus.unswept or self._ending(0):
-                    break
-                if self._is_worth_trying(candidate):
-                    self._visit(candidate, rng, variation=True)
+        latest, limit = self._last_market, self._size_limit
+        for candidate in corpus.candidates(watch, self.source, state.calls, latest, limit, rng):
+            if not self._ending(0) and self._is_worth_trying(candidate):
+                self._visit(candidate, rng, variation=not candidate.sweeps)
 
     def _stretch(self) -> None:
         """Once in a search: extreme offers, and then large markets."""
@@ -214,7 +197,8 @@ class Search:
         probe.brief = daring and counts is None
         if runner.target.watch and not daring:
             probe.on_new_lines = state.corpus.add
-            self._last_market = self._last_market if variation else market
+        if not (daring or variation or candidate.grid):
+            self._last_market = market
         runner.durations.clear()
         calls, lost, finished = runner.calls, runner.seconds_lost, False
         left = max(1, (self.plan.calls - state.spent) / candidate.cost)
