@@ -101,10 +101,11 @@ class Coverage:
     most_bidders: int = 0
     most_channels: int = 0
     forgiven: float = 0.0  # The largest gain that was put down to rounding.
-    largest_offer: Number = 0
-    unreached: dict[str, tuple[int, ...]] = field(default_factory=dict)
     deviations: Counter[str] = field(default_factory=Counter)  # Trials, by property.
     situations: Counter[str] = field(default_factory=Counter)  # Markets, by what makes them hard.
+    largest_offer: Number = 0  # In a call that gave an outcome.
+    # For each of the user's own files, the first line of each statement that no call ran.
+    unreached: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +120,7 @@ class Searched(Evidence):
     slow_from: int | None = None  # The size at which markets stopped growing, as calls grew slow.
     incident: Failure | None = None  # How a worker was lost, in a call that did not do it again.
     no_solver: str | None = None  # Why it did not do its share: "which crashed".
-    limits: tuple[str, ...] = ()  # Of the property itself.
+    limits: tuple[str, ...] = ()  # Of the property itself, and those that the target ran into.
     caveats: tuple[str, ...] = ()  # What a reader may well think that a pass covers.
     market_bidders: int | None = None  # In the user's own market, if parts of that were searched.
     market_notes: tuple[str, ...] = ()
