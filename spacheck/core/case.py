@@ -31,6 +31,7 @@ class Case(NamedTuple):
     deviation: Market | None = None  # The whole changed market.
     owners: tuple[int, ...] | None = None  # For each bidder in it, the true bidder behind it.
     seed: int = 0
+    myerson: bool = False  # The fault is in a lottery's prices between the two bids, not one lie.
 
     @property
     def markets(self) -> tuple[Market, ...]:

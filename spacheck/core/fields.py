@@ -87,6 +87,11 @@ class Field:
             self.fail(f"must be a whole number from {lowest} to {highest}, found {show(number)}")
         return int(number)
 
+    def boolean(self) -> bool:
+        if not isinstance(self.value, bool):
+            self._expected("true or false")
+        return self.value
+
     def text(self) -> str:
         if not isinstance(self.value, str):
             self._expected("text")

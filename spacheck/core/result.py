@@ -57,6 +57,7 @@ class Counterexample:
     curve: tuple[CurvePoint, ...] = ()  # In order of bid, with the truth and the lie among them.
     failure: Failure | None = None
     evidence: str | None = None  # For a random target: how sure this is.
+    myerson: bool = False  # The two runs are the ends of a span of bids that is mispriced.
     seed: int = 0
     arithmetic: Literal["float", "exact"] = "float"
     also: "Counterexample | None" = None  # A larger market that fails too, if this has one bidder.
@@ -68,7 +69,7 @@ class Counterexample:
 
     @property
     def case(self) -> Case:
-        return Case(self.market, self.bidders, self.deviation, self.owners, self.seed)
+        return Case(self.market, self.bidders, self.deviation, self.owners, self.seed, self.myerson)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -54,6 +54,7 @@ def counterexample_to_json(example: Counterexample) -> dict[str, Any]:
         "curve": [list(map(to_json_number, point)) for point in example.curve],
         "failure": example.failure and example.failure._asdict(),
         "evidence": example.evidence,
+        **({"myerson": True} if example.myerson else {}),
         "seed": example.seed,
         "arithmetic": example.arithmetic,
         "also": example.also and counterexample_to_json(example.also),

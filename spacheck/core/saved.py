@@ -120,7 +120,8 @@ def _case(top: Field, fields: dict[str, Field]) -> Case:
     if type(deviation) is not type(market):
         fields["deviation"].fail("is not the same kind of market as `market`")
     top.get("owners").items(length=deviation.size)
-    return Case(market, bidders, deviation, _indices(top.get("owners"), market), seed)
+    myerson = "myerson" in fields and fields["myerson"].boolean()
+    return Case(market, bidders, deviation, _indices(top.get("owners"), market), seed, myerson)
 
 
 def _indices(field: Field, market: Market) -> tuple[int, ...]:

@@ -41,6 +41,7 @@ class Property(ABC):
     needs_winner = True  # It holds vacuously where nobody wins.
     limits: tuple[str, ...] = ()  # What a pass must say that it leaves out.
     ties_aside = False  # A breach must survive a small, different nudge to each offer.
+    fixes_prices = False  # Given the allocation, it holds only with Myerson's payments.
     # Once it fails, where to look for the largest gain in that market.
     largest_gain_from: Literal["curve", "proposals"] | None = None
 
@@ -130,6 +131,10 @@ class BidProperty(Property):
     def premise(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> Amount:
         """The margins only count where this is positive."""
         return 1
+
+    def priced_quantity(self, point: BidOutcome) -> Amount:
+        """The quantity in Myerson's identity."""
+        return point.valued
 
     @abstractmethod
     def margins(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> tuple[Amount, ...]:

@@ -19,6 +19,7 @@ class Truthful(BidProperty):
     name = "truthful"
     summary = "No bidder gains by changing its bid alone"
     largest_gain_from = "curve"
+    fixes_prices = True
 
     def margins(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> tuple[Amount, ...]:
         utility = self.valuation.utility
@@ -68,11 +69,6 @@ class Monotone(BidProperty):
         )
 
 
-def _price(point: BidOutcome) -> Amount:
-    """What a loser pays is the price of no unit."""
-    return 0 if point.quantity == 0 else point.payment
-
-
 class CriticalPrice(BidProperty):
     """Units gained between two bids are lost somewhere between them, and must be priced there.
 
@@ -82,11 +78,20 @@ class CriticalPrice(BidProperty):
 
     name = "critical-price"
     summary = "Each unit is priced at the bid at which it would be lost"
+    fixes_prices = True
+
+    def priced_quantity(self, point: BidOutcome) -> Amount:
+        return point.quantity
+
+    def _price(self, point: BidOutcome) -> Amount:
+        """What a loser pays is the price of no unit; but in a lottery, that of its chance."""
+        return 0 if self.declarations.random != "lottery" and point.quantity == 0 else point.payment
 
     def margins(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> tuple[Amount, ...]:
-        outside = honest.bid * (other.quantity - honest.quantity) - (_price(other) - _price(honest))
-        above_bid = _price(honest) - honest.bid * honest.quantity
-        return (-outside, -above_bid) if seller else (outside, above_bid, -_price(honest))
+        price = self._price(honest)
+        outside = honest.bid * (other.quantity - honest.quantity) - (self._price(other) - price)
+        above_bid = price - honest.bid * honest.quantity
+        return (-outside, -above_bid) if seller else (outside, above_bid, -price)
 
     def explain(self, market: Market, bidder: int, honest: BidOutcome, other: BidOutcome) -> Breach:
         words, name = words_for(market, bidder), market.name(bidder)
@@ -106,7 +111,7 @@ class CriticalPrice(BidProperty):
         extra = more.quantity - less.quantity
         if extra == 0:
             return "The point at which it would lose has not moved, so the price should not."
-        each = as_reported((_price(more) - _price(less)) / extra)
+        each = as_reported((self._price(more) - self._price(less)) / extra)
         if (more.bid < less.bid) != market.is_seller(bidder):
             return "A better offer wins less, so there is no one point at which it would lose."
         low, high = sorted((less.bid, more.bid))

@@ -15,7 +15,9 @@ from spacheck.properties.base import BidProperty, Property
 from spacheck.properties.constraints import Breach
 from spacheck.search import randomness
 from spacheck.search.excuses import is_excused
+from spacheck.search.myerson import off_myerson
 from spacheck.search.runner import Runner
+from spacheck.search.whole_ties import varies_off_whole_ties
 
 # A fault that turns on an unseeded coin shows within this many runs, but for bad luck of 1e-9.
 _TRIES = 30
@@ -31,12 +33,22 @@ class Confirmer:
     def check(self, judged: Property, case: Case, *, quick: bool = False) -> Counterexample | None:
         """With `quick`, evidence about a lottery is only good enough to guide shrinking."""
         random = self.runner.declarations.random  # Then one pair of runs may be mere luck.
+        case = case._replace(myerson=case.myerson and random == "lottery")
         if random and judged.needs == "bids":
-            weigh = randomness.despite_ties if random == "ties" else randomness.in_expectation
+            in_the_mean = off_myerson if case.myerson else randomness.in_expectation
+            weigh = randomness.despite_ties if random == "ties" else in_the_mean
             if found := weigh(self.runner, cast(BidProperty, judged), case, quick):
                 return None if self._excuses(judged, found[0]) else self._built(*found)
-            if random == "lottery" or (not quick and self._varies_off_its_ties(case)):
+            if random == "lottery":
                 return None
+        if random == "ties" and judged.needs in ("bids", "deviation"):
+            if self.runner.declarations.money == "integer":
+                return self._in_whole_numbers(judged, case, quick)
+            if judged.needs == "bids" and not quick and self._varies_off_its_ties(case):
+                return None
+        return self._with_one_seed(judged, case, quick)
+
+    def _with_one_seed(self, judged: Property, case: Case, quick: bool) -> Counterexample | None:
         trial = self.runner.trial(case)
         breach = judged.breach(trial)
         if breach is None or self._excuses(judged, trial):
@@ -45,6 +57,19 @@ class Confirmer:
             self.excused += 1
             return None
         return self._built(trial, breach)
+
+    def _in_whole_numbers(self, judged: Property, case: Case, quick: bool) -> Counterexample | None:
+        """Whole numbers may tie in ways that no nudge is sure to undo, so a nudge is not enough."""
+        example = self._with_one_seed(judged, case, quick)
+        if example and judged.needs == "deviation":
+            return example
+        if example is None and (quick or self.varies_without_ties):
+            return None
+        if varies_off_whole_ties(self.runner, case, self.differ):
+            self.varies_without_ties = True
+            return example
+        self.excused += example is not None
+        return None
 
     def _needs_no_tie(self, judged: Property, case: Case, quick: bool) -> bool:
         """Whether the breach stands off every tie, if the property or target sets ties aside."""
@@ -56,13 +81,11 @@ class Confirmer:
             return False
         if not declarations.random:
             return True
-        if declarations.money == "integer" and judged.needs != "deviation":
-            return False  # Whole numbers may tie in ways that no nudge is sure to undo.
         return quick or all(map(self.repeats, variants))
 
     def _varies_off_its_ties(self, case: Case) -> bool:
         """`random=ties` excuses only ties. A target that varies elsewhere cannot be judged."""
-        if not self.varies_without_ties and self.runner.declarations.money == "real":
+        if not self.varies_without_ties:
             variants = _untied(case, self.runner.valuation)
             self.varies_without_ties = bool(variants) and not any(map(self.repeats, variants))
         return self.varies_without_ties
@@ -126,6 +149,7 @@ def counterexample_from(trial: Trial, breach: Breach) -> Counterexample:
         gain=breach.gain,
         accounts=breach.accounts,
         failure=next((answer for answer in trial[1:] if isinstance(answer, Failure)), None),
+        myerson=case.myerson,
         seed=case.seed,
     )
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from spacheck.core.case import Case, Trial
-from spacheck.core.numbers import show, significant
+from spacheck.core.market import Market
+from spacheck.core.numbers import Number, show, significant
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.base import BidProperty
 from spacheck.properties.constraints import Breach
@@ -17,19 +18,19 @@ from spacheck.search.runner import Runner
 Weighed = tuple[Trial, Breach, str]
 
 _TIE_RUNS = 120
-_FALSE_ALARM = 1e-9
+FALSE_ALARM = 1e-9
 # After each number of paired runs: the standard errors above zero that it takes to go on.
 _STAGES = ((60, 1.5), (400, 2.5), (1600, 3.0), (6400, 4.0), (25_600, 6.0))
 # No verdict on fewer: a rare and large payment may be just what makes the lottery truthful.
-_FEWEST_RUNS = 6400
+FEWEST_RUNS = 6400
 _RUNS_FOR_SHRINKING = 400
 
 
 def _samples(
-    runner: Runner, judged: BidProperty, case: Case
+    runner: Runner, judged: BidProperty, case: Case, first: int = 1000
 ) -> Iterator[tuple[Trial, BidOutcome, BidOutcome]]:
     """Ends if the target fails. The seeds are not those that raised the suspicion."""
-    for draw in range(1000, 2**32):
+    for draw in range(first, 2**32):
         trial = runner.trial(case._replace(seed=(case.seed + draw) % 2**32))
         if (points := judged.points(trial)) is None:
             return
@@ -72,7 +73,8 @@ def despite_ties(runner: Runner, judged: BidProperty, case: Case, quick: bool) -
 def in_expectation(runner: Runner, judged: BidProperty, case: Case, quick: bool) -> Weighed | None:
     market, bidder = case.market, case.bidders[0]
     seller = market.is_seller(bidder)
-    source = _samples(runner, judged, case)
+    # Shrinking picks the case that looks best on its seeds, so the verdict needs other ones.
+    source = _samples(runner, judged, case, 2**30 if quick else 1000)
     samples: list[tuple[Trial, BidOutcome, BidOutcome]] = []
     for runs, promise in _STAGES:
         samples += islice(source, runs - len(samples))
@@ -81,16 +83,16 @@ def in_expectation(runner: Runner, judged: BidProperty, case: Case, quick: bool)
         honest, other = mean_point([s[1] for s in samples]), mean_point([s[2] for s in samples])
         columns = zip(*(judged.margins(mine, theirs, seller) for _, mine, theirs in samples))
         margins = max(([float(x) for x in column] for column in columns), key=math.fsum)
-        mean, stake = statistics.fmean(margins), _stake(judged, samples)
+        mean, stake = statistics.fmean(margins), _stake(runner, judged, samples)
         clear = mean - float(judged.slack(market, honest, other))
         # Go on only while the gain stands out, and is one that the last stage could confirm.
         noise = promise * _deviation(margins) / math.sqrt(runs)
         if clear <= max(noise, _bernstein(margins, stake, _STAGES[-1][0])):
             return None
         doubt = _bernstein(margins, stake, runs)
-        sure = runs >= _FEWEST_RUNS and clear > doubt
+        sure = runs >= FEWEST_RUNS and clear > doubt
         likely = runs >= _RUNS_FOR_SHRINKING and clear > 2 * _bernstein(
-            margins, stake, _FEWEST_RUNS
+            margins, stake, FEWEST_RUNS
         )
         if sure or (quick and likely):
             breach = judged.explain(market, bidder, _rounded(honest), _rounded(other))
@@ -102,7 +104,7 @@ def in_expectation(runner: Runner, judged: BidProperty, case: Case, quick: bool)
 def _evidence(runs: int, least: float) -> str:
     return (
         f"These are means of {runs:,} paired runs; one run is shown. The true margin is "
-        f"{show(significant(least, 3))} or more, but for a chance of {_FALSE_ALARM:g} (an "
+        f"{show(significant(least, 3))} or more, but for a chance of {FALSE_ALARM:g} (an "
         "empirical Bernstein bound, taking no run to be more extreme than those seen or than the "
         "amounts at stake)."
     )
@@ -113,19 +115,31 @@ def _deviation(values: list[float]) -> float:
     return math.sqrt(math.fsum((x - mean) ** 2 for x in values) / (len(values) - 1))
 
 
-def _stake(judged: BidProperty, samples: list[tuple[Trial, BidOutcome, BidOutcome]]) -> float:
-    points = {point for _, *pair in samples for point in pair}
+def lump(runner: Runner, market: Market, bidder: int) -> Number:
+    """What a bidder that was never seen to win might win. All may pay for a very small chance."""
+    declared = runner.declarations
+    return market.demand(bidder, declared) or market.limit(declared.supply) or 1
+
+
+def _stake(
+    runner: Runner, judged: BidProperty, samples: list[tuple[Trial, BidOutcome, BidOutcome]]
+) -> float:
+    points, case = {point for _, *pair in samples for point in pair}, samples[0][0].case
+    most = max(point.quantity for point in points) or lump(runner, case.market, case.bidders[0])
     if not judged.about_money:
-        return float(max(point.quantity for point in points))
-    value = samples[0][1].bid
-    return float(max(max(value * point.quantity, abs(point.payment)) for point in points))
+        return float(most)
+    return float(max(samples[0][1].bid * most, *(abs(point.payment) for point in points)))
 
 
 def _bernstein(margins: list[float], stake: float, runs: int) -> float:
-    """How far the true mean can lie below the sample's (Maurer and Pontil, 2009, Theorem 4)."""
-    log = math.log(2 * len(_STAGES) / _FALSE_ALARM)
     width = max(stake, max(margins) - min(margins))
-    return _deviation(margins) * math.sqrt(2 * log / runs) + 7 * width * log / (3 * (runs - 1))
+    return bernstein(_deviation(margins), width, runs, len(_STAGES))
+
+
+def bernstein(deviation: float, width: float, runs: int, looks: int) -> float:
+    """How far the true mean can lie below the sample's (Maurer and Pontil, 2009, Theorem 4)."""
+    log = math.log(2 * looks / FALSE_ALARM)
+    return deviation * math.sqrt(2 * log / runs) + 7 * width * log / (3 * (runs - 1))
 
 
 def _rounded(point: BidOutcome) -> BidOutcome:

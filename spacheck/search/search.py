@@ -17,6 +17,7 @@ from spacheck.properties.deviation import DeviationProperty
 from spacheck.search.coverage import add_to
 from spacheck.search.deviations import breaches
 from spacheck.search.lies import find_lies
+from spacheck.search.price_checks import PriceChecks
 from spacheck.search.probe import Probe
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 from spacheck.search.sources import Candidate, MarketSource
@@ -44,6 +45,7 @@ class Search:
 
     def __post_init__(self) -> None:
         self._triage = Triage(self.runner, self.source, self.plan, self.state, self.publish)
+        self._price_checks = PriceChecks(self._triage)
         self._seconds_lost = 0.0
         self._failing_sizes: set[int] = set()
         self.runner.deadline = self.plan.finish_by
@@ -148,6 +150,8 @@ class Search:
         for judged in properties:
             cases = probe.suspects.get(judged.name, ())
             any(self._triage.investigate(judged, case) for case in cases)
+        if finished and candidate.sweeps and not probe.abandoned:
+            self._price_checks.visit(properties, market, rng)
 
     def _try_bids(self, probe: Probe, candidate: Candidate, rng: Rng) -> None:
         market, seed = candidate.market, probe.seed

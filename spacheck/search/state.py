@@ -33,6 +33,7 @@ class SearchState:
     position: int = 0  # Of the next market.
     calls: int = 0  # Made while searching; shrinking comes on top.
     spent: int = 0  # Of the budget, in which a call on a large market counts for more.
+    price_checks: int = 0  # Calls that compared a lottery's prices with Myerson's; not in `spent`.
     coverage: Coverage = field(default_factory=Coverage)
     findings: dict[str, Finding] = field(default_factory=dict)
     # Properties with a suspect that is neither confirmed nor cleared.

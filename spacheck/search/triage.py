@@ -9,9 +9,10 @@ from typing import Any, cast
 from spacheck.core.case import Case
 from spacheck.core.evidence import DoubtKind
 from spacheck.core.result import Counterexample
-from spacheck.properties.base import Property
+from spacheck.properties.base import BidProperty, Property
 from spacheck.properties.efficient import Efficient
 from spacheck.search.confirming import Confirmer
+from spacheck.search.mispricing import simplified
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 from spacheck.search.severity import efficiency_survey, with_curve, with_largest_gain
 from spacheck.search.shrink import Shrinker
@@ -105,6 +106,8 @@ class Triage:
         on_progress: Callable[[Counterexample], None] = lambda example: None,
     ) -> Counterexample:
         runner, now = self.runner, time.monotonic()
+        if example.myerson:
+            return self._with_fewer_rivals(cast(BidProperty, judged), example)
         if example.failure and example.failure.kind == "timeout":
             runner.hurry(self._hurried_timeout())
         seconds = _SECONDS_TO_POLISH_A_CRASH if example.is_costly else _SECONDS_TO_POLISH
@@ -115,6 +118,14 @@ class Triage:
         if best is not example and not self._is_final(best):
             best = self._without_haste(judged, best.case) or example
         return self._in_exact_arithmetic(judged, best)
+
+    def _with_fewer_rivals(self, judged: BidProperty, example: Counterexample) -> Counterexample:
+        case = example.case
+        with contextlib.suppress(OutOfBudget, NotForThisTarget):
+            simpler = simplified(self.runner, judged, case, self.source.keeps_terms)
+            if simpler is not case:
+                return self.confirmer.check(judged, simpler) or example
+        return example
 
     def _hurried_timeout(self) -> float:
         """Once one hang is known, no verdict rests on waiting out the others."""

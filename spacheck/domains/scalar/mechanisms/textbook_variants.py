@@ -6,7 +6,7 @@ from typing import Any
 from spacheck.core.declarations import DEFAULT_CLAIMS
 from spacheck.core.decorator import declarations_of
 from spacheck.core.domain import BuiltIn
-from spacheck.domains.scalar.mechanisms import textbook
+from spacheck.domains.scalar.mechanisms import lotteries, textbook
 from spacheck.domains.scalar.mechanisms import textbook_faults as faults
 from spacheck.domains.scalar.mechanisms.textbook import Amounts
 from spacheck.targets.built_in import built_in
@@ -119,6 +119,22 @@ TEXTBOOK = [
         max_quantity=1,
         claims=(*DEFAULT_CLAIMS, "budget-balanced"),
     ),
+    built_in(
+        "lottery",
+        lotteries.proportional_lottery,
+        "Chances in proportion to bids, at Myerson's prices",
+        random="lottery",
+        **_ONE_ITEM,
+    ),
+    built_in(
+        "random-ties",
+        lotteries.random_ties,
+        "Whole-number bids x weights; lots are drawn for a tie",
+        attributes={"weights": {"between": [1, 3]}},
+        money="integer",
+        random="ties",
+        **_ONE_ITEM,
+    ),
 ]
 
 
@@ -146,4 +162,6 @@ FAULTY = [
     _fault("reverse-second-price", "reversed", faults.dearest_seller_wins, "monotone"),
     _fault("merit-order", "residue", faults.residue_sets_price, "agrees"),
     _fault("mcafee", "no-trade", faults.no_trade_crash, "valid"),
+    _fault("lottery", "overpriced", lotteries.overpriced_lottery, "truthful"),
+    _fault("random-ties", "own-bid", lotteries.sometimes_own_bid, "truthful"),
 ]
