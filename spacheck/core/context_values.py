@@ -1,5 +1,6 @@
 """Context and attribute values: copied for each call, and stored as JSON without losing type."""
 
+import contextlib
 import math
 import re
 import sys
@@ -10,6 +11,7 @@ from typing import Any
 
 from spacheck.core.fields import Field
 from spacheck.core.market import Market
+from spacheck.core.numbers import parse_number
 from spacheck.errors import SpacheckError
 
 MAX_NESTING = 32
@@ -53,6 +55,17 @@ def numbers_in(value: Any) -> Iterator[int | float]:
     elif isinstance(value, list | tuple):
         for item in value:
             yield from numbers_in(item)
+
+
+def numerals_in(value: Any) -> Iterator[str]:
+    """Texts that read as numbers."""
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            parse_number(value)
+            yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from numerals_in(item)
 
 
 def encode(value: Any, path: str, types: dict[str, str]) -> Any:

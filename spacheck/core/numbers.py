@@ -1,8 +1,8 @@
 """Numbers in markets and outcomes. A float stands for its shortest decimal, as in a file."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -16,6 +16,8 @@ ROUNDING = 1e-9
 # Far above real use. `1e10000000` would take seconds to turn into a fraction.
 MAX_EXPONENT = 400
 MAX_DIGITS = 4000
+_TINY, _HUGE = 1e-300, 1e308  # Between them, a float has all its digits.
+_MOST_BITS = int(3.3 * (MAX_DIGITS - 4))  # Of a fraction that can be written and read again.
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+)\s*/\s*(\d+)", re.ASCII)
@@ -55,15 +57,20 @@ def simplest(number: Number) -> Number:
     value = exact(number)
     if value.denominator == 1 and (abs(value) <= 2**53 or not isinstance(number, float)):
         return int(value)
-    return float(value) if exact(float(value)) == value else value
+    return float(value) if abs(value) < _HUGE and exact(float(value)) == value else value
 
 
 def to_json_number(number: Number) -> int | float | str:
-    """A fraction is written as a decimal only if every reader will get the same value from it."""
+    """A fraction is written as a decimal only if every reader will get the same value from it.
+
+    One that no reader would take, for its size or its thousands of digits, is rounded.
+    """
     if isinstance(number, float):
         return int(number) if number.is_integer() and abs(number) <= 2**53 else number
-    if number.denominator == 1:
+    if number.denominator == 1 or abs(number) >= _HUGE:
         return int(number)
+    if number.numerator.bit_length() + number.denominator.bit_length() > _MOST_BITS:
+        return float(number)
     nearest = float(number)
     return nearest if Fraction(nearest) == number == exact(nearest) else str(number)
 
@@ -78,19 +85,33 @@ def significant(number: Number, digits: int) -> float:
     return float(f"{float(number):.{digits}g}")
 
 
+def scientific(number: Number, digits: int) -> str:
+    """As the `g` format, also for a fraction that is too large or too small for a float."""
+    if isinstance(number, float) or number == 0 or _TINY < abs(number) < _HUGE:
+        return f"{float(number):.{digits}g}"
+    rounded = Context(prec=digits).divide(Decimal(number.numerator), Decimal(number.denominator))
+    return f"{rounded.normalize():e}"
+
+
 def show(number: Number) -> str:
     """For people. A leading ~ marks a value that was rounded to fit."""
     value = exact(number)
-    if value.denominator == 1 and abs(value) < 10**20:
+    short = scientific(value, 10)
+    is_short = Fraction(short) == value
+    # In whole-number money the last digit may be the whole fault. A large float has no such digit.
+    longest = (
+        20 if isinstance(number, float) else 40 if is_short or type(number) is not int else 309
+    )
+    if value.denominator == 1 and abs(value) < 10**longest:
         return str(value.numerator)
-    short = f"{float(value):.10g}"
-    if Fraction(short) == value:
+    if is_short:
         return short
-    if not isinstance(number, float) and len(str(value)) <= 9:
+    small_ratio = max(abs(value.numerator), value.denominator) < 10**9
+    if not isinstance(number, float) and small_ratio and len(str(value)) <= 9:
         return str(value)
-    if math.isclose(float(short), value, rel_tol=1e-14):
+    if abs(Fraction(short) - value) * 10**14 <= abs(value):
         return f"~{short}"
-    return f"~{float(value):.6g}"
+    return f"~{scientific(value, 6)}"
 
 
 def counted(count: Number, noun: str) -> str:

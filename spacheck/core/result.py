@@ -16,6 +16,9 @@ Verdict: TypeAlias = Literal["violated", "proved", "passed", "unknown", "vacuous
 # "any" is for a property that is only reported on, and so cannot fail the run.
 Expectation: TypeAlias = Literal["holds", "fails", "any"]
 
+# A gain this small may be the target's own rounding of prices.
+A_CENT_OR_SO = 0.011
+
 
 class Account(NamedTuple):
     """How one run turns out for those who lie or are harmed: the sum a reader can check."""
@@ -61,7 +64,14 @@ class Counterexample:
     seed: int = 0
     arithmetic: Literal["float", "exact"] = "float"
     also: "Counterexample | None" = None  # A larger market that fails too, if this has one bidder.
+    worst: "Counterexample | None" = None  # A larger fault, if this one is slight.
+    hint: str | None = None  # A declaration that may be all that is missing.
+    shrunk: bool = True  # False if the clock cut shrinking short.
     file: str | None = None
+
+    @property
+    def is_slight(self) -> bool:
+        return 0 < (self.gain or 0) < A_CENT_OR_SO and self.arithmetic == "float"
 
     @property
     def is_costly(self) -> bool:

@@ -58,5 +58,7 @@ def counterexample_to_json(example: Counterexample) -> dict[str, Any]:
         "seed": example.seed,
         "arithmetic": example.arithmetic,
         "also": example.also and counterexample_to_json(example.also),
+        **({"worst": counterexample_to_json(example.worst)} if example.worst else {}),
+        **({} if example.shrunk else {"shrunk": False}),
         "file": example.file,
     }

@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +42,12 @@ class Saved:
     case: Case
     arithmetic: str
     file: str
+    shrunk: bool = True
 
 
 def save(example: Counterexample, property_name: str, origin: Origin, folder: Path) -> str:
     """Returns the file's path. The name comes from the case, so a rerun adds no second copy."""
-    body = counterexample_to_json(example)
+    body = counterexample_to_json(replace(example, worst=None))
     del body["file"], body["also"], body["curve"]
     data = {
         "format": SAVED_FORMAT,
@@ -107,7 +108,8 @@ def read_saved(top: Field, folder: Path) -> Saved:
         fields["on"].text() if "on" in fields else None,
     )
     arithmetic = top.get("arithmetic").choice(["float", "exact"])
-    return Saved(origin, top.get("property").text(), _case(top, fields), arithmetic, top.source)
+    name, shrunk = top.get("property").text(), "shrunk" not in fields or fields["shrunk"].boolean()
+    return Saved(origin, name, _case(top, fields), arithmetic, top.source, shrunk)
 
 
 def _case(top: Field, fields: dict[str, Field]) -> Case:

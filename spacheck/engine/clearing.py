@@ -21,6 +21,7 @@ from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property, Valid
 from spacheck.search.confirming import counterexample_from
+from spacheck.search.slight import with_hint
 from spacheck.targets.fitting import declared_by, fitted
 from spacheck.targets.python import QUICK_IN_PYTHON
 from spacheck.targets.target import Target, TargetSpec
@@ -106,5 +107,7 @@ def facts_of_trial(judged: Property, trial: Trial, *, named: bool) -> tuple[Evid
         tried = replace(tried, notes=(*tried.notes, "Payments were missing, and so not compared."))
     if reason:
         return tried, Inapplicable(claim, reason)
-    breach = judged.breach(trial)
-    return (tried, Violation(claim, counterexample_from(trial, breach))) if breach else (tried,)
+    if (breach := judged.breach(trial)) is None:
+        return (tried,)
+    example = with_hint(counterexample_from(trial, breach), judged.declarations)
+    return tried, Violation(claim, example)

@@ -73,7 +73,9 @@ def _with_file(result: Result, record: Record) -> Result:
     origin = next(
         fact.source.origin
         for fact in record.evidence
-        if isinstance(fact, Violation) and (example is fact.example or example is fact.example.also)
+        if isinstance(fact, Violation) and fact.claim.property == result.property
+        for each in (fact.example, fact.example.also)
+        if each and each.market is example.market
     )
     assert origin is not None
     try:

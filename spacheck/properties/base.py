@@ -18,6 +18,7 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.registry import domain_for, kinds, valuation_for
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.constraints import Breach, Constraints
+from spacheck.properties.wording import numbers_as_text
 
 # The runs on which a property is judged. The search makes them, and knows no property by name.
 Needs: TypeAlias = Literal[
@@ -110,9 +111,12 @@ class RunProperty(Property):
 
     def breach(self, trial: Trial) -> Breach | None:
         market, outcome = trial.case.market, trial.outcome
-        if isinstance(outcome, Outcome) and (found := self.first_breached(market, outcome)):
-            return self.explain(market, outcome, found[0])
-        return None
+        if not (isinstance(outcome, Outcome) and (found := self.first_breached(market, outcome))):
+            return None
+        if self.about_money:  # One bidder's lost cent must not hide another's lost payment.
+            margin, about = max(self.margins(market, outcome), key=lambda row: row[0])
+            found = (about,) if margin > self.slack(market, outcome, about) else found
+        return self.explain(market, outcome, found[0])
 
 
 class BidProperty(Property):
@@ -191,5 +195,7 @@ class Valid(Property):
 
     def breach(self, trial: Trial) -> Breach | None:
         if isinstance(trial.outcome, Failure):
-            return Breach((), f"The target {trial.outcome.message}")
+            return Breach(
+                (), f"The target {trial.outcome.message}{numbers_as_text(trial.case.market)}"
+            )
         return None

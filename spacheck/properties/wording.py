@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from spacheck.core.context_values import numerals_in
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, Number, counted, exact, show, simplest
 from spacheck.core.result import Account
@@ -17,7 +18,9 @@ def precise_utility(valuation: Valuation, value: Number, got: BidOutcome, seller
 def as_reported(amount: Number, *points: BidOutcome) -> Number:
     """A fraction only if the target answered in fractions."""
     floats = any(isinstance(x, float) for p in points for x in (p.quantity, p.payment))
-    return simplest(float(amount) if floats and amount != int(amount) else amount)
+    return simplest(
+        float(amount) if floats and amount != int(amount) and abs(amount) < 1e308 else amount
+    )
 
 
 def units(market: Market, quantity: Number) -> str:
@@ -51,6 +54,18 @@ def wins_and_pays(market: Market, bidder: int, point: BidOutcome) -> str:
     """Such as "wins 2 channels and pays 6"."""
     words = words_for(market, bidder)
     return f"{words.gets} {units(market, point.quantity)} and {words.pays} {show(point.payment)}"
+
+
+def numbers_as_text(market: Market) -> str:
+    """A sentence to add to a failure that a number in quotes may have caused; or nothing."""
+    for section, values in (("context", market.context), ("attributes", market.attributes)):
+        for name, value in values.items():
+            if text := next(numerals_in(value), None):
+                return (
+                    f' Note that {section}.{name} is given as the text "{text}"; '
+                    "if it is meant as a number, write it without quotes."
+                )
+    return ""
 
 
 def instead(said: Amount, true: Amount) -> str:

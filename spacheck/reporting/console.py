@@ -1,14 +1,16 @@
 """Text and tables for a terminal."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rich import box
-from rich.console import RenderableType
+from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from spacheck.reporting.blocks import Block, Paragraph, Verbatim
+from spacheck.reporting.blocks import Block, Grid, Paragraph, Verbatim
+from spacheck.reporting.fitting import fitted, width_of
 from spacheck.reporting.text import printable
 
 
@@ -32,9 +34,30 @@ def drawn(block: Block) -> RenderableType:
         return plain(*block)
     if isinstance(block, Verbatim):
         return Padding(plain(block.text), (0, 0, 0, 2), expand=False)
-    headings = (f"{group}\n{name}" if group else name for group, name in block.headings)
-    table = new_table(*headings) if block.headings else Table.grid(padding=(0, 1))
-    table.caption = block.caption or None
-    for cells, marked in block.rows:
+    return _Fitted(block)
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    """A table, laid out once the width is known."""
+
+    grid: Grid
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        for position, part in enumerate(fitted(self.grid, options.max_width)):
+            if position:
+                yield Text()
+            if part.headings or width_of(part) - 2 <= options.max_width:
+                yield _table(part)
+            else:  # A sum breaks between its numbers, and has the whole width to do so.
+                for row in part.rows:
+                    yield Padding(plain(" ".join(row.cells)), (0, 0, 0, 1), expand=False)
+
+
+def _table(grid: Grid) -> RenderableType:
+    headings = (f"{group}\n{name}" if group else name for group, name in grid.headings)
+    table = new_table(*headings) if grid.headings else Table.grid(padding=(0, 1))
+    table.caption = grid.caption or None
+    for cells, marked in grid.rows:
         add_row(table, cells, "bold" if marked else "")
-    return table if block.headings else Padding(table, (0, 0, 0, 1), expand=False)
+    return table if grid.headings else Padding(table, (0, 0, 0, 1), expand=False)

@@ -2,28 +2,27 @@
 
 import shlex
 from collections.abc import Iterator
+from dataclasses import replace
 
 from spacheck.core.market_files import is_same
 from spacheck.core.numbers import counted, show
 from spacheck.core.result import Counterexample
 from spacheck.reporting.blocks import GAP, Block, Paragraph, Row, Verbatim, grid
 from spacheck.reporting.display import display_for
+from spacheck.reporting.fitting import width_of
 from spacheck.reporting.tables import OutcomeColumns, bidders_table
 from spacheck.reporting.text import printable
 
-# A gain this small may be the target's own rounding of prices.
-_A_CENT_OR_SO = 0.011
 
-
-def tell(example: Counterexample, *, stacked: bool = False) -> Iterator[Block]:
-    """The explanation comes first. `stacked` puts two runs one above the other."""
+def tell(example: Counterexample, target: str = "", *, width: int | None = None) -> Iterator[Block]:
+    """The explanation comes first. Two runs go side by side if they fit in `width` characters."""
     market, display = example.market, display_for(example.market)
     yield Paragraph(printable(example.explanation), "bold")
     yield GAP
     yield Paragraph(display.describe(market))
     if market.size:
         yield GAP
-        yield from _runs(example, stacked)
+        yield from _runs(example, width)
     if example.accounts:
         yield GAP
         yield grid((), _accounts(example))
@@ -35,40 +34,47 @@ def tell(example: Counterexample, *, stacked: bool = False) -> Iterator[Block]:
         yield GAP
         yield Paragraph(example.evidence)
     if market.size:
-        yield from display.appendix(market)
+        yield from display.appendix(market, target)
     if example.failure and example.failure.detail:
         yield GAP
         yield Verbatim(printable(example.failure.detail, lines=True))
-    if 0 < (example.gain or 0) < _A_CENT_OR_SO and example.arithmetic == "float":
+    if example.hint:
+        yield GAP
+        yield Paragraph(example.hint)
+    if larger := example.also:
         yield GAP
         yield Paragraph(
-            "If prices are rounded on purpose, say by how much: --set rounding=0.01. "
-            "For float32, or a price found by bisection: --set precision=1e-6."
+            f"It also fails with {counted(larger.market.size, 'bidder')} "
+            f"({display.in_brief(larger.market)}): {larger.explanation}"
         )
-    if example.also:
-        larger = example.also
-        offers = ", ".join(map(show, larger.market.offers))
+    if worst := example.worst:
         yield GAP
-        yield Paragraph(
-            f"It also fails with {counted(larger.market.size, 'bidder')} (offers {offers}): "
-            f"{larger.explanation}"
-        )
+        explanation = f"The same code has a larger fault: {worst.explanation}"
+        yield from tell(replace(worst, explanation=explanation, also=None), target, width=width)
 
 
-def blocks_of(example: Counterexample) -> Iterator[Block]:
+def blocks_of(
+    example: Counterexample, target: str = "", width: int | None = None
+) -> Iterator[Block]:
     """For a format that spaces paragraphs by itself."""
-    for block in tell(example):
+    for block in tell(example, target, width=width):
         if not isinstance(block, Paragraph):
             yield block
         elif text := printable(block.text, lines=True).strip():
             yield block._replace(text=text)
 
 
-def _runs(example: Counterexample, stacked: bool) -> Iterator[Block]:
+def _runs(example: Counterexample, width: int | None) -> Iterator[Block]:
     market, deviation = example.market, example.deviation
     if deviation is not None:
         labels = [account.label.upper() for account in example.accounts] or ["FIRST", "THEN"]
-        if stacked or not _only_offers_differ(example):
+        runs = [
+            OutcomeColumns(labels[0], example.outcome, market),
+            OutcomeColumns(labels[1], example.deviation_outcome, deviation),
+        ]
+        if not _only_offers_differ(example) or (
+            width and width_of(bidders_table(market, runs, example.bidders)) > width
+        ):
             yield bidders_table(
                 market, [OutcomeColumns(labels[0], example.outcome)], example.bidders
             )
@@ -77,10 +83,6 @@ def _runs(example: Counterexample, stacked: bool) -> Iterator[Block]:
             changed = OutcomeColumns(labels[1], example.deviation_outcome)
             yield bidders_table(deviation, [changed], marked, example.case.names_in_deviation)
             return
-        runs = [
-            OutcomeColumns(labels[0], example.outcome, market),
-            OutcomeColumns(labels[1], example.deviation_outcome, deviation),
-        ]
     elif example.reference_outcome is not None:
         runs = [
             OutcomeColumns("TARGET", example.outcome),

@@ -23,6 +23,16 @@ class Display(Generic[M]):
         values = ", ".join(f"{name} = {_value(value)}" for name, value in market.context.items())
         return f"{text}; {values}." if values else f"{text}."
 
+    def in_brief(self, market: M) -> str:
+        """On one line, for a market that gets no table."""
+        bidders = range(market.size)
+        parts = [f"offers {', '.join(map(show, market.offers))}"]
+        if 0 < market.buyers < market.size:
+            parts[0] += f", the first {market.buyers} from buyers"
+        parts += [f"{n} {', '.join(map(term, bidders))}" for n, term in self.terms(market).items()]
+        parts += [f"{name} = {_value(value)}" for name, value in market.context.items()]
+        return "; ".join(parts)
+
     def terms(self, market: M) -> Mapping[str, Callable[[int], str]]:
         """Columns to put beside the offers: for each heading, what it says of a bidder."""
         rows = market.attributes
@@ -31,7 +41,7 @@ class Display(Generic[M]):
     def award(self, outcome: Outcome, bidder: int) -> str:
         return show(outcome.quantities[bidder])
 
-    def appendix(self, market: M) -> Iterable[Block]:
+    def appendix(self, market: M, target: str) -> Iterable[Block]:
         """Whatever else it takes to check a counterexample."""
         return ()
 

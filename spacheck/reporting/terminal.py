@@ -14,7 +14,6 @@ from spacheck.reporting.phrases import Tone, label, remark_on, small_print, tone
 from spacheck.reporting.text import printable
 
 STYLES: dict[Tone, str] = {"bad": "bold red", "undecided": "yellow", "neutral": "", "good": "green"}
-_SIDE_BY_SIDE_FROM = 70  # Columns.
 
 
 def print_report(console: Console, report: Report) -> None:
@@ -32,7 +31,7 @@ def print_counterexample(console: Console, result: Result) -> None:
     title = plain(printable(f"{result.property} is violated by {result.target}"), STYLES["bad"])
     fits = title.cell_len + 2 < console.width
     console.print(Rule(title, align="left", style="red") if fits else title)
-    for part in tell(result.counterexample, stacked=console.width < _SIDE_BY_SIDE_FROM):
+    for part in tell(result.counterexample, result.target, width=console.width):
         console.print(drawn(part))
     if command := replay_command(result.counterexample):
         # On one line whatever the width, so that it can be pasted.

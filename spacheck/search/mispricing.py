@@ -21,7 +21,7 @@ from spacheck.search.runner import Runner
 _PILOT_SEEDS = 64
 _SCREENS = tuple(int(400 * 1.4**k) for k in range(14))  # Samples; up to about 32,000.
 _APART = 2**31  # From the seeds on which a case is confirmed.
-_LEAST_POWER = 0.008  # With less, confirming would take more samples than it is allowed.
+_LEAST_POWER = 0.006  # With less, confirming would take more samples than it is allowed.
 
 
 class Span(NamedTuple):
@@ -36,22 +36,28 @@ def clearest_span(
 ) -> Span | None:
     """From a rough curve of chances. The choice matters: the cost goes as 1 / power^2."""
     bids = _ladder(runner, market, bidder)
-    markets = [m for bid in bids if admits(runner.declarations, m := market.with_offer(bidder, bid))]
+    markets = [
+        m for bid in bids if admits(runner.declarations, m := market.with_offer(bidder, bid))
+    ]
     seeds = [(seed + _APART - 1 - draw) % 2**32 for draw in range(_PILOT_SEEDS)]
     curves = [[point_at(runner, each, bidder, drawn) for each in markets] for drawn in seeds]
     means = [mean_point(column) for column in zip(*curves)]
     errors = [list(_running_errors(judged, curve)) for curve in curves]
-    largest = [max(point.quantity for point in column) for column in zip(*curves)]
+    won = [max(point.quantity for point in column) for column in zip(*curves)]
+    paid = [max(abs(point.payment) for point in column) for column in zip(*curves)]
     spans = []
     for (i, low), (j, high) in combinations(enumerate(means), 2):
         sought = SOUGHT * abs(high.payment - low.payment) - allowance(judged, markets[j], low, high)
         if sought > 0:
-            # Sampling the area adds noise, and the bound has a term for the amounts at stake.
-            most = max(largest[i], largest[j]) or lump(runner, market, bidder)
+            most = max(won[i], won[j]) or lump(runner, market, bidder)
+            stake = float(max(high.bid * most, paid[i], paid[j]))
             rise = math.sqrt(abs(high.quantity - low.quantity) * most)
-            sampling = float(high.bid - low.bid) * rise / (STRATA * math.sqrt(6))
-            luck = statistics.stdev(row[j] - row[i] for row in errors)
-            noise = math.hypot(luck, sampling, math.sqrt(high.bid * most) * math.sqrt(sought))
+            noise = math.hypot(
+                statistics.stdev(row[j] - row[i] for row in errors),
+                float(high.bid - low.bid) * rise / (STRATA * math.sqrt(6)),  # Sampling the area.
+                # So few seeds may miss a draw or two, and a span must not win by that.
+                stake * math.sqrt(2 / _PILOT_SEEDS),
+            )
             spans.append((sought / noise, high.bid, low.bid))
     if not spans or max(spans)[0] < _LEAST_POWER:
         return None

@@ -133,17 +133,20 @@ class Residual:
 
     @property
     def noise(self) -> float:
-        """The standard error."""
-        return self.deviation / math.sqrt(self.samples)
+        """The standard error, allowing for one rare draw that has not come up yet."""
+        return math.hypot(self.deviation / math.sqrt(self.samples), self._width / self.samples)
+
+    @property
+    def _width(self) -> float:
+        won = self._most_won or lump(self.runner, self.case.market, self._bidder)
+        return float(max(self._high * won, self._most_paid, self._most - self._least))
 
     @property
     def excess(self) -> float:
         return abs(self.mean) - allowance(self.judged, self.case.market, *self.ends)
 
     def doubt(self, samples: int = _STAGES[-1]) -> float:
-        won = self._most_won or lump(self.runner, self.case.market, self._bidder)
-        width = float(max(self._high * won, self._most_paid, self._most - self._least))
-        return bernstein(self.deviation, width, samples, _LOOKS)
+        return bernstein(self.deviation, self._width, samples, _LOOKS)
 
     def stands_out(self, errors: float) -> bool:
         """By this many standard errors, and by enough for the last stage to confirm."""

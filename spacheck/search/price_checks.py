@@ -18,8 +18,12 @@ from spacheck.search.triage import Triage
 # On top of each call of the budget. Telling a price from one 5% off takes about as many runs as a
 # whole search of a target that draws no lots.
 _RUNS_FOR_A_CALL = 10
-_RUNS_FOR_A_SPAN = 25_000
 SITUATION = "a lottery's price beside Myerson's"
+
+
+def _runs_for(span: Span) -> float:
+    """About what it takes to tell: three standard errors, at five runs to a sample."""
+    return min(150_000, max(25_000, 5 * (3 / span.power) ** 2))
 
 
 @dataclass
@@ -60,7 +64,8 @@ class PriceChecks:
         if span and (self._clearest is None or span.power > self._clearest.power):
             self._clearest = span
         saved_up = _RUNS_FOR_A_CALL * state.spent - state.price_checks
-        if self._clearest is None or saved_up < _RUNS_FOR_A_SPAN:
+        # A faint span waits until its runs are saved up, which gives a clearer one time to come.
+        if self._clearest is None or saved_up < _runs_for(self._clearest):
             return []
         case, self._clearest = self._clearest.case, None
         mispriced = looks_mispriced(runner, judged, case)

@@ -139,7 +139,8 @@ class Probe:
         for judged in self._of_bids:
             if self.priced or not judged.about_money:
                 pair, forgiven = _worst_pair(judged, market, bidder, ends)
-                self.forgiven = max(self.forgiven, forgiven)
+                if judged.declarations is self.declarations:  # Not a more forgiving copy.
+                    self.forgiven = max(self.forgiven, forgiven)
                 if pair:
                     value, lie = pair[0].bid, pair[1].bid
                     self.suspect(judged.name, Case.of_lie(market, bidder, value, lie, self.seed))

@@ -91,9 +91,7 @@ def in_expectation(runner: Runner, judged: BidProperty, case: Case, quick: bool)
             return None
         doubt = _bernstein(margins, stake, runs)
         sure = runs >= FEWEST_RUNS and clear > doubt
-        likely = runs >= _RUNS_FOR_SHRINKING and clear > 2 * _bernstein(
-            margins, stake, FEWEST_RUNS
-        )
+        likely = runs >= _RUNS_FOR_SHRINKING and clear > 2 * _bernstein(margins, stake, FEWEST_RUNS)
         if sure or (quick and likely):
             breach = judged.explain(market, bidder, _rounded(honest), _rounded(other))
             text = f"On average: {breach.explanation}"

@@ -35,6 +35,7 @@ class Runner:
         self.counter: MutableSequence[int] = [0]  # Of calls. A supervisor may share it.
         self.call_limit: float = math.inf
         self.deadline = math.inf
+        self.times_up = 0  # Calls refused for the clock. Those who catch that need not tell.
         self.exact = False
         self.durations: list[float] = []  # Of answered calls, since it was last emptied.
         self.seconds_lost = 0.0  # To hangs and restarts.
@@ -70,6 +71,7 @@ class Runner:
     def _call(self, target: Target, market: Market, seed: int) -> Answer:
         began = time.monotonic()
         if began > self.deadline:
+            self.times_up += 1
             raise OutOfBudget
         answer = target(market, seed, self.exact)
         if type(answer) is Failure and answer.costly:

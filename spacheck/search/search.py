@@ -86,7 +86,9 @@ class Search:
 
     def _ending(self, rejected: int) -> Ending | None:
         state = self.state
-        if state.findings and (self.plan.fail_fast or not self._open()):
+        if state.findings and (
+            (self.plan.fail_fast and not self._may_be_worse()) or not self._open()
+        ):
             return "found"
         if state.spent >= self.plan.calls:
             return "calls"
@@ -95,7 +97,20 @@ class Search:
         return "markets" if rejected >= _REJECTED_IN_A_ROW else None
 
     def _open(self) -> list[Property]:
-        return [judged for judged in self.properties if self._is_open(judged)]
+        beyond_rounding = self._triage.beyond_rounding
+        sought = (
+            each if self._is_open(each) else beyond_rounding(each) for each in self.properties
+        )
+        return [judged for judged in sought if judged]
+
+    def _may_be_worse(self) -> bool:
+        """Even a search that is to stop at once looks a little beyond a slight fault."""
+        return all(
+            finding.example.is_slight
+            and not finding.example.worst
+            and self.state.calls < finding.calls + 2 * _CALLS_FOR_A_LARGER_EXAMPLE
+            for finding in self.state.findings.values()
+        )
 
     def _is_open(self, judged: Property) -> bool:
         if self.state.unrepeatable and judged.needs_repeatable_answers:
@@ -124,7 +139,8 @@ class Search:
 
     def _visit(self, candidate: Candidate, rng: Rng) -> None:
         state, runner, market = self.state, self.runner, candidate.market
-        properties = [p for p in self._open() if p.name not in state.findings or market.size > 1]
+        broken = [p for p in self.properties if p.name in state.findings]
+        properties = [p for p in self._open() if p not in broken or market.size > 1]
         seed = rng.whole(0, 2**31 - 1)
         probe = Probe(runner, properties, market, seed)
         runner.durations.clear()

@@ -16,6 +16,7 @@ from spacheck.search.mispricing import simplified
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 from spacheck.search.severity import efficiency_survey, with_curve, with_largest_gain
 from spacheck.search.shrink import Shrinker
+from spacheck.search.slight import forgiving, with_hint
 from spacheck.search.sources import MarketSource
 from spacheck.search.state import Finding, Plan, SearchState
 
@@ -34,6 +35,16 @@ class Triage:
 
     def __post_init__(self) -> None:
         self.confirmer = Confirmer(self.runner)
+        self._forgiving: dict[str, Property] = {}
+
+    def beyond_rounding(self, judged: Property) -> Property | None:
+        """What is still to be sought of a property whose only known fault is slight."""
+        finding = self.state.findings.get(judged.name)
+        if not (finding and finding.example.is_slight) or finding.example.worst:
+            return None
+        if judged.name not in self._forgiving:
+            self._forgiving[judged.name] = forgiving(judged)
+        return self._forgiving[judged.name]
 
     def investigate(self, judged: Property, case: Case) -> bool:
         """Says whether the case was a counterexample."""
@@ -49,8 +60,12 @@ class Triage:
             state.count(self.runner.calls - before)
             return False
         if finding := state.findings.get(judged.name):
-            larger = self._shrunk(judged, example, fewest_bidders=2)
-            finding.example = replace(finding.example, also=larger)
+            if judged is self._forgiving.get(judged.name):
+                finding.example = replace(finding.example, worst=example)  # Should time run out.
+                finding.example = replace(finding.example, worst=self._shrunk(judged, example))
+            else:
+                larger = self._shrunk(judged, example, fewest_bidders=2)
+                finding.example = replace(finding.example, also=larger)
         else:
             state.findings[judged.name] = Finding(example, state.calls)
             self.publish(True)
@@ -86,9 +101,11 @@ class Triage:
                 finding.example = example
                 self.publish(False)
 
-        finding.example = self._shrunk(judged, finding.example, on_progress=keep)
-        finding.shrunk = time.monotonic() < self.runner.deadline
-        example = with_curve(self.runner, finding.example)
+        found = finding.example
+        example = self._shrunk(judged, found, on_progress=keep)
+        finding.example, finding.shrunk = example, example.shrunk
+        example = with_hint(with_curve(self.runner, example), self.runner.declarations)
+        example = replace(example, also=found.also, worst=found.worst)
         finding.example = with_largest_gain(self.confirmer, self.source, judged, example)
         if judged.needs == "optimum":
             efficient = cast(Efficient, judged)
@@ -105,6 +122,18 @@ class Triage:
         fewest_bidders: int = 0,
         on_progress: Callable[[Counterexample], None] = lambda example: None,
     ) -> Counterexample:
+        before = self.runner.times_up
+        best = self._smallest(judged, example, fewest_bidders, on_progress)
+        shrunk = self.runner.times_up == before
+        return replace(self._in_exact_arithmetic(judged, best), shrunk=shrunk)
+
+    def _smallest(
+        self,
+        judged: Property,
+        example: Counterexample,
+        fewest_bidders: int,
+        on_progress: Callable[[Counterexample], None],
+    ) -> Counterexample:
         runner, now = self.runner, time.monotonic()
         if example.myerson:
             return self._with_fewer_rivals(cast(BidProperty, judged), example)
@@ -116,8 +145,8 @@ class Triage:
         )
         best = shrinker.shrink(now + min(seconds, (self.plan.finish_by - now) / 3))
         if best is not example and not self._is_final(best):
-            best = self._without_haste(judged, best.case) or example
-        return self._in_exact_arithmetic(judged, best)
+            return self._without_haste(judged, best.case) or example
+        return best
 
     def _with_fewer_rivals(self, judged: BidProperty, example: Counterexample) -> Counterexample:
         case = example.case

@@ -29,6 +29,7 @@ class Wording(NamedTuple):
     random: str = "Pass the draws in"
     hashed: str = "key by position instead"
     impure: str = "Keep clocks, files and such out of the function"
+    compiled: str = "Write that step in Python"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -78,6 +79,11 @@ class Policy:
         elif name in ("id", "hash"):
             instead = self.wording.hashed.capitalize()
             advice = f"the identity and the hash of an amount are not modelled. {instead}"
+        elif "." in name and name.partition(".")[0] not in sys.stdlib_module_names:
+            # By the name that the user imported: scipy.optimize, not scipy.optimize._lsap.
+            *modules, last = name.split(".")
+            name = ".".join([modules[0], *(m for m in modules[1:] if not m.startswith("_")), last])
+            advice = f"the solver does not follow this library's code. {self.wording.compiled}"
         else:
             advice = f"the solver does not follow it. {self.wording.impure}"
         return f"it uses `{name}`: {advice}"

@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import sys
 import sysconfig
+import traceback
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import ModuleType
@@ -76,9 +77,9 @@ def import_function(name: str, directory: str) -> Callable[..., Any]:
     try:
         found: Any = _import_file(file) if file else importlib.import_module(place)
     except BaseException as error:
-        if isinstance(error, SpacheckError):
-            raise SpacheckError(f"{name} does not load: {error}") from None
-        raise SpacheckError(f"{name} does not load:\n{_cause(error)}") from None
+        cause = f" {error}" if isinstance(error, SpacheckError) else f"\n{_cause(error)}"
+        why = _why_the_package_ran(file, error) if file else ""
+        raise SpacheckError(f"{name} does not load:{cause}{why}") from None
     for part in attribute.split("."):
         if not hasattr(found, part):
             names = [n for n, v in vars(found).items() if callable(v) and not n.startswith("_")]
@@ -110,6 +111,23 @@ def with_rules_loaded(
 def _cause(error: BaseException) -> str:
     """The place and the error, without the heading that would make it look like our own crash."""
     return own_traceback(error).replace("Traceback (most recent call last):\n", "")
+
+
+def _why_the_package_ran(file: Path, error: BaseException) -> str:
+    """If the error came from an `__init__.py` that the target's own file never asked for."""
+    ran = [Path(frame.filename) for frame in traceback.extract_tb(error.__traceback__)]
+    if isinstance(error, SyntaxError) and error.filename:
+        ran.append(Path(error.filename))
+    root = _package_root(file)
+    inits = [folder / "__init__.py" for folder in file.parents if root in folder.parents]
+    culprit = next((each for each in ran if each in (file, *inits)), file)
+    if culprit not in inits or culprit == file:
+        return ""
+    return (
+        f"\n{file.name} is beside an __init__.py, so it is imported as part of a package, "
+        f"and Python first runs {culprit.relative_to(root)} with all that it imports. To load it "
+        "alone, move it to a folder that has no __init__.py."
+    )
 
 
 def _import_file(file: Path) -> ModuleType:

@@ -76,9 +76,9 @@ def tried(**scope):
     return Tried(MONEY, {"markets": 1, "bidders": 2, **scope}, source=CASE)
 
 
-def regression(buyers=2, origin=ORIGIN, now=ORIGIN):
+def regression(buyers=2, origin=ORIGIN, now=ORIGIN, **more):
     saved = Saved(origin, "truthful", Case(market(buyers)), "float", "old.json")
-    return violation(Source("regressions", origin=now, saved=saved), buyers)
+    return violation(Source("regressions", origin=now, saved=saved), buyers, **more)
 
 
 def decided(evidence, **request):
@@ -137,6 +137,9 @@ ONE_SOURCE = {
     **{f"{kind.value} voids a proof": ([proof(), doubt(kind.name, PROOF, "why")], "unknown", "why") for kind in DoubtKind},
     "a recorded outcome": ([tried(recorded=True)], "passed", ""),
     "a replayed case": ([tried(replayed="f.json")], "passed", "no longer shows"),
+    "shrinking was cut short": ([replace(violation(), shrunk=False), searched()], "violated", "cut short"),
+    "so was that of the larger example": ([violation(also=example(3, shrunk=False))], "violated", "cut short"),
+    "a replayed case tells it too": ([tried(replayed="f.json"), violation(CASE, shrunk=False)], "violated", "cut short"),
     "a case in doubt": ([tried(), doubt("NOT_JUDGED", CASE, "why")], "unknown", "why"),
 }  # fmt: skip
 
@@ -174,6 +177,7 @@ SEVERAL = {
     "`valid` was all that was asked": ({}, [searched(VALID)], "passed", 0, ""),
     "skipped, though named": ({}, [Inapplicable(replace(MONEY, named=True), "why")], "skipped", 3, "why"),
     "fails as expected": (KNOWN, [violation()], "violated", 0, "a new fault in it would not show"),
+    "as expected, but not shrunk": (KNOWN, [violation(shrunk=False)], "violated", 0, "cut short"),
     "no longer fails": (KNOWN, [searched()], "passed", 1, "take it out of expected_failures"),
     "need not fail on one market": (KNOWN | {"generated": False}, [searched()], "passed", 0, ""),
     "an expected failure is skipped": (KNOWN, [Inapplicable(MONEY, "why")], "skipped", 3, "why"),
@@ -201,6 +205,8 @@ ON_ONE = {"generated": False}
 REPORTED = {
     "the saved one is kept": ({}, [regression(3), violation(buyers=3)], 3, "old.json"),
     "unless a new one is smaller": ({}, [regression(3), violation(buyers=2)], 2, None),
+    "or shrunk to the end": ({}, [regression(3, shrunk=False), violation(buyers=3)], 3, None),
+    "which a rough new one is not": ({}, [regression(3, shrunk=False), violation(buyers=3, shrunk=False)], 3, "old.json"),
     "or its file would replay otherwise": ({}, [regression(3, OTHER_SETTINGS)], 3, None),
     "or it is from another market": (ON_ONE, [regression(2, now=ON_MARKET.origin), violation(ON_MARKET, 5)], 5, None),
 }  # fmt: skip
@@ -210,6 +216,25 @@ REPORTED = {
 def test_which_example_is_reported(run, evidence, size, file):
     reported = decided(evidence, **run).counterexample
     assert (reported.market.size, reported.file) == (size, file)
+
+
+SLIGHT = {"gain": 0.002, "hint": "rounding"}
+
+# The evidence, and then the gain of the larger fault shown with the first result, and its hint.
+SLIGHT_FAULTS = {
+    "alone, it has its hint": ([violation(**SLIGHT)], None, "rounding"),
+    "not beside a larger one": ([violation(**SLIGHT, worst=example(gain=5))], 5, None),
+    "nor one of another property": ([violation(**SLIGHT), violation(claim=Claim("rational"), gain=5)], None, None),
+    "a saved one hides no new one": ([regression(gain=0.002), violation(buyers=3, gain=5)], 5, None),
+    "nor what that came with": ([regression(1, gain=0.002), violation(**SLIGHT, worst=example(gain=5))], 5, None),
+    "and takes the search's hint": ([regression(1, gain=0.002), violation(**SLIGHT)], None, "rounding"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("evidence", "gain", "hint"), SLIGHT_FAULTS.values(), ids=SLIGHT_FAULTS)
+def test_a_slight_fault(evidence, gain, hint):
+    reported = decided(evidence).counterexample
+    assert (reported.worst and reported.worst.gain, reported.hint) == (gain, hint)
 
 
 def test_a_scope_is_shown_only_while_it_stands():

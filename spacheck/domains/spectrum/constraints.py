@@ -5,7 +5,7 @@ from itertools import combinations, product
 from typing import Any
 
 from spacheck.core.market import with_entry
-from spacheck.core.numbers import ROUNDING, Amount, Number, listed, show
+from spacheck.core.numbers import ROUNDING, Amount, Number, listed, scientific, show
 from spacheck.core.outcome import Outcome
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.network import Load
@@ -111,9 +111,9 @@ def _explain_channel(market: SpectrumMarket, outcome: Outcome, channel: int) -> 
     load = _worst_load(market, outcome, channel)
     senders = [market.name(i) for i in group if i != load.bidder]
     bears, allowed = show(load.interference), show(load.allowed)
-    excess = float(_excess(load))
-    by = f"{excess + 1:.3g} times too much" if excess >= 1 else f"{100 * excess:.3g}% too much"
-    by = f": {by}" if load.allowed else ""
+    excess = _excess(load)
+    by = f"{scientific(excess + 1, 3)} times" if excess >= 1 else f"{scientific(100 * excess, 3)}%"
+    by = f": {by} too much" if load.allowed else ""
     if load.bidder is None:
         return Breach(
             tuple(group),

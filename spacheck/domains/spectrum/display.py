@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from spacheck.core.numbers import Number, counted, show
+from spacheck.core.numbers import Number, counted, scientific, show
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Counterexample
 from spacheck.domains.spectrum.edges import clashes
 from spacheck.domains.spectrum.geometric import ROUNDED_GAINS, GeometricNetwork, Position
 from spacheck.domains.spectrum.market import SpectrumMarket
+from spacheck.domains.spectrum.mechanisms import spa_variants
 from spacheck.reporting.blocks import GAP, Block, Paragraph, Row, grid
 from spacheck.reporting.display import Display
 from spacheck.reporting.figures.shapes import Figure
@@ -27,6 +28,9 @@ class RadioDisplay(Display[SpectrumMarket]):
             text += f" The primary user is on channel{'s' * (len(used) > 1)} {channels}."
         return f"{text} {ROUNDED_GAINS}" if market.network.rounds_gains else text
 
+    def in_brief(self, market: SpectrumMarket) -> str:
+        return f"{super().in_brief(market)}; {counted(market.goods, 'channel')}"
+
     def terms(self, market: SpectrumMarket) -> Mapping[str, Callable[[int], str]]:
         tolerances = market.network.exact_tolerances
         return {
@@ -39,10 +43,10 @@ class RadioDisplay(Display[SpectrumMarket]):
         power = f" at {show(outcome.powers[bidder])} W" if outcome.powers else ""
         return f"ch {','.join(map(str, outcome.channels[bidder]))}{power}"
 
-    def appendix(self, market: SpectrumMarket) -> Iterator[Block]:
+    def appendix(self, market: SpectrumMarket, target: str) -> Iterator[Block]:
         yield GAP
         if market.size <= _MAX_BIDDERS:
-            yield from _clashes(market)
+            yield from _clashes(market, target)
         if market.size <= _MAX_BIDDERS_IN_NETWORK:
             yield from _powers(market)
 
@@ -52,13 +56,12 @@ class RadioDisplay(Display[SpectrumMarket]):
         return network_figures(example)
 
 
-def _clashes(market: SpectrumMarket) -> Iterator[Block]:
+def _clashes(market: SpectrumMarket, target: str) -> Iterator[Block]:
     network = market.network
-    yield Paragraph(
-        "A bid is for one channel. Tolerance is the interference that a bidder can bear; "
-        "SPA serves bidders in order of bid x tolerance.",
-        "dim",
-    )
+    terms = "A bid is for one channel. Tolerance is the interference that a bidder can bear"
+    is_spa = any(entry.name == target for entry in (*spa_variants.CORRECT, *spa_variants.FAULTY))
+    ranking = "; SPA serves bidders in order of bid x tolerance" if is_spa else ""
+    yield Paragraph(f"{terms}{ranking}.", "dim")
     for channel in network.channel_kinds:
         where = "a channel"
         if network.primary_channels:
@@ -75,7 +78,7 @@ def _clashes(market: SpectrumMarket) -> Iterator[Block]:
 
 def _watts(power: Number) -> str:
     text = show(power)
-    return text if len(text) <= 9 else f"~{float(power):.3g}"
+    return text if len(text) <= 9 else f"~{scientific(power, 3)}"
 
 
 def _powers(market: SpectrumMarket) -> Iterator[Block]:

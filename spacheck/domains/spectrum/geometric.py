@@ -1,6 +1,6 @@
 """A network given by positions and transmit powers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -13,6 +13,7 @@ from spacheck.domains.spectrum.network import Network
 Position: TypeAlias = tuple[Number, Number]
 
 ROUNDED_GAINS = "The path loss is not even, so gains are rounded once to doubles."
+_WORTH_ARRAYS = 100  # Bidders on one channel. The pairs among fewer cost less than loading numpy.
 _MANY_DIGITS = Context(prec=50)
 
 
@@ -59,6 +60,26 @@ class GeometricNetwork(Network):
         if station is None:
             return (Fraction(0) if precise else 0.0,) * len(receivers)
         return self._arriving(station, receivers, precise)
+
+    def _summed_at_receivers(
+        self, members: Sequence[int], powers: Sequence[Number] | None
+    ) -> Callable[[int], Sequence[float]] | None:
+        if len(members) < _WORTH_ARRAYS:
+            return None
+        import numpy
+
+        senders = [self.stations[j] for j in members]
+        x, y = numpy.array([sender.transmitter for sender in senders], float).T
+        watts = numpy.array([powers[j] if powers else self.power(j) for j in members], float)
+        ids, half = numpy.array(members), float(self.path_loss) / 2
+
+        def summed(bidder: int) -> list[float]:
+            others = numpy.where(ids == bidder, 0, watts)
+            receivers = self.stations[bidder].receivers
+            squares = ((x - float(a)) ** 2 + (y - float(b)) ** 2 for a, b in receivers)
+            return [float((others / numpy.maximum(1, each) ** half).sum()) for each in squares]
+
+        return summed
 
     def _at_limits(self, source: int, precise: bool) -> tuple[Any, ...]:
         return self._arriving(self.stations[source], self.limit_positions, precise)

@@ -4,7 +4,7 @@ Floats decide whatever they safely can. A sum close to its threshold is settled 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
@@ -41,6 +41,12 @@ class Network(ABC):
 
     @abstractmethod
     def _at_limits(self, source: int, precise: bool) -> tuple[Any, ...]: ...
+
+    def _summed_at_receivers(
+        self, members: Sequence[int], powers: Sequence[Number] | None
+    ) -> Callable[[int], Sequence[float]] | None:
+        """A quicker way, if there is one, to what all the others send to a member's receivers."""
+        return None
 
     @abstractmethod
     def power(self, bidder: int) -> Number: ...
@@ -111,8 +117,12 @@ class Network(ABC):
         *,
         precise: bool = False,
         powers: Sequence[Number] | None = None,
+        at: Iterable[int] | None = None,
     ) -> Iterator[Load]:
-        """Both sides of Eq. 6 at each receiver of the group, then of Eq. 3 at each limit."""
+        """Both sides of Eq. 6 at each receiver of the group, then of Eq. 3 at each limit.
+
+        With `at`, only at those members' receivers.
+        """
         number: Any = exact if precise else float
         members = sorted(group)
         shared = channel in self.primary_channels
@@ -126,8 +136,12 @@ class Network(ABC):
         noise = number(self.noise)
         self._require_bidders(members[:1] + members[-1:])
         received = self.received if len(members) <= _MAX_REMEMBERED_MEMBERS else self._at_receivers
-        for i in members:
-            rows = [scaled(j, received(j, i, precise)) for j in members if j != i]
+        summed = None if precise else self._summed_at_receivers(members, powers)
+        for i in members if at is None else at:
+            if summed:
+                rows = [summed(i)]
+            else:
+                rows = [scaled(j, received(j, i, precise)) for j in members if j != i]
             if shared:
                 rows.append(self.received(None, i, precise))
             threshold = number(self.thresholds[i])
@@ -162,15 +176,17 @@ class Network(ABC):
 
     def _decide(self, members: frozenset[int], channel: int) -> bool:
         error = self.float_error
-        close = False
-        for _, _, interference, allowed in self.loads(members, channel):
+        close = set()
+        for bidder, _, interference, allowed in self.loads(members, channel):
             if interference > allowed * (1 - error):
                 if interference > allowed * (1 + error):
                     return False
-                close = True
-        return not close or all(
-            load.interference <= load.allowed for load in self.loads(members, channel, precise=True)
-        )
+                close.add(bidder)
+        if not close:
+            return True
+        at = [bidder for bidder in close if bidder is not None]
+        loads = self.loads(members, channel, precise=True, at=at)
+        return all(load.interference <= load.allowed for load in loads)
 
     @property
     def channel_kinds(self) -> list[int]:

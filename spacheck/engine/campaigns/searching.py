@@ -115,8 +115,16 @@ def merged(pieces: Sequence[Sequence[Evidence]]) -> list[Evidence]:
                 continue
             if isinstance(fact, Violation):
                 fact = replace(fact, calls=earlier_calls + fact.calls)
-            first.setdefault((name, fact.kind if isinstance(fact, Doubt) else type(fact)), fact)
+            key = name, fact.kind if isinstance(fact, Doubt) else type(fact)
+            first[key] = _with_worst_of(first.setdefault(key, fact), fact)
     return [*sums.values(), *first.values()]
+
+
+def _with_worst_of(kept: Evidence, later: Evidence) -> Evidence:
+    if isinstance(kept, Violation) and isinstance(later, Violation) and kept.example.is_slight:
+        gross = later.example.worst if later.example.is_slight else later.example
+        return replace(kept, example=replace(kept.example, worst=kept.example.worst or gross))
+    return kept
 
 
 def _sum(one: Searched, other: Searched) -> Searched:

@@ -11,6 +11,7 @@ from spacheck.core.evidence import Claim, Evidence, Source
 from spacheck.core.market_files import is_same
 from spacheck.core.numbers import counted
 from spacheck.core.result import Expectation, Result
+from spacheck.engine.decide.notes import CUT_SHORT
 from spacheck.engine.decide.rules import Ruling, ruling_on
 from spacheck.engine.run import ExpectedFailure, Run
 
@@ -33,11 +34,24 @@ def decide(
     for fact in sorted(evidence, key=lambda fact: fact.source.phase != "search"):
         claims.setdefault(fact.claim.property, fact.claim)
     results = [_result(run, claim, evidence, remarks) for claim in claims.values()]
+    results = _without_false_comfort(results)
     asked = [r for r in results if r.expected != "any" and r.property != "valid"]
     if all(result.verdict == "skipped" for result in asked):
         # That it answers is all that was shown, so the skips count as if they had been named.
         return tuple(replace(r, named=True) if r in asked else r for r in results)
     return tuple(results)
+
+
+def _without_false_comfort(results: list[Result]) -> list[Result]:
+    """A hint to declare `rounding` would mislead if a larger fault has been found as well."""
+    examples = [result.counterexample for result in results if result.counterexample]
+    shown = [each for e in examples for each in (e, e.also, e.worst) if each]
+    if all(each.is_slight or not each.gain for each in shown):
+        return results
+    return [
+        replace(r, counterexample=replace(r.counterexample, hint=None)) if r.counterexample else r
+        for r in results
+    ]
 
 
 def _result(run: Run, claim: Claim, evidence: Sequence[Evidence], remarks: Sequence[str]) -> Result:
@@ -143,20 +157,26 @@ def _as_expected(
     notes = _other_searches(name, larger)
     if failure.bidders is None:
         notes = (f"{name} may fail in any market, so a new fault in it would not show.",)
+    if CUT_SHORT in ruling.notes:
+        notes += (CUT_SHORT,)
     return replace(ruling, reason=failure.reason, notes=notes)
 
 
 def _reported(run: Run, name: str, violations: list[Ruling]) -> Ruling:
-    """A saved case that still fails is kept, unless a new one is smaller: no files pile up."""
+    """A saved case that still fails is kept, so that no files pile up.
 
-    def preference(ruling: Ruling) -> tuple[bool, int, bool, bool]:
+    A new one takes its place if it is smaller, or was shrunk to the end where that was not.
+    """
+
+    def preference(ruling: Ruling) -> tuple[bool, int, bool, bool, bool]:
         source = ruling.source
         assert ruling.example is not None
         # Whoever asks about one market wants an example from it.
         elsewhere = source.saved and source.origin and source.saved.origin.on != source.origin.on
         fresh = source.saved is None
-        size = ruling.example.market.size
-        return bool(elsewhere and not run.generated), size, not _is_filed(name, source), fresh
+        size, rough = ruling.example.market.size, not ruling.example.shrunk
+        unfiled = not _is_filed(name, source)
+        return bool(elsewhere and not run.generated), size, rough, unfiled, fresh
 
     best = ruling = min(violations, key=preference)
     source, saved = best.source, best.source.saved
@@ -165,11 +185,24 @@ def _reported(run: Run, name: str, violations: list[Ruling]) -> Ruling:
         again = (r for r in violations if not r.source.saved and _same_case(r, best))
         note = f"The saved counterexample {saved.file} still shows the fault."
         ruling = next(again, replace(best, notes=(*best.notes, note)))
+    ruling = _with_worst(ruling, violations)
     if source.title and not source.beyond:
         ruling = replace(ruling, notes=(*ruling.notes, f"Found {source.title}."))
     if saved and ruling.example and _is_filed(name, source):
         return replace(ruling, example=replace(ruling.example, file=saved.file))
     return ruling
+
+
+def _with_worst(ruling: Ruling, violations: list[Ruling]) -> Ruling:
+    """Whichever source a slight fault comes from, it must not hide what the others found."""
+    example = ruling.example
+    if example is None or not example.is_slight:
+        return ruling
+    examples = [each.example for each in violations if each.example]
+    gross = (e for each in examples for e in (each, each.worst) if e and not e.is_slight)
+    worst = max(gross, key=lambda each: each.gain or 0, default=None)
+    hint = next((each.hint for each in examples if each.hint), None)
+    return replace(ruling, example=replace(example, worst=worst, hint=hint))
 
 
 def _is_filed(name: str, source: Source) -> bool:

@@ -4,6 +4,8 @@ from spacheck.core.evidence import Searched, Violation
 from spacheck.core.numbers import counted
 from spacheck.core.scope import SearchScope
 
+CUT_SHORT = "Shrinking was cut short. A `check` with more time may find a simpler case."
+
 
 def search_scope(searched: Searched, violation: Violation | None) -> SearchScope:
     coverage = searched.coverage
@@ -28,8 +30,11 @@ def search_scope(searched: Searched, violation: Violation | None) -> SearchScope
 
 def notes_on_violation(violation: Violation) -> tuple[str, ...]:
     notes = ["The solver found this one."] if violation.by_solver else []
-    if not violation.shrunk:
-        notes.append("Shrinking was cut short.")
+    example = violation.example
+    if not (
+        violation.shrunk and all(e.shrunk for e in (example, example.also, example.worst) if e)
+    ):
+        notes.append(CUT_SHORT)
     if survey := violation.optimum:
         notes.append(
             f"Against the exact optimum on {survey['markets']} small, hard markets: welfare is "

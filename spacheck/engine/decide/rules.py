@@ -104,9 +104,14 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
     violation = violation if ruling.verdict == "violated" else None
     if violation:
         notes = notes_on_violation(violation)
-        ruling = replace(ruling, example=violation.example, calls=violation.calls, notes=notes)
+        example = (
+            violation.example if violation.shrunk else replace(violation.example, shrunk=False)
+        )
+        ruling = replace(ruling, example=example, calls=violation.calls, notes=notes)
     if tried:
-        return replace(ruling, scope=tried.scope, calls=tried.calls, notes=tried.notes)
+        return replace(
+            ruling, scope=tried.scope, calls=tried.calls, notes=ruling.notes + tried.notes
+        )
     if ruling.verdict == "skipped" or (proof and violation):
         return ruling
     if proof:

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from spacheck.core.evidence import Doubt, Evidence, Tried, Violation
+from spacheck.engine.budget import share_of
 from spacheck.engine.decide import decide
 from spacheck.engine.job import Host, Snapshot
-from spacheck.engine.phases.replay import Replayed, Rerun, replay_case
+from spacheck.engine.phases.replay import Replayed, Rerun, confirmed_afresh, replay_case
 from spacheck.engine.record import Record
 from spacheck.engine.run import Run
 from spacheck.engine.scenario_job import ScenarioJob, not_judged
+from spacheck.engine.scenarios import Scenario
+from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.incentives import Monotone
@@ -39,6 +42,34 @@ def regressions(run: Run, record: Record) -> Iterator[Evidence]:
                 record.remarks.append(f"{saved.file} does not apply any more: {rerun.stale}.")
             if rerun.damage:
                 record.errors.append(f"{rerun.damage}\n{saved.file} was not run.")
+        facts = (fact for rerun in snapshot.product or () for fact in rerun.evidence)
+        yield from _shrunk_further(record, scenario, [f for f in facts if isinstance(f, Violation)])
+
+
+def _shrunk_further(record: Record, scenario: Scenario, failing: list[Violation]) -> list[Evidence]:
+    """A case that was saved before shrinking had ended goes to a search of no calls, as a lead."""
+    smallest: dict[str, Violation] = {}
+    for fact in sorted(failing, key=lambda fact: (fact.example.market.size, not fact.shrunk)):
+        smallest.setdefault(fact.claim.property, fact)
+    rough = {name: fact for name, fact in smallest.items() if not fact.shrunk}
+    if not rough or record.interrupted:
+        return []
+    # With --fail-fast no search follows, so none of the time need be kept for it.
+    budget = record.run.budget
+    seconds = share_of(record.deadline, 1 if budget.fail_fast else 2)
+    plan, deadline = replace(budget, time=seconds).start()
+    leads = tuple((name, fact.example.case) for name, fact in rough.items())
+    job = SearchJob(scenario, replace(plan, calls=0), leads, every_property=not scenario.reference)
+    snapshot = confirmed_afresh(run_job(job, deadline), scenario, deadline)
+    stands = {
+        r.property for r in decide(Run(spec=scenario.spec), snapshot.evidence) if r.counterexample
+    }
+    found = tuple(
+        replace(fact, claim=rough[fact.claim.property].claim)
+        for fact in snapshot.evidence
+        if isinstance(fact, Violation) and fact.claim.property in stands
+    )
+    return record.take(replace(snapshot, evidence=found), scenario, scenario.source("regressions"))
 
 
 def _not_run(name: str, file: str) -> Doubt:

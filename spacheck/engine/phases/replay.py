@@ -44,10 +44,12 @@ class Replayed(NamedTuple):
     case: Case
     exact: bool = False
     file: str = "the counterexample"
+    shrunk: bool = True
 
     @classmethod
     def of(cls, saved: Saved) -> "Replayed":
-        return cls(saved.property, saved.case, saved.arithmetic == "exact", saved.file)
+        exact = saved.arithmetic == "exact"
+        return cls(saved.property, saved.case, exact, saved.file, saved.shrunk)
 
 
 class Rerun(NamedTuple):
@@ -139,6 +141,7 @@ def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> Rerun
     except NotForThisTarget:
         reason = "the market is in measured form; declare measured=true"
         facts = [Doubt(claim, DoubtKind.NOT_JUDGED, reason)]
+    facts = [replace(f, shrunk=replayed.shrunk) if isinstance(f, Violation) else f for f in facts]
     scope = CaseScope(markets=1, bidders=replayed.case.market.size, replayed=replayed.file)
     claims = dict.fromkeys([claim, *(fact.claim for fact in facts)])
     return Rerun((*(Tried(each, scope, runner.calls - first_call) for each in claims), *facts))

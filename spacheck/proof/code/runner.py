@@ -44,6 +44,7 @@ WORDING = Wording(
     random="Break ties by position, or rely on `check`",
     hashed="key by bidder instead",
     impure="Keep clocks, files and such out of the auction",
+    compiled="Rely on `check`, which runs it as it is, or write that step in plain Python",
 )
 
 

@@ -15,7 +15,10 @@ def offers_figure(example: Counterexample) -> Figure:
     market, outcome = example.market, example.outcome
     shown = sorted([*dict.fromkeys([*example.bidders, *range(market.size)])][:_MOST_BIDDERS])
     lies = {i: _changed_offers(example, i) for i in shown}
-    across = Axis.over((x for i in shown for x in (market.offers[i], *lies[i])), _LEFT, _RIGHT)
+    labels = {i: _label(market.offers[i], lies[i]) for i in shown}
+    right = WIDTH - 12 - draw.DIGIT * max(map(len, labels.values()))
+    amounts = (x for i in shown for x in (market.offers[i], *lies[i]))
+    across = Axis.over(amounts, _LEFT, max(_LEFT + 40, min(_RIGHT, right)))
     shapes: list[Shape] = []
     keys: dict[str, Key] = {}
     for row, i in enumerate(shown):
@@ -28,8 +31,7 @@ def offers_figure(example: Counterexample) -> Figure:
         shapes.append(draw.text(complex(_LEFT - 10, y), market.name(i), name, "end"))
         shapes.append(_bar(complex(across(0), y), max(1.5, across(offer) - across(0)), style))
         end = across(max([offer, *lies[i]]))
-        words = draw.brief(offer) + f" → {', '.join(map(draw.brief, lies[i]))}" * bool(lies[i])
-        shapes.append(draw.text(complex(end + 10, y), words, "dim", "start"))
+        shapes.append(draw.text(complex(end + 10, y), labels[i], "dim", "start"))
         shapes += [draw.diamond(complex(across(lie), y), 5.5, "lie solid") for lie in lies[i]]
     legend = [keys[meaning] for meaning in sorted(keys, reverse=True)]
     if any(lies.values()):
@@ -37,6 +39,10 @@ def offers_figure(example: Counterexample) -> Figure:
     hidden = market.size - len(shown)
     notes = [f"{hidden:,} more are not drawn."] if hidden else []
     return Figure("The offers", _ROW * len(shown), shapes, legend, notes)
+
+
+def _label(offer: Number, lies: list[Number]) -> str:
+    return draw.brief(offer) + f" → {', '.join(map(draw.brief, lies))}" * bool(lies)
 
 
 def _bar(start: complex, length: float, style: str) -> Shape:

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from spacheck.core.numbers import Number, exact, show
+from spacheck.core.numbers import Number, exact, scientific, show
 from spacheck.reporting.text import legible
 
 WIDTH = 400
 LETTER = 6.6  # The usual width of one, at the style sheet's size for figures.
+DIGIT = 7.7
 
 
 class Shape(NamedTuple):
@@ -82,8 +83,13 @@ def brief(number: Number) -> str:
     if abs(exact(number)) > 1e308:
         return "over 1e308" if number > 0 else "under -1e308"
     full = show(number).replace("~", "≈")
-    rounded = f"{float(number):.3g}"
+    rounded = scientific(number, 3)
     return full if len(full) <= 8 else "≈" * (Fraction(rounded) != exact(number)) + rounded
+
+
+def room_for(numbers: Iterable[Number]) -> float:
+    """The width of the longest label. Digits and signs are wider than the usual letter."""
+    return DIGIT * max((len(brief(number)) for number in numbers), default=0)
 
 
 class Axis(NamedTuple):

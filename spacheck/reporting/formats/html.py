@@ -1,6 +1,6 @@
 """One self-contained page, with no script; and the same as a fragment, for a notebook."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -12,10 +12,13 @@ from spacheck.reporting.counterexample import blocks_of, replay_command
 from spacheck.reporting.display import display_for
 from spacheck.reporting.figures.curve import curve_figure
 from spacheck.reporting.figures.shapes import WIDTH, Figure
+from spacheck.reporting.fitting import fitted
 from spacheck.reporting.formats import wording
 from spacheck.reporting.formats.sources import repository_root, within
 from spacheck.reporting.text import legible
 from spacheck.version import __version__
+
+_TABLE_WIDTH = 76  # Characters: what fits beside the figures.
 
 
 def render(report: Report) -> str:
@@ -73,7 +76,8 @@ def _environment() -> Environment:
     environment.globals.update(
         version=__version__,
         wording=wording,
-        blocks_of=blocks_of,
+        blocks_of=partial(blocks_of, width=_TABLE_WIDTH),
+        fitted=partial(fitted, width=_TABLE_WIDTH),
         figures_of=_figures_of,
         figure_width=WIDTH,
         place_of=_place_of,

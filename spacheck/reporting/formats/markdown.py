@@ -57,7 +57,7 @@ def _counterexample(result: Result) -> Iterator[str]:
     assert result.counterexample is not None
     title = f"{result.property} of {result.target}: {phrases.label(result)}"
     yield f"### {_MARKS[phrases.tone_of(result)]} {escape(title)}"
-    yield from map(_block, blocks_of(result.counterexample))
+    yield from map(_block, blocks_of(result.counterexample, result.target))
     if command := replay_command(result.counterexample):
         yield _fenced(command)
 
