@@ -67,7 +67,7 @@ def to_json_number(number: Number) -> int | float | str:
     """
     if isinstance(number, float):
         return int(number) if number.is_integer() and abs(number) <= 2**53 else number
-    if number.denominator == 1 or abs(number) >= _HUGE:
+    if number.denominator == 1 or not -_HUGE < number < _HUGE:
         return int(number)
     if number.numerator.bit_length() + number.denominator.bit_length() > _MOST_BITS:
         return float(number)
@@ -87,7 +87,7 @@ def significant(number: Number, digits: int) -> float:
 
 def scientific(number: Number, digits: int) -> str:
     """As the `g` format, also for a fraction that is too large or too small for a float."""
-    if isinstance(number, float) or number == 0 or _TINY < abs(number) < _HUGE:
+    if isinstance(number, float) or number == 0 or _TINY < abs(exact(number)) < _HUGE:
         return f"{float(number):.{digits}g}"
     rounded = Context(prec=digits).divide(Decimal(number.numerator), Decimal(number.denominator))
     return f"{rounded.normalize():e}"

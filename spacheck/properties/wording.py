@@ -19,7 +19,7 @@ def as_reported(amount: Number, *points: BidOutcome) -> Number:
     """A fraction only if the target answered in fractions."""
     floats = any(isinstance(x, float) for p in points for x in (p.quantity, p.payment))
     return simplest(
-        float(amount) if floats and amount != int(amount) and abs(amount) < 1e308 else amount
+        float(amount) if floats and amount != int(amount) and -1e308 < amount < 1e308 else amount
     )
 
 

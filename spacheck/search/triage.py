@@ -61,7 +61,8 @@ class Triage:
             return False
         if finding := state.findings.get(judged.name):
             if judged is self._forgiving.get(judged.name):
-                finding.example = replace(finding.example, worst=example)  # Should time run out.
+                rough = replace(example, shrunk=False)  # It stands if the worker is stopped.
+                finding.example = replace(finding.example, worst=rough)
                 finding.example = replace(finding.example, worst=self._shrunk(judged, example))
             else:
                 larger = self._shrunk(judged, example, fewest_bidders=2)
@@ -107,6 +108,8 @@ class Triage:
         example = with_hint(with_curve(self.runner, example), self.runner.declarations)
         example = replace(example, also=found.also, worst=found.worst)
         finding.example = with_largest_gain(self.confirmer, self.source, judged, example)
+        if found.gain and not found.is_slight and (lenient := self.beyond_rounding(judged)):
+            self.investigate(lenient, found.case)  # Shrinking has turned it into a slight one.
         if judged.needs == "optimum":
             efficient = cast(Efficient, judged)
             finding.survey = efficiency_survey(self.runner, self.source, efficient, self.plan.seed)

@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 from spacheck.core.case import Trial
+from spacheck.core.decorator import declarations_of
 from spacheck.proof.code import find_leads, prove_code
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
@@ -135,7 +136,9 @@ def report() -> str:
         comparison = against_crosshair(file)
     leads = map(leads_row, ["spa-s", "spa-m", "second-price", "spa-s-next-price"])
     faults = [
-        fault_row(n, e.breaks) for n, e in CATALOGUE.items() if e.breaks not in (None, "agrees")
+        fault_row(n, e.breaks)
+        for n, e in CATALOGUE.items()
+        if e.breaks not in (None, "agrees") and "random" not in declarations_of(e.function)
     ]
     return f"""# Proofs about code
 

@@ -18,6 +18,7 @@ from spacheck.reporting.figures.shapes import LETTER, WIDTH
 from spacheck.reporting.formats import html
 from spacheck.reporting.terminal import print_report
 from spacheck.symbolic.policy import Policy
+from tests.conftest import ROOT
 from tests.searching import hunt, search
 
 
@@ -102,6 +103,11 @@ def test_the_larger_market_comes_with_its_terms():
 def test_a_number_in_quotes_is_pointed_out():
     result = search("second-price", context={"reserve": "2.5"}, first=True)["valid"]
     assert 'context.reserve is given as the text "2.5"' in result.counterexample.explanation
+
+
+def test_the_helpers_are_documented_with_their_keyword_only_parameters():
+    page = (ROOT / "docs" / "your-auction.md").read_text()
+    assert "from_awards(ids, awards, *, bidder=" in page and "None, *, per_unit=" in page
 
 
 def test_a_library_that_the_solver_cannot_follow_is_no_clock_or_file():

@@ -50,7 +50,8 @@ def test_a_fault_is_caught_and_needs_every_bidder(name):
 
 @pytest.mark.parametrize("name", CORRECT)
 def test_a_correct_mechanism_raises_no_alarm(name):
-    assert set(verdicts(name, calls=2500).values()) == {"passed"}
+    calls = 5000 if name == "lottery" else 2500  # Its pass takes 2,000, besides clearing suspects.
+    assert set(verdicts(name, calls=calls).values()) == {"passed"}
 
 
 @pytest.mark.parametrize("name", [name for name in FAULTY if CATALOGUE[name].twin])

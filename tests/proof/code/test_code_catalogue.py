@@ -21,7 +21,9 @@ NEEDS = {
     "spa-s-pairs": (3, 1),
     "spa-s-partial": (2, 2),
 }
-FAULTY = [name for name, entry in CATALOGUE.items() if entry.breaks not in (None, "agrees")]
+# The solver does not model a draw.
+PROVABLE = {n: e for n, e in CATALOGUE.items() if "random" not in declarations_of(e.function)}
+FAULTY = [name for name, entry in PROVABLE.items() if entry.breaks not in (None, "agrees")]
 
 
 @pytest.mark.parametrize("name", [name for name in FAULTY if NEEDS.get(name, True)])
@@ -36,7 +38,7 @@ def test_a_faulty_variant_is_refuted(built_in, name):
     assert any(subject.confirms(broken, case) for case in standings[broken].leads)
 
 
-@pytest.mark.parametrize("name", [name for name, entry in CATALOGUE.items() if not entry.breaks])
+@pytest.mark.parametrize("name", [name for name, entry in PROVABLE.items() if not entry.breaks])
 def test_a_correct_mechanism_is_proved(built_in, name):
     subject = built_in(name)
     bidders = 4 if subject.target.declarations.kind == "double" else 2
