@@ -70,6 +70,7 @@ def _arguments(saved: Saved, folder: Path) -> list[str]:
         "owners": list(case.owners or ()),
         "seed": case.seed,
         "exact": saved.arithmetic == "exact",
+        "myerson": case.myerson,
     }
     return [
         _literal(origin.target),

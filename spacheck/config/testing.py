@@ -43,6 +43,7 @@ def assert_holds(
     declarations: Mapping[str, Any] | None = None,
     seed: int = 0,
     exact: bool = False,
+    myerson: bool = False,
     directory: str | os.PathLike[str] = ".",
     import_path: Sequence[str | os.PathLike[str]] = (),
 ) -> None:
@@ -63,6 +64,7 @@ def assert_holds(
         "deviation": deviation,
         "owners": owners,
         "seed": seed,
+        "myerson": myerson,
         "arithmetic": "exact" if exact else "float",
     }
     # With no file's name, the report offers no `spacheck replay`.

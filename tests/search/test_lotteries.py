@@ -1,9 +1,11 @@
 """Prices a little off Myerson's are found, and chance is told from ties."""
 
 import random
+from pathlib import Path
 
 import pytest
 
+from spacheck.config.exporting import exported
 from spacheck.core.case import Case
 from spacheck.core.market_files import market_from_json
 from spacheck.core.saved import Origin, load_saved, save
@@ -67,7 +69,9 @@ def test_a_price_five_percent_off_is_found(target, advice, tmp_path):
     report = search(target, random="lottery", claims="truthful", calls=30_000, first=True)
     example = report["truthful"].counterexample
     assert example.explanation.endswith(f"it gains by {advice}.")
-    assert load_saved(save(example, "truthful", Origin("mine"), tmp_path)).case.myerson
+    # Without the mark, the case would be run as one lie, and pass.
+    file = Path(save(example, "truthful", Origin("mine"), tmp_path))
+    assert load_saved(file).case.myerson and "myerson=True" in exported(file, tmp_path)
 
 
 @pytest.mark.parametrize(("factor", "error"), [(1, 0), (1.05, 2.2), (0.95, -2.2)])
