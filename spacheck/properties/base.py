@@ -19,6 +19,7 @@ from spacheck.core.registry import domain_for, kinds, valuation_for
 from spacheck.core.user_rules import call_rule, parameter_names
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.constraints import Breach, Constraints
+from spacheck.properties.wording import numbers_as_text
 
 # The runs on which a property is judged. The search makes them, and knows no property by name.
 Needs: TypeAlias = Literal[
@@ -42,6 +43,7 @@ class Property(ABC):
     needs_winner = True  # It holds vacuously where nobody wins.
     limits: tuple[str, ...] = ()  # What a pass must say that it leaves out.
     ties_aside = False  # A breach must survive a small, different nudge to each offer.
+    fixes_prices = False  # Given the allocation, it holds only with Myerson's payments.
     # Once it fails, where to look for the largest gain in that market.
     largest_gain_from: Literal["curve", "proposals"] | None = None
 
@@ -106,9 +108,12 @@ class RunProperty(Property):
 
     def breach(self, trial: Trial) -> Breach | None:
         market, outcome = trial.case.market, trial.outcome
-        if isinstance(outcome, Outcome) and (found := self.first_breached(market, outcome)):
-            return self.explain(market, outcome, found[0])
-        return None
+        if not (isinstance(outcome, Outcome) and (found := self.first_breached(market, outcome))):
+            return None
+        if self.about_money:  # One bidder's lost cent must not hide another's lost payment.
+            margin, about = max(self.margins(market, outcome), key=lambda row: row[0])
+            found = (about,) if margin > self.slack(market, outcome, about) else found
+        return self.explain(market, outcome, found[0])
 
 
 class BidProperty(Property):
@@ -127,6 +132,10 @@ class BidProperty(Property):
     def premise(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> Amount:
         """The margins only count where this is positive."""
         return 1
+
+    def priced_quantity(self, point: BidOutcome) -> Amount:
+        """The quantity in Myerson's identity."""
+        return point.valued
 
     @abstractmethod
     def margins(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> tuple[Amount, ...]:
@@ -183,7 +192,9 @@ class Valid(Property):
 
     def breach(self, trial: Trial) -> Breach | None:
         if isinstance(trial.outcome, Failure):
-            return Breach((), f"The target {trial.outcome.message}")
+            return Breach(
+                (), f"The target {trial.outcome.message}{numbers_as_text(trial.case.market)}"
+            )
         return None
 
 

@@ -23,6 +23,7 @@ from spacheck.search.deviations import breaches
 from spacheck.search.isolation import answers_in_a_child, impatient, isolated
 from spacheck.search.lies import find_lies
 from spacheck.search.magnitudes import Counts, Magnitudes
+from spacheck.search.price_checks import PriceChecks
 from spacheck.search.probe import Probe
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 from spacheck.search.sizes import Sizes
@@ -54,6 +55,7 @@ class Search:
 
     def __post_init__(self) -> None:
         self._triage = Triage(self.runner, self.source, self.plan, self.state, self.publish)
+        self._price_checks = PriceChecks(self._triage)
         self._seconds_lost = 0.0
         self._last_market: Market | None = None
         self._failing_sizes: set[int] = set()
@@ -144,7 +146,9 @@ class Search:
 
     def _ending(self, rejected: int) -> Ending | None:
         state = self.state
-        if state.findings and (self.plan.fail_fast or not self._open()):
+        if state.findings and (
+            (self.plan.fail_fast and not self._may_be_worse()) or not self._open()
+        ):
             return "found"
         if state.spent >= self.plan.calls:
             return "calls"
@@ -153,7 +157,20 @@ class Search:
         return "markets" if rejected >= _REJECTED_IN_A_ROW else None
 
     def _open(self) -> list[Property]:
-        return [judged for judged in self.properties if self._is_open(judged)]
+        beyond_rounding = self._triage.beyond_rounding
+        sought = (
+            each if self._is_open(each) else beyond_rounding(each) for each in self.properties
+        )
+        return [judged for judged in sought if judged]
+
+    def _may_be_worse(self) -> bool:
+        """Even a search that is to stop at once looks a little beyond a slight fault."""
+        return all(
+            finding.example.is_slight
+            and not finding.example.worst
+            and self.state.calls < finding.calls + 2 * _CALLS_FOR_A_LARGER_EXAMPLE
+            for finding in self.state.findings.values()
+        )
 
     def _is_open(self, judged: Property) -> bool:
         if self.state.unrepeatable and judged.needs_repeatable_answers:
@@ -191,7 +208,8 @@ class Search:
     ) -> None:
         """A `daring` market may raise AtItsLimit. `counts` says which of its faults to report."""
         state, runner, market = self.state, self.runner, candidate.market
-        properties = [p for p in self._open() if p.name not in state.findings or market.size > 1]
+        broken = [p for p in self.properties if p.name in state.findings]
+        properties = [p for p in self._open() if p not in broken or market.size > 1]
         seed = rng.whole(0, 2**31 - 1)
         probe = Probe(runner, properties, market, seed)
         probe.brief = daring and counts is None
@@ -228,6 +246,8 @@ class Search:
             cases = probe.suspects.get(judged.name, ())
             counted = (case for case in cases if not counts or self._counts(judged, case, counts))
             any(self._triage.investigate(judged, case) for case in counted)
+        if finished and candidate.sweeps and not (probe.abandoned or daring):
+            self._price_checks.visit(properties, market, rng)
 
     def _counts(self, judged: Property, case: Case, counts: Counts) -> bool:
         """Asked before anything is confirmed, so that what does not count leaves no doubt."""

@@ -9,8 +9,8 @@ import pytest
 from spacheck.core.evidence import Claim, Coverage, Searched
 from spacheck.core.outcome import Outcome
 from spacheck.domains.scalar.market import PlainMarket
+from spacheck.engine.campaigns.checkpoints import from_data, to_data
 from spacheck.engine.campaigns.searching import merged
-from spacheck.engine.campaigns.storage import from_data, to_data
 from spacheck.engine.job import Host
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.search_job import SearchJob

@@ -10,6 +10,7 @@ from spacheck.core.result import Counterexample
 from spacheck.core.scope import SearchScope
 
 _SPEAKS_OF_A_CAP = re.compile(r"too many|at most|more than \d+ bid|is full", re.IGNORECASE)
+CUT_SHORT = "Shrinking was cut short. A `check` with more time may find a simpler case."
 
 
 def search_scope(searched: Searched, violation: Violation | None) -> SearchScope:
@@ -35,10 +36,13 @@ def search_scope(searched: Searched, violation: Violation | None) -> SearchScope
 
 def notes_on_violation(violation: Violation) -> tuple[str, ...]:
     notes = ["The solver found this one."] if violation.by_solver else []
-    if not violation.shrunk:
-        notes.append("Shrinking was cut short.")
-    if violation.shrunk:
-        notes += _what_to_declare(violation.example)
+    example = violation.example
+    if not (
+        violation.shrunk and all(e.shrunk for e in (example, example.also, example.worst) if e)
+    ):
+        notes.append(CUT_SHORT)
+    else:
+        notes += _what_to_declare(example)
     if survey := violation.optimum:
         notes.append(
             f"Against the exact optimum on {survey['markets']} small, hard markets: welfare is "

@@ -20,7 +20,13 @@ def offers_figure(example: Counterexample) -> Figure:
     )
     shown = {run[0]: len(run) for run in runs}
     lies = {i: _changed_offers(example, i) for i in shown}
-    across = Axis.over((x for i in shown for x in (market.offers[i], *lies[i])), _LEFT, _RIGHT)
+    labels = {
+        i: _label(market.offers[i], lies[i]) + f", and {count - 1:,} more alike" * (count > 1)
+        for i, count in shown.items()
+    }
+    right = WIDTH - 12 - draw.DIGIT * max(map(len, labels.values()))
+    amounts = (x for i in shown for x in (market.offers[i], *lies[i]))
+    across = Axis.over(amounts, _LEFT, max(_LEFT + 40, min(_RIGHT, right)))
     shapes: list[Shape] = []
     keys: dict[str, Key] = {}
     for row, i in enumerate(shown):
@@ -33,9 +39,7 @@ def offers_figure(example: Counterexample) -> Figure:
         shapes.append(draw.text(complex(_LEFT - 10, y), market.name(i), name, "end"))
         shapes.append(_bar(complex(across(0), y), max(1.5, across(offer) - across(0)), style))
         end = across(max([offer, *lies[i]]))
-        words = draw.brief(offer) + f" → {', '.join(map(draw.brief, lies[i]))}" * bool(lies[i])
-        words += f", and {shown[i] - 1:,} more alike" * (shown[i] > 1)
-        shapes.append(draw.text(complex(end + 10, y), words, "dim", "start"))
+        shapes.append(draw.text(complex(end + 10, y), labels[i], "dim", "start"))
         shapes += [draw.diamond(complex(across(lie), y), 5.5, "lie solid") for lie in lies[i]]
     legend = [keys[meaning] for meaning in sorted(keys, reverse=True)]
     if any(lies.values()):
@@ -43,6 +47,10 @@ def offers_figure(example: Counterexample) -> Figure:
     hidden = market.size - sum(shown.values())
     notes = [f"{hidden:,} more are not drawn."] if hidden else []
     return Figure("The offers", _ROW * len(shown), shapes, legend, notes)
+
+
+def _label(offer: Number, lies: list[Number]) -> str:
+    return draw.brief(offer) + f" → {', '.join(map(draw.brief, lies))}" * bool(lies)
 
 
 def _bar(start: complex, length: float, style: str) -> Shape:
