@@ -26,6 +26,7 @@ class Findings:
     needs_sample: bool = False  # The target read more than the unknowns can tell.
     sample_may_help: bool = False  # A symbol was lost, or was too hard, and a sample may fix it.
     blind: bool = False  # The symbols do not get far enough to be of use even for a lead.
+    cut_short: bool = False  # A look for leads used up its budget.
     crashed: bool = False
     unpriced: bool = False  # Some outcome has no payments.
     admitted: bool = False  # Some market satisfies `assume`.
@@ -108,7 +109,7 @@ class CodeProgress(ProofProgress):
         if not self.seen.admitted:
             return "`assume` admits no market of this size"
         if not self.seen.won and claim.needs_winner:
-            return "nobody can win in any market of this size"
+            return "nobody can win in any market of this size; try more --bidders"
         if not self.seen.contested and claim.compares_runs:
             return "neither bids nor rivals change anybody's lot in any market of this size"
         return None

@@ -54,9 +54,18 @@ class SymbolicMarket(Inputs, ABC):
         """Whether it is about an amount or a rival. A proof where nothing is would be vacuous."""
         return True
 
+    def float_at(self, poly: Poly, point: Values) -> float:
+        value = point.get(poly.text)  # Most amounts are plain inputs.
+        return float(poly.at(point) if value is None else value)
+
+    def offers_at(self, point: Values) -> list[Number]:
+        if self.declared.money == "integer":
+            return [int(offer.at(point)) for offer in self.offers]
+        return [self.float_at(offer, point) for offer in self.offers]
+
     @abstractmethod
-    def replayed(self, offers: list[Number], path: Path) -> Market:
-        """On plain numbers, at the interior of the path's region."""
+    def replayed(self, point: Values, path: Path) -> Market:
+        """On plain numbers, at a point of the path's region."""
 
     @abstractmethod
     def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> Market:

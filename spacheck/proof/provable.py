@@ -16,7 +16,6 @@ class Provable(ABC):
     """A mixin for a Domain. Its methods import what they need, so that a search loads no solver."""
 
     harmless: tuple[str, ...] = ()  # Its functions and classes that a target may use, in full.
-    private: tuple[str, ...] = ()  # Attributes that lead behind the arguments of its targets.
 
     @abstractmethod
     def market_space(self, target: "PythonTarget", goal: "Goal") -> "MarketSpace": ...

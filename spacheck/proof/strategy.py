@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 from spacheck.core.case import Case
 from spacheck.core.numbers import counted
@@ -27,15 +27,40 @@ def prove(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
         yield dict(statuses)
 
 
-def leads(
-    target: Target, properties: Sequence[Property], effort: int
-) -> Iterator[tuple[str, Case]]:
-    """Suspects for a search to confirm, by property: a short look for what no search would hit."""
-    if _is_provable(target) and not target.declarations.random:
-        from spacheck.proof.code import find_leads
+class Suspects(NamedTuple):
+    """For a search to confirm."""
 
+    leads: tuple[tuple[str, Case], ...] = ()  # By property.
+    gave_up: str | None = None  # What the solver left out, and why: an item for "Not tried: ...".
+
+
+def leads(target: Target, properties: Sequence[Property], effort: int) -> Iterator[Suspects]:
+    """A short look for what no search would hit. Each result holds all the leads so far.
+
+    All but the last say that it was stopped, which is true if the caller gets no other.
+    """
+    found = Suspects((), "the solver (it was stopped before it finished)")
+    if not isinstance(target, PythonTarget):
+        gave_up: str | None = "the solver (it follows only Python)"
+    elif not _is_provable(target):
+        gave_up = "the solver (it cannot follow this kind of market)"
+    elif target.declarations.random:
+        gave_up = "the solver (the target is random)"
+    else:
+        yield found
         target.pulse = [0]  # The prover watches over its own calls.
-        yield from find_leads(target, properties, effort)
+        try:
+            from spacheck.proof.code import find_leads
+
+            search = find_leads(target, properties, effort)
+            while True:
+                found = found._replace(leads=(*found.leads, next(search)))
+                yield found
+        except StopIteration as end:
+            gave_up = end.value
+        except Exception as error:
+            gave_up = f"the solver (it crashed, which is a bug in spacheck: {error!r})"
+    yield found._replace(gave_up=gave_up)
 
 
 def hunt(target: Target, goal: Goal, statuses: ProofStatuses) -> Iterator[tuple[str, Case]]:

@@ -13,9 +13,11 @@ The tree covers every input only if no path is `lost`. To ask z3 about it, use t
 
 from spacheck.symbolic.arrays import unwrapped, wrapped
 from spacheck.symbolic.disguise import INSPECTED, StandIn
+from spacheck.symbolic.floats import FloatPath
 from spacheck.symbolic.guard import Guard
 from spacheck.symbolic.inputs import Inputs
-from spacheck.symbolic.paths import Abandoned, Path, Session, Tree
+from spacheck.symbolic.paths import Abandoned, Path, Session, Tree, lose
+from spacheck.symbolic.points import points_in
 from spacheck.symbolic.policy import Policy, Wording
 from spacheck.symbolic.stand_ins import to_float
 from spacheck.symbolic.symbol import Symbol, amount, example, poly_for
@@ -23,6 +25,7 @@ from spacheck.symbolic.symbol import Symbol, amount, example, poly_for
 __all__ = [
     "INSPECTED",
     "Abandoned",
+    "FloatPath",
     "Guard",
     "Inputs",
     "Path",
@@ -34,6 +37,8 @@ __all__ = [
     "Wording",
     "amount",
     "example",
+    "lose",
+    "points_in",
     "poly_for",
     "to_float",
     "unwrapped",

@@ -16,6 +16,8 @@ from spacheck.symbolic.text import MISSING, look_up
 
 GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
 _NAME_LOADS = ("LOAD_FAST", "LOAD_FAST_CHECK", "LOAD_FAST_BORROW", "LOAD_DEREF", *GLOBAL_LOADS)
+# From Python 3.13, one instruction may do the work of two.
+_TWO_LOADS = ("LOAD_FAST_LOAD_FAST", "LOAD_FAST_BORROW_LOAD_FAST_BORROW")
 _IDENTITY = (
     "`is` may be comparing amounts, whose identity is not modelled; compare indices or use =="
 )
@@ -79,11 +81,14 @@ def _identity_alarm(instructions: list[dis.Instruction], index: int) -> Alarm | 
 
     So `a is b` is safe only if either side is seen to be no number.
     """
-    right, before = instructions[index - 1], _start_of_operand(instructions, index)
+    right, before = instructions[index - 1], _name_below(instructions, index)
     joins = instructions[index].is_jump_target
     if right.opname == "LOAD_CONST" and type(right.argval) in (type(None), bool) and not joins:
         return None
-    operands = [_dotted_name(instructions, end) for end in (index, before) if end]
+    # Python 3.14 asks whether `any`, `all` or `tuple` is the built-in, which has no stand-in.
+    if right.opname == "LOAD_COMMON_CONSTANT" and not joins:
+        return None
+    operands = [_dotted_name(instructions, index), before]
     return functools.partial(_require_an_object, operands, _IDENTITY)
 
 
@@ -101,18 +106,20 @@ def _require_an_object(
     return reason
 
 
-def _start_of_operand(instructions: list[dis.Instruction], end: int) -> int | None:
-    """Where the expression that ends before `end` starts, if it is plain enough to say."""
+def _name_below(instructions: list[dis.Instruction], end: int) -> tuple[str, ...]:
+    """Of the left operand of the instruction at `end`, if the right one is plain enough to skip."""
     pushed = 0
     for index in reversed(range(end)):
         instruction = instructions[index]
         stores = instruction.opname.startswith("STORE")
         if instructions[index + 1].is_jump_target or instruction.opcode in dis.hasjrel or stores:
-            return None
+            break
         pushed += dis.stack_effect(instruction.opcode, instruction.arg)
+        if pushed == 2 and instruction.opname in _TWO_LOADS:
+            return (instruction.argval[0],)
         if pushed == 1:
-            return index
-    return None
+            return _dotted_name(instructions, index)
+    return ()
 
 
 def _dotted_name(instructions: list[dis.Instruction], end: int) -> tuple[str, ...]:
@@ -121,6 +128,8 @@ def _dotted_name(instructions: list[dis.Instruction], end: int) -> tuple[str, ..
         instruction = instructions[index]
         if instructions[index + 1].is_jump_target:
             break
+        if instruction.opname in (*_TWO_LOADS, "STORE_FAST_LOAD_FAST"):
+            return (instruction.argval[1], *names)
         names = (instruction.argval, *names)
         if instruction.opname in _NAME_LOADS:
             return names

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from spacheck.symbolic.disguise import Disguise
 from spacheck.symbolic.opaque import Opaque
 from spacheck.symbolic.paths import active_session, lose
+from spacheck.symbolic.raising import is_from_guarded_code, really
 from spacheck.symbolic.symbol import Symbol, as_python, converted, example, give_up
 
 
@@ -67,6 +69,48 @@ def plain(value: Any) -> Any:
     return _mapped(value, example, SymbolArray._example)
 
 
+def imitate(real: Any, model: Any, /, *arguments: Any, **options: Any) -> Any:
+    """Calls the model. Its error stands only if the real operation raises one like it.
+
+    It must do so for other values of the symbols too, as no branch has told those apart.
+    """
+    try:
+        return model(*arguments, **options)
+    except Exception as error:
+        if is_from_guarded_code(error.__traceback__):
+            raise
+        trials = [_at(value, (arguments, options)) for value in (0, 1, 99)]
+        if all(_raises(type(error), real, *trial) for trial in trials):
+            really(real, *plain(arguments), **plain(options))
+        lose(f"the solver cannot follow this call, which raises {type(error).__name__} on symbols")
+        raise
+
+
+def _at(value: int, given: Any) -> Any:
+    def number(cell: Any) -> Any:
+        return cell._kind(value) if type(cell) is Symbol else cell or 0
+
+    def array(a: SymbolArray) -> Any:
+        return laid_out_like(a._cells, list(map(number, a._cells.flat)), a.dtype)
+
+    return _mapped(given, number, array)
+
+
+def _raises(kind: type, function: Any, arguments: Any, options: Any) -> bool:
+    try:
+        function(*arguments, **options)
+    except Exception as error:
+        return type(error) is kind
+    return False
+
+
+class Modelled(Disguise):
+    """A function that is replaced by its model."""
+
+    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+        return imitate(self._real, self._model, *arguments, **options)
+
+
 def wrapped(value: Any) -> Any:
     if type(value) is np.ndarray and value.dtype.kind in "biuf":
         return SymbolArray(laid_out_like(value, list(value.flat)), value.dtype)
@@ -82,16 +126,24 @@ def unwrapped(value: Any) -> Any:
     return as_python(value) if type(value) is Symbol else value
 
 
+def is_view(result: Any, given: list[Any]) -> bool:
+    inputs = [x for x in given if type(x) is np.ndarray]
+    outputs = result if type(result) in (tuple, list) else [result]
+    return any(
+        type(y) is np.ndarray and (x is y or np.may_share_memory(x, y))
+        for x in inputs
+        for y in outputs
+    )
+
+
 def on_examples(name: str, function: Any, *arguments: Any, **options: Any) -> Any:
-    """Real numpy, which is exact as long as no symbol goes in and nothing is written in place."""
+    """The real function, which is exact if no symbol goes in and nothing is written in place."""
     if has_symbols([arguments, options]):
-        lose(f"the solver cannot follow this use of numpy's `{name}` on amounts", concretised=True)
+        lose(f"the solver cannot follow this use of {name} on amounts", concretised=True)
     arguments, options = plain(arguments), plain(options)
     result = function(*arguments, **options)
-    inputs = [x for x in (*arguments, *options.values()) if type(x) is np.ndarray]
-    outputs = result if type(result) in (tuple, list) else [result]
-    if any(type(y) is np.ndarray and np.may_share_memory(x, y) for x in inputs for y in outputs):
-        lose(f"the solver cannot follow numpy's `{name}` where it writes to or views its input")
+    if is_view(result, [*arguments, *options.values()]):
+        lose(f"the solver cannot follow {name} where it writes to or views its input")
     return wrapped(result)
 
 
@@ -157,16 +209,24 @@ class SymbolArray(Opaque):
         return len(self._cells)
 
     def __iter__(self) -> Iterator[Any]:
-        return (self[i] for i in range(len(self)))
+        return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, index: Any) -> Any:
         return result_of(self._cells[plain_index(index)], self.dtype)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        index, stored = plain_index(index), array_of(value, self.dtype)
+        index = plain_index(index)
+        try:
+            stored = array_of(value, self.dtype)
+        except (ArithmeticError, TypeError, ValueError):
+            lose("an array is given what it cannot hold, and numpy would store part of it")
+            raise
         np.zeros(self.shape, self.dtype)[index] = plain(value)  # For its errors.
-        single = stored.size == 1
-        self._cells[index] = stored._values()[0] if single else stored._cells
+        cells = stored._cells
+        if stored.size == 1:  # In an array where numpy would otherwise ask what a symbol is.
+            several = type(self._cells[index]) is np.ndarray
+            cells = objects(stored._values(), ()) if several else stored._values()[0]
+        self._cells[index] = cells
 
     def __bool__(self) -> bool:
         return bool(self._values()[0] if self.size == 1 else self._example())
@@ -197,6 +257,7 @@ class SymbolArray(Opaque):
         return as_python(cast(self._cells.item(*index), self.dtype))
 
     def fill(self, value: Any) -> None:
+        self._example().fill(plain(value))  # For its errors.
         self[...] = value
 
     def flatten(self) -> "SymbolArray":

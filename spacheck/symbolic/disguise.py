@@ -41,13 +41,6 @@ class Disguise:
         return self
 
 
-class Modelled(Disguise):
-    """A function that is replaced by its model."""
-
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        return self._model(*arguments, **options)
-
-
 class Sink(Disguise):
     """Stands in for `print`, a logger's method or the like. Nothing that goes in comes out."""
 

@@ -16,6 +16,7 @@ from spacheck.symbolic.library import FOREIGN
 from spacheck.symbolic.objects import Objects
 from spacheck.symbolic.origins import describe
 from spacheck.symbolic.paths import Abandoned, Session
+from spacheck.symbolic.raising import really
 from spacheck.symbolic.state import STATE, State
 from spacheck.symbolic.tracing import Trace
 
@@ -62,10 +63,18 @@ class Guard:
                 put(real)
             self._objects.state.remember()
 
-    def run(self, call: Callable[..., Any], *arguments: Any, on_symbols: bool = True) -> Any:
+    def run(
+        self,
+        call: Callable[..., Any],
+        *arguments: Any,
+        on_symbols: bool = True,
+        traced: bool = True,
+    ) -> Any:
         """Calls it on the session's path. None if the path is abandoned."""
         path, result = self._session.path, None
-        with contextlib.suppress(Abandoned), Trace(path, self._is_library_file, on_symbols):
+        path.on_symbols = on_symbols
+        trace = Trace(path, self._is_library_file) if on_symbols or traced else None
+        with contextlib.suppress(Abandoned), trace or contextlib.nullcontext():
             result = call(*arguments)
         if change := self._objects.state.changed():
             path.lose(f"{change}: {STATE}")
@@ -137,7 +146,7 @@ class Guard:
 
     def _importer(self, real: Any) -> Any:
         def import_module(*arguments: Any, **options: Any) -> Any:
-            module, seen = real(*arguments, **options), self._objects.seen
+            module, seen = really(real, *arguments, **options), self._objects.seen
             if not is_guarded(sys._getframe(1)):
                 return module
             if id(module) not in seen:

@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 
 from spacheck.symbolic import numpy_calls
-from spacheck.symbolic.disguise import Disguise, Modelled, is_stand_in
+from spacheck.symbolic.arrays import Modelled
+from spacheck.symbolic.disguise import Disguise, is_stand_in
 from spacheck.symbolic.paths import lose
 from spacheck.symbolic.policy import Policy
+from spacheck.symbolic.raising import really
 from spacheck.symbolic.stand_ins import STAND_INS, Converter, stand_in_for_output
 from spacheck.symbolic.state import State
 
@@ -36,7 +38,7 @@ _HARMLESS = {
     "decimal": "Decimal",
     "enum": "Enum Flag IntEnum IntFlag StrEnum EnumType ReprEnum auto",
     "functools": "cache cached_property cmp_to_key lru_cache partial reduce total_ordering",
-    "heapq": "*",
+    "heapq": "heapify heappop heappush heappushpop heapreplace merge nlargest nsmallest",
     "itertools": "*",
     "math": "*",
     "numbers": "Complex Integral Number Rational Real",
@@ -60,6 +62,13 @@ def _made_in(value: Any) -> str | None:
     return str(getattr(value, "__module__", "")).lstrip("_") if callable(value) else None
 
 
+def members(module: str, listed: str) -> dict[str, Any]:
+    found = vars(importlib.import_module(module))
+    # Not whatever the guarded code may have added to the module.
+    own = [name for name, value in found.items() if name[0] != "_" and _made_in(value) == module]
+    return {name: found[name] for name in (own if listed == "*" else listed.split())}
+
+
 class Library:
     def __init__(self, policy: Policy, state: State) -> None:
         self.policy = policy
@@ -69,12 +78,7 @@ class Library:
             *_HARMLESS.items(),
             *(name.rsplit(".", 1) for name in policy.harmless),
         ]:
-            members = vars(importlib.import_module(name))
-            # Not whatever the guarded code may have added to the module.
-            own = [m for m, v in members.items() if m[0] != "_" and _made_in(v) == name]
-            known |= {
-                id(members[m]): members[m] for m in (own if listed == "*" else listed.split())
-            }
+            known |= {id(member): member for member in members(name, listed).values()}
         for value in vars(builtins).values():
             if isinstance(value, type) and issubclass(value, BaseException):
                 known[id(value)] = value
@@ -101,15 +105,15 @@ class Library:
         converted = [value.real_type for value in STAND_INS.values() if type(value) is Converter]
         for value in [*converted, *(v for v in self._known.values() if not is_stand_in(v))]:
             for owner in value.__mro__ if isinstance(value, type) else [value]:
-                members = vars(owner).values() if isinstance(owner, type) else ()
-                yield from (m for m in (owner, *members) if type(m) is FunctionType)
+                held = vars(owner).values() if isinstance(owner, type) else ()
+                yield from (m for m in (owner, *held) if type(m) is FunctionType)
 
 
 class Module(Disguise):
     """A library module, of which each member is judged when the code asks for it."""
 
     def __getattr__(self, name: str) -> Any:
-        module, library, value = self._real, self._model, getattr(self._real, name)
+        module, library, value = self._real, self._model, really(getattr, self._real, name)
         if isinstance(value, ModuleType):
             found = library.module(value)
         elif type(value) in CONSTANT_TYPES and module.__name__ in _WITH_CONSTANTS:

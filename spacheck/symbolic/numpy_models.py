@@ -63,6 +63,7 @@ def _reduction(function: Callable[[Row], Any], read: Any = _array) -> Any:
     def model(real: Any, a: Any, axis: Any = None, *, dtype: Any = None, **options: Any) -> Any:
         if not options.keys() <= {"initial", "keepdims"}:
             raise NoModel
+        bool(options.get("keepdims"))  # A symbol there must branch.
         initial = options.get("initial")
         start = [] if initial is None else [cast(initial, np.asarray(real).dtype)]
         return filled(real, [function(start + r) for r in _rows(read(array_of(a, dtype)), axis)])
@@ -156,6 +157,7 @@ def _binary(ufunc: Any, left: Any, right: Any) -> Any:
 
 
 def _clip(real: Any, a: Any, a_min: Any = None, a_max: Any = None) -> Any:
+    a, a_min, a_max = (x if x is None else _array(x) for x in (a, a_min, a_max))
     a = a if a_min is None else _binary(np.maximum, a, a_min)
     return filled(real, _array(a if a_max is None else _binary(np.minimum, a, a_max))._values())
 
@@ -198,6 +200,12 @@ def _of_truth(name: str) -> Any:
     return lambda real, a, **options: wrapped(getattr(np, name)(_truth(a), **options))
 
 
+def _of_shape(real: Any, a: Any, dtype: Any = None) -> Any:
+    if arrays.has_symbols(dtype):  # For `size`, it is an axis.
+        raise NoModel
+    return wrapped(real)
+
+
 def _first(best: Any) -> Callable[[Row], int]:
     return lambda row: best(range(len(row)), key=row.__getitem__)
 
@@ -236,5 +244,5 @@ MODELS: dict[str, Callable[..., Any]] = {
     ),
     "diff": lambda real, a: _array(a)[..., 1:] - _array(a)[..., :-1],
     "outer": lambda real, a, b: _binary(np.multiply, _array(a).reshape(-1, 1), _array(b).flatten()),
-    **dict.fromkeys(_OF_SHAPE, lambda real, a, dtype=None: wrapped(real)),
+    **dict.fromkeys(_OF_SHAPE, _of_shape),
 }

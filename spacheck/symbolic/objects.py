@@ -153,6 +153,8 @@ class Objects:
             function = member.__func__ if type(member) in (classmethod, staticmethod) else member
             if origins.is_generated(function):
                 self._generated(function)
+            elif name == "__annotate_func__":  # Python 3.14 keeps annotations so, until asked.
+                continue
             elif callable(function) or not (self.policy.is_back_door(name) or name == "_abc_impl"):
                 self._slot(functools.partial(type.__setattr__, kind, name), member)
         for field in vars(kind).get("__dataclass_fields__", {}).values():

@@ -31,12 +31,12 @@ class Opaque:
         return type(self)
 
     def __getattr__(self, name: str) -> Any:
-        caller, session = sys._getframe(1), self._session
-        if not is_guarded(caller) and caller.f_code.co_filename.startswith(session.policy.folders):
-            raise AttributeError(name)  # The host is only probing it.
         if name.startswith("__array"):
             self._lose(_UNSEEN_BY_NUMPY)
             raise AttributeError(name)
+        caller, session = sys._getframe(1), self._session
+        if not is_guarded(caller) and caller.f_code.co_filename.startswith(session.policy.folders):
+            raise AttributeError(name)  # The host is only probing it.
         self._lose(f"the solver cannot follow `.{name}` of an amount; use plain arithmetic")
         session.path.concretised = True
         return getattr(self._example(), name)

@@ -24,6 +24,8 @@ class Abandoned(BaseException):
 class Path:
     """One run: it repeats the forks that it is given, then follows its witness."""
 
+    in_floats = False  # See `FloatPath`.
+
     def __init__(self, session: "Session", region: Region, prefix: tuple[Fact, ...] = ()) -> None:
         self.session = session
         self.region = region
@@ -31,7 +33,7 @@ class Path:
         self.forks: list[Fact] = []
         self.propositions: dict[Proposition, bool] = {}
         self.blocks: Sequence[int] = ()  # Those that a guard saw it go through.
-        self.compared: list[tuple[Any, Any]] = []  # To tell later whether rounding could matter.
+        self.on_symbols = True
         self.lost: str | None = None  # The first reason why this path proves nothing.
         self.deep_place: str | None = None
         self.concretised = False  # A symbol gave way to one example of its values.

@@ -41,7 +41,6 @@ class Policy:
     unread: Collection[str] = ()  # Names in the host's top module that are not loaded to be read.
     wrappers: Mapping[type, tuple[str, ...]] = field(default_factory=dict)  # With what each calls.
     annotations: Collection[str] = ()  # Attributes that the host keeps on a user's functions.
-    private: Collection[str] = ()  # Attributes that lead behind the host's own stand-ins.
     wording: Wording = field(default_factory=Wording)
 
     @functools.cached_property
@@ -68,7 +67,7 @@ class Policy:
         """Whether this attribute leads to a type, a frame or a namespace that nobody has vetted."""
         if attribute.startswith("__") and attribute.endswith("__"):
             return attribute[2:-2] not in _PLAIN_DUNDERS
-        return attribute in _BACK_DOORS or attribute in self.private
+        return attribute in _BACK_DOORS
 
     def refusal(self, name: str) -> str:
         if any(word in name.lower() for word in ("random", "secrets", "uuid", "generator")):

@@ -1,11 +1,11 @@
 """Sets of inputs. Each remembers which sides of a comparison are possible, for later paths."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from spacheck.symbolic.solver import Solver
-from spacheck.symbolic.terms import Bound, Poly, Sign, Values, Variable, sign
+from spacheck.symbolic.terms import Bound, Sign, Values, Variable, sign
 
 
 def strict(bound: Bound) -> Bound:
@@ -38,6 +38,7 @@ class Region:
         self.bounds = bounds
         self.witness = witness
         self.parent: Region | None = None
+        self.points: list[Values] = []  # Kept for `points_in`.
         self.splits: dict[Sign, Split | bool] = dict(bounds[-1:])
 
     def split(self, condition: Sign) -> Split | bool:
@@ -71,10 +72,6 @@ class Region:
         if all(condition.holds(self.witness) == holds for condition, holds in inner):
             return self.witness
         return self.solver.try_to_solve(inner, self.variables) or self.witness
-
-    @functools.cached_property
-    def float_at(self) -> Callable[[Poly], float]:
-        return functools.cache(lambda poly: float(poly.at(self.interior)))
 
 
 class Anywhere(Region):

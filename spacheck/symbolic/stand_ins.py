@@ -2,6 +2,8 @@
 
 import builtins
 import functools
+import io
+import itertools
 import logging
 import math
 import operator
@@ -17,11 +19,20 @@ from typing import Any
 
 import numpy as np
 
-from spacheck.symbolic.arrays import SymbolArray, array_of, has_symbols, plain
-from spacheck.symbolic.disguise import INSPECTED, Disguise, Modelled, Sink, is_stand_in
+from spacheck.symbolic.arrays import (
+    Modelled,
+    SymbolArray,
+    array_of,
+    has_symbols,
+    imitate,
+    on_examples,
+    plain,
+)
+from spacheck.symbolic.disguise import INSPECTED, Disguise, Sink, is_stand_in
 from spacheck.symbolic.opaque import TYPE_TEST, Opaque
 from spacheck.symbolic.paths import active_session, lose
-from spacheck.symbolic.symbol import Symbol, converted
+from spacheck.symbolic.raising import really
+from spacheck.symbolic.symbol import Symbol, converted, kind_of
 
 TEMPLATE_METHODS = ("format", "format_map")  # A template can name attributes too.
 
@@ -34,13 +45,9 @@ class Converter(type):
     def __call__(cls, *arguments: Any, **options: Any) -> Any:
         if cls.real_type is np.ndarray:
             lose("np.ndarray() holds whatever was in memory; use np.zeros()")
-        if len(arguments) != 1 or options or not issubclass(type(arguments[0]), Opaque):
-            return cls.real_type(*arguments, **options)
-        (value,) = arguments
-        real = cls.real_type(plain(value))
-        if type(value) is SymbolArray:
-            return array_of(value, real.dtype) if type(real) is np.ndarray else cls(value.item())
-        return converted(value, cls.real_type)
+        if not any(issubclass(type(value), Opaque) for value in (*arguments, *options.values())):
+            return imitate(cls.real_type, cls.real_type, *arguments, **options)
+        return imitate(cls.real_type, functools.partial(_convert, cls), *arguments, **options)
 
     def __instancecheck__(cls, value: Any) -> bool:
         return _isinstance(value, cls.real_type)
@@ -49,7 +56,7 @@ class Converter(type):
         return _issubclass(other, cls.real_type)
 
     def __getattr__(cls, name: str) -> Any:
-        return np.dtype(cls.real_type) if name == "dtype" else getattr(cls.real_type, name)
+        return np.dtype(cls.real_type) if name == "dtype" else really(getattr, cls.real_type, name)
 
     def __setattr__(cls, name: str, value: Any) -> None:
         lose(INSPECTED)
@@ -62,6 +69,20 @@ class Converter(type):
 
     def __repr__(cls) -> str:
         return repr(cls.real_type)
+
+
+def _convert(cls: Converter, value: Any, *rest: Any) -> Any:
+    if rest and cls.real_type is Fraction:
+        Fraction(plain(value), *(type(x)(1) for x in plain(rest)))  # For its errors: no floats.
+        if {kind_of(value), kind_of(*rest)} <= {int, Fraction}:
+            return cls(value) / rest[0]
+    if rest:
+        lose(f"the solver cannot follow this use of `{cls.__name__}`", concretised=True)
+        return cls.real_type(plain(value), *plain(rest))
+    real = cls.real_type(plain(value))
+    if type(value) is SymbolArray:
+        return array_of(value, real.dtype) if type(real) is np.ndarray else cls(value.item())
+    return converted(value, cls.real_type)
 
 
 def _converter(real: type) -> Converter:
@@ -105,7 +126,8 @@ def _by_name(function: Any) -> Any:
             lose(TYPE_TEST)
             return function(owner._example(), name, *rest)
         vetted = not active_session().policy.is_back_door(name) and name not in TEMPLATE_METHODS
-        if not vetted or issubclass(type(owner), ModuleType | Disguise | Converter):
+        if not vetted or issubclass(type(owner), ModuleType | Disguise | Converter)
+        ):
             lose(INSPECTED)
         return function(owner, name, *rest)
 
@@ -136,6 +158,8 @@ def _methodcaller(name: str, *arguments: Any, **options: Any) -> Any:
 
 def _isclose(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0.0) -> bool:
     real = math.isclose(plain(a), plain(b), rel_tol=plain(rel_tol), abs_tol=plain(abs_tol))
+    if rel_tol < 0 or abs_tol < 0:  # The example's may not be.
+        raise ValueError("tolerances must be non-negative")
     if not has_symbols([a, b, rel_tol, abs_tol]) or not all(map(math.isfinite, plain([a, b]))):
         return real
     gap = abs(a - b)
@@ -154,10 +178,35 @@ def _on_lists(real: Any, model: Callable[[list[Any]], Any]) -> Any:
     return function
 
 
+def _on_constants(real: Any) -> Any:
+    def function(values: Any, *rest: Any, **options: Any) -> Any:
+        return on_examples(f"`statistics.{real.__name__}`", real, list(values), *rest, **options)
+
+    return function
+
+
 def _mean(values: list[Any]) -> Any:
+    """It is exact, and then takes the type of the values. So numpy's integers truncate it."""
+    kind = type(statistics.mean([kind_of(value)(1) for value in values]))
     total = sum(values)
-    whole = type(total) is Symbol and total._kind is int and total % len(values) == 0
-    return total // len(values) if whole else total / len(values)
+    if kind is np.int64:
+        return STAND_INS[id(np.int64)](total / len(values))
+    if kind is int and total % len(values) == 0:
+        return total // len(values)
+    return STAND_INS[id(float if kind is int else kind)](total / len(values))
+
+
+def _fsum(values: list[Any]) -> Any:
+    math.fsum(plain(values))  # For its errors.
+    return sum(map(to_float, values))
+
+
+def _power(x: Any, y: Any) -> Any:
+    return to_float(x) ** to_float(y) if x != 0 or y >= 0 else math.pow(0, -1)
+
+
+def _permutations(iterable: Any, r: Any = None) -> Any:
+    return itertools.permutations(iterable, r if r is None else operator.index(r))
 
 
 def _type_hints(owner: Any) -> Any:
@@ -175,12 +224,35 @@ class Stream(Disguise):
 def _print(*values: Any, file: Any = None, **options: Any) -> None:
     if file is not None and type(file) is not Stream:
         lose("it prints into a file that it could read back; print to standard output")
+    print(file=io.StringIO(), **options)  # For its errors.
     for value in values:
         str(value)
 
 
+def _pprint(value: Any, **options: Any) -> None:
+    pprint.pformat(0, **{name: v for name, v in options.items() if name != "stream"})
+    _print(value, file=options.get("stream"))
+
+
+def _warn(message: Any, category: Any = None, stacklevel: int = 1, **options: Any) -> None:
+    if not issubclass(category or UserWarning, Warning):
+        raise TypeError("category must be a Warning subclass")
+
+
+def _message(msg: Any, *values: Any, **options: Any) -> None:
+    if not options.keys() <= {"exc_info", "extra", "stack_info", "stacklevel"}:
+        raise TypeError("a logger takes no such option")
+
+
+def _log(level: Any, *rest: Any, **options: Any) -> None:
+    if not isinstance(level, int):
+        raise TypeError("level must be an integer")
+    _message(*rest, **options)
+
+
 class Logger(Disguise):
-    debug = info = warning = error = critical = exception = log = Sink(print)
+    debug = info = warning = error = critical = exception = Sink(print, _message)
+    log = Sink(print, _log)
 
     def isEnabledFor(self, level: int) -> Any:
         return self._real.isEnabledFor(level)
@@ -190,6 +262,7 @@ def _get_logger(name: str | None = None) -> Logger:
     return Logger(logging.getLogger(name))
 
 
+_SPREADS = (statistics.stdev, statistics.pstdev, statistics.variance, statistics.pvariance)
 to_float = _converter(float)
 _MODELS: dict[Any, Any] = {
     isinstance: _isinstance,
@@ -201,15 +274,17 @@ _MODELS: dict[Any, Any] = {
     vars: _vars,
     operator.attrgetter: _attrgetter,
     operator.methodcaller: _methodcaller,
+    itertools.permutations: _permutations,
     math.isclose: _isclose,
     math.isinf: _on_symbols(math.isinf, lambda x: False),
     math.isnan: _on_symbols(math.isnan, lambda x: False),
     math.isfinite: _on_symbols(math.isfinite, lambda x: True),
     math.fabs: _on_symbols(math.fabs, lambda x: abs(to_float(x))),
-    math.pow: _on_symbols(math.pow, lambda x, y: to_float(x) ** y),
-    math.fsum: _on_lists(math.fsum, lambda values: sum(map(to_float, values))),
-    statistics.fmean: _on_lists(statistics.fmean, lambda values: to_float(_mean(values))),
+    math.pow: _on_symbols(math.pow, _power),
+    math.fsum: _on_lists(math.fsum, _fsum),
+    statistics.fmean: _on_lists(statistics.fmean, lambda values: _fsum(values) / len(values)),
     statistics.mean: _on_lists(statistics.mean, _mean),
+    **{real: _on_constants(real) for real in _SPREADS},
     np.isscalar: lambda value: np.isscalar(plain(value)),
     typing.get_type_hints: _type_hints,
     logging.getLogger: _get_logger,
@@ -221,9 +296,12 @@ STAND_INS: dict[int, Any] = {
     id(float): to_float,
     **{id(real): _converter(real) for real in (int, Fraction, np.float64, np.int64, np.ndarray)},
     **{id(real): Modelled(real, model) for real, model in _MODELS.items()},
-    **{id(real): Sink(real) for real in (*_SILENT, logging.basicConfig, warnings.warn)},
+    **{id(real): Sink(real, _message) for real in _SILENT},
+    id(logging.basicConfig): Sink(logging.basicConfig),
+    id(warnings.warn): Sink(warnings.warn, _warn),
+    id(logging.log): Sink(logging.log, _log),
     id(builtins.print): Sink(print, _print),
-    id(pprint.pprint): Sink(pprint.pprint, lambda value, **options: _print(value)),
+    id(pprint.pprint): Sink(pprint.pprint, _pprint),
 }
 
 

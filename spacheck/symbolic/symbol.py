@@ -15,12 +15,13 @@ import numpy as np
 from spacheck.symbolic import text
 from spacheck.symbolic.opaque import Opaque
 from spacheck.symbolic.paths import Session
+from spacheck.symbolic.raising import really
 from spacheck.symbolic.terms import Poly, Values, applied, constant, exact, sign
 
 WHOLE_KINDS = (int, np.int64)
 NUMPY_KINDS = (np.float64, np.int64, np.bool_)
 KINDS = frozenset({float, int, bool, Fraction, *NUMPY_KINDS})
-_FLOATS = (float, np.float64)
+FLOATS = (float, np.float64)
 _MAX_POWER = 8
 _TINY = Fraction(1, 10**150)
 _IMMODERATE = "its numbers are so large or small that they may overflow; use math.inf or 0"
@@ -67,7 +68,7 @@ def give_up(symbol: "Symbol", reason: str) -> Any:
 
 
 def _is_finite(number: Any) -> bool:
-    return type(number) not in _FLOATS or math.isfinite(number)
+    return type(number) not in FLOATS or math.isfinite(number)
 
 
 def _with_stranger(operation: Any, left: Any, right: Any) -> Any:
@@ -96,7 +97,7 @@ def _floor_quotient(left: Poly, right: Poly) -> Poly:
     return applied("floor", left * right.inverse())
 
 
-_ARITHMETIC: dict[Any, Callable[[Poly, Poly], Poly]] = {
+ARITHMETIC: dict[Any, Callable[[Poly, Poly], Poly]] = {
     operator.add: operator.add,
     operator.sub: operator.sub,
     operator.mul: operator.mul,
@@ -109,10 +110,10 @@ _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 
 def _calculated(session: Session, operation: Any, left: Poly, right: Poly, *kinds: Any) -> Any:
     kind: Any = type(operation(kinds[0](1), kinds[1](1)))
-    result = _ARITHMETIC[operation](left, right)
+    result = ARITHMETIC[operation](left, right)
     # x - x is 0.0, but 0 * x may be -0.0, which text and numpy's division would tell apart.
     signed = operation not in (operator.add, operator.sub) or left.constant == 0
-    if result.constant == 0 and signed and kind in _FLOATS:
+    if result.constant == 0 and signed and kind in FLOATS:
         return Symbol(result, kind, session)
     _require_moderate(result, kind, session)
     return amount(result, kind if kind in KINDS else float, session)
@@ -137,11 +138,15 @@ def calculate(operation: Any, left: Any, right: Any) -> Any:
             return operation(example(left), example(right))
         return operation(_like(left), _like(right))
     if operation in _DIVISIONS and right == 0:
-        result = operation(_like(left), kind_of(right)(0) if type(right) is Symbol else right)
+        zero = kind_of(right)(0) if type(right) is Symbol else right
+        result = really(operation, _like(left), zero)
         if type(right) is Symbol and not _is_plain_sum(right._poly):
             symbol._lose("numpy divides by an amount that may be 0.0 or -0.0; test for zero first")
         return result
     session = symbol._session
+    path: Any = session.path
+    if path.in_floats:
+        return path.calculate(operation, left, right)
     key = (
         operation,
         poly_for(left, session),
@@ -157,8 +162,10 @@ def calculate(operation: Any, left: Any, right: Any) -> Any:
 def _arithmetic(operation: Any, *, reflected: bool = False) -> Any:
     def method(self: "Symbol", other: Any) -> Any:
         kind = type(other)
-        if kind is Symbol:
-            key: Any = method, other._poly, other._kind
+        if self._session.path.in_floats:
+            key: Any = None
+        elif kind is Symbol:
+            key = method, other._poly, other._kind
         else:
             key = (method, kind, other) if kind in KINDS else None
         result = self._memo.get(key)
@@ -189,14 +196,17 @@ def _comparison(operation: Any, relation: str, *, flipped: bool, negated: bool) 
             key = method, kind, other
         else:
             return _with_stranger(operation, self, other)
+        path: Any = self._session.path
+        if path.in_floats:
+            return path.compare(operation, self, other)
         condition = self._memo.get(key)
         if condition is None:
             condition = self._memo[key] = condition_for(self, other)
-        path = self._session.path
-        path.compared.append((self, other))
         holds = (condition if type(condition) is bool else path.branch(condition)) != negated
         # numpy's booleans add and invert unlike Python's.
-        return np.bool_(holds) if kind in NUMPY_KINDS or self._kind in NUMPY_KINDS else holds
+        if kind in NUMPY_KINDS or self._kind in NUMPY_KINDS:
+            return type(operation(self._kind(1), kind(1)))(holds)
+        return holds
 
     return method
 
@@ -214,8 +224,10 @@ class Symbol(Opaque):
         return example(self)
 
     def _rounded(self, function: str, poly: Poly) -> Poly:
-        self._session.path.compared.append((amount(poly, Fraction, self._session), function))
-        return applied(function, poly)
+        path: Any = self._session.path
+        return (
+            path.rounded(function, poly, self._kind) if path.in_floats else applied(function, poly)
+        )
 
     __add__ = _arithmetic(operator.add)
     __radd__ = _arithmetic(operator.add, reflected=True)
@@ -274,6 +286,10 @@ class Symbol(Opaque):
         return amount(-self._rounded("floor", -self._poly), int, self._session)
 
     def __trunc__(self) -> Any:
+        really(math.trunc, self._kind(1))  # For its error: numpy's integers have no such method.
+        return self._truncated()
+
+    def _truncated(self) -> Any:
         return self.__floor__() if self._poly.whole or self >= 0 else self.__ceil__()
 
     def __round__(self, digits: Any = None) -> Any:
@@ -317,11 +333,13 @@ class Symbol(Opaque):
     __copy__ = __deepcopy__
 
     def item(self) -> Any:
-        self._kind(1).item()  # For its error: only numpy's numbers have this method.
+        really(
+            getattr, self._kind(1), "item"
+        )  # For its error: only numpy's numbers have this method.
         return as_python(self)
 
     def is_integer(self) -> bool:
-        self._kind(1).is_integer()
+        really(getattr, self._kind(1), "is_integer")
         return bool(self == self.__floor__())
 
 
@@ -330,7 +348,7 @@ def converted(number: Symbol, kind: Any) -> Any:
     poly, session = number._poly, number._session
     if kind in WHOLE_KINDS:
         _require_moderate(poly, kind, session)
-        return amount(poly_for(number.__trunc__(), session), kind, session)
+        return amount(poly_for(number._truncated(), session), kind, session)
     return (Symbol if poly.constant == 0 else amount)(poly, kind, session)  # A zero may be -0.0.
 
 

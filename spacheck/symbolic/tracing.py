@@ -10,6 +10,7 @@ from typing import Any
 from spacheck.symbolic.blocks import FIRST_BLOCK, short_path
 from spacheck.symbolic.disguise import is_stand_in
 from spacheck.symbolic.paths import Path
+from spacheck.symbolic.raising import is_imitations
 
 _MAX_BLOCKS = 1_000_000
 # A caller's stand-ins are recognised too, if they have "Symbol" in their names.
@@ -19,7 +20,8 @@ _OWN_CLASSES = re.compile(r"Symbol|\b(Converter|Logger|Modelled|Module|Sink|Stre
 class Trace:
     """A run on real numbers is only recorded."""
 
-    def __init__(self, path: Path, is_library: Callable[[str], bool], on_symbols: bool) -> None:
+    def __init__(self, path: Path, is_library: Callable[[str], bool]) -> None:
+        on_symbols = path.on_symbols
         blocks = path.blocks = array.array("I")
         record, alarms = blocks.append, path.session.blocks.alarms if on_symbols else {}
         self._path = path
@@ -33,7 +35,7 @@ class Trace:
                 if len(blocks) > _MAX_BLOCKS:
                     raise path.abandon("one run took over a million steps; it may never end")
             elif event == "exception" and on_symbols:
-                _check_exception(path, detail[1])
+                _check_exception(path, *detail[1:])
             return on_block
 
         def on_call(frame: FrameType, event: str, detail: Any) -> Any:
@@ -60,7 +62,7 @@ class Trace:
         sys.settrace(self._outer)
 
 
-def _check_exception(path: Path, error: BaseException) -> None:
+def _check_exception(path: Path, error: BaseException, traceback: TracebackType | None) -> None:
     """C code can refuse a symbol without calling any method of it."""
     words = [word for word in error.args if type(word) is str]
     refused = isinstance(error, TypeError | AttributeError) and any(map(_OWN_CLASSES.search, words))
@@ -69,3 +71,5 @@ def _check_exception(path: Path, error: BaseException) -> None:
         path.concretised = True
     elif isinstance(error, AttributeError) and is_stand_in(error.obj):
         path.lose(f"the solver cannot follow `.{error.name}` here")
+    elif is_imitations(traceback):
+        path.lose(f"the solver cannot follow this call ({type(error).__name__} on symbols only)")

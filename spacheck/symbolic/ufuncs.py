@@ -62,7 +62,7 @@ _UNARY_FORMS: dict[Any, Callable[[Any], Any]] = {
     np.square: lambda a: a * a,
     np.floor: math.floor,
     np.ceil: math.ceil,
-    np.trunc: math.trunc,
+    np.trunc: Symbol._truncated,
     np.rint: round,
     np.sign: lambda a: 1 if a > 0 else -1 if a < 0 else 0,
     np.logical_not: operator.not_,
@@ -74,15 +74,16 @@ _UNARY_FORMS: dict[Any, Callable[[Any], Any]] = {
 
 def apply_ufunc(ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
     form = SCALAR_FORMS.get(ufunc) or _UNARY_FORMS.get(ufunc)
+    name = f"numpy's `{ufunc.__name__}`"
     if method == "at" or "out" in options or (method == "__call__" and len(inputs) > ufunc.nin):
-        lose(f"the solver cannot follow numpy's `{ufunc.__name__}` where it writes in place")
+        lose(f"the solver cannot follow {name} where it writes in place")
     if not form or method != "__call__" or options or not has_symbols(inputs):
-        return arrays.on_examples(ufunc.__name__, getattr(ufunc, method), *inputs, **options)
+        return arrays.on_examples(name, getattr(ufunc, method), *inputs, **options)
     with np.errstate(all="ignore"):
         real = np.asarray(ufunc(*plain(inputs)))
     given = list(map(array_of, inputs))
     if not all(type(a) is SymbolArray and a.dtype.type in KINDS for a in given):
-        return arrays.on_examples(ufunc.__name__, ufunc, *inputs)
+        return arrays.on_examples(name, ufunc, *inputs)
     columns = [np.broadcast_to(objects(a._values(), a.shape), real.shape).flat for a in given]
     values = ((form if has_symbols(row) else ufunc)(*row) for row in zip(*columns))
     return arrays.filled(real, values)

@@ -1,7 +1,9 @@
 """The numbers written in a target's code. A rule tends to change at one of them."""
 
 import dataclasses
+import dis
 import functools
+import itertools
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
@@ -17,6 +19,9 @@ _MAX_OBJECTS = 2000
 _MAX_CONSTANTS = 40
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _PACKAGE = Path(__file__).parents[1]
+_LITERALS = ("LOAD_CONST", "RETURN_CONST", "LOAD_SMALL_INT")
+_INLINED = ("<listcomp>", "<setcomp>", "<dictcomp>")  # From Python 3.12.
+_PYTHONS_OWN = ("__firstlineno__", "__annotate__", "__annotate_func__", "__replace__")
 
 
 def constants_in(function: Callable[..., Any]) -> tuple[Number, ...]:
@@ -50,6 +55,33 @@ def names_in(code: CodeType) -> Iterator[str]:
             yield from names_in(constant)
 
 
+def _instructions(code: CodeType) -> list[dis.Instruction]:
+    """In the order of the source, and without what only some versions of Python add."""
+    found, instructions = [], list(dis.get_instructions(code))
+    for instruction, following in itertools.pairwise([*instructions, instructions[-1]]):
+        inner = instruction.argval.co_name if type(instruction.argval) is CodeType else None
+        if inner in _INLINED:
+            found += _instructions(instruction.argval)
+        elif inner not in _PYTHONS_OWN and not (
+            following.opname == "STORE_NAME" and following.argval in _PYTHONS_OWN
+        ):
+            found.append(instruction)
+    return sorted(found, key=_place)
+
+
+def _place(instruction: dis.Instruction) -> tuple[int, int]:
+    at = instruction.positions or dis.Positions()
+    return at.end_lineno or 0, at.end_col_offset or 0
+
+
+def _names_in_order(code: CodeType) -> Iterator[str]:
+    for instruction in _instructions(code):
+        if type(instruction.argval) is CodeType:
+            yield from _names_in_order(instruction.argval)
+        elif instruction.opcode in dis.hasname:
+            yield instruction.argval
+
+
 def closure_values(function: FunctionType) -> Iterator[Any]:
     for cell in function.__closure__ or ():
         try:
@@ -63,7 +95,10 @@ def _parts(value: Any, *, anywhere: bool) -> list[Any]:
     if kind is FunctionType:
         return _function_parts(value) if anywhere or _is_users(value.__code__.co_filename) else []
     if kind is CodeType:
-        return list(value.co_consts)
+        literals = [i.argval for i in _instructions(value) if i.opname in _LITERALS]
+        # Python 3.14 makes one literal of `1:3`.
+        ends = ([x.start, x.stop, x.step] if type(x) is slice else [x] for x in literals)
+        return list(itertools.chain(*ends))
     if kind is MethodType:
         return [value.__func__, value.__self__]
     if kind is functools.partial:
@@ -71,7 +106,8 @@ def _parts(value: Any, *, anywhere: bool) -> list[Any]:
     if kind in (tuple, list, dict):
         return list(value.values() if kind is dict else value)[:50]
     if isinstance(value, type):
-        return [item for item in vars(value).values() if type(item) in (FunctionType, int, float)]
+        members = (item for name, item in vars(value).items() if name not in _PYTHONS_OWN)
+        return [item for item in members if type(item) in (FunctionType, int, float)]
     module = sys.modules.get(kind.__module__)
     holds_settings = kind is SimpleNamespace or _is_users(getattr(module, "__file__", None))
     if dataclasses.is_dataclass(value) or holds_settings or anywhere:
@@ -82,7 +118,7 @@ def _parts(value: Any, *, anywhere: bool) -> list[Any]:
 def _function_parts(function: FunctionType) -> list[Any]:
     parts = [function.__defaults__, function.__kwdefaults__, function.__code__]
     parts += closure_values(function)
-    names = list(dict.fromkeys(names_in(function.__code__)))
+    names = list(dict.fromkeys(_names_in_order(function.__code__)))
     for value in [function.__globals__.get(name) for name in names]:
         if not isinstance(value, ModuleType):
             parts.append(value)

@@ -36,8 +36,8 @@ class SymbolicPlain(SymbolicMarket):
         self.terms.append(self.within(variable, value.low, value.high))
         return amount(self.terms[-1], int if variable.whole else float, self.session)
 
-    def replayed(self, offers: list[Number], path: Path) -> PlainMarket:
-        return self.realised(offers, path.region.interior, ())
+    def replayed(self, point: Values, path: Path) -> PlainMarket:
+        return self.realised(self.offers_at(point), point, ())
 
     def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> PlainMarket:
         market, plain = self.market.with_offers(offers), partial(example, values=values)

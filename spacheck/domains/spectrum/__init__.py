@@ -25,7 +25,6 @@ class Spectrum(Domain[SpectrumMarket], Provable):
     order = 1
     outcome_keys = OUTCOME_KEYS
     harmless = (f"{__name__}.geometric.squared_distance", f"{__name__}.view.SpectrumView")
-    private = ("_market", "_use", "_integer_bids")
 
     read = staticmethod(read_spectrum)
     write = staticmethod(write_spectrum)

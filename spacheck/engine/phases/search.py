@@ -15,9 +15,10 @@ from spacheck.engine.record import OnProgress, Progress, Record
 from spacheck.engine.run import Run
 from spacheck.engine.scenario_job import ScenarioJob, not_judged
 from spacheck.engine.scenarios import Scenario
-from spacheck.engine.search_job import Leads, SearchJob
+from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import Supervision, run_job
 from spacheck.proof import strategy
+from spacheck.proof.strategy import Suspects
 from spacheck.properties.agrees import Agrees
 from spacheck.targets.program import PREFIX
 
@@ -72,20 +73,18 @@ def _searched(run: Run, scenario: Scenario, budget: Budget, tell: OnProgress) ->
 
 
 @dataclass(frozen=True)
-class LeadsJob(ScenarioJob[Leads]):
+class LeadsJob(ScenarioJob[Suspects]):
     effort: int
 
-    def run(self, host: Host) -> Snapshot[Leads]:
+    def run(self, host: Host) -> Snapshot[Suspects]:
         target = self.load(host).target
         claims = [each for each in self.properties(target.declarations) if not each.skip_reason()]
-        leads: Leads = ()
-        for lead in strategy.leads(target, claims, self.effort):
-            leads += (lead,)
-            host.send(Snapshot((), leads))
-        return Snapshot((), leads)
+        for suspects in strategy.leads(target, claims, self.effort):
+            host.send(Snapshot((), suspects))
+        return Snapshot((), suspects)
 
 
-def _solver_beside(job: SearchJob) -> Supervision[Leads] | None:
+def _solver_beside(job: SearchJob) -> Supervision[Suspects] | None:
     scenario, plan = job.scenario, job.plan
     effort = int(strategy.FULL_EFFORT * min(1, plan.calls / DEFAULT_CALLS))
     if not effort or scenario.on or scenario.reference or scenario.spec.name.startswith(PREFIX):
@@ -97,7 +96,7 @@ def _solver_beside(job: SearchJob) -> Supervision[Leads] | None:
 def _with_leads(
     snapshot: Snapshot[None],
     job: SearchJob,
-    solver: Supervision[Leads],
+    solver: Supervision[Suspects],
     deadline: float,
     on_tick: Callable[[int, Sequence[Evidence]], None],
 ) -> Snapshot[None]:
@@ -107,7 +106,7 @@ def _with_leads(
     if not passed:
         return snapshot
     solved = solver.wait(lambda _: on_tick(snapshot.calls, snapshot.evidence))
-    leads = tuple(lead for lead in solved.product or () if lead[0] in passed)
+    leads = tuple(lead for lead in (solved.product or Suspects()).leads if lead[0] in passed)
     if solved.interrupted or not leads:
         return replace(snapshot, interrupted=solved.interrupted)
     followed = run_job(replace(job, plan=replace(job.plan, calls=0), leads=leads), deadline)

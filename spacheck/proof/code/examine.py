@@ -19,7 +19,7 @@ from spacheck.errors import SpacheckError
 from spacheck.proof.code.leads import leads_from
 from spacheck.proof.code.pool import Died, in_order
 from spacheck.proof.code.questions import Liar, Oracle, Question
-from spacheck.proof.code.replay import replay
+from spacheck.proof.code.replay import on_floats, replay
 from spacheck.proof.code.runner import WORDING, Award, PathResult, Runner, new_session
 from spacheck.proof.findings import Findings, Lead
 from spacheck.proof.markets import Family, SymbolicMarket
@@ -71,15 +71,28 @@ class _Examination:
         for build in batch.families:
             if self._must_stop() or all(found.settled(claim.name) for claim in batch.claims):
                 break
+            family = build(self.session, self.runner.declared, batch.weighting)
             try:
-                self._examine(build(self.session, self.runner.declared, batch.weighting))
-            except SpacheckError as error:  # From a user's rule.
-                found.lost, found.blind = self.session.path.lost or str(error), True
+                self._examine(family)
+            except SpacheckError as error:
+                found.lost, found.blind = self._why_a_rule_failed(family, error), True
         if not found.lost and (change := self.runner.guard.left_behind()):
             found.lost = f"{batch.target.name}: {change}"
         found.work = self._work()
         found.seconds += time.process_time() - self._started
         return found
+
+    def _why_a_rule_failed(self, family: SymbolicMarket, error: SpacheckError) -> str:
+        """The user's rule is to blame only if it fails on plain numbers too."""
+        path = self.session.path
+        if path.lost or not path.on_symbols:
+            return path.lost or str(error)
+        place = path.blocks and f"{self.session.blocks[path.blocks[-1]]}: "
+        try:
+            on_floats(self.runner, family, path, path.region.witness, traced=False)
+        except SpacheckError as real:
+            return str(real)
+        return f"{place or ''}the solver cannot follow what this rule does with an amount"
 
     def _work(self) -> int:
         solver = self.session.solver
@@ -91,13 +104,17 @@ class _Examination:
         found = self.found
         if self.batch.budget is None:
             return bool(found.lost)
-        return found.needs_sample or found.blind or self._work() >= share * self.batch.budget
+        spent = self._work() >= share * self.batch.budget
+        found.cut_short |= spent
+        return found.needs_sample or found.blind or spent
 
     def _can_afford(self, question: Question) -> bool:
         if self.batch.budget is None:
             return True
         pairs = len(labels_in(question.diagram)) ** 2 if question.liar else 0
-        return self._work() + pairs // 3 <= 1.2 * self.batch.budget
+        affordable = self._work() + pairs // 3 <= 1.2 * self.batch.budget
+        self.found.cut_short |= not affordable
+        return affordable
 
     def _examine(self, family: SymbolicMarket) -> None:
         found, tree = self.found, Tree(self.session, family.region())
@@ -211,7 +228,10 @@ class _Examination:
             )
             return found
         if violation is None:
-            self._export(claim, question, bar)
+            try:
+                self._export(claim, question, bar)
+            except OSError as error:
+                found.lost = f"cannot write in {self.batch.export}: {error.strerror}"
             return found
         # A search would take a slight gain for rounding, so look for a clear one.
         clear = forgiven + _clear_gain(family, claim, question)

@@ -20,6 +20,7 @@ class OutOfTime(Exception):
 
 class Died(NamedTuple):
     cause: str
+    crashed: bool = False  # By a fault of the prover's own.
 
 
 def _start(job: Callable[[], Any]) -> tuple[Connection, int]:
@@ -40,7 +41,8 @@ def _start(job: Callable[[], Any]) -> tuple[Connection, int]:
             writer.send(job())
         except BaseException as error:
             frame = traceback.extract_tb(error.__traceback__)[-1]
-            writer.send(Died(f"{type(error).__name__} in {frame.name}: {error}"))
+            what = f"{type(error).__name__} in {frame.name}: {error}".splitlines()[0]
+            writer.send(Died(f"the solver crashed, which is a bug in spacheck: {what}", True))
     finally:
         os._exit(0)
 

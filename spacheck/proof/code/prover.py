@@ -3,7 +3,8 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -50,6 +51,9 @@ def _climb(
     goal, size, found = space.goal, space.sizes[0], Findings()
     try:
         weighting = _best_weighting(target, space)
+        if isinstance(weighting, Died):
+            progress.close_all(reason=weighting.cause)
+            return
         for size in space.sizes:
             if not progress.open:
                 return
@@ -86,42 +90,80 @@ def _examine(batch: Batch, space: MarketSpace, size: int, found: Findings, deadl
 
 def find_leads(
     target: PythonTarget, properties: Sequence[Property], effort: int
-) -> Iterator[tuple[str, Case]]:
-    """Suspects by property name, smallest first. Counts limit it, not a clock, so it repeats."""
+) -> Generator[tuple[str, Case], None, str | None]:
+    """Suspects by property name, smallest first. Counts limit it, not a clock, so it repeats.
+
+    It returns what it left untried, if it stopped short: see `Suspects.gave_up`.
+    """
     declared = target.declarations
     most, channels = 2 * declared.bidders[0] + _SIZES_FOR_LEADS, declared.channels[0] + 1
     goal = Goal(properties=(), bidders=most, channels=channels)
     space = provable_domain(target).market_space(target, goal)
-    claims = [p for p in properties if p.has_solver_form and not p.skip_reason()]
-    if effort <= 0 or not claims or space.obstacle() or declared.random == "lottery":
-        return
+    wanted = [p for p in properties if not p.skip_reason()]
+    claims = [p for p in wanted if p.has_solver_form]
+    formless = ", ".join(f"`{p.name}`" for p in wanted if not p.has_solver_form)
+    no_form = f"the solver on {formless} (no solver form)" if formless else None
+    if space.obstacle():
+        return (
+            "the solver (a Hypothesis strategy)" if space.sizes else "the solver (no small market)"
+        )
+    if declared.random == "lottery":
+        return "the solver (the target is random)"
+    if not claims:
+        return no_form
     weighting, budget = _best_weighting(target, space), effort * _WORK_PER_EFFORT
+    if isinstance(weighting, Died):
+        return _lost_process(weighting)
     ahead = list(space.sizes)[:_SIZES_FOR_LEADS]
+    unfollowed = unfinished = None
     while ahead and claims and budget > 0:
         # Half of what is left, so that many small markets do not crowd out the larger ones.
         share = budget // 2 + 1 if len(ahead) > 1 else budget
         batch = Batch(target, claims, space.families_for_leads(ahead[0]), weighting, budget=share)
         (found,) = in_order([batch], 1, math.inf)
         if isinstance(found, Died):
-            return
+            return _lost_process(found)
         for claim in claims:
             yield from ((claim.name, case) for case in found.best(claim.name)[:4])
         claims = [claim for claim in claims if not found.settled(claim.name)]
         budget -= found.work
         if (found.needs_sample or found.blind) and space.turn_to_samples():
             continue
+        if found.lost or found.blind:
+            unfollowed = unfollowed or _cannot_follow(found.lost or "")
         if found.blind:
-            return
+            return unfollowed
+        if found.cut_short or found.undecided:
+            cause = "too hard for z3" if found.undecided else "its effort was used up"
+            unfinished = unfinished or _from_size(ahead[0], cause)
         del ahead[0]
+    if ahead and claims:
+        unfinished = unfinished or _from_size(ahead[0], "its effort was used up")
+    return unfollowed or "; ".join(filter(None, [no_form, unfinished])) or None
 
 
-def _best_weighting(target: PythonTarget, space: MarketSpace) -> int:
+def _lost_process(death: Died) -> str:
+    return f"the solver ({death.cause.replace('the solver', 'it', 1).partition(';')[0]})"
+
+
+def _cannot_follow(reason: str) -> str:
+    place = re.match(r"(.+?:\d+): ", reason)
+    return f"the solver (it cannot follow {place[1] if place else 'this code'})"
+
+
+def _from_size(size: int, cause: str) -> str:
+    return f"the solver on all markets of {size} or more bidders ({cause})"
+
+
+def _best_weighting(target: PythonTarget, space: MarketSpace) -> int | Died:
     """Any choice is sound. A wrong one only makes the solver's work harder."""
     family = space.weighted_family()
     if family is None or target.declarations.money == "integer":
         return 0
     (counts,) = in_order([partial(_count_nonlinear, target, family)], 1, space.goal.deadline)
-    return 0 if isinstance(counts, Died) else _WEIGHTINGS[counts.index(min(counts))]
+    if isinstance(counts, Died):
+        return counts if counts.crashed else 0
+    return _WEIGHTINGS[counts.index(min(counts))]
 
 
 def _count_nonlinear(target: PythonTarget, build: Family) -> list[int]:

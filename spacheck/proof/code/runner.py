@@ -57,7 +57,6 @@ def new_session(solver: Solver) -> Session:
         unread={"audit", "check", "diff", "prove", "replay", "run", "verify"},
         wrappers={Declared: ("function",)},
         annotations={"spacheck_declarations"},
-        private={name for domain in provable for name in domain.private},
         wording=WORDING,
     )
     return Session(policy, solver)
@@ -76,6 +75,7 @@ class PathResult(NamedTuple):
     outcome: Outcome | None = None  # None after a crash or a malformed answer.
     awards: tuple[Award, ...] = ()
     margins: tuple[tuple[Poly, ...], ...] = ()  # For each property; empty unless it judges a run.
+    ruled: tuple[tuple[Poly, ...], ...] = ()  # Those of the margins that a user's rule is part of.
 
 
 def possible_margins(margins: Iterable[Any], session: Session) -> tuple[Poly, ...]:
@@ -99,8 +99,8 @@ class Runner:
         # Offers go in as they are: symbols, or the numbers that `replay` has picked.
         self._delivery = Delivery(float, lambda offer: offer, declared.money == "integer", Usage())
         self._call = InputCall(target.function, declared.kind)
-        rules = [declared.feasible] if any(claim.name == "feasible" for claim in claims) else []
-        rules += [declared.properties.get(claim.name) for claim in claims]
+        own = {"feasible": declared.feasible, **declared.properties}
+        self._rules = rules = [own.get(claim.name) for claim in claims]
         self._has_rules = any(rules)
         values = [*declared.context.values(), *declared.attributes.values()]
         options = [option for v in values if isinstance(v, OneOf) for option in v.options]
@@ -111,16 +111,16 @@ class Runner:
             has_assertions(rule)
         self.guard = Guard(session, [target.function, declared.assume, *rules, *options])
 
-    def run(self, market: Market, *, on_symbols: bool = True) -> PathResult:
+    def run(self, market: Market, *, on_symbols: bool = True, traced: bool = True) -> PathResult:
         """On the session's path."""
         signal.alarm(int(4 * self.declared.timeout) + 2)  # Ends this process if C code hangs.
-        traced = self.guard.run(self._traced, market, on_symbols, on_symbols=on_symbols)
-        result: PathResult = traced or PathResult()
+        ran = self.guard.run(self._traced, market, on_symbols, on_symbols=on_symbols, traced=traced)
+        result: PathResult = ran or PathResult()
         try:
             if on_symbols and (outcome := result.outcome):
                 margins = result.margins if self._has_rules else self._margins(market, outcome)
                 awards = tuple(self._award(market, outcome, i) for i in range(market.size))
-                result = PathResult(True, outcome, awards, margins)
+                result = PathResult(True, outcome, awards, margins, result.ruled)
         except Abandoned:
             result = PathResult()
         signal.alarm(0)
@@ -140,7 +140,8 @@ class Runner:
             return PathResult()
         # A user's rule needs the guard as much as the target does. Ours are quicker without.
         margins = self._margins(market, outcome) if self._has_rules else ()
-        return PathResult(True, outcome, (), margins)
+        ruled = tuple(own for own, rule in zip(margins, self._rules) if rule)
+        return PathResult(True, outcome, (), margins, ruled)
 
     def _award(self, market: Market, outcome: Outcome, bidder: int) -> Award:
         _, *amounts = self._valuation.outcome_for(market, outcome, bidder)

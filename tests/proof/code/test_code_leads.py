@@ -2,6 +2,9 @@
 
 import pytest
 
+from spacheck.proof import strategy
+from spacheck.proof.code import examine, prover
+
 SPECTRUM = """
 from spacheck.mechanisms import spa_m
 
@@ -79,3 +82,32 @@ def test_no_effort_gives_no_leads(built_in):
 
 def test_a_target_that_kills_its_process_gives_no_leads(written):
     assert written("import os\ndef auction(bids):\n    os._exit(1)").leads() == []
+
+
+def gave_up(subject, effort=100):
+    *earlier, last = strategy.leads(subject.target, list(subject.claims.values()), effort)
+    assert all("stopped" in suspects.gave_up for suspects in earlier)
+    return last.gave_up
+
+
+@pytest.mark.parametrize(
+    ("first", "declared", "effort", "words"),
+    [
+        ("pass", {"bidders": 2}, 100, None),
+        ("pass", {}, 1, "or more bidders (its effort was used up)"),
+        ("pass", {"random": "ties"}, 100, "(the target is random)"),
+        ("pass", {"bidders": 2, "claims": "false-name-proof"}, 100, "(no solver form)"),
+        ("math.log(1 + bids[0])", {"bidders": 2}, 100, "mine0.py:3)"),
+        ("os._exit(3)", {}, 100, "ended its process"),
+    ],
+)
+def test_it_says_why_it_stopped_short(written, first, declared, effort, words):
+    source = f"import math, os\ndef auction(bids):\n    {first}\n    return second_price(bids)"
+    reason = gave_up(written(source, **declared), effort)
+    assert words in reason if words else reason is None
+
+
+@pytest.mark.parametrize(("module", "name"), [(examine, "Oracle"), (prover, "Batch")])
+def test_a_crash_is_never_silent(built_in, monkeypatch, module, name):
+    monkeypatch.setattr(module, name, None)
+    assert "crashed, which is a bug in spacheck" in gave_up(built_in("second-price"))

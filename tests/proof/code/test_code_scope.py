@@ -282,7 +282,9 @@ def test_a_rule_sees_the_symbols_in_a_spectrum_market(written):
     assert subject.prove(2, channels=1)["rational"].scope["topologies"] == "all"
 
 
-@pytest.mark.parametrize("look", ["type(market)", "vars(market)", "market._market"])
+@pytest.mark.parametrize(
+    "look", ["type(market)", "vars(market)", "market._market", "getattr(market, '_use')"]
+)
 def test_the_market_of_symbols_cannot_be_told_from_a_real_one(written, look):
     standing = written(SPA_UNLESS.format(f"0 * len([{look}])")).prove(2, channels=1)["truthful"]
     assert standing.scope is None
@@ -294,5 +296,13 @@ def test_a_domain_without_proofs_gets_a_reason(written, monkeypatch):
     goal = Goal(properties=tuple(subject.claims.values()), bidders=2)
     (standings,) = strategy.prove(subject.target, goal)
     assert all("this kind of market" in s.reason and not s.scope for s in standings.values())
-    assert not list(strategy.leads(subject.target, goal.properties, 100))
+    (suspects,) = strategy.leads(subject.target, goal.properties, 100)
+    assert suspects == ((), "the solver (it cannot follow this kind of market)")
     assert not list(strategy.hunt(subject.target, goal, standings))
+
+
+def test_queries_that_cannot_be_written_get_a_plain_reason(written, tmp_path):
+    (tmp_path / "file").touch()
+    status = written(VICKREY).prove(2, export=tmp_path / "file" / "out")["truthful"]
+    assert not status.complete
+    assert status.reason == f"cannot write in {tmp_path}/file/out: Not a directory"

@@ -1,6 +1,7 @@
 """Every topology at once, for a target that sees radio only through `feasible` and `tolerances`."""
 
 import functools
+import sys
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.realise import realise
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.markets import SymbolicMarket
-from spacheck.symbolic import INSPECTED, Path, StandIn, amount, to_float
+from spacheck.symbolic import INSPECTED, Path, StandIn, amount, lose, to_float
 from spacheck.symbolic.terms import Condition, Fact, Values, constant
 
 _INDEX_TYPES = frozenset({int, np.int64})
@@ -79,10 +80,25 @@ class AnyNetwork(StandIn):
         raise self._owner.give_up()
 
 
+def _private(name: str) -> Any:
+    """An attribute of the view that holds something else under proof, so only we may touch it."""
+
+    def members(view: Any) -> Any:
+        if not sys._getframe(2).f_globals.get("__name__", "").startswith("spacheck.domains."):
+            lose(f"it uses `.{name}` of the market, which is private")
+        return vars(view)
+
+    return property(
+        lambda view: members(view)[name], lambda view, value: members(view).update({name: value})
+    )
+
+
 class SymbolView(SpectrumView, StandIn):
     """The `market` argument, with symbols for bids."""
 
-    _market: "_WithSymbols"
+    _market: "_WithSymbols" = _private("_market")
+    _use = _private("_use")
+    _integer_bids = _private("_integer_bids")
 
     def __init__(self, market: "_WithSymbols", *conversions: Any, **options: Any) -> None:
         super().__init__(market._replace(bids=()))
@@ -144,11 +160,13 @@ class SymbolicSpectrum(SymbolicMarket):
     def is_contest(self, condition: Condition) -> bool:
         return not isinstance(condition, Fits) or len(condition.group) > 1
 
-    def replayed(self, offers: list[Number], path: Path) -> SpectrumMarket:
+    def replayed(self, point: Values, path: Path) -> SpectrumMarket:
         # A new question can only come off the path, and that is noticed anyway.
-        tolerances = list(map(path.region.float_at, self.scales))
+        tolerances = [self.float_at(tolerance, point) for tolerance in self.scales]
         radio = self._radio(tolerances, lambda fits: path.propositions.get(fits, True))
-        return SpectrumMarket(radio, tuple(offers), self.market.demands, self.market.ids)
+        return SpectrumMarket(
+            radio, tuple(self.offers_at(point)), self.market.demands, self.market.ids
+        )
 
     def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> Market:
         network = self.network
