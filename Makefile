@@ -1,7 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint reports
+# What depends on the version of Python or of a library.
+CORE := tests/symbolic tests/test_same_everywhere.py tests/proof/code/test_code_replay.py \
+	tests/proof/code/test_code_styles.py tests/search/test_strategies.py
+FLOORS := import tomllib; \
+	print(*(d.replace(">=", "==") for d in tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"]))
+
+.PHONY: demo test versions lint reports
 
 # The variant is meant to fail, so its exit status of 1 is the expected one.
 demo: .venv/.run
@@ -12,6 +18,22 @@ demo: .venv/.run
 test: .venv/.test
 	$(BIN)/python -m compileall -q spacheck
 	$(BIN)/pytest -n auto tests properties
+
+# The core tests on the newest Python, and on the oldest with the lowest declared dependencies.
+# Any other Python works too: make core-3.13
+versions:
+	$(MAKE) -j2 --output-sync core-3.14 core-3.11
+
+core-%: .venv/python%/.installed
+	.venv/python$*/bin/python -m pytest -q -p no:cacheprovider --basetemp .venv/python$*/tmp $(CORE)
+
+.PRECIOUS: .venv/python%/.installed
+.venv/python%/.installed: pyproject.toml
+	rm -rf $(@D)
+	micromamba create --quiet --yes --prefix $(CURDIR)/$(@D) -c conda-forge python=$* pip
+	$(@D)/bin/python -m pip install --quiet --no-compile -e . pytest syrupy \
+		$(if $(filter 3.11,$*),$$($(@D)/bin/python -c '$(FLOORS)'))
+	@touch $@
 
 # mypy reads the optional libraries too, which come with the tests.
 lint: .venv/.test .venv/.lint

@@ -126,8 +126,7 @@ def _by_name(function: Any) -> Any:
             lose(TYPE_TEST)
             return function(owner._example(), name, *rest)
         vetted = not active_session().policy.is_back_door(name) and name not in TEMPLATE_METHODS
-        if not vetted or issubclass(type(owner), ModuleType | Disguise | Converter)
-        ):
+        if not vetted or issubclass(type(owner), ModuleType | Disguise | Converter):
             lose(INSPECTED)
         return function(owner, name, *rest)
 

@@ -48,7 +48,8 @@ def _replay_at(
     # A tie is an excuse only if the symbols do just what the floats did, once it falls their way.
     for attempt in range(_WAYS_TO_ADD):
         tied = session.path = FloatPath(path, point, attempt)
-        ours = runner.run(family.market)
+        with runner.guard.disguised():
+            ours = runner.run(family.market)
         if not tied.lost and tied.blocks == again.blocks and _agree(ours, real, family, tied.exact):
             return None
         if not tied.added_inexactly:
