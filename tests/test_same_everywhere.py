@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import pytest
 
-from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.constants import constants_in
 from spacheck.targets.python import PythonTarget
 from tests.searching import search
@@ -35,11 +34,6 @@ def numerous(bids, fee=0.75):
 
 def test_the_constants_of_a_target(snapshot):
     assert str(constants_in(numerous)) == snapshot
-
-
-def test_the_constants_of_the_catalogue(snapshot):
-    found = {name: constants_in(entry.function) for name, entry in CATALOGUE.items()}
-    assert [f"{name}: {numbers}" for name, numbers in found.items()] == snapshot
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ class FloatPath(Path):
         self.propositions = path.propositions
         self.added_inexactly = False  # If not, another attempt would be the same.
         self._attempt, self._random = attempt, random.Random(attempt)
-        self._scale = max([1, *map(abs, values.values())])
+        self._scale = max([Fraction(1), *(abs(value) for value in values.values())])
         self._results: dict[Any, Any] = {}
 
     def choose(self, proposition: Proposition) -> bool:

@@ -140,6 +140,8 @@ def call(name: str, *arguments: Any, **options: Any) -> Any:
 
 def _call_ufunc(ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
     if ufunc is np.divmod and method == "__call__" and len(inputs) == 2 and not options:
+        with np.errstate(all="ignore"):
+            ufunc(*plain(inputs))  # For its errors.
         return tuple(apply_ufunc(part, method, *inputs) for part in (np.floor_divide, np.remainder))
     if ufunc is np.matmul and method == "__call__" and not options:
         return call("matmul", *inputs)

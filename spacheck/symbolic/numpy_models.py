@@ -197,7 +197,13 @@ def _joined(name: str) -> Any:
 
 
 def _of_truth(name: str) -> Any:
-    return lambda real, a, **options: wrapped(getattr(np, name)(_truth(a), **options))
+    def model(real: Any, a: Any, *axis: Any, **options: Any) -> Any:
+        # Before numpy 2, `any` of objects gives one of them.
+        if axis[1:] or (name in ("any", "all") and np.asarray(real).dtype != bool):
+            raise NoModel
+        return wrapped(getattr(np, name)(_truth(a), *axis, **options))
+
+    return model
 
 
 def _of_shape(real: Any, a: Any, dtype: Any = None) -> Any:

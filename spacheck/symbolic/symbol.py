@@ -3,6 +3,7 @@
 It is no subclass of float: C code would read the float inside, and the symbol would be lost unseen.
 """
 
+import functools
 import math
 import numbers
 import operator
@@ -180,6 +181,13 @@ def _arithmetic(operation: Any, *, reflected: bool = False) -> Any:
     return method
 
 
+@functools.cache
+def _boolean(left: Any, right: Any) -> Any:
+    """The type of a comparison. None if it depends on the order, which a symbol is not told."""
+    kind = type(left(1) < right(1))
+    return kind if kind is type(right(1) < left(1)) else None
+
+
 def _comparison(operation: Any, relation: str, *, flipped: bool, negated: bool) -> Any:
     def condition_for(self: "Symbol", other: Any) -> Any:
         if not _is_finite(other):
@@ -205,7 +213,10 @@ def _comparison(operation: Any, relation: str, *, flipped: bool, negated: bool) 
         holds = (condition if type(condition) is bool else path.branch(condition)) != negated
         # numpy's booleans add and invert unlike Python's.
         if kind in NUMPY_KINDS or self._kind in NUMPY_KINDS:
-            return type(operation(self._kind(1), kind(1)))(holds)
+            boolean = _boolean(self._kind, kind)
+            if boolean is None:
+                self._lose("one of numpy's numbers meets a Fraction; convert it with float()")
+            return (boolean or bool)(holds)
         return holds
 
     return method
@@ -249,9 +260,13 @@ class Symbol(Opaque):
     __ne__ = _comparison(operator.ne, "=", flipped=False, negated=True)
 
     def __divmod__(self, other: Any) -> Any:
+        if kind_of(other) in KINDS:
+            really(divmod, self._kind(1), kind_of(other)(1))  # For its error.
         return self // other, self % other
 
     def __rdivmod__(self, other: Any) -> Any:
+        if kind_of(other) in KINDS:
+            really(divmod, kind_of(other)(1), self._kind(1))
         return other // self, other % self
 
     def __pow__(self, power: Any) -> Any:

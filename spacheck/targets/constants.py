@@ -20,8 +20,9 @@ _MAX_CONSTANTS = 40
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _PACKAGE = Path(__file__).parents[1]
 _LITERALS = ("LOAD_CONST", "RETURN_CONST", "LOAD_SMALL_INT")
-_INLINED = ("<listcomp>", "<setcomp>", "<dictcomp>")  # From Python 3.12.
-_PYTHONS_OWN = ("__firstlineno__", "__annotate__", "__annotate_func__", "__replace__")
+# Code of their own in only some versions of Python.
+_INLINED = ("<listcomp>", "<setcomp>", "<dictcomp>", "__annotate__")
+_PYTHONS_OWN = ("__firstlineno__", "__annotate__")
 
 
 def constants_in(function: Callable[..., Any]) -> tuple[Number, ...]:
@@ -58,13 +59,13 @@ def names_in(code: CodeType) -> Iterator[str]:
 def _instructions(code: CodeType) -> list[dis.Instruction]:
     """In the order of the source, and without what only some versions of Python add."""
     found, instructions = [], list(dis.get_instructions(code))
+    if code.co_name == "__annotate__":  # It starts by checking its argument.
+        del instructions[: [i.opname for i in instructions].index("RAISE_VARARGS")]
     for instruction, following in itertools.pairwise([*instructions, instructions[-1]]):
         inner = instruction.argval.co_name if type(instruction.argval) is CodeType else None
         if inner in _INLINED:
             found += _instructions(instruction.argval)
-        elif inner not in _PYTHONS_OWN and not (
-            following.opname == "STORE_NAME" and following.argval in _PYTHONS_OWN
-        ):
+        elif not (following.opname == "STORE_NAME" and following.argval in _PYTHONS_OWN):
             found.append(instruction)
     return sorted(found, key=_place)
 
@@ -92,6 +93,8 @@ def closure_values(function: FunctionType) -> Iterator[Any]:
 
 def _parts(value: Any, *, anywhere: bool) -> list[Any]:
     kind = type(value)
+    if kind is FunctionType and value.__code__.co_name in _PYTHONS_OWN:
+        return []
     if kind is FunctionType:
         return _function_parts(value) if anywhere or _is_users(value.__code__.co_filename) else []
     if kind is CodeType:
@@ -117,6 +120,8 @@ def _parts(value: Any, *, anywhere: bool) -> list[Any]:
 
 def _function_parts(function: FunctionType) -> list[Any]:
     parts = [function.__defaults__, function.__kwdefaults__, function.__code__]
+    if function.__code__.co_qualname.startswith("__create_fn__"):
+        return parts[:2]  # Each version of Python writes a dataclass's methods in its own way.
     parts += closure_values(function)
     names = list(dict.fromkeys(_names_in_order(function.__code__)))
     for value in [function.__globals__.get(name) for name in names]:

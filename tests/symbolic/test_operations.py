@@ -133,7 +133,7 @@ def test_every_operator_that_is_followed_is_compared(monkeypatch):
 
     for owner in (Symbol, SymbolArray):
         for name, method in list(vars(owner).items()):
-            if name.startswith("__") and callable(method):
+            if name.startswith("__") and callable(method) and name != "__annotate_func__":
                 watch(owner, name, method)
     sources = [*SECTIONS["numbers"], *SECTIONS["operators"], *SECTIONS["math"]]
     with Comparison(sources) as comparison:
