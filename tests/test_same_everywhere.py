@@ -43,7 +43,8 @@ def test_the_search_for_a_seed(name, monkeypatch, snapshot):
     digest, call = hashlib.sha256(), PythonTarget.__call__
 
     def noting(target, market, *rest, **options):
-        digest.update(repr(market.offers).encode())
+        # The search bids the target's own prices, and from Python 3.12 `sum` rounds differently.
+        digest.update(str([f"{float(offer):.9g}" for offer in market.offers]).encode())
         return call(target, market, *rest, **options)
 
     monkeypatch.setattr(PythonTarget, "__call__", noting)

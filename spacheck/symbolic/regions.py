@@ -1,6 +1,5 @@
 """Sets of inputs. Each remembers which sides of a comparison are possible, for later paths."""
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -64,14 +63,6 @@ class Region:
         outside = Region(self.solver, self.variables, far, witness)
         inside.parent = outside.parent = self
         return Split(outside, inside, here) if here else Split(inside, outside, here)
-
-    @functools.cached_property
-    def interior(self) -> Values:
-        """A witness away from ties if there is one, since floats may round a tie either way."""
-        inner = list(map(strict, self.bounds))
-        if all(condition.holds(self.witness) == holds for condition, holds in inner):
-            return self.witness
-        return self.solver.try_to_solve(inner, self.variables) or self.witness
 
 
 class Anywhere(Region):

@@ -22,7 +22,7 @@ _PACKAGE = Path(__file__).parents[1]
 _LITERALS = ("LOAD_CONST", "RETURN_CONST", "LOAD_SMALL_INT")
 # Code of their own in only some versions of Python.
 _INLINED = ("<listcomp>", "<setcomp>", "<dictcomp>", "__annotate__")
-_PYTHONS_OWN = ("__firstlineno__", "__annotate__")
+_PYTHONS_OWN = ("__firstlineno__", "__annotate__", "__annotate_func__", "__annotations__")
 
 
 def constants_in(function: Callable[..., Any]) -> tuple[Number, ...]:
@@ -93,8 +93,6 @@ def closure_values(function: FunctionType) -> Iterator[Any]:
 
 def _parts(value: Any, *, anywhere: bool) -> list[Any]:
     kind = type(value)
-    if kind is FunctionType and value.__code__.co_name in _PYTHONS_OWN:
-        return []
     if kind is FunctionType:
         return _function_parts(value) if anywhere or _is_users(value.__code__.co_filename) else []
     if kind is CodeType:
@@ -109,13 +107,17 @@ def _parts(value: Any, *, anywhere: bool) -> list[Any]:
     if kind in (tuple, list, dict):
         return list(value.values() if kind is dict else value)[:50]
     if isinstance(value, type):
-        members = (item for name, item in vars(value).items() if name not in _PYTHONS_OWN)
-        return [item for item in members if type(item) in (FunctionType, int, float)]
+        return [item for item in _members(value) if type(item) in (FunctionType, int, float)]
     module = sys.modules.get(kind.__module__)
     holds_settings = kind is SimpleNamespace or _is_users(getattr(module, "__file__", None))
     if dataclasses.is_dataclass(value) or holds_settings or anywhere:
-        return [*getattr(value, "__dict__", {}).values(), kind]
+        return [*_members(value), kind]
     return []
+
+
+def _members(owner: Any) -> list[Any]:
+    members = getattr(owner, "__dict__", {})
+    return [item for name, item in members.items() if name not in _PYTHONS_OWN]
 
 
 def _function_parts(function: FunctionType) -> list[Any]:

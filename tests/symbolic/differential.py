@@ -66,8 +66,6 @@ class _Witnessed(Region):
         inside = _Witnessed(self.solver, self.variables, bounds, self.witness)
         return Split(inside, inside, here)
 
-    interior = property(lambda self: self.witness)
-
 
 class _NoSolver(Solver):
     def try_to_solve(self, bounds, variables):
@@ -128,7 +126,7 @@ class Comparison:
         if path.lost:
             return False
         # A second point shows whether an example has leaked into the result.
-        for point in points_in(path.region)[:2]:
+        for point in (path.region.witness, points_in(path.region)[0]):
             plain = [
                 _built(name, [example(n, point) for n in numbers], np.array)
                 for name, numbers in given.items()
