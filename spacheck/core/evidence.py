@@ -119,7 +119,7 @@ class Searched(Evidence):
     excused: int = 0  # Suspects that only a tie or float rounding had caused.
     slow_from: int | None = None  # The size at which markets stopped growing, as calls grew slow.
     incident: Failure | None = None  # How a worker was lost, in a call that did not do it again.
-    no_solver: str | None = None  # Why it did not do its share: "which crashed".
+    no_solver: str | None = None  # If it did not do its share: "the solver (it crashed)".
     limits: tuple[str, ...] = ()  # Of the property itself, and those that the target ran into.
     caveats: tuple[str, ...] = ()  # What a reader may well think that a pass covers.
     market_bidders: int | None = None  # In the user's own market, if parts of that were searched.

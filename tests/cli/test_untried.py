@@ -27,7 +27,7 @@ def test_every_report_has_the_line(cli, write, tmp_path):
     untried = json.loads((tmp_path / "json").read_text())["results"][-1]["untried"]
     wanted = {
         *("lies about size", "reserve other than 4", "fee other than 0"),
-        *("line 6 of a.py, which never ran", "the solver, which was turned off"),
+        *("line 6 of a.py, which never ran", "the solver (it was turned off)"),
     }
     assert wanted < set(untried) and all(phrase in line for phrase in untried)
     assert any(re.fullmatch(r"more than [\d,]+ bidders", phrase) for phrase in untried)
@@ -57,4 +57,4 @@ def test_a_solver_that_dies_is_told(cli, write):
     dies = "    if type(bids[0]) is not float or 'z3' in sys.modules:\n        os._exit(3)\n"
     write("a.py", "import os, sys\n" + AUCTION.replace("    winner =", dies + "    winner ="))
     done = cli("check", "a.py:clear", *DECLARED, "--calls", 3000, "--json", "-")
-    assert any(phrase.startswith("the solver, ") for phrase in done.results["truthful"]["untried"])
+    assert any(phrase.startswith("the solver (") for phrase in done.results["truthful"]["untried"])

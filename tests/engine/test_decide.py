@@ -225,7 +225,7 @@ UNTRIED = {
     "declared bounds were reached": ([searched(BOUNDED, seen=SIZED, range=[0, 1234])], ["lies about size"]),
     "another search went further": ([searched(seen=SIZED), searched(source=ON_MARKET, seen={"most_bidders": 2048, "largest_offer": 2**64})], ["more than 2,048 bidders", "offers above 1.85e+19"]),
     "lines": ([searched(BOUNDED, seen=SIZED | {"unreached": {"a.py": (3, 4, 5, 9, 11)}}, range=[0, 5]), searched(source=ON_MARKET, seen={"unreached": {"a.py": (3, 4, 5, 9)}})], ["lies about size", "lines 3-5, 9 of a.py, which never ran"]),
-    "the solver": ([searched(BOUNDED, seen=SIZED, range=[0, 5], no_solver="which crashed")], ["lies about size", "the solver, which crashed"]),
+    "the solver": ([searched(BOUNDED, seen=SIZED, range=[0, 5], no_solver="the solver (it crashed)")], ["lies about size", "the solver (it crashed)"]),
     "a proof": ([proof()], ["more than 3 bidders", "rounding and overflow in floats"]),
     "a model's proof": ([proof(scope={"bidders": "any", "channels": 2, "topologies": 5, "subject": "model"})], ["more than 2 channels", "topologies other than the 5 sampled", "the code itself, but for a comparison on sample markets", "rounding and overflow in floats"]),
     "one case": ([tried(recorded=True)], ["any other market"]),

@@ -26,7 +26,6 @@ class Spectrum(Domain[SpectrumMarket], Provable):
     reported = (("demand", "demand-truthful"), ("threshold, power or receivers", "radio-truthful"))
     outcome_keys = OUTCOME_KEYS
     harmless = (f"{__name__}.geometric.squared_distance", f"{__name__}.view.SpectrumView")
-    private = ("_market", "_use", "_integer_bids")
 
     read = staticmethod(read_spectrum)
     write = staticmethod(write_spectrum)

@@ -60,7 +60,7 @@ def _beyond_searches(claim: Claim, searches: list[Searched]) -> Iterator[str]:
     for file, lines in seen[0].unreached.items():
         if never := sorted(set(lines).intersection(*(c.unreached.get(file, ()) for c in seen))):
             yield f"line{'s' * (len(never) > 1)} {_spans(never)} of {file}, which never ran"
-    yield from (f"the solver, {searched.no_solver}" for searched in searches if searched.no_solver)
+    yield from (searched.no_solver for searched in searches if searched.no_solver)
 
 
 def _rounded_up(amount: Number) -> str:
