@@ -5,9 +5,11 @@ import re
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rich.cells import cell_len
 
 from spacheck.reporting.formats.markdown import escape
 from spacheck.reporting.formats.table import render
+from spacheck.reporting.text import printable
 from tests.reporting.samples import (
     AWKWARD,
     read_gfm,
@@ -27,7 +29,8 @@ awkward = pytest.mark.parametrize(
 @awkward
 def test_html(text, seen):
     page = read_html(with_text(text))
-    assert tags_of(page) == tags_of(read_html(with_text("harmless")))
+    harmless = "x" * cell_len(printable(text))  # As wide, since a wide table is split.
+    assert tags_of(page) == tags_of(read_html(with_text(harmless)))
     assert seen in map(text_of, page.iter("td"))
     assert seen in map(text_of, page.iter("pre"))
     assert any(seen in element.get("aria-label", "") for element in page.iter())
