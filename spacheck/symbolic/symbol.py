@@ -182,10 +182,10 @@ def _arithmetic(operation: Any, *, reflected: bool = False) -> Any:
 
 
 @functools.cache
-def _boolean(left: Any, right: Any) -> Any:
+def _boolean(operation: Any, left: Any, right: Any) -> Any:
     """The type of a comparison. None if it depends on the order, which a symbol is not told."""
-    kind = type(left(1) < right(1))
-    return kind if kind is type(right(1) < left(1)) else None
+    kind = type(operation(left(1), right(1)))
+    return kind if kind is type(operation(right(1), left(1))) else None
 
 
 def _comparison(operation: Any, relation: str, *, flipped: bool, negated: bool) -> Any:
@@ -213,7 +213,7 @@ def _comparison(operation: Any, relation: str, *, flipped: bool, negated: bool) 
         holds = (condition if type(condition) is bool else path.branch(condition)) != negated
         # numpy's booleans add and invert unlike Python's.
         if kind in NUMPY_KINDS or self._kind in NUMPY_KINDS:
-            boolean = _boolean(self._kind, kind)
+            boolean = _boolean(operation, self._kind, kind)
             if boolean is None:
                 self._lose("one of numpy's numbers meets a Fraction; convert it with float()")
             return (boolean or bool)(holds)
