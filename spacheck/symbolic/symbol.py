@@ -196,7 +196,7 @@ def _comparison(operation: Any, relation: str, *, flipped: bool, negated: bool) 
         return sign(relation, -difference if flipped else difference)
 
     def method(self: "Symbol", other: Any) -> Any:
-        kind = type(other)
+        kind: Any = type(other)
         if kind is Symbol:
             key: Any = method, other._poly
             kind = other._kind
