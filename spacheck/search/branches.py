@@ -66,13 +66,16 @@ class Corpus:
 
     def _next_seed(self, watch: LineWatch) -> Seed | None:
         """The least tried of those that came to a branch which no market has taken."""
-        self.seeds = [
-            seed
-            for seed in self.seeds
-            if seed.tries < _TRIES_FOR_A_BRANCH
-            and any(not watch.unsampled.isdisjoint(watch.successors[line]) for line in seed.lines)
-        ]
-        return min(reversed(self.seeds), key=lambda seed: seed.tries, default=None)
+        unsampled = watch.unsampled
+
+        def is_close(seed: Seed) -> bool:
+            # The newest has gone deepest. What it returns may decide a branch in its caller.
+            if unsampled and seed is self.seeds[-1]:
+                return True
+            return any(not unsampled.isdisjoint(watch.successors[line]) for line in seed.lines)
+
+        left = (s for s in reversed(self.seeds) if s.tries < _TRIES_FOR_A_BRANCH and is_close(s))
+        return min(left, key=lambda seed: seed.tries, default=None)
 
 
 def _varied(market: Market, source: MarketSource, rng: Rng, most_bidders: int) -> Market:
