@@ -1,0 +1,1 @@
+"""The mutation benchmark: `python -m tests.benchmarks.mutation --help`."""
