@@ -1,0 +1,74 @@
+"""All that this benchmark knows of spacheck's insides. The rest uses the public API at most."""
+
+import importlib
+
+from spacheck.core.declarations import Between, OneOf
+from spacheck.core.decorator import declarations_of, undecorated
+from spacheck.core.result_json import report_to_json
+from spacheck.engine.budget import DEFAULT_CALLS
+from spacheck.engine.specs import spec_of
+from spacheck.proof import strategy
+from spacheck.proof.goal import Goal
+from spacheck.properties.registry import claimed_properties
+from spacheck.targets.catalogue import CATALOGUE
+from spacheck.targets.loading import load_target
+from tests.searching import search
+
+
+def correct_mechanisms():
+    """Each one's name, bare function and declarations."""
+    for name, entry in CATALOGUE.items():
+        if not entry.breaks:
+            yield name, undecorated(entry.function), declared(entry.function)
+
+
+def declared(function):
+    """The declarations as a user would write them."""
+
+    def plain(value):
+        if isinstance(value, Between):
+            return {"between": [value.low, value.high]}
+        if isinstance(value, OneOf):
+            return {"one_of": list(value.options)}
+        return {key: plain(v) for key, v in value.items()} if isinstance(value, dict) else value
+
+    return plain(dict(declarations_of(function)))
+
+
+def is_mechanism_code(module):
+    """Whether a module is part of an auction, and so is to be copied and mutated."""
+    return module.startswith("spacheck.") and "mechanisms" in module.split(".")
+
+
+def results_of(report):
+    """As in `--json`."""
+    return report_to_json(report)["results"]
+
+
+def first_violation(target):
+    """The search of a default check, in this process and without the solver."""
+    return results_of(search(target, seed=0, calls=DEFAULT_CALLS, first=True))
+
+
+def import_prover():
+    """Before forking, so that no child pays for it."""
+    importlib.import_module("spacheck.proof.code")
+
+
+def solver_answers(target, claims, bidders, channels):
+    """What the code prover says so far of each claim, before any search checks its answer."""
+    loaded = load_target(spec_of(target, {}))
+    # `valid` goes with every proof, as it does in `spacheck prove --claims`.
+    wanted = [p for p in claimed_properties(loaded.declarations) if p.name in ("valid", *claims)]
+    goal = Goal(properties=tuple(wanted), bidders=bidders, channels=channels, subject="code")
+    for standings in strategy.prove(loaded, goal):
+        yield {
+            name: {
+                "proved": standing.complete,
+                "refuted": bool(standing.leads),
+                "scope": standing.scope and dict(standing.scope),
+                "reason": standing.reason,
+            }
+            for name, standing in standings.items()
+            if name in claims
+        }

@@ -1,0 +1,83 @@
+"""The mutants of a mechanism, in an order that a hash fixes."""
+
+import ast
+import functools
+import hashlib
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from tests.benchmarks.mutation import adapter
+from tests.benchmarks.mutation.edits import Edit, edits
+from tests.benchmarks.mutation.oracle.calling import Terms, quietly, run
+from tests.benchmarks.mutation.oracle.corpus import corpus
+from tests.benchmarks.mutation.subjects import Program, load
+from tests.benchmarks.mutation.tracing import trace
+
+# Variants of SPA share their code. Without a cap, its edits would be most of the benchmark.
+MOST_FOR_A_MECHANISM = 120
+_TRACED_MARKETS = 150
+
+
+def digest(*parts):
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+@functools.cache
+def essence(source):
+    """Code without its comments, docstrings and imports, which move without changing it."""
+    tree = ast.parse(source)
+    tree.body = [node for node in tree.body if not isinstance(node, ast.Import | ast.ImportFrom)]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            node.body = node.body[bool(ast.get_docstring(node)) :]
+    return digest(ast.dump(tree))
+
+
+@dataclass(frozen=True)
+class Mutant:
+    id: str
+    mechanism: str
+    original: Program
+    file: str
+    edit: Edit
+    key: str  # Changes with its code, so that nothing stored outlives that.
+
+    @property
+    def line(self):
+        return self.edit.line
+
+    def write(self, folder):
+        """Writes its files into a folder, and returns its name as a target."""
+        files = self.original.files
+        changed = {self.file: self.edit.applied(files[self.file])}
+        return Program(files | changed, self.original.entry).write(folder)
+
+
+def terms_of(function):
+    return Terms.of(function, adapter.declared(function))
+
+
+def mutants_of(name, program, most=MOST_FOR_A_MECHANISM):
+    seen = _traced(program)
+    candidates = {
+        digest(name, file, edit.function, edit.before, edit.after, edit.occurrence): (file, edit)
+        for file in seen
+        for edit in edits(program.files[file], seen[file])
+    }
+    code = sorted(map(essence, program.files.values()))
+    chosen = {}
+    for tag, (file, edit) in sorted(candidates.items()):
+        key = digest(code, file, edit.function, edit.meaning(program.files[file]))
+        if edit.after != edit.before:
+            chosen.setdefault(key, Mutant(f"{name}.{tag[-6:]}", name, program, file, edit, key))
+        if len(chosen) == most:
+            break
+    return list(chosen.values())
+
+
+def _traced(program):
+    with tempfile.TemporaryDirectory() as folder, quietly():
+        function = load(program.write(Path(folder)))
+        markets = corpus(terms_of(function), _TRACED_MARKETS, most_bidders=6, enumerated=False)
+        return trace(folder, lambda: [run(function, market) for market in markets])
