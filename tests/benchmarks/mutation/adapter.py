@@ -1,6 +1,6 @@
 """All that this benchmark knows of spacheck's insides. The rest uses the public API at most."""
 
-import importlib
+import functools
 
 from spacheck.core.declarations import Between, OneOf
 from spacheck.core.decorator import declarations_of, undecorated
@@ -50,9 +50,10 @@ def first_violation(target):
     return results_of(search(target, seed=0, calls=DEFAULT_CALLS, first=True))
 
 
-def import_prover():
-    """Before forking, so that no child pays for it."""
-    importlib.import_module("spacheck.proof.code")
+@functools.cache
+def warm_prover():
+    """Before forking, so that no child pays for its imports."""
+    list(solver_answers("second-price", ["rational"], 1, 1))
 
 
 def solver_answers(target, claims, bidders, channels):

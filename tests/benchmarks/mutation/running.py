@@ -1,0 +1,71 @@
+"""Takes a selection of mutants through a stage, one process at a time."""
+
+import itertools
+import sys
+import time
+
+from tests.benchmarks.mutation.mutants import digest, mutants_of
+from tests.benchmarks.mutation.oracle.calling import HANGS
+from tests.benchmarks.mutation.stages import Bench
+from tests.benchmarks.mutation.store import Results
+from tests.benchmarks.mutation.subjects import subjects
+
+STAGES = ("oracle", "search", "harmless", "hypothesis", "prover")
+# A miss costs these stages their whole budget of calls.
+USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100}
+
+
+def all_mutants(mechanisms=()):
+    known = subjects()
+    if unknown := set(mechanisms) - set(known):
+        sys.exit(f"no mechanism {', '.join(sorted(unknown))}; choose from {', '.join(known)}")
+    return [each for name in mechanisms or known for each in mutants_of(name, known[name])]
+
+
+def is_found(row):
+    return any(each["confirmed"] for each in row["found"])
+
+
+def suited(stage, mutants):
+    """Those that a stage is for."""
+    if stage == "oracle":
+        return mutants
+    labels = Results("oracle")
+    if not all(map(labels.get, mutants)):
+        sys.exit("some mutants have no label; run the stage `oracle` first")
+    return [m for m in mutants if bool(labels.get(m)["breaks"]) != (stage == "harmless")]
+
+
+def survivors(mutants):
+    """Of the last search of each, whichever version of spacheck made it."""
+    results = Results("search")
+    return [m for m in mutants if (row := results.latest(m)) and not is_found(row)]
+
+
+def sample(mutants, count):
+    """A larger sample holds each smaller one, so that no work is lost."""
+    chosen = set(sorted((m.id for m in mutants), key=digest)[:count])
+    return [m for m in mutants if m.id in chosen]
+
+
+def run_stage(stage, mutants, again=False):
+    results, labels = Results(stage), Results("oracle")
+    waiting = [m for m in mutants if again or not results.get(m)]
+    for name, members in itertools.groupby(waiting, key=lambda m: m.mechanism):
+        group, began = list(members), time.process_time()
+        bench = Bench(group[0].original)
+        if stage == "oracle" and (breaks := bench.original_breaks()):
+            sys.exit(f"the oracle fails {name} itself: {breaks}")
+        for mutant in group:
+            if stage == "prover":
+                row = bench.prover(mutant, labels.get(mutant)["breaks"])
+            elif stage == "harmless":
+                row = bench.search(mutant, then_check=False)
+            elif stage == "search":
+                crash = labels.get(mutant)["breaks"].get("valid", {})
+                row = bench.search(mutant, hangs=crash.get("why") == HANGS.why)
+            else:
+                row = getattr(bench, stage)(mutant)
+            results.put(mutant, row)
+        seconds = time.process_time() - began + sum(results.get(m)["seconds"] for m in group)
+        print(f"{stage}: {name}, {len(group)} mutants, {seconds:.1f} s of CPU", flush=True)
