@@ -44,6 +44,7 @@ lint: .venv/.test .venv/.lint
 
 reports: .venv/.test .venv/.bench
 	$(BIN)/python -m tests.benchmarks
+	$(BIN)/python -m tests.benchmarks.mutation
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

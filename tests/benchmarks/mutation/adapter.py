@@ -12,14 +12,18 @@ from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
+from tests.benchmarks.mutation.oracle.claims import KNOWN
 from tests.searching import search
 
 
 def correct_mechanisms():
-    """Each one's name, bare function and declarations."""
+    """Each one's name, bare function and declarations, as far as the oracle can judge them."""
     for name, entry in CATALOGUE.items():
-        if not entry.breaks:
-            yield name, undecorated(entry.function), declared(entry.function)
+        terms = declared(entry.function)
+        if "claims" in terms:
+            terms["claims"] = tuple(claim for claim in terms["claims"] if claim in KNOWN)
+        if not entry.breaks and not terms.get("random"):
+            yield name, undecorated(entry.function), terms
 
 
 def declared(function):
