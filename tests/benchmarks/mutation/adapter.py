@@ -22,7 +22,7 @@ def correct_mechanisms():
         terms = declared(entry.function)
         if "claims" in terms:
             terms["claims"] = tuple(claim for claim in terms["claims"] if claim in KNOWN)
-        if not entry.breaks and not terms.get("random"):
+        if not entry.breaks and not terms.keys() & {"random", "money", "rounding"}:
             yield name, undecorated(entry.function), terms
 
 

@@ -188,8 +188,9 @@ def _costs(rows):
 
 _METHOD = f"""\
 **Mutants.** Each correct mechanism of the catalogue and of `docs/examples` is copied to a folder,
-with its declarations; but not the two that draw lots, nor a claim of `efficient`, which the oracle
-cannot judge. A mutant has one edit, to a line that the mechanism runs: an operator, a
+with its declarations; but not the four that declare `random`, `money` or `rounding`, nor a claim of
+`efficient`, which the oracle cannot judge.
+A mutant has one edit, to a line that the mechanism runs: an operator, a
 constant, an index, a function, a loop's bound, a sort's direction, a dropped operand, condition or
 statement, or another variable of the same type. A hash picks up to {MOST_FOR_A_MECHANISM} distinct
 ones for each mechanism.
