@@ -26,7 +26,7 @@ def cleared(market, outcomes):
     runs = [OutcomeColumns(label, outcome) for label, outcome in outcomes.items()]
     display = display_for(market)
     parts = [Paragraph(display.describe(market)), GAP, bidders_table(market, runs)]
-    return _block([*parts, *display.appendix(market)])
+    return _block([*parts, *display.appendix(market, "spa-s")])
 
 
 def _block(parts):

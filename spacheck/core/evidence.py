@@ -104,6 +104,9 @@ class Coverage:
     deviations: Counter[str] = field(default_factory=Counter)  # Trials, by property.
     situations: Counter[str] = field(default_factory=Counter)  # Markets, by what makes them hard.
     largest_offer: Number = 0  # In a call that gave an outcome.
+    # The same two, among the markets in which someone lied.
+    most_bidders_with_lies: int = 0
+    largest_offer_with_lies: Number = 0
     # For each of the user's own files, the first line of each statement that no call ran.
     unreached: dict[str, tuple[int, ...]] = field(default_factory=dict)
 

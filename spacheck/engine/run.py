@@ -112,6 +112,10 @@ class Run:
         references = tuple(Reference(as_saved(name), comparison) for name in names)
         return cls(task="replay", spec=spec, references=references, saved=(saved,))
 
+    @property
+    def must_be_claimed(self) -> set[str]:
+        return {*self.expected_failures, *((self.proof and self.proof.claims) or ())}
+
     def on(self, market: Path | Market | None) -> "Run":
         """With a market, only that is searched; a proof would be about other markets."""
         if market is None:

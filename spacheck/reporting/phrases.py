@@ -1,5 +1,6 @@
 """What is said of a result, in every kind of report."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, TypeAlias
@@ -17,6 +18,7 @@ _ENDINGS = {
     3: "The gate fails, as not every claim has an answer",
     130: "The gate was interrupted",
 }
+_BOUND = re.compile(r"(more than|offers above) (\d[\d,.e+-]*)( bidder| channel|)s?")
 
 
 def tone_of(result: Result) -> Tone:
@@ -85,7 +87,17 @@ def untried_lines(results: Sequence[Result]) -> Iterator[str]:
     }
     for method, phrases in lists.items():
         if phrases:
-            yield f"Not tried{method * all(lists.values())}: {'; '.join(phrases)}."
+            yield f"Not tried{method * all(lists.values())}: {'; '.join(_lowest_bounds(phrases))}."
+
+
+def _lowest_bounds(phrases: Iterable[str]) -> list[str]:
+    """Claims may have been tried up to different sizes. The line gives the least."""
+    alike: dict[str, list[tuple[float, str]]] = {}
+    for phrase in phrases:
+        bound = _BOUND.fullmatch(phrase)
+        amount = float(bound[2].replace(",", "")) if bound else 0
+        alike.setdefault(bound[1] + bound[3] if bound else phrase, []).append((amount, phrase))
+    return [min(each)[1] for each in alike.values()]
 
 
 def _small_print(result: Result, brief: bool) -> Iterator[str]:

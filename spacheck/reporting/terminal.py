@@ -55,5 +55,4 @@ def _print_verdicts(console: Console, target: str, results: Sequence[Result]) ->
 def print_footnotes(console: Console, results: Sequence[Result], *, brief: bool) -> None:
     untried = list(untried_lines(results))
     for line in footnotes(results, brief=brief):
-        # What was left out is no small print, and stays on one line so that a log can be searched.
-        console.print(plain(line, "" if line in untried else "dim"), soft_wrap=line in untried)
+        console.print(plain(line, "" if line in untried else "dim"))  # That is no small print.

@@ -22,6 +22,11 @@ def add_to(coverage: Coverage, probe: Probe, *, tiny: bool, runs_only: bool = Fa
         return
     coverage.largest_offer = max(coverage.largest_offer, probe.largest_offer)
     coverage.most_bidders = max(coverage.most_bidders, market.size)
+    if probe.pairs or probe.deviations:
+        coverage.most_bidders_with_lies = max(coverage.most_bidders_with_lies, market.size)
+        coverage.largest_offer_with_lies = max(
+            coverage.largest_offer_with_lies, probe.largest_offer
+        )
     if runs_only:
         return
     coverage.markets += 1

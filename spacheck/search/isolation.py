@@ -20,9 +20,13 @@ from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import Target
 
 _SECONDS_FOR_A_CALL = 1.5
-_OUT_OF_ROOM = re.compile(
-    r"MemoryError|RecursionError|SIGKILL|flooded|bad_alloc|out of memory|memory allocation"
-    r"|call stack size|stack ?overflow|overflowed its stack|array is too big",
+# A Python exception goes by its type, since its words are the target's own: "the book is flooded".
+_EXCEPTION_FOR_ROOM = re.compile(
+    r"raised (\w*(Memory|Recursion)Error|ValueError: array is too big)"
+)
+_LAST_WORDS_FOR_ROOM = re.compile(
+    r"MemoryError|RecursionError|SIGKILL|bad_alloc|out of memory|memory allocation"
+    r"|call stack size|stack ?overflow|overflowed its stack",
     re.IGNORECASE,
 )
 
@@ -65,7 +69,14 @@ def impatient(runner: Runner, slowed_by: float = 1) -> Iterator[None]:
 def _raise_if_limit(failure: Failure) -> None:
     if failure.kind == "timeout":
         raise AtItsLimit("time")
-    if failure.kind == "memory" or _OUT_OF_ROOM.search(failure.message + failure.detail):
+    if (
+        failure.kind == "memory"
+        or (failure.kind == "output" and failure.message.startswith("flooded"))
+        or (failure.kind == "exception" and _EXCEPTION_FOR_ROOM.match(failure.message))
+        or (
+            failure.kind == "exit" and _LAST_WORDS_FOR_ROOM.search(failure.message + failure.detail)
+        )
+    ):
         raise AtItsLimit("memory")
 
 

@@ -30,6 +30,7 @@ _STEPS_FOR_A_CALL = 400_000
 _ROOM_FOR_SUMS = 100
 _GROSS = 1e-3  # As a share of the largest offer.
 _ABOVE_EPSILONS = 1e-4
+_ABSORBED = 2**50
 _BEYOND_FLOATS = 2**56  # From here on, solvers and libraries take a float for infinite.
 
 Counts = Callable[[Property, Counterexample], bool]
@@ -56,20 +57,37 @@ class Magnitudes:
         elif offers.high is None:
             top = self._sentinel / _ROOM_FOR_SUMS
         small = [] if offers.integer else [x for x in _SMALL if offers.low < x < top]
-        for pivots in ([x for x in sorted(large) if offers.low < x <= top], small):
-            self._refusal: str | None = None
-            for pivot in pivots:
-                try:
-                    if not self._try_pivot(pivot):
-                        return
-                except AtItsLimit as reached:
-                    self._refusal = f"took too much {reached.what.replace('steps', 'work')}."
-                if self._refusal:
-                    self.state.limits.append(
-                        f"With offers near {pivot:.2g} the target {self._refusal} That is taken "
-                        "for a limit, not a fault; `range` says which offers it must handle."
-                    )
-                    break
+        if self._try_pivots([x for x in sorted(large) if offers.low < x <= top]):
+            self._try_pivots(small)
+
+    def _try_pivots(self, pivots: Sequence[Number]) -> bool:
+        """Says whether the search goes on."""
+        coverage, limits = self.state.coverage, self.state.limits
+        self._refusal: str | None = None
+        self._let_off = False  # For a fault that is above the slack, but not gross.
+        reach = coverage.largest_offer, coverage.largest_offer_with_lies
+        for pivot in pivots:
+            let_off_before, goes_on = self._let_off, True
+            try:
+                goes_on = self._try_pivot(pivot)
+            except AtItsLimit as reached:
+                self._refusal = f"took too much {reached.what.replace('steps', 'work')}."
+            if self._refusal or self._let_off:  # A pass must not claim such offers as covered.
+                coverage.largest_offer, coverage.largest_offer_with_lies = reach
+            reach = coverage.largest_offer, coverage.largest_offer_with_lies
+            if self._refusal:
+                limits.append(
+                    f"With offers near {pivot:.2g} the target {self._refusal} That is taken "
+                    "for a limit, not a fault; `range` says which offers it must handle."
+                )
+            elif self._let_off and not let_off_before:
+                limits.append(
+                    f"With offers near {pivot:.2g} a claim fails by under a thousandth of them. "
+                    "That is put down to rounding; to look closer, declare a `range` with them."
+                )
+            if self._refusal or not goes_on:
+                return goes_on
+        return True
 
     def _least_sentinel(self) -> Number:
         """A large round number in the code, which may stand for infinity."""
@@ -119,10 +137,14 @@ class Magnitudes:
             return True
         promised = self._declared or largest < 10**7
         if example.failure:
+            # A sum drops an offer so far below another, and a correct formula may then divide by 0.
+            least = min(filter(None, example.market.offers), default=largest)
+            promised &= self._declared or largest < _ABSORBED * least
             if not promised:
                 self._refusal = example.failure.message
             return promised
         if not _is_gross(judged, example, largest):
+            self._let_off |= largest >= 10**7
             return False
         if not promised and _pays_a_sentinel(example):
             self._refusal = "paid or charged what looks like a stand-in for infinity."
@@ -150,8 +172,14 @@ def _pays_a_sentinel(example: Counterexample) -> bool:
     for outcome in filter(None, (example.outcome, example.deviation_outcome)):
         for quantity, payment in zip(outcome.quantities, outcome.payments or ()):
             price = abs(payment / quantity) if quantity else 0
-            if price < 1e7 or price in offers:
+            if not price or price in offers:
                 continue
-            if is_round(price) or math.isclose(price, 2 ** round(math.log2(price))):
+            # The stand-in may also have been taken off an offer, to put that out of the running.
+            gaps = (abs(offer - price) for offer in offers if offer > price)
+            if any(gap >= 1e7 and is_round(gap) for gap in gaps):
+                return True
+            if price >= 1e7 and (
+                is_round(price) or math.isclose(price, 2 ** round(math.log2(price)))
+            ):
                 return True
     return False

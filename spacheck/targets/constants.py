@@ -42,7 +42,7 @@ def constants_in(function: Callable[..., Any]) -> tuple[Number, ...]:
     return tuple(found)[:_MAX_CONSTANTS]
 
 
-def _is_users(filename: str | None) -> bool:
+def is_users(filename: str | None) -> bool:
     """Decided alike whether spacheck is installed or checked out, so that searches are too."""
     if filename and filename.startswith(f"{_PACKAGE}/"):
         return "/mechanisms/" in filename.removeprefix(str(_PACKAGE))
@@ -94,7 +94,7 @@ def closure_values(function: FunctionType) -> Iterator[Any]:
 def _parts(value: Any, *, anywhere: bool) -> list[Any]:
     kind = type(value)
     if kind is FunctionType:
-        return _function_parts(value) if anywhere or _is_users(value.__code__.co_filename) else []
+        return _function_parts(value) if anywhere or is_users(value.__code__.co_filename) else []
     if kind is CodeType:
         literals = [i.argval for i in _instructions(value) if i.opname in _LITERALS]
         # Python 3.14 makes one literal of `1:3`.
@@ -109,7 +109,7 @@ def _parts(value: Any, *, anywhere: bool) -> list[Any]:
     if isinstance(value, type):
         return [item for item in _members(value) if type(item) in (FunctionType, int, float)]
     module = sys.modules.get(kind.__module__)
-    holds_settings = kind is SimpleNamespace or _is_users(getattr(module, "__file__", None))
+    holds_settings = kind is SimpleNamespace or is_users(getattr(module, "__file__", None))
     if dataclasses.is_dataclass(value) or holds_settings or anywhere:
         return [*_members(value), kind]
     return []
@@ -129,6 +129,6 @@ def _function_parts(function: FunctionType) -> list[Any]:
     for value in [function.__globals__.get(name) for name in names]:
         if not isinstance(value, ModuleType):
             parts.append(value)
-        elif _is_users(vars(value).get("__file__")):
+        elif is_users(vars(value).get("__file__")):
             parts += [vars(value).get(name) for name in names]
     return parts

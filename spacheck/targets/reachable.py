@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from spacheck.targets.constants import _is_users, closure_values, names_in
+from spacheck.targets.constants import closure_values, is_users, names_in
 
 _MAX_OBJECTS = 3000
 _MAX_ENTRIES = 50  # Of a table of functions.
@@ -24,7 +24,7 @@ def reachable_code(function: Callable[..., Any]) -> list[CodeType]:
             if id(value) in seen or len(seen) >= _MAX_OBJECTS:
                 continue
             seen[id(value)] = value
-            if type(value) is FunctionType and _is_users(value.__code__.co_filename):
+            if type(value) is FunctionType and is_users(value.__code__.co_filename):
                 codes += _with_nested(value.__code__)
                 used = list(dict.fromkeys(names_in(value.__code__)))
                 names.update(used)
@@ -32,7 +32,7 @@ def reachable_code(function: Callable[..., Any]) -> list[CodeType]:
             if issubclass(type(value), type):
                 holders += filter(_is_own, value.__mro__)
             elif type(value) is ModuleType:
-                holders += [value] * _is_users(vars(value).get("__file__"))
+                holders += [value] * is_users(vars(value).get("__file__"))
             else:
                 queue += _parts(value)
         members = (item for each in holders for name, item in vars(each).items() if name in names)
@@ -49,7 +49,7 @@ def _with_nested(code: CodeType) -> Iterator[CodeType]:
 
 def _is_own(kind: type) -> bool:
     methods = (item for item in vars(kind).values() if type(item) is FunctionType)
-    return any(_is_users(method.__code__.co_filename) for method in methods)
+    return any(is_users(method.__code__.co_filename) for method in methods)
 
 
 def _parts(value: Any) -> list[Any]:
@@ -60,7 +60,11 @@ def _parts(value: Any) -> list[Any]:
         return [value.__func__, value.__self__]
     if kind is functools.partial:
         return [value.func, *value.args, *value.keywords.values()]
-    if kind in (staticmethod, classmethod, functools._lru_cache_wrapper):
+    if kind is functools._lru_cache_wrapper:
+        return (
+            [] if value.cache_info().currsize else [value.__wrapped__]
+        )  # It may have run already.
+    if kind in (staticmethod, classmethod):
         return [value.__wrapped__]
     if kind is property:
         return [value.fget]

@@ -4,6 +4,7 @@ import json
 import pickle
 import sys
 from dataclasses import fields
+from types import SimpleNamespace
 
 import pytest
 
@@ -150,14 +151,15 @@ def searched(name="a", **values):
 
 def test_merging():
     doubt = Doubt(Claim("b"), DoubtKind.UNREPRODUCED)
+    second, third = (SimpleNamespace(is_slight=False, name=name) for name in ("second", "third"))
     whole, violation, kept = merged(
         [
             [searched(coverage=Coverage(markets=2, most_bidders=5))],
-            [Violation(Claim("a"), "second", 70), doubt, searched(ended_by="time")],
-            [Violation(Claim("a"), "third", 1), searched(coverage=Coverage(3, most_bidders=4))],
+            [Violation(Claim("a"), second, 70), doubt, searched(ended_by="time")],
+            [Violation(Claim("a"), third, 1), searched(coverage=Coverage(3, most_bidders=4))],
         ]
     )
-    assert (violation.example, violation.calls, kept) == ("second", 170, doubt)
+    assert (violation.example, violation.calls, kept) == (second, 170, doubt)
     assert (whole.calls, whole.coverage.markets, whole.coverage.most_bidders) == (300, 5, 5)
     assert whole.ended_by == "time"
     endings = [[searched(ended_by=ending)] for ending in ("calls", None, "found")]

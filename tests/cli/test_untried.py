@@ -3,6 +3,9 @@
 import json
 import re
 
+from spacheck.core.result import Result
+from spacheck.reporting.phrases import untried_lines
+
 AUCTION = """
 def clear(bids, size, reserve, fee=0):
     winner = bids.index(max(bids))
@@ -23,7 +26,7 @@ def test_every_report_has_the_line(cli, write, tmp_path):
         for word in (f"--{name}", name)
     ]
     done = cli("check", "a.py:clear", *DECLARED, "--calls", 600, "--no-solver", *files)
-    (line,) = [line for line in done.out.splitlines() if line.startswith("Not tried: ")]
+    _, line = " ".join(done.out.split()).split("Not tried: ")
     untried = json.loads((tmp_path / "json").read_text())["results"][-1]["untried"]
     wanted = {
         *("lies about size", "reserve other than 4", "fee other than 0"),
@@ -58,3 +61,12 @@ def test_a_solver_that_dies_is_told(cli, write):
     write("a.py", "import os, sys\n" + AUCTION.replace("    winner =", dies + "    winner ="))
     done = cli("check", "a.py:clear", *DECLARED, "--calls", 3000, "--json", "-")
     assert any(phrase.startswith("the solver (") for phrase in done.results["truthful"]["untried"])
+
+
+def test_the_line_gives_the_least_that_any_claim_was_tried_up_to():
+    lists = [
+        ("more than 4,097 bidders", "offers above 2e+19"),
+        ("more than 12 bidders", "offers above 900"),
+    ]
+    results = [Result(target="t", property="p", verdict="passed", untried=each) for each in lists]
+    assert list(untried_lines(results)) == ["Not tried: more than 12 bidders; offers above 900."]

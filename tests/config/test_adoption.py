@@ -96,6 +96,7 @@ def test_the_workflows_steps_work(spacheck, tmp_path):
 
     command = re.search(r"run: >-\n(.*?)\n\n", workflow, re.DOTALL)[1]
     words = shlex.split(command.replace("$GITHUB_STEP_SUMMARY", "summary.md"))
+    accept_the_stand_in(tmp_path)
     assert spacheck(*words[1:], "--calls", 250).status == 0
     assert len(list((tmp_path / "spacheck-reports").iterdir())) == 3
     assert "truthful" in (tmp_path / "summary.md").read_text()

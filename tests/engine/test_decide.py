@@ -35,6 +35,7 @@ LOTTERY = replace(MONEY, in_expectation=True)
 OWN_TRIALS = replace(MONEY, counts_own_trials=True)
 SCOPE = {"bidders": 3, "channels": None, "topologies": None, "subject": "code"}
 ORIGIN = Origin("mine")
+SIZED = {"most_bidders": 9, "largest_offer": 1234}
 CRASH = Failure("exception", "raised IndexError.")
 KILLED = Failure("exit", "was killed")
 
@@ -56,7 +57,8 @@ def example(buyers=2, sellers=0, **more):
 
 def searched(claim=MONEY, source=SEARCH, *, calls=1000, ended_by="calls", seen=None, **more):
     counts = {"markets": 9, "answered": calls, "priced": calls, "pairs": 9, "with_winner": 9}
-    coverage = Coverage(**counts | {"contested": 9} | (seen or {}))
+    reach = {f"{key}_with_lies": (seen or {}).get(key, 0) for key in SIZED}
+    coverage = Coverage(**counts | {"contested": 9} | reach | (seen or {}))
     return Searched(claim, source=source, coverage=coverage, calls=calls, ended_by=ended_by, **more)
 
 
@@ -218,10 +220,11 @@ def test_which_example_is_reported(run, evidence, size, file):
     assert (reported.market.size, reported.file) == (size, file)
 
 
-SIZED = {"most_bidders": 9, "largest_offer": 1234}
 BOUNDED = replace(MONEY, most_bidders=9, untried=("lies about size",))
 UNTRIED = {
     "sizes": ([searched(seen=SIZED | {"most_channels": 2})], ["more than 9 bidders", "more than 2 channels", "offers above 1,240"]),
+    "nobody lied in the largest": ([searched(seen=SIZED | {"most_bidders_with_lies": 4, "largest_offer_with_lies": 7})], ["more than 4 bidders", "offers above 7"]),
+    "`valid` needs no lie": ([searched(VALID, seen=SIZED | {"most_bidders_with_lies": 4})], ["more than 9 bidders", "offers above 1,240"]),
     "declared bounds were reached": ([searched(BOUNDED, seen=SIZED, range=[0, 1234])], ["lies about size"]),
     "another search went further": ([searched(seen=SIZED), searched(source=ON_MARKET, seen={"most_bidders": 2048, "largest_offer": 2**64})], ["more than 2,048 bidders", "offers above 1.85e+19"]),
     "lines": ([searched(BOUNDED, seen=SIZED | {"unreached": {"a.py": (3, 4, 5, 9, 11)}}, range=[0, 5]), searched(source=ON_MARKET, seen={"unreached": {"a.py": (3, 4, 5, 9)}})], ["lies about size", "lines 3-5, 9 of a.py, which never ran"]),

@@ -151,7 +151,14 @@ def test_same_named_sibling_modules_do_not_mix(cli, write, import_at):
 
 def started(folder, *words):
     command = [sys.executable, "-P", "-m", "spacheck", *words]
-    return subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True, process_group=0)
+    return subprocess.Popen(
+        command,
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        text=True,
+        process_group=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
 
 
 def test_ctrl_c_reports_and_saves_what_was_found(write, tmp_path):

@@ -24,7 +24,14 @@ _WORTH_SPLITTING = 4.0
 _WORTH_STARTING = 0.5  # Seconds left.
 # A search that ends so would have ended there with any budget.
 _EARLY_ENDINGS = ("found", "markets")
-_GREATEST = ("most_bidders", "most_channels", "forgiven", "largest_offer")
+_GREATEST = (
+    "most_bidders_with_lies",
+    "largest_offer_with_lies",
+    "most_bidders",
+    "most_channels",
+    "forgiven",
+    "largest_offer",
+)
 
 
 def is_long(budget: Budget, workers: Workers) -> bool:

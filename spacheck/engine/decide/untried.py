@@ -50,11 +50,14 @@ def _beyond_proof(claim: Claim, scope: ProofScope) -> Iterator[str]:
 def _beyond_searches(claim: Claim, searches: list[Searched]) -> Iterator[str]:
     """What one search left out, another may have reached."""
     seen = [searched.coverage for searched in searches]
-    bidders, channels = max(c.most_bidders for c in seen), max(c.most_channels for c in seen)
+    # A market that was only run as it stands shows nothing of a claim about lies.
+    lies = claim.compares_runs
+    bidders = max(c.most_bidders_with_lies if lies else c.most_bidders for c in seen)
+    largest = max(c.largest_offer_with_lies if lies else c.largest_offer for c in seen)
+    channels, highest = max(c.most_channels for c in seen), searches[0].range[1]
     if all(searched.market_bidders is not None for searched in searches):
         yield "markets other than parts of yours"
     yield from _larger(claim, bidders, channels)
-    largest, highest = max(c.largest_offer for c in seen), searches[0].range[1]
     if highest is None or largest < 0.999 * Fraction(highest):
         yield f"offers above {_rounded_up(largest)}"
     for file, lines in seen[0].unreached.items():

@@ -47,8 +47,7 @@ def planning(run: Run, record: Record) -> Iterator[Evidence]:
         record.scenarios = scenarios_of(run)
     except SpacheckError as error:
         raise SpacheckError(record.placed(str(error))) from None
-    must_be_claimed = {*run.expected_failures, *((run.proof and run.proof.claims) or ())}
-    if not must_be_claimed and run.mentions.keys() <= {*PROPERTIES, Agrees.name}:
+    if not run.must_be_claimed and run.mentions.keys() <= {*PROPERTIES, Agrees.name}:
         return  # Loading the target once more would tell nothing.
     first = record.scenarios[0]
     snapshot, source = run_job(DescribeJob(first), record.deadline), first.source("search")
@@ -63,7 +62,7 @@ def planning(run: Run, record: Record) -> Iterator[Evidence]:
         if name not in known:
             raise SpacheckError(f"{place}: {name!r} is not a property.{suggestion(name, known)}")
         claimed = (*target.claimed, Agrees.name, *[Monotone.name] * target.by_default)
-        if name in must_be_claimed and name not in claimed:
+        if name in run.must_be_claimed and name not in claimed:
             raise SpacheckError(f"{place}: {name!r} is not claimed; add it to `claims`")
     record.scenarios += list(larger_scenarios(run, record.scenarios, target.bidders, target.kind))
 

@@ -17,9 +17,11 @@ from spacheck.engine.scenario_job import ScenarioJob, not_judged
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import Supervision, run_job
+from spacheck.errors import SpacheckError
 from spacheck.proof import strategy
 from spacheck.proof.strategy import Suspects
 from spacheck.properties.agrees import Agrees
+from spacheck.properties.incentives import Monotone
 from spacheck.targets.program import PREFIX
 
 # More than for `check`, as more properties share them.
@@ -42,6 +44,10 @@ def search(run: Run, record: Record) -> Iterator[Evidence]:
             share = replace(budget, time=share_of(record.deadline, steps - position))
             snapshot = _searched(run, scenario, share, record.on_progress)
             yield from record.take(snapshot, scenario, scenario.source("search"))
+    # Whether `monotone` joins the default claims shows only now.
+    name, judged = Monotone.name, {fact.claim.property for fact in record.evidence}
+    if name in run.must_be_claimed - judged and name in run.mentions and not record.is_over:
+        raise SpacheckError(f"{run.mentions[name]}: {name!r} is not claimed; add it to `claims`")
 
 
 def _searched(run: Run, scenario: Scenario, budget: Budget, tell: OnProgress) -> Snapshot[None]:
