@@ -110,7 +110,7 @@ def test_prove(transcript, snapshot, status, words):
     }
 )
 def test_audit(transcript, snapshot, status, words):
-    transcript.run(f"audit {words}", status)
+    transcript.run(f"audit {words} --show all", status)
     assert transcript.text == snapshot
 
 
