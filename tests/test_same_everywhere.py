@@ -10,6 +10,8 @@ from spacheck.targets.python import PythonTarget
 from tests.searching import search
 
 CAP = 7000
+# From 6,000 calls the search goes on to large markets, where a clock may stop it.
+CALLS = 5000
 
 
 @dataclass
@@ -48,5 +50,5 @@ def test_the_search_for_a_seed(name, monkeypatch, snapshot):
         return call(target, market, *rest, **options)
 
     monkeypatch.setattr(PythonTarget, "__call__", noting)
-    results = [f"{r.property}: {r.verdict}, {r.calls}" for r in search(name, seed=1, calls=6000)]
+    results = [f"{r.property}: {r.verdict}, {r.calls}" for r in search(name, seed=1, calls=CALLS)]
     assert [*results, digest.hexdigest()[:12]] == snapshot

@@ -64,7 +64,10 @@ def leads(target: Target, properties: Sequence[Property], effort: int) -> Iterat
 
 
 def hunt(target: Target, goal: Goal, statuses: ProofStatuses) -> Iterator[tuple[str, Case]]:
-    """A proof stops at the first thing that it cannot follow. A hunt for faults need not."""
+    """A proof stops at the first thing that it cannot follow. A hunt for faults need not.
+
+    It takes only claims that stay `unknown` without it, so why it stopped short changes nothing.
+    """
     stuck = [
         judged
         for judged in goal.properties

@@ -16,6 +16,7 @@ from spacheck.symbolic.disguise import INSPECTED, StandIn
 from spacheck.symbolic.floats import FloatPath
 from spacheck.symbolic.guard import Guard
 from spacheck.symbolic.inputs import Inputs
+from spacheck.symbolic.overflow import ASSUMED_LIMIT
 from spacheck.symbolic.paths import Abandoned, Path, Session, Tree, lose
 from spacheck.symbolic.points import points_in
 from spacheck.symbolic.policy import Policy, Wording
@@ -23,6 +24,7 @@ from spacheck.symbolic.stand_ins import to_float
 from spacheck.symbolic.symbol import Symbol, amount, example, poly_for
 
 __all__ = [
+    "ASSUMED_LIMIT",
     "INSPECTED",
     "Abandoned",
     "FloatPath",

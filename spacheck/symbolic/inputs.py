@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, cast
 
 from spacheck.symbolic import terms
+from spacheck.symbolic.overflow import ASSUMED_LIMIT
 from spacheck.symbolic.paths import Session
 from spacheck.symbolic.regions import Region
 from spacheck.symbolic.terms import Bound, Poly, Variable, constant, exact, poly_of, sign
@@ -30,12 +31,28 @@ class Inputs:
             condition = sign(">", excess)
             assert not isinstance(condition, bool)
             self._bounds.append((condition, False))
+        self._note_size(variable, start, None if high is None else exact(high), scale)
         # Distinct, uneven and exact in floats.
         value = start + span * Fraction((len(self._witness) * 23 + 11) % 61 + 1, 64)
         if variable.whole:
             value = Fraction(max(math.floor(value), math.ceil(start)))
         self._witness[variable] = value / scale.at(self._values())
         return poly
+
+    def _note_size(
+        self, variable: Variable, low: Fraction, high: Fraction | None, scale: Poly
+    ) -> None:
+        least: Fraction = Fraction(0)
+        most: Fraction | float = math.inf
+        if scale.constant:
+            least = max(least, low) / abs(scale.constant)
+            top = ASSUMED_LIMIT if high is None else abs(high)
+            most = max(abs(low), Fraction(top)) / abs(scale.constant)
+        sizes = self.session.sizes
+        before = sizes.get(variable.name, (least, most))
+        sizes[variable.name] = min(least, before[0]), max(most, before[1])
+        if sizes[variable.name] != before:  # What was found to fit may no longer do so.
+            self.session.memo.clear()
 
     def _values(self) -> dict[str, Fraction]:
         return {variable.name: value for variable, value in self._witness.items()}

@@ -185,18 +185,27 @@ def _sort(array: SymbolArray, axis: Any = -1, kind: Any = None) -> None:
     array[...] = call("sort", array, operator.index(axis), kind)
 
 
+def _from_an_operator(_: Symbol, *arguments: Any, **options: Any) -> Any:
+    """Where the ufunc fails, the real operator may not: it would turn to a Fraction's method."""
+    try:
+        return _call_ufunc(*arguments, **options)
+    except Exception as error:
+        lose(f"the solver cannot follow this call, which raises {type(error).__name__} on symbols")
+        raise
+
+
 def _add_methods() -> None:
     """Here, and not in the classes, because the models are themselves written with arrays."""
 
-    def add(name: str, model: Callable[..., Any], owner: type = SymbolArray) -> None:
+    def add(name: str, model: Callable[..., Any]) -> None:
         real = getattr(np.ndarray, name)
-        setattr(owner, name, lambda *given, **options: imitate(real, model, *given, **options))
+        setattr(SymbolArray, name, lambda *given, **named: imitate(real, model, *given, **named))
 
     def reflected(ufunc: Any, array: SymbolArray, other: Any) -> Any:
         return _call_ufunc(ufunc, "__call__", other, array)
 
-    for owner in (Symbol, SymbolArray):
-        add("__array_ufunc__", lambda _, *rest, **options: _call_ufunc(*rest, **options), owner)
+    Symbol.__array_ufunc__ = _from_an_operator  # type: ignore[attr-defined]
+    add("__array_ufunc__", lambda _, *rest, **options: _call_ufunc(*rest, **options))
     binary = {"add": np.add, "sub": np.subtract, "mul": np.multiply, "truediv": np.divide}
     binary |= {"floordiv": np.floor_divide, "mod": np.remainder, "pow": np.power}
     others: dict[str, Any] = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor}

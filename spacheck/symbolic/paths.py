@@ -4,6 +4,7 @@ import contextlib
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
+from fractions import Fraction
 from typing import Any, Self
 
 from spacheck.symbolic.blocks import Blocks
@@ -110,6 +111,9 @@ class Session(contextlib.ExitStack):
         self.blocks = Blocks()
         self.path = Path(self, Anywhere(self.solver))  # The one being run.
         self.met_rounded_float = False  # One that looks like a rounded result, such as 1 / 3.
+        self.met_fixed_width = False  # If so, the paths hold only for inputs within `sizes`.
+        # The least and the greatest absolute value of an input, by name.
+        self.sizes: dict[str, tuple[Fraction, Fraction | float]] = {}
         # Not shared between sessions: a result that is looked up does not lose its path again.
         self.memo: dict[Any, Any] = {}
 

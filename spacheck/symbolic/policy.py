@@ -27,6 +27,7 @@ class Wording(NamedTuple):
     too_hard: str = "narrower inputs may help"
     too_deep: str = "the inputs. If a loop counts up to one, narrow it"
     random: str = "Pass the draws in"
+    may_wrap: str = "bound the inputs more tightly, or use Python's integers"
     hashed: str = "key by position instead"
     impure: str = "Keep clocks, files and such out of the function"
     compiled: str = "Write that step in Python"

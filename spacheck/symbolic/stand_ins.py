@@ -280,6 +280,8 @@ _MODELS: dict[Any, Any] = {
     math.isfinite: _on_symbols(math.isfinite, lambda x: True),
     math.fabs: _on_symbols(math.fabs, lambda x: abs(to_float(x))),
     math.pow: _on_symbols(math.pow, _power),
+    # It refuses a symbol with an error that does not name it.
+    math.ldexp: lambda x, i, /: on_examples("`math.ldexp`", math.ldexp, x, i),
     math.fsum: _on_lists(math.fsum, _fsum),
     statistics.fmean: _on_lists(statistics.fmean, lambda values: _fsum(values) / len(values)),
     statistics.mean: _on_lists(statistics.mean, _mean),

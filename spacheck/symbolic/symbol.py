@@ -15,6 +15,7 @@ import numpy as np
 
 from spacheck.symbolic import text
 from spacheck.symbolic.opaque import Opaque
+from spacheck.symbolic.overflow import require_fit
 from spacheck.symbolic.paths import Session
 from spacheck.symbolic.raising import really
 from spacheck.symbolic.terms import Poly, Values, applied, constant, exact, sign
@@ -44,6 +45,8 @@ def kind_of(number: Any) -> Any:
 
 def amount(poly: Poly, kind: Any, session: Session) -> Any:
     """A plain number if that loses nothing, and otherwise a symbol."""
+    if kind is np.int64:
+        require_fit(poly, session)
     value = poly.constant
     if value is not None and (kind is Fraction or abs(value) < 2**53):
         plain = value if kind is Fraction else kind(float(value))
@@ -111,6 +114,10 @@ _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 
 def _calculated(session: Session, operation: Any, left: Poly, right: Poly, *kinds: Any) -> Any:
     kind: Any = type(operation(kinds[0](1), kinds[1](1)))
+    if np.int64 in kinds:  # numpy first converts a Python integer, which may not fit either.
+        for operand, its_kind in zip((left, right), kinds):
+            if its_kind is int:
+                require_fit(operand, session)
     result = ARITHMETIC[operation](left, right)
     # x - x is 0.0, but 0 * x may be -0.0, which text and numpy's division would tell apart.
     signed = operation not in (operator.add, operator.sub) or left.constant == 0
@@ -123,9 +130,8 @@ def _calculated(session: Session, operation: Any, left: Poly, right: Poly, *kind
 def _require_moderate(poly: Poly, kind: Any, session: Session) -> None:
     """Real arithmetic is no fair account of code that works at the limits of its numbers."""
     for monomial, factor in poly.terms if kind not in (int, Fraction) else ():
-        wraps = kind is np.int64 and (abs(factor) > 2**31 or poly.degree > 2)
         absorbs = not monomial and len(poly.terms) > 1 and abs(factor) >= 2**50
-        if wraps or absorbs or not _TINY < abs(factor) < 1 / _TINY:
+        if absorbs or not _TINY < abs(factor) < 1 / _TINY:
             session.path.lose(_IMMODERATE)
 
 

@@ -1,6 +1,7 @@
 """Records the blocks that a run goes through, and sounds their alarms."""
 
 import array
+import gc
 import re
 import sys
 from collections.abc import Callable
@@ -53,6 +54,9 @@ class Trace:
         self._on_call = on_call
 
     def __enter__(self) -> None:
+        # A collection would run strangers' callbacks and finalisers, as if the code had.
+        self._collecting = gc.isenabled()
+        gc.disable()
         self._outer = sys.gettrace()
         sys.settrace(self._on_call)
 
@@ -60,6 +64,8 @@ class Trace:
         if sys.gettrace() is not self._on_call:  # An error in the tracer switches it off.
             self._path.lose("the run could not be traced to its end")
         sys.settrace(self._outer)
+        if self._collecting:
+            gc.enable()
 
 
 def _check_exception(path: Path, error: BaseException, traceback: TracebackType | None) -> None:

@@ -5,6 +5,7 @@ import itertools
 import math
 import re
 import warnings
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -110,6 +111,7 @@ class Comparison:
                 if is_symbol:
                     variable = Variable(f"v{len(witness)}", whole=kind in (int, np.int64))
                     witness[variable] = Fraction(number.item() if kind is np.int64 else number)
+                    session.sizes[variable.name] = Fraction(0), Fraction(100)
                     number = amount(poly_of(variable), kind, session)
                 given[name].append(number)
         values = {variable.name: value for variable, value in witness.items()}
@@ -181,4 +183,4 @@ def _same(ours, real):
     if isinstance(ours, float) and isinstance(real, float):
         both_nan = ours != ours and real != real
         return both_nan or math.isclose(ours, real, rel_tol=1e-12, abs_tol=1e-12)
-    return ours == real
+    return ours == real or (type(ours) is Decimal and repr(ours) == repr(real))  # NaN

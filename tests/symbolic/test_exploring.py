@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import gc
 import math
 import time
 from pathlib import Path
@@ -86,6 +87,17 @@ def test_what_cannot_be_followed_loses_the_path_in_every_session(function, reaso
         path = explore(function)[0][0]
         assert reason in path.lost
         assert "test_exploring.py:" in path.lost
+
+
+def test_the_garbage_collector_is_not_taken_for_the_code():
+    foreign = eval(compile("lambda phase, info: None", "elsewhere.py", "eval"))
+    gc.callbacks.append(foreign)
+    try:
+        ((path, _, _),) = explore(lambda x: len([[x] for _ in range(20_000)]))
+    finally:
+        gc.callbacks.remove(foreign)
+    assert path.lost is None
+    assert gc.isenabled()
 
 
 def test_the_caller_words_the_advice():

@@ -6,53 +6,48 @@ Set SPACHECK_FUZZ to a number of examples for a longer run.
 import itertools
 import math
 import os
+import random
 import re
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 from spacheck.symbolic import Symbol, library, numpy_calls, stand_ins, ufuncs
 from spacheck.symbolic.arrays import SymbolArray
 from tests.symbolic.differential import SHAPES, Comparison, Number, operations
 
-EXAMPLES = int(os.environ.get("SPACHECK_FUZZ", 6))
+EXAMPLES = int(os.environ.get("SPACHECK_FUZZ", 5))
 SECTIONS = operations()
 SECTIONS["math"] = {
     f"math.{name}({arguments})": False
     for name, member in vars(math).items()
     if callable(member) and name[0] != "_"
-    for arguments in ("k", "k, x", "s, s")
+    for arguments in ("k", "k, x", "2, k", "s, s")
 }
 
-# Quarters are exact in floats, and so few that ties, halves and zeros are common.
-VALUES = st.integers(-14, 14).map(lambda n: n / 4) | st.integers(-3, 9).map(float)
-CONSTANTS = st.sampled_from([0, 2, -1.5, True, math.inf, -math.inf, math.nan]).map(
-    lambda value: Number(value, type(value), symbolic=False)
-)
-KINDS = st.sampled_from([float, int, np.float64, np.int64, Fraction])
+CONSTANTS = [0, 2, -1.5, True, math.inf, -math.inf, math.nan]
+KINDS = [float, int, np.float64, np.int64, Fraction]
 
 
-def numbers(kinds, count):
-    symbols = st.builds(Number, VALUES, kinds)
-    entry = st.integers(0, 5).flatmap(lambda n: CONSTANTS if n == 5 else symbols)
-    return st.lists(entry, min_size=count, max_size=count)
+def drawn_operands(rng):
+    def number(kinds):
+        if rng.random() < 1 / 6:
+            value = rng.choice(CONSTANTS)
+            return Number(value, type(value), symbolic=False)
+        # Quarters are exact in floats, and so few that ties, halves and zeros are common.
+        value = rng.choice([rng.randint(-14, 14) / 4, float(rng.randint(-3, 9))])
+        return Number(value, rng.choice(kinds))
 
-
-def array(count):
-    return st.sampled_from([float, int]).flatmap(lambda kind: numbers(st.just(kind), count))
-
-
-OPERANDS = st.fixed_dictionaries(
-    {
-        **dict.fromkeys("xyz", numbers(KINDS, 1)),
-        "k": st.tuples(st.builds(Number, st.integers(-1, 3), st.just(int), st.booleans())),
-        "s": KINDS.flatmap(lambda kind: numbers(st.just(kind), 3)) | numbers(KINDS, 3),
-        **{"a": array(3), "b": array(3), "m": array(6)},
+    kinds = {
+        **dict.fromkeys("xyz", KINDS),
+        "s": rng.choice([KINDS, [rng.choice(KINDS)]]),
+        **{name: [rng.choice([float, int])] for name in "abm"},
     }
-)
+    return {
+        "k": [Number(rng.randint(-1, 3), int, rng.random() < 0.5)],
+        **{n: [number(kinds[n]) for _ in range(math.prod(SHAPES[n]))] for n in kinds},
+    }
 
 
 def ordinary(kind):
@@ -65,16 +60,9 @@ def ordinary(kind):
 
 @pytest.fixture(scope="module")
 def inputs():
-    """Drawn once: drawing costs more than an operation does."""
-    drawn = []
-
-    @settings(max_examples=EXAMPLES, phases=[Phase.generate])
-    @given(st.lists(OPERANDS, min_size=4, max_size=4))
-    def draw(operands):
-        drawn.extend(operands)
-
-    draw()
-    return drawn[4:]  # The first example is all zeros.
+    """Not from Hypothesis, whose draws depend on the constants of whatever modules are loaded."""
+    rng = random.Random(0)
+    return [drawn_operands(rng) for _ in range(4 * EXAMPLES)]
 
 
 @pytest.mark.parametrize("section", SECTIONS)
@@ -92,6 +80,12 @@ def test_symbols_do_what_real_numbers_do(section, inputs):
                 faults.append(str(error).partition("\nassert")[0])
     if faults:
         pytest.fail("\n".join(faults), pytrace=False)
+
+
+def test_an_error_of_a_ufunc_is_not_taken_for_the_operators():
+    with Comparison(["divmod(x, y)"]) as comparison:
+        operands = {"x": [Number(2, np.int64, symbolic=False)], "y": [Number(2.25, Fraction)]}
+        assert not comparison.follows("divmod(x, y)", operands)
 
 
 # They never get an amount to work on: classes, decorators, constants and the like.

@@ -24,7 +24,7 @@ from spacheck.proof.code.runner import WORDING, Award, PathResult, Runner, new_s
 from spacheck.proof.findings import Findings, Lead
 from spacheck.proof.markets import Family, SymbolicMarket
 from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
-from spacheck.symbolic import Path, Session, Tree
+from spacheck.symbolic import ASSUMED_LIMIT, Path, Session, Tree
 from spacheck.symbolic.diagrams import conditions_in, diagram, labels_in
 from spacheck.symbolic.solver import Solver, Undecided
 from spacheck.symbolic.terms import Poly, constant
@@ -120,6 +120,8 @@ class _Examination:
         found, tree = self.found, Tree(self.session, family.region())
         paths = self._explore(family, tree)
         found.assumptions |= family.assumptions
+        if self.session.met_fixed_width:
+            found.assumptions.add(_no_overflow(family))
         # A lead needs no replay, as the real target will judge it.
         for path, result in () if self.hunting else paths:
             found.lost = found.lost or replay(self.runner, family, path, result)
@@ -248,6 +250,13 @@ class _Examination:
             digest = hashlib.sha256(text.encode()).hexdigest()[:12]
             self.batch.export.mkdir(parents=True, exist_ok=True)
             (self.batch.export / f"code-{name}-{digest}.smt2").write_text(text)
+
+
+def _no_overflow(family: SymbolicMarket) -> str:
+    low, high = family.declared.range
+    limit = max(low, ASSUMED_LIMIT) if high is None else high
+    shown = f"{int(limit) if limit == int(limit) else float(limit):,}"
+    return f"offers are at most {shown}, as numpy's 64-bit integers may overflow beyond that"
 
 
 def _float_noise(family: SymbolicMarket, claim: Property, question: Question) -> Poly:

@@ -42,6 +42,7 @@ WORDING = Wording(
     too_hard="a declared `range` or fixed attributes may help",
     too_deep="the bids. If a loop counts up to a bid, declare a small `range`",
     random="Break ties by position, or rely on `check`",
+    may_wrap="declare a `range` small enough to rule that out, or use Python's integers",
     hashed="key by bidder instead",
     impure="Keep clocks, files and such out of the auction",
     compiled="Rely on `check`, which runs it as it is, or write that step in plain Python",

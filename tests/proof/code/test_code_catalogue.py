@@ -21,12 +21,38 @@ NEEDS = {
     "spa-s-pairs": (3, 1),
     "spa-s-partial": (2, 2),
 }
+# Far more bidders than any proof of code reaches.
+OUT_OF_REACH = {
+    "second-price-book-overrun": 16,
+    "second-price-book-truncated": 16,
+    "second-price-book-flooded": 1001,
+}
+NO_SOLVER_FORM = {"efficient"}
 # The solver does not model a draw.
 PROVABLE = {n: e for n, e in CATALOGUE.items() if "random" not in declarations_of(e.function)}
 FAULTY = [name for name, entry in PROVABLE.items() if entry.breaks not in (None, "agrees")]
 
 
-@pytest.mark.parametrize("name", [name for name in FAULTY if NEEDS.get(name, True)])
+def assert_proved_if_it_has_a_form(claim, standing):
+    if claim in NO_SOLVER_FORM:
+        assert not (standing.complete or standing.scope or standing.leads)
+        assert standing.reason == f"`{claim}` has no form that the solver can judge"
+    else:
+        assert standing.complete, f"{claim}: {standing.reason}"
+
+
+@pytest.mark.parametrize("name", OUT_OF_REACH)
+def test_a_fault_of_large_markets_lies_outside_the_scope(built_in, name):
+    standings = built_in(name).prove(4)
+    assert CATALOGUE[name].breaks in standings
+    for claim, standing in standings.items():
+        assert_proved_if_it_has_a_form(claim, standing)
+        assert not standing.scope or standing.scope["bidders"] == 4 < OUT_OF_REACH[name]
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in FAULTY if NEEDS.get(name, True) and name not in OUT_OF_REACH]
+)
 def test_a_faulty_variant_is_refuted(built_in, name):
     broken = CATALOGUE[name].breaks
     subject = built_in(name, claims=broken)
@@ -43,7 +69,7 @@ def test_a_correct_mechanism_is_proved(built_in, name):
     subject = built_in(name)
     bidders = 4 if subject.target.declarations.kind == "double" else 2
     for claim, standing in subject.prove(bidders, channels=1).items():
-        assert standing.complete, f"{claim}: {standing.reason}"
+        assert_proved_if_it_has_a_form(claim, standing)
 
 
 @pytest.mark.parametrize("name", ["spa-s", "spa-m"])
