@@ -19,6 +19,8 @@ def trial(name, seed):
     """Whether the verdict is right, the size of the counterexample, and the processor time."""
     breaks, began = CATALOGUE[name].breaks, time.process_time()
     report = search(name, seed=seed, calls=DEFAULT_CALLS, first=True)
+    if breaks and report[breaks].verdict == "unknown":  # Another claim fell first.
+        report = search(name, seed=seed, calls=DEFAULT_CALLS)
     example = breaks and report[breaks].counterexample
     right = bool(example) if breaks else all(result.verdict == "passed" for result in report)
     return right, example and example.market.size, time.process_time() - began
@@ -38,8 +40,8 @@ def report():
     return f"""# Reach
 
 Each mechanism gets the search of a default check, without the solver, with {len(SEEDS)} seeds. It
-stops at the first violation. A verdict is right if the broken claim is `violated`, or for a correct
-twin if every claim is `passed`. Times are medians, and leave out calls made in a child process.
+stops once the broken claim is `violated`, which is the right verdict. For a correct twin, every
+claim must be `passed`. Times are medians, and leave out calls made in a child process.
 
 These faults were written with the search. [mutation.md](mutation.md) has some that were not.
 
