@@ -41,7 +41,7 @@ _PATIENCE = 4.0
 _CALLS_FOR_A_LARGER_EXAMPLE = 3000
 # Small markets go first, as they find most faults and give the clearest examples.
 _CALLS_BEFORE_STRETCHING = 4000
-_FEWEST_TO_STRETCH = 6000
+_CALLS_LEFT_TO_STRETCH = 2000
 
 
 @dataclass
@@ -104,7 +104,7 @@ class Search:
     def _stretch(self) -> None:
         """Once in a search: extreme offers, and then large markets."""
         state, runner, source = self.state, self.runner, self.source
-        due = state.spent >= _CALLS_BEFORE_STRETCHING and self.plan.calls >= _FEWEST_TO_STRETCH
+        due = _CALLS_BEFORE_STRETCHING <= min(state.spent, self.plan.calls - _CALLS_LEFT_TO_STRETCH)
         if state.stretched or not due or not isinstance(source, GeneratedMarkets):
             return
         state.stretched = True

@@ -63,7 +63,7 @@ def test_each_subject_loads_from_its_folder_with_terms_that_the_oracle_knows(nam
 
 def test_an_assembled_mechanism_is_mutated_in_the_code_that_it_shares():
     found = mutants_of("spa-s-reserve", subjects()["spa-s-reserve"])
-    assert {"greedy.py", "pricing.py"} <= {mutant.file for mutant in found}
+    assert {"assembled.py", "fit_tests.py"} <= {mutant.file for mutant in found}
 
 
 def test_one_mutant_goes_through_every_stage():
