@@ -104,7 +104,7 @@ class Search:
     def _stretch(self) -> None:
         """Once in a search: extreme offers, and then large markets."""
         state, runner, source = self.state, self.runner, self.source
-        due = _CALLS_BEFORE_STRETCHING <= min(state.spent, self.plan.calls - _CALLS_LEFT_TO_STRETCH)
+        due = min(state.spent, self.plan.calls - _CALLS_LEFT_TO_STRETCH) >= _CALLS_BEFORE_STRETCHING
         if state.stretched or not due or not isinstance(source, GeneratedMarkets):
             return
         state.stretched = True
