@@ -89,6 +89,11 @@ class Search:
                 self._stretch()
             self.publish(False)
         state.coverage.unreached = unreached(self.runner.target)
+        if (watch := self.runner.target.watch) and watch.gave_up:
+            state.limits.append(
+                "Some lines may never have run. Listing them is too slow for this target on "
+                "Python 3.11; a newer Python does it."
+            )
         state.ended_by = ending
 
     def _follow_branches(self) -> None:

@@ -14,8 +14,8 @@ from spacheck.targets.statements import Line, key_of, statements_of
 
 T = TypeVar("T")
 
-# Python 3.11 only: some seconds of tracing, after which the record is given up.
-_EVENTS_FOR_THE_RECORD = 30_000_000
+# Python 3.11 only: about two seconds of tracing, after which the record is given up.
+_EVENTS_FOR_THE_RECORD = 6_000_000
 _TOOL = 4  # An id of sys.monitoring that debuggers, coverage and profilers leave free.
 _monitoring: Any = getattr(sys, "monitoring", None)
 
@@ -75,6 +75,11 @@ class LineWatch:
             sys.settrace(before)
             if lost and not self._monitored:
                 self.complete = False
+
+    @property
+    def gave_up(self) -> bool:
+        """Whether the record was dropped for what it cost."""
+        return self._events >= _EVENTS_FOR_THE_RECORD and not self.complete
 
     def news(self) -> News:
         news = News(self.reached, self._ran, self.steps, self.complete)

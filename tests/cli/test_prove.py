@@ -4,6 +4,7 @@ import pytest
 
 import spacheck
 from spacheck.core.market_files import market_from_json
+from tests.benchmarks.mutation.running import all_mutants
 
 VICKREY = """
     def auction(bids):
@@ -161,3 +162,9 @@ def test_an_audit_starts_with_its_table_and_shows_counterexamples_on_request(cli
     assert "truthful of first-price: buyer 0 gains" in brief.out
     assert full.out.count("is violated by") == 1 and full.out.startswith(brief.out[:500])
     assert "Did you mean 'collusion-proof'" in cli(*words, "--show", "collusion-prof").err
+
+
+def test_a_fault_off_the_sampled_topologies_is_not_proved(cli, tmp_path):
+    (mutant,) = (each for each in all_mutants(["veritas"]) if each.id == "veritas.f5aaa5")
+    words = ("--bidders", 2, "--claims", "rational", "--time", 300, "--json", "-")
+    assert cli("prove", mutant.write(tmp_path), *words).verdicts["rational"] == "violated"

@@ -1,7 +1,11 @@
 """At extreme offers and sizes: what is a fault, what is a limit, and what a pass may then claim."""
 
 import functools
+import sys
 
+import pytest
+
+from spacheck.targets import lines
 from tests.searching import search
 
 
@@ -68,3 +72,16 @@ def test_a_function_that_ran_into_its_cache_is_not_said_never_to_run():
 
     fee()
     assert not any("never ran" in text for text in search(with_a_fee)["truthful"].untried)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="newer Pythons need no tracing")
+def test_a_record_of_lines_that_is_given_up_is_told(monkeypatch):
+    def with_a_dead_line(bids):
+        if not bids:
+            return None
+        return second_price(bids)
+
+    monkeypatch.setattr(lines, "_EVENTS_FOR_THE_RECORD", 100)
+    result = search(with_a_dead_line)["truthful"]
+    assert "may never have run" in " ".join(result.notes)
+    assert not any("never ran" in text for text in result.untried)

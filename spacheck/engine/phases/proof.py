@@ -9,7 +9,7 @@ from typing import Any
 
 from spacheck.core.case import Case
 from spacheck.core.evidence import Evidence, Inapplicable, Proof, Searched, Violation
-from spacheck.engine.budget import Budget, Workers, seed_of_a_call, share_of
+from spacheck.engine.budget import DEFAULT_CALLS, Budget, Workers, seed_of_a_call, share_of
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import Checkpoints
 from spacheck.engine.campaigns.pools import cores
@@ -115,6 +115,9 @@ def _proved(run: Run, scenario: Scenario, seconds: float | None, tell: OnProgres
         return proofs if ended else Snapshot((not_judged("valid", NOT_LOADED),))
     search_until = min(plan.finish_by, time.monotonic() + _SECONDS_TO_CROSS_CHECK)
     plan = replace(plan, search_until=search_until, bounds=(bound.bidders, bound.channels))
+    scopes = (fact.scope for fact in proofs.evidence if isinstance(fact, Proof) and fact.scope)
+    if any(isinstance(scope["topologies"], int) for scope in scopes):
+        plan = replace(plan, calls=DEFAULT_CALLS)  # Only the search meets the other topologies.
     checked = run_job(SearchJob(scenario, plan, proofs.product or ()), deadline)
     checked = confirmed_afresh(checked, scenario, deadline)
     # A prover that was lost costs what it had yet to prove, and nothing else.
