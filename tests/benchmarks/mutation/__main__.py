@@ -8,6 +8,9 @@
   report      write reports/mutation.md from what is stored
   show        write the mutants out, and print each one's target, edit and stored results
 
+A stage has the oracle label the mutants that it needs. A label lasts until the code that its
+mechanism uses changes, or the oracle does.
+
 With no stage, all but `show` run. Results go to $SPACHECK_MUTATION_CACHE, or a temporary folder.
 """
 
@@ -60,8 +63,7 @@ def main(given):
             show(running.sample(mutants, given.sample))
         else:
             count = given.sample or running.USUAL_SAMPLES.get(stage)
-            chosen = running.sample(running.suited(stage, mutants), count)
-            running.run_stage(stage, chosen, given.again)
+            running.run_stage(stage, running.suited(stage, mutants, count), given.again)
 
 
 if __name__ == "__main__":

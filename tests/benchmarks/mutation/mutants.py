@@ -34,6 +34,27 @@ def essence(source):
     return digest(ast.dump(tree))
 
 
+def fingerprint(program):
+    """Of the definitions that the entry file leads to by name. An edit to any other leaves it."""
+    trees = {file: ast.parse(source).body for file, source in program.files.items()}
+    used = trees.pop(program.entry)
+    others = [node for body in trees.values() for node in body]
+    used += [node for node in others if not _defines(node)]
+    for node in used:
+        names = {
+            getattr(each, "id", None) or getattr(each, "attr", None) for each in ast.walk(node)
+        }
+        used += [other for other in others if _defines(other) & names and other not in used]
+    return digest(sorted({essence(ast.unparse(node)) for node in used}))
+
+
+def _defines(node):
+    if isinstance(node, ast.FunctionDef | ast.ClassDef):
+        return {node.name}
+    names = (each for each in ast.walk(node) if isinstance(each, ast.Name))
+    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
+
+
 @dataclass(frozen=True)
 class Mutant:
     id: str
@@ -65,7 +86,7 @@ def mutants_of(name, program, most=MOST_FOR_A_MECHANISM):
         for file in seen
         for edit in edits(program.files[file], seen[file])
     }
-    code = sorted(map(essence, program.files.values()))
+    code = fingerprint(program)
     chosen = {}
     for tag, (file, edit) in sorted(candidates.items()):
         key = digest(code, file, edit.function, edit.meaning(program.files[file]))

@@ -1,10 +1,12 @@
 """Takes a selection of mutants through a stage, one process at a time."""
 
 import itertools
+import math
 import sys
 import time
+from types import SimpleNamespace
 
-from tests.benchmarks.mutation.mutants import digest, mutants_of
+from tests.benchmarks.mutation.mutants import digest, fingerprint, mutants_of
 from tests.benchmarks.mutation.oracle.calling import HANGS
 from tests.benchmarks.mutation.stages import Bench
 from tests.benchmarks.mutation.store import Results
@@ -26,14 +28,19 @@ def is_found(row):
     return any(each["confirmed"] for each in row["found"])
 
 
-def suited(stage, mutants):
-    """Those that a stage is for."""
+def suited(stage, mutants, count=None):
+    """A seeded sample of those that a stage is for. It labels few more than it has to."""
     if stage == "oracle":
-        return mutants
-    labels = Results("oracle")
-    if not all(map(labels.get, mutants)):
-        sys.exit("some mutants have no label; run the stage `oracle` first")
-    return [m for m in mutants if bool(labels.get(m)["breaks"]) != (stage == "harmless")]
+        return sample(mutants, count)
+    drawn = count or len(mutants)
+    while True:
+        labelled = sample(mutants, drawn)
+        run_stage("oracle", labelled)
+        labels = Results("oracle")
+        found = [m for m in labelled if bool(labels.get(m)["breaks"]) != (stage == "harmless")]
+        if drawn >= len(mutants) or len(found) >= count:
+            return sample(found, count)
+        drawn = math.ceil(1.05 * drawn * count / max(1, len(found)))
 
 
 def survivors(mutants):
@@ -48,14 +55,22 @@ def sample(mutants, count):
     return [m for m in mutants if m.id in chosen]
 
 
+def _require_sound(name, bench, labels):
+    original = SimpleNamespace(id=name, key=fingerprint(bench.original))
+    if not labels.get(original):
+        if breaks := bench.original_breaks():
+            sys.exit(f"the oracle fails {name} itself: {breaks}")
+        labels.put(original, {"breaks": {}})
+
+
 def run_stage(stage, mutants, again=False):
     results, labels = Results(stage), Results("oracle")
     waiting = [m for m in mutants if again or not results.get(m)]
     for name, members in itertools.groupby(waiting, key=lambda m: m.mechanism):
         group, began = list(members), time.process_time()
         bench = Bench(group[0].original)
-        if stage == "oracle" and (breaks := bench.original_breaks()):
-            sys.exit(f"the oracle fails {name} itself: {breaks}")
+        if stage == "oracle":
+            _require_sound(name, bench, labels)
         for mutant in group:
             if stage == "prover":
                 row = bench.prover(mutant, labels.get(mutant)["breaks"])

@@ -4,7 +4,7 @@ import pytest
 
 from tests.benchmarks.mutation import adapter
 from tests.benchmarks.mutation.isolation import isolated
-from tests.benchmarks.mutation.mutants import mutants_of, terms_of
+from tests.benchmarks.mutation.mutants import fingerprint, mutants_of, terms_of
 from tests.benchmarks.mutation.stages import Bench, on_disk
 from tests.benchmarks.mutation.subjects import Program, load, subjects
 
@@ -80,3 +80,14 @@ def test_the_prover_stage_would_see_a_proof():
     with on_disk(Program({"mine.py": SOURCE}, "mine.py")) as target:
         ended = isolated(lambda: adapter.solver_answers(target, ["truthful"], 2, 1), 60)
     assert ended.value["truthful"]["proved"]
+
+
+def test_a_label_outlives_edits_to_code_that_the_mechanism_does_not_use():
+    def of(library):
+        entry = "from library import best\n\n\ndef auction(bids):\n    return best(bids)\n"
+        return fingerprint(Program({"entry.py": entry, "library.py": library}, "entry.py"))
+
+    library = "FEE = 1\ndef best(bids): return top(bids)\ndef top(bids): return max(bids) + FEE\n"
+    assert of(library + "def unused(): return 2\n") == of(library)
+    assert of(library.replace("max", "min")) != of(library)
+    assert of(library.replace("FEE = 1", "FEE = 2")) != of(library)
