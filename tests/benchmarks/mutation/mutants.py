@@ -45,7 +45,7 @@ def fingerprint(program):
             getattr(each, "id", None) or getattr(each, "attr", None) for each in ast.walk(node)
         }
         used += [other for other in others if _defines(other) & names and other not in used]
-    return digest(sorted({essence(ast.unparse(node)) for node in used}))
+    return digest(sorted({essence(ast.unparse(node)) for node in used} - {essence("")}))
 
 
 def _defines(node):
