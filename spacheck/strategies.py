@@ -21,6 +21,7 @@ from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.spectrum import layouts
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.network import Network
+from spacheck.domains.spectrum.sellers import with_asks
 from spacheck.domains.spectrum.topologies import Layout, adversarial_network, market_on
 from spacheck.errors import SpacheckError, suggestion
 
@@ -75,6 +76,25 @@ def spectrum_markets(
         return market_on(_DrawnRng(draw), network, offers)
 
     return markets()
+
+
+def spectrum_double_markets(
+    networks: st.SearchStrategy[Network] | None = None,
+    *,
+    range: tuple[float, float | None] = (0, None),
+    money: str = "real",
+) -> st.SearchStrategy[SpectrumMarket]:
+    """`spectrum_markets()` with `asks`, one for each channel, near the bids and their sums."""
+    offers, markets = (
+        _offers(range=range, money=money),
+        spectrum_markets(networks, range=range, money=money),
+    )
+
+    @st.composite
+    def owned(draw: st.DrawFn) -> SpectrumMarket:
+        return with_asks(_DrawnRng(draw), draw(markets), offers)
+
+    return owned()
 
 
 def plain_markets(

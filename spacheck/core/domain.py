@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple
 
+from spacheck.core.declarations import Declarations
 from spacheck.core.fields import Field
 from spacheck.core.market import M, Market, T
 from spacheck.core.numbers import ROUNDING, Number, Writer
@@ -26,6 +27,7 @@ class Kind(NamedTuple):
     buyers: bool = True
     sellers: bool = False
     words: str = ""  # What its markets hold, for errors: "bids only".
+    owns_goods: bool = False  # Seller k owns good k, so there are as many sellers as goods.
 
     @property
     def sides(self) -> int:
@@ -33,6 +35,19 @@ class Kind(NamedTuple):
 
     def side_sizes(self, market: Market) -> list[int]:
         return [market.buyers] * self.buyers + [market.size - market.buyers] * self.sellers
+
+    def side_bounds(self, declared: Declarations) -> list[tuple[int, int | None]]:
+        """For each of `side_sizes`. Declared `channels` count their owners too."""
+        if not self.owns_goods:
+            return [declared.bidders] * self.sides
+        unbounded = declared.channels == Declarations.channels
+        low, high = declared.bidders if unbounded else declared.channels
+        return [declared.bidders, (max(1, low), high)]
+
+    def size_bounds(self, declared: Declarations) -> tuple[int, int | None]:
+        """Of both sides together."""
+        lows, highs = zip(*self.side_bounds(declared))
+        return sum(lows), None if None in highs else sum(highs)
 
 
 @dataclass

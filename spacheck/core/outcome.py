@@ -19,9 +19,21 @@ Reader = Callable[[Any, str], Amount]  # Takes an entry of an answer, and its pl
 class Outcome(NamedTuple):
     quantities: tuple[Amount, ...]
     payments: tuple[Amount, ...] | None
-    channels: tuple[tuple[int, ...], ...] | None = None  # Which goods, if they are distinct.
+    channels: tuple[tuple[int, ...], ...] | None = None  # Each buyer's goods, if distinct.
     powers: tuple[Number, ...] | None = None
     set_by: Sequence[Sequence[int]] | None = None  # The rivals whose bids set each price.
+
+    def reordered(self, places: Sequence[int]) -> "Outcome":
+        """Each bidder i gets what bidder `places[i]` has here. Buyers stay before sellers."""
+
+        def moved(row: Sequence[Any] | None) -> Any:
+            return row and tuple(row[place] for place in places[: len(row)])
+
+        channels = moved(self.channels)
+        if channels and (owners := places[len(channels) :]):  # A channel goes with its seller.
+            number = {place - len(channels): k for k, place in enumerate(owners)}
+            channels = tuple(tuple(sorted(number[k] for k in own)) for own in channels)
+        return Outcome(moved(self.quantities), moved(self.payments), channels, moved(self.powers))
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any]

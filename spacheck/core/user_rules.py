@@ -93,8 +93,9 @@ def admits(declarations: Declarations, market: Market) -> bool:
 
 
 def allows_size(declarations: Declarations, market: Market) -> bool:
-    sides = kinds()[declarations.kind].side_sizes(market)
-    if sum(sides) < market.size or not all(within(n, declarations.bidders) for n in sides):
+    kind = kinds()[declarations.kind]
+    sides = kind.side_sizes(market)
+    if sum(sides) < market.size or not all(map(within, sides, kind.side_bounds(declarations))):
         return False
     return not market.goods or within(market.goods, declarations.channels)
 

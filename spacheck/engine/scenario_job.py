@@ -46,7 +46,6 @@ def claim_of(
     """`beside` holds the other properties that are being judged."""
     declared, compares = judged.declarations, judged.name == Agrees.name
     lies = lies_left_out(declared, [each.name for each in beside]) if judged.compares_runs else []
-    most = declared.bidders[1]
     return Claim(
         judged.name,
         claimed=compares or judged.name in declared.claimed,
@@ -58,7 +57,7 @@ def claim_of(
         needs_repeatable_answers=judged.needs_repeatable_answers,
         in_expectation=judged.compares_runs and declared.random == "lottery",
         counts_own_trials=judged.counts_own_trials,
-        most_bidders=most and most * kinds()[declared.kind].sides,
+        most_bidders=kinds()[declared.kind].size_bounds(declared)[1],
         most_channels=declared.channels[1],
         untried=(*lies, *(held_fixed(target) if target else ())),
     )

@@ -88,13 +88,13 @@ class MarketSpace(ABC):
     def __init__(self, target: PythonTarget, goal: Goal) -> None:
         self.declared = declared = target.declarations
         self.goal = goal
-        self.sides = kinds()[declared.kind].sides
+        self.kind = kinds()[declared.kind]
         # Attributes that list each bidder's value. A market holds any of those bidders, in order.
         self.rows = {name: value for name, value in declared.attributes.items() if is_row(value)}
-        low, high = declared.bidders
-        limits = [goal.bidders, high and high * self.sides, *map(len, self.rows.values())]
+        low, high = self.kind.size_bounds(declared)
+        limits = [goal.bidders, high, *map(len, self.rows.values())]
         most = min((limit for limit in limits if limit is not None), default=0)
-        self.sizes = range(low * self.sides, most + 1)  # Of both sides together.
+        self.sizes = range(low, most + 1)  # Of both sides together.
 
     def obstacle(self) -> str | None:
         if not self.sizes:

@@ -96,7 +96,7 @@ def _news(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
         yield _all_stuck(goal, "the solver cannot follow this kind of market; use `check`")
         return
     domain = provable_domain(target)
-    fewest = target.declarations.bidders[0] * kinds()[target.declarations.kind].sides
+    fewest = kinds()[target.declarations.kind].size_bounds(target.declarations)[0]
     if goal.bidders is not None and goal.bidders < fewest:
         reason = f"the target takes no market of up to {counted(goal.bidders, 'bidder')}"
         yield {p.name: ProofStatus(vacuous=True, reason=reason) for p in goal.properties}

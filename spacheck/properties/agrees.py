@@ -70,7 +70,8 @@ class Agrees(Property):
             return _contrast(gets, units(market, pair[0]), units(market, pair[1]))
         if self.comparison.compare == "quantities":
             return None
-        if mine.channels and theirs.channels and mine.channels[i] != theirs.channels[i]:
+        named = i < market.buyers
+        if named and mine.channels and theirs.channels and mine.channels[i] != theirs.channels[i]:
             lists = (str(list(channels[i])) for channels in (mine.channels, theirs.channels))
             return _contrast(f"gets {market.unit}s", *lists)
         words = self.constraints.difference(market, i, mine, theirs)

@@ -125,5 +125,4 @@ def _exchanges(market: Market, actual: Outcome) -> Iterator[Outcome]:
         if loser is not None and winner is not None:
             places = list(range(market.size))
             places[loser], places[winner] = winner, loser
-            channels = actual.channels and tuple(actual.channels[i] for i in places)
-            yield Outcome(tuple(actual.quantities[i] for i in places), None, channels)
+            yield actual._replace(payments=None, powers=None).reordered(places)

@@ -92,7 +92,7 @@ class FalseNameProof(NoGain):
         return Case(market, (liar,), changed, owners)
 
     def received(self, case: Case, changed: Outcome, identities: Sequence[int]) -> Amount:
-        if changed.channels is None:
+        if changed.channels is None or case.market.is_seller(case.bidders[0]):
             return super().received(case, changed, identities)
         return len({channel for j in identities for channel in changed.channels[j]})
 

@@ -122,8 +122,7 @@ def _orders(market: Market) -> Iterator[Sequence[int]]:
 
 
 def _in_original_order(outcome: Outcome, order: Sequence[int]) -> Outcome:
-    places = [order.index(i) for i in range(len(order))]
-    return Outcome(*(row and tuple(row[p] for p in places) for row in outcome[:4]))  # type: ignore[arg-type]
+    return outcome.reordered([order.index(i) for i in range(len(order))])
 
 
 def _agree_without_ties(runner: Runner, agrees: Agrees, trial: Trial) -> bool:

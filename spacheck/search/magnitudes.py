@@ -109,7 +109,7 @@ class Magnitudes:
 
     def _markets(self, pivot: Number) -> Iterator[tuple[Market, Sequence[int], Rng]]:
         runner = self.runner
-        most = max(_MOST_BIDDERS, self.source.kind.sides * runner.declarations.bidders[0])
+        most = max(_MOST_BIDDERS, self.source.kind.size_bounds(runner.declarations)[0])
         # Where no constant can be read, several such floats at once might all pass a sentinel.
         readable = all(target.watch for target in runner.targets)
         together = self._integer or self._declared or pivot < 1 or readable

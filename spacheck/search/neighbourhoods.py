@@ -31,11 +31,10 @@ class Neighbourhoods(MarketSource, Generic[M]):
         self.market = market
         self.variables = Variables(Declarations(), 0)  # None: the market has its own values.
         self._require_searchable()
-        sides = self.kind.sides
-        low, high = self.declarations.bidders
-        most = min(market.size, sides * high if high is not None else market.size)
-        most = min(most, max(_LARGEST_PART, sides * low))
-        self._ladder = [min(most, max(2, sides * low))]
+        low, high = self.kind.size_bounds(self.declarations)
+        most = min(market.size, high if high is not None else market.size)
+        most = min(most, max(_LARGEST_PART, low))
+        self._ladder = [min(most, max(2, low))]
         while (top := self._ladder[-1]) < most:
             self._ladder.append(most if most <= top * 3 // 2 else max(top + 1, top * 4 // 3))
         affordable = [s for s in self._ladder if self.cost(s) * _CALLS_FOR_A_MARKET <= calls / 4]
@@ -54,16 +53,17 @@ class Neighbourhoods(MarketSource, Generic[M]):
         """The bidders of one part, in order. By default any, from both sides alike."""
         buyers, sellers = self.market.buyers, self.market.size - self.market.buyers
         taken = min(buyers, max(size - sellers, (size + rng.whole(0, 1)) // 2))
-        chosen = _sample(rng, buyers, taken)
-        return chosen + [buyers + i for i in _sample(rng, sellers, size - taken)]
+        chosen = sample(rng, buyers, taken)
+        return chosen + [buyers + i for i in sample(rng, sellers, size - taken)]
 
     def _require_searchable(self) -> None:
         market, declared = self.market, self.declarations
         require_one_bid_each(market, "--on", "the search")
         if market.goods and not within(market.goods, declared.channels):
             raise SpacheckError("--on: its number of channels is outside the declared `channels`")
-        if (fewest := min(self.kind.side_sizes(market))) < (low := declared.bidders[0]):
-            raise SpacheckError(f"--on: it has {fewest} bidders where the target needs {low}")
+        for count, (low, _) in zip(self.kind.side_sizes(market), self.kind.side_bounds(declared)):
+            if count < low:
+                raise SpacheckError(f"--on: it has {count} bidders where the target needs {low}")
         for bidder, offer in enumerate(market.offers):
             if not self.valuation.allows(offer):
                 name = market.name(bidder)
@@ -99,7 +99,7 @@ class Neighbourhoods(MarketSource, Generic[M]):
         return as_sent(self.market.select(members), integer=self.valuation.offers.integer)
 
 
-def _sample(rng: Rng, population: int, count: int) -> list[int]:
+def sample(rng: Rng, population: int, count: int) -> list[int]:
     if population < 4 * count:
         return sorted(rng.some(range(population), count))
     chosen: set[int] = set()

@@ -48,7 +48,7 @@ class GeneratedMarkets(MarketSource):
     def __init__(self, valuation: Valuation, seed: int) -> None:
         super().__init__(valuation)
         self.variables = Variables(self.declarations, seed)
-        fewest = max(1, self.declarations.bidders[0] * self.kind.sides)
+        fewest = max(1, self.kind.size_bounds(self.declarations)[0])
         for name, row in self.variables.rows.items():
             if len(row) < fewest:
                 raise SpacheckError(

@@ -23,6 +23,8 @@ def declared_by(market: Market) -> dict[str, Any]:
 
 def suits(market: Market, kind: Kind) -> bool:
     """Whether a target of this kind can take the market, in which a side may be empty."""
+    if kind.owns_goods and market.size == market.buyers:
+        return False
     return kind in domain_of(market).kinds and sum(kind.side_sizes(market)) == market.size
 
 
@@ -103,4 +105,5 @@ def with_one_bid_each(market: Market, outcome: Outcome) -> Market:
         amounts = [bid[k] for k in channels or range(len(bid))] if isinstance(bid, tuple) else [bid]
         return simplest(sum(map(exact, amounts)) / Fraction(len(amounts)))
 
-    return market.with_offers(list(map(mean, market.offers, outcome.channels or ())))
+    bids = map(mean, market.offers, outcome.channels or ())
+    return market.with_offers([*bids, *market.offers[market.buyers :]])

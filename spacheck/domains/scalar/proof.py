@@ -52,7 +52,7 @@ class PlainSpace(MarketSpace):
         return [self._families(size)]
 
     def weighted_family(self) -> Family | None:
-        size = max(2, self.declared.bidders[0]) * self.sides
+        size = max(2, self.declared.bidders[0]) * self.kind.sides
         return next(self._families(size), None) if _weighing_attribute(self.declared) else None
 
     def _families(self, size: int) -> Iterator[Family]:

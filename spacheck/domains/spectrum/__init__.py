@@ -21,7 +21,16 @@ if TYPE_CHECKING:
 class Spectrum(Domain[SpectrumMarket], Provable):
     name = "spectrum"
     market_type = SpectrumMarket
-    kinds = (Kind("spectrum", ("market",)),)
+    kinds = (
+        Kind("spectrum", ("market",)),
+        Kind(
+            "spectrum-double",
+            ("market", "asks"),
+            sellers=True,
+            words="a spectrum market with `asks`",
+            owns_goods=True,
+        ),
+    )
     order = 1
     reported = (("demand", "demand-truthful"), ("threshold, power or receivers", "radio-truthful"))
     outcome_keys = OUTCOME_KEYS
@@ -32,14 +41,19 @@ class Spectrum(Domain[SpectrumMarket], Provable):
     read_outcome = staticmethod(read_channels)
 
     def inputs(self, market: SpectrumMarket, delivery: Delivery) -> tuple[Any, ...]:
-        number, _, integer, usage = delivery
-        return ((market.view_type or SpectrumView)(market, number, usage, integer_bids=integer),)
+        number, money, integer, usage = delivery
+        view = (market.view_type or SpectrumView)(market, number, usage, integer_bids=integer)
+        return (view, list(map(money, market.asks))) if market.asks else (view,)
+
+    def kind_of(self, market: SpectrumMarket) -> Kind:
+        return self.kinds[bool(market.asks)]
 
     def parts(self) -> Sequence[type]:
         from spacheck.domains.spectrum.constraints import Interference
         from spacheck.domains.spectrum.display import RadioDisplay
-        from spacheck.domains.spectrum.generation import NearbySites, SpectrumMarkets
+        from spacheck.domains.spectrum.generation import SpectrumMarkets
         from spacheck.domains.spectrum.hard_cases import RadioHardCases
+        from spacheck.domains.spectrum.nearby import NearbySites
         from spacheck.domains.spectrum.radio_truthful import RadioTruthful
         from spacheck.domains.spectrum.shrinking import RadioShrinker
 
@@ -47,9 +61,10 @@ class Spectrum(Domain[SpectrumMarket], Provable):
         return Interference, RadioTruthful, *searching, RadioDisplay
 
     def built_ins(self) -> Sequence[Sequence[BuiltIn]]:
-        from spacheck.domains.spectrum.mechanisms import baseline_variants, spa_variants
+        from spacheck.domains.spectrum.mechanisms import baseline_variants, spa_variants, trust
 
-        return [*spa_variants.CORRECT, *baseline_variants.BASELINES], spa_variants.FAULTY
+        known = [*spa_variants.CORRECT, *baseline_variants.BASELINES, *trust.CORRECT]
+        return known, [*spa_variants.FAULTY, *trust.FAULTY]
 
     def fast_engine(self, function: Callable[..., Any]) -> FastEngine | None:
         from spacheck.domains.spectrum.mechanisms import assembled, fast

@@ -9,7 +9,7 @@ from spacheck.core.numbers import ROUNDING, Amount, Number, listed, scientific, 
 from spacheck.core.outcome import Outcome
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.network import Load
-from spacheck.domains.spectrum.outcomes import groups_of
+from spacheck.domains.spectrum.outcomes import groups_of, with_sales
 from spacheck.properties.constraints import UNKNOWN_UNDER_RULE, Breach, Constraints, Proposer
 
 
@@ -56,6 +56,8 @@ class Interference(Constraints[SpectrumMarket]):
     def difference(
         self, market: SpectrumMarket, i: int, mine: Outcome, theirs: Outcome
     ) -> list[str] | None:
+        if market.is_seller(i):
+            return None
         watts: list[Amount] = [
             o.powers[i] if o.powers else market.network.power(i) for o in (mine, theirs)
         ]
@@ -66,6 +68,8 @@ class Interference(Constraints[SpectrumMarket]):
     def with_other_demand(
         self, market: SpectrumMarket, bidder: int, proposer: Proposer, *, same_too: bool
     ) -> SpectrumMarket:
+        if market.is_seller(bidder):
+            return market  # It has its one channel.
         own = market.demands[bidder]
         options = [d for d in range(1, market.goods + 1) if same_too or d != own]
         demand = proposer.rng.pick(options or [own + 1])
@@ -74,22 +78,23 @@ class Interference(Constraints[SpectrumMarket]):
 
 def _allocations(market: SpectrumMarket) -> list[Outcome]:
     """Fills one channel at a time, keeping one way to reach each vector of quantities."""
-    network, bidders = market.network, range(market.size)
-    reached: dict[tuple[int, ...], tuple[tuple[int, ...], ...]] = {
-        (0,) * market.size: ((),) * market.size
-    }
+    network, buyers = market.network, range(market.buyers)
+    nothing = with_sales(market, Outcome((0,) * market.buyers, None, ((),) * market.buyers))
+    reached = {nothing.quantities: nothing}
     for channel in range(network.channels):
-        groups = [set(g) for size in range(market.size + 1) for g in combinations(bidders, size)]
+        groups = [set(g) for size in range(market.buyers + 1) for g in combinations(buyers, size)]
         fitting = [group for group in groups if network.feasible(group, channel)]
         largest = [group for group in fitting if not any(group < other for other in fitting)]
-        before, reached = reached, {}
+        # A channel that has a cost may be best left unsold.
+        before, reached = reached, dict(reached) if market.asks else {}
         for held, group in product(before.values(), largest):
             channels = tuple(
                 (*own, channel) if i in group and len(own) < market.demands[i] else own
-                for i, own in enumerate(held)
+                for i, own in enumerate(held.channels or ())
             )
-            reached.setdefault(tuple(map(len, channels)), channels)
-    return [Outcome(quantities, None, channels) for quantities, channels in reached.items()]
+            outcome = with_sales(market, Outcome(tuple(map(len, channels)), None, channels))
+            reached.setdefault(outcome.quantities, outcome)
+    return list(reached.values())
 
 
 def _excess(load: Load) -> Amount:

@@ -23,6 +23,8 @@ _MAX_CLASHES = 8
 class RadioDisplay(Display[SpectrumMarket]):
     def describe(self, market: SpectrumMarket) -> str:
         text = f"{counted(market.size, 'bidder')} and {counted(market.goods, 'channel')}."
+        if market.asks:
+            text = f"{super().describe(market)} Seller k owns channel k."
         if used := market.network.primary_channels:
             channels = ", ".join(map(str, used))
             text += f" The primary user is on channel{'s' * (len(used) > 1)} {channels}."
@@ -32,28 +34,33 @@ class RadioDisplay(Display[SpectrumMarket]):
         return f"{super().in_brief(market)}; {counted(market.goods, 'channel')}"
 
     def terms(self, market: SpectrumMarket) -> Mapping[str, Callable[[int], str]]:
-        tolerances = market.network.exact_tolerances
+        tolerances, buyers = market.network.exact_tolerances, market.buyers
         return {
-            "wants": lambda i: str(market.demands[i]),
-            "tolerance": lambda i: show(tolerances[i]),
+            "wants": lambda i: str(market.demands[i]) if i < buyers else "-",
+            "tolerance": lambda i: show(tolerances[i]) if i < buyers else "-",
         }
 
     def award(self, outcome: Outcome, bidder: int) -> str:
         assert outcome.channels is not None
+        if bidder >= len(outcome.channels):
+            return f"ch {bidder - len(outcome.channels)}"
         power = f" at {show(outcome.powers[bidder])} W" if outcome.powers else ""
         return f"ch {','.join(map(str, outcome.channels[bidder]))}{power}"
 
     def appendix(self, market: SpectrumMarket, target: str) -> Iterator[Block]:
         yield GAP
-        if market.size <= _MAX_BIDDERS:
+        if market.buyers <= _MAX_BIDDERS:
             yield from _clashes(market, target)
-        if market.size <= _MAX_BIDDERS_IN_NETWORK:
+        if 0 < market.buyers <= _MAX_BIDDERS_IN_NETWORK:
             yield from _powers(market)
 
     def figures(self, example: Counterexample) -> Iterable[Figure]:
         from spacheck.domains.spectrum.figures.network import network_figures
 
-        return network_figures(example)
+        market = example.market
+        # Sellers have no site, so only their offers can be drawn.
+        offers = super().figures(example) if market.buyers < market.size else ()
+        return [*offers, *(network_figures(example) if market.buyers else ())]
 
 
 def _clashes(market: SpectrumMarket, target: str) -> Iterator[Block]:
@@ -72,8 +79,8 @@ def _clashes(market: SpectrumMarket, target: str) -> Iterator[Block]:
         if groups:
             named = printable(", ".join(groups[:_MAX_CLASHES]))
             yield Paragraph(f"Cannot fit on {where}: {named}{more}.")
-        elif market.size > 1:
-            yield Paragraph(f"All of them can share {where}.")
+        elif market.buyers > 1:
+            yield Paragraph(f"All {'the buyers' if market.asks else 'of them'} can share {where}.")
 
 
 def _watts(power: Number) -> str:
@@ -82,7 +89,7 @@ def _watts(power: Number) -> str:
 
 
 def _powers(market: SpectrumMarket) -> Iterator[Block]:
-    network, bidders = market.network, range(market.size)
+    network, bidders = market.network, range(market.buyers)
     sources: list[int | None] = [*bidders, *[None] * bool(network.primary_channels)]
     names = ["primary" if j is None else market.name(j) for j in sources]
     rows = []

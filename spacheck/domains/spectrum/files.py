@@ -23,7 +23,8 @@ def _list(record: _Record, key: str) -> list[Field]:
 
 
 def read_spectrum(field: Field) -> SpectrumMarket:
-    top = field.record(["format", "kind", "channels", "noise", "bidders"], ["path_loss", "primary"])
+    required = ["format", "kind", "channels", "noise", "bidders"]
+    top = field.record(required, ["path_loss", "primary", "asks"])
     channels = top["channels"].integer(1, MAX_CHANNELS)
     entries = top["bidders"].items()
     geometric = "path_loss" in top or any("transmitter" in entry.entries() for entry in entries)
@@ -62,7 +63,17 @@ def read_spectrum(field: Field) -> SpectrumMarket:
         tuple(_bid(bidder["bid"], channels) for bidder in bidders),
         tuple(bidder["demand"].integer(1, MAX_CHANNELS) for bidder in bidders),
         _ids(bidders),
+        _asks(top, channels),
     )
+
+
+def _asks(top: _Record, channels: int) -> tuple[Number, ...]:
+    asks = _list(top, "asks")
+    if asks and len(asks) != channels:
+        top["asks"].fail(
+            f"seller k owns channel k, so expected {channels} entries; found {len(asks)}"
+        )
+    return tuple(ask.number() for ask in asks)
 
 
 def _position(field: Field) -> Position:
@@ -139,6 +150,8 @@ def write_spectrum(market: SpectrumMarket, number: Writer, money: Writer) -> dic
             market.ids, market.bids, market.demands, network.thresholds, sites
         )
     ]
+    if market.asks:
+        data["asks"] = list(map(money, market.asks))
     return data
 
 

@@ -1,17 +1,15 @@
-"""The spectrum markets that a search visits: constructed ones, or parts of the user's own."""
+"""The spectrum markets that a search makes up."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 from spacheck.core.market import default_ids
 from spacheck.core.rng import Rng
-from spacheck.domains.spectrum.geometric import GeometricNetwork
+from spacheck.domains.spectrum.files import MAX_CHANNELS
 from spacheck.domains.spectrum.layouts import on_a_line
 from spacheck.domains.spectrum.market import SpectrumMarket
+from spacheck.domains.spectrum.sellers import with_asks
 from spacheck.domains.spectrum.topologies import adversarial_network, market_on
-from spacheck.search.neighbourhoods import Neighbourhoods
 from spacheck.search.sources import Candidate, GeneratedMarkets, SizeLimit
 
 # Places on a line, and powers: each way in which up to three bidders can be in each other's way.
@@ -41,6 +39,8 @@ _TINY_NETWORKS: list[tuple[tuple[int, ...], tuple[int, ...]]] = [
 
 class SpectrumMarkets(GeneratedMarkets):
     def generate(self, rng: Rng, limit: SizeLimit, measured: bool) -> SpectrumMarket:
+        if self.kind.sellers:
+            return self._with_sellers(rng, limit, measured)
         size = self.size(rng)
         low, high = self.declarations.channels
         extra = rng.pick([0, 0, 0, 1, 1, 1, 2, 2, 3, 5 if size < 4 else 0])
@@ -49,10 +49,42 @@ class SpectrumMarkets(GeneratedMarkets):
         network = adversarial_network(rng, size, channels, measured=measured)
         return market_on(rng, network, self.valuation.offers)
 
+    def _with_sellers(self, rng: Rng, limit: SizeLimit, measured: bool) -> SpectrumMarket:
+        (fewest, _), (low, high) = self.kind.side_bounds(self.declarations)
+        # Trade reduction sells nothing with one seller, so most markets have a few.
+        sellers = low + rng.pick([0, 0, 1, 1, 1, 1, 2, 2, 2, 3, 3, 5])
+        if high is not None and sellers > high:
+            sellers = rng.whole(low, high)
+        buyers = self.size(rng)
+        while buyers + sellers > limit(sellers) and (buyers > fewest or sellers > low):
+            if buyers > fewest and (buyers > sellers or sellers == low):
+                buyers -= 1
+            else:
+                sellers -= 1
+        network = adversarial_network(rng, buyers, sellers, measured=measured)
+        offers = self.valuation.offers
+        return with_asks(rng, market_on(rng, network, offers), offers)
+
     def crowded(self, rng: Rng, count: int, turn: int) -> SpectrumMarket:
+        if not self.kind.sellers:
+            low, high = self.declarations.channels
+            channels = min(low + (turn > 1 and rng.chance(50)), high or low + 1)
+            return self._crowd(rng, count, turn, channels)
+        (fewest, most), (low, high) = self.kind.side_bounds(self.declarations)
+        buyers, sellers = count, max(low, min(3, high or 3))
+        if turn % 3 == 1 and count <= min(high or count, MAX_CHANNELS):
+            buyers, sellers = max(fewest, min(3, most or 3)), count
+        market = self._crowd(rng, buyers, turn, sellers)
+        asks = self.valuation.crowd(rng, sellers, turn, selling=True)
+        if sellers < count:  # So that the crowd of buyers gets to trade.
+            asks = [
+                self.valuation.offers.clip(min(market.bids) * k / sellers) for k in range(sellers)
+            ]
+        demands = tuple(min(demand, 2) for demand in market.demands)
+        return market._replace(asks=tuple(asks), demands=demands)
+
+    def _crowd(self, rng: Rng, count: int, turn: int, channels: int) -> SpectrumMarket:
         """In one clique or a few, since judging a channel takes the square of those on it."""
-        low, high = self.declarations.channels
-        channels = min(low + (turn > 1 and rng.chance(50)), high or low + 1)
         cliques = 1 if turn < 2 else rng.pick([1, 2, 3, count if count < 20 else 2])
         sites = on_a_line(range(0, 10 * cliques, 10), [4] * cliques, channels)
         network = sites.select([i % cliques for i in range(count)])
@@ -61,44 +93,23 @@ class SpectrumMarkets(GeneratedMarkets):
         return SpectrumMarket(network, tuple(bids), demands, default_ids(count))
 
     def tiny_markets(self, seed: int) -> Iterator[Candidate]:
+        return self._tiny_with_sellers() if self.kind.sellers else self._tiny()
+
+    def _tiny_with_sellers(self) -> Iterator[Candidate]:
+        for (places, powers), sellers in product(_TINY_NETWORKS, (1, 2)):
+            buyers, network = len(places), on_a_line(places, powers, sellers)
+            grid = self.grid(*{4: (1, 2, 5), 5: (1, 3)}.get(buyers + sellers, (0, 1, 2, 5)))
+            bids, asks = grid[:1] * buyers, grid[:1] * sellers
+            for demand in range(1, sellers + 1):
+                market = SpectrumMarket(
+                    network, bids, (demand,) * buyers, default_ids(buyers), asks
+                )
+                yield Candidate(market, grid)
+
+    def _tiny(self) -> Iterator[Candidate]:
         for (places, powers), channels in product(_TINY_NETWORKS, (1, 2)):
             size, network = len(places), on_a_line(places, powers, channels)
             grid = self.grid(0, 1, 2, 5) if size < 3 else self.grid(1, 2, 3)
             for demands in product(range(1, channels + 1), repeat=size):
                 market = SpectrumMarket(network, (grid[0],) * size, demands, default_ids(size))
                 yield Candidate(market, grid)
-
-
-class NearbySites(Neighbourhoods[SpectrumMarket]):
-    """Bidders far apart do not compete, so a part is drawn from around one site."""
-
-    _sites: Any = None
-
-    def cost(self, size: int) -> int:
-        # A greedy auction allocates again for each winner: bidders squared, times channels.
-        return 1 + size**2 * self.market.goods // 150
-
-    @cached_property
-    def crowded_from(self) -> float:
-        return 1.2 * self.market.goods * self.market.size / (sum(self.market.demands) or 1)
-
-    def members(self, rng: Rng, size: int) -> Sequence[int]:
-        centre = rng.whole(0, self.market.size - 1)
-        nearest = self._nearest(centre, size * rng.pick([1, 1, 2, 6]))
-        return sorted([centre, *rng.some(nearest, size - 1)])
-
-    def _nearest(self, centre: int, count: int) -> list[int]:
-        import numpy
-
-        network = self.market.network
-        if isinstance(network, GeometricNetwork):
-            if self._sites is None:
-                self._sites = numpy.array([s.transmitter for s in network.stations], dtype=float)
-            remoteness = ((self._sites - self._sites[centre]) ** 2).sum(axis=1)
-        else:
-            rows = [r.from_bidders for r in network.receivers[centre]]  # type: ignore[attr-defined]
-            remoteness = -numpy.array(rows, dtype=float).max(axis=0)
-        remoteness[centre] = numpy.inf
-        count = min(count, network.size - 1)
-        near = numpy.flatnonzero(remoteness <= numpy.partition(remoteness, count - 1)[count - 1])
-        return [int(i) for i in near[numpy.argsort(remoteness[near], kind="stable")][:count]]

@@ -19,15 +19,18 @@ class RadioHardCases(HardCases[SpectrumMarket]):
     def situations(self, market: SpectrumMarket) -> set[str]:
         network = market.network
         scores = {bid * tolerance for bid, tolerance in zip(market.bids, network.tolerances)}
-        tied = ["tied scores"] if len(scores) < market.size else []
+        tied = ["tied scores"] if len(scores) < market.buyers else []
+        tied += ["tied asks"] * (len(set(market.asks)) < len(market.asks))
         return {*tied, *_of_scale(network), *_of_groups(network), *_of_clashes(network)}
 
     def has_room(self, market: SpectrumMarket, bidder: int) -> bool:
+        if market.is_seller(bidder):
+            return True
         free = sum(market.network.feasible([bidder], k) for k in range(market.goods))
         return free >= market.demands[bidder]
 
     def rounding_could_decide(self, market: SpectrumMarket) -> bool:
-        network, bidders = market.network, list(range(market.size))
+        network, bidders = market.network, list(range(market.buyers))
         if isinstance(network, GeometricNetwork):  # A crowd is copies of a few bidders.
             bidders = list(dict(zip(zip(network.stations, network.thresholds), bidders)).values())
         exact = all(is_exact_in_floats(network, j, i) for i in bidders for j in (None, *bidders))
@@ -41,6 +44,8 @@ class RadioHardCases(HardCases[SpectrumMarket]):
         return fragile or has_knife_edge(network)
 
     def exact_rank(self, market: SpectrumMarket, bidder: int, rounds_terms: bool) -> Hashable:
+        if market.is_seller(bidder):
+            return market.offers[bidder], None
         if rounds_terms and not is_exact_in_floats(market.network, bidder, bidder):
             return bidder
         return market.bids[bidder], market.network.exact_tolerances[bidder]

@@ -5,6 +5,7 @@ import reprlib
 from collections.abc import Iterable
 from typing import Any
 
+from spacheck.core.numbers import counted
 from spacheck.core.outcome import (
     Clearing,
     Outcome,
@@ -22,8 +23,29 @@ OUTCOME_KEYS = ("channels", "payments", "powers")
 
 
 def read_channels(answer: Any, market: SpectrumMarket, amount: Reader = read_number) -> Outcome:
+    if not market.asks:
+        return _read(answer, market, amount)
+    try:
+        outcome = _read(answer, market, amount)
+    except ShapeError as error:
+        if "one entry for each bidder" not in str(error):
+            raise
+        sides = f"{counted(market.buyers, 'buyer')}, and payments for them and then the"
+        sellers = counted(len(market.asks), "seller")
+        raise ShapeError(f"{error}. Channel lists are for the {sides} {sellers}") from None
+    return with_sales(market, outcome)
+
+
+def with_sales(market: SpectrumMarket, outcome: Outcome) -> Outcome:
+    """Adds the sellers' quantities: each has sold its channel if any buyer is on it."""
+    used = groups_of(outcome)
+    sold = tuple(int(channel in used) for channel in range(len(market.asks)))
+    return outcome._replace(quantities=outcome.quantities + sold)
+
+
+def _read(answer: Any, market: SpectrumMarket, amount: Reader) -> Outcome:
     size, count = len(market.bids), market.network.channels
-    awards, payments, powers = split_answer(answer, OUTCOME_KEYS, size, amount)
+    awards, payments, powers = split_answer(answer, OUTCOME_KEYS, size + len(market.asks), amount)
     rows = enumerate(read_entries(awards, "channels", size))
     channels = tuple(
         [() if type(row) is list and not row else _channels(row, i, count) for i, row in rows]

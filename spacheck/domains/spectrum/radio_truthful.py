@@ -31,19 +31,22 @@ class RadioTruthful(NoGain):
 
     def propose(self, market: Market, proposer: Proposer) -> Case | None:
         assert isinstance(market, SpectrumMarket)
-        liar = proposer.rng.whole(0, market.size - 1)
+        if not market.buyers:
+            return None
+        liar = proposer.rng.whole(0, market.buyers - 1)
         network = _misreported(proposer.rng, market.network, liar)
         changed = market._replace(network=network)
         return None if network == market.network else in_place(market, [liar], changed)
 
     def permits(self, case: Case) -> bool:
-        return super().permits(case) and is_one_liar_in_place(case)
+        by_a_buyer = not any(map(case.market.is_seller, case.bidders))
+        return super().permits(case) and is_one_liar_in_place(case) and by_a_buyer
 
     def received(self, case: Case, changed: Outcome, identities: Sequence[int]) -> Amount:
         """The channels on which its true receivers decode, at the power that it reported."""
         market, reported, (liar,) = case.market, changed_market(case), identities
         assert isinstance(market, SpectrumMarket) and isinstance(reported, SpectrumMarket)
-        powers = changed.powers or [reported.network.power(j) for j in range(market.size)]
+        powers = changed.powers or [reported.network.power(j) for j in range(market.buyers)]
         return sum(
             all(
                 load.interference <= load.allowed

@@ -42,17 +42,15 @@ class RadioShrinker(Shrinker[SpectrumMarket]):
 
 
 def fewer_channels(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
-    network, count = market.network, market.network.channels
+    count = market.network.channels
     subsets = [(0,), (count - 1,), tuple(range(count - 1)), tuple(range(1, count))]
     for kept in dict.fromkeys(subsets):
-        if 0 < len(kept) < count:
-            primary = tuple(i for i, k in enumerate(kept) if k in network.primary_channels)
-            smaller = replace(network, channels=len(kept), primary_channels=primary)
+        if 0 < len(kept) < count and not market.asks:  # An owned one goes only with its seller.
             lost = count - len(kept)
             clipped = tuple(min(demand, len(kept)) for demand in market.demands)
             lowered = tuple(max(1, demand - lost) for demand in market.demands)
             for demands in dict.fromkeys([clipped, lowered]):
-                yield market._replace(network=smaller, demands=demands)
+                yield market.with_channels(kept)._replace(demands=demands)
     for i, demand in enumerate(market.demands):
         for less in sorted({1, demand - 1} - {0, demand}):
             yield market._replace(demands=with_entry(market.demands, i, less))
@@ -77,7 +75,7 @@ def in_round_watts(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
     network, noise = as_measured(market.network), float(market.network.noise)
     scores = [bid * tolerance for bid, tolerance in zip(market.bids, tolerances)]
     by_size = [10 * (1 + sorted(set(tolerances)).index(t)) for t in tolerances]
-    for wanted, digits in [(w, d) for d in (1, 2, 9) for w in ([10] * market.size, by_size)]:
+    for wanted, digits in [(w, d) for d in (1, 2, 9) for w in ([10] * market.buyers, by_size)]:
 
         def watts(amount: Number, scale: float, digits: int = digits) -> Number:
             scaled = amount * scale
@@ -93,7 +91,7 @@ def in_round_watts(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
         neat = replace(
             network,
             noise=0,
-            thresholds=(1,) * market.size,
+            thresholds=(1,) * market.buyers,
             receivers=tuple(
                 tuple(receiver(i, old, wanted[i]) for old in own)
                 for i, own in enumerate(network.receivers)

@@ -23,10 +23,10 @@ def network_figures(example: Counterexample) -> Iterator[Figure]:
     assert isinstance(market, SpectrumMarket)
     true = _figure("Who is in whose way", market, example.outcome, example.bidders)
     yield true
-    if not isinstance(changed, SpectrumMarket) or not changed.size:
+    if not isinstance(changed, SpectrumMarket) or not changed.buyers:
         return
     owners = example.owners or range(changed.size)
-    if changed.size > market.size or changed.network != market.network.select(owners):
+    if changed.buyers > market.buyers or changed.network != market.select(owners).network:
         concerned = [i for i, owner in enumerate(owners) if owner in example.bidders]
         second = _figure("In the changed market", changed, example.deviation_outcome, concerned)
         if second._replace(title=true.title) != true:
@@ -36,12 +36,13 @@ def network_figures(example: Counterexample) -> Iterator[Figure]:
 def _figure(
     title: str, market: SpectrumMarket, outcome: Outcome | None, concerned: Collection[int]
 ) -> Figure:
+    concerned = [i for i in concerned if not market.is_seller(i)]
     found = overloads(market, outcome, concerned)
-    drawn = found[: _MOST_OVERLOADS if market.size <= _MOST_BIDDERS else 1]
+    drawn = found[: _MOST_OVERLOADS if market.buyers <= _MOST_BIDDERS else 1]
     sites = _sites(market, drawn, concerned)
     layout = lay_out(market.network, sites)
     remarks = [layout.note] if layout.note else []
-    if hidden := market.size - len({site.bidder for site in sites} - {None}):
+    if hidden := market.buyers - len({site.bidder for site in sites} - {None}):
         remarks.append(f"It leaves out {counted(hidden, 'bidder')}.")
     if len(found) > len(drawn):
         remarks.append("There are more clashes than it shows.")
@@ -66,10 +67,10 @@ def _sites(
     """All of a small network; of a large one, those that take part in what is drawn."""
     network, victims = market.network, set(map(_victim, drawn))
     needed = victims | {_sender(j) for overload in drawn for j in overload.sources}
-    small = market.size <= _MOST_BIDDERS
+    small = market.buyers <= _MOST_BIDDERS
     whole = {site.bidder for site in victims} or {min(concerned, default=0)}
     sites = []
-    for i in range(market.size):
+    for i in range(market.buyers):
         if small or i in whole:
             receivers = range(len(network.received(i, i)))
             sites += [_sender(i), *(Site("receiver", i, r) for r in receivers)]

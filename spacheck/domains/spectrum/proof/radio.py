@@ -119,6 +119,8 @@ class SymbolView(SpectrumView, StandIn):
         data = SpectrumView(market.with_offers([0] * market.size)).to_json()
         for bidder, bid in zip(data["bidders"], market.bids):
             bidder["bid"] = bid
+        if market.asks:
+            data["asks"] = list(market.asks)
         return data
 
     def __repr__(self) -> str:
@@ -134,7 +136,9 @@ class _WithSymbols(SpectrumMarket):
 class SymbolicSpectrum(SymbolicMarket):
     market: _WithSymbols
 
-    def __init__(self, *given: Any, demands: tuple[int, ...], network: Any) -> None:
+    def __init__(
+        self, *given: Any, demands: tuple[int, ...], network: Any, sellers: int = 0
+    ) -> None:
         """On one network, or on `Topologies`. A bid's weight is the size of its tolerance."""
         super().__init__(*given)
         self.network = network
@@ -146,7 +150,8 @@ class SymbolicSpectrum(SymbolicMarket):
         tolerances = [amount(tolerance, float, self.session) for tolerance in self.scales]
         radio = self._radio(tolerances, lambda fits: self.session.path.choose(fits))
         bids = tuple(map(self.new_offer, weights))
-        self.market = _WithSymbols(radio, bids, demands, default_ids(len(demands)))
+        asks = tuple(self.new_offer(constant(1)) for _ in range(sellers))
+        self.market = _WithSymbols(radio, bids, demands, default_ids(len(demands)), asks)
         self.market.owner = self
 
     def _radio(self, tolerances: list[Any], answer: Callable[[Fits], bool]) -> Any:
@@ -164,9 +169,7 @@ class SymbolicSpectrum(SymbolicMarket):
         # A new question can only come off the path, and that is noticed anyway.
         tolerances = [self.float_at(tolerance, point) for tolerance in self.scales]
         radio = self._radio(tolerances, lambda fits: path.propositions.get(fits, True))
-        return SpectrumMarket(
-            radio, tuple(self.offers_at(point)), self.market.demands, self.market.ids
-        )
+        return self._plain(radio, self.offers_at(point))
 
     def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> Market:
         network = self.network
@@ -175,4 +178,7 @@ class SymbolicSpectrum(SymbolicMarket):
             free, shared = ([f.group for f in failing if f.primary == p] for p in (False, True))
             tolerances = [tolerance.at(values) for tolerance in self.scales]
             network = realise(tolerances, network.channels, free, network.primary_channels, shared)
-        return SpectrumMarket(network, tuple(offers), self.market.demands, self.market.ids)
+        return self._plain(network, offers)
+
+    def _plain(self, network: Any, offers: list[Number]) -> SpectrumMarket:
+        return SpectrumMarket(network, *self.market[1:]).with_offers(offers)

@@ -6,9 +6,10 @@ import math
 import time
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from spacheck.core.numbers import counted
+from spacheck.core.user_rules import within
 from spacheck.domains.spectrum.proof.radio import SymbolicSpectrum, Topologies
 from spacheck.domains.spectrum.proof.sampling import sampled_network
 from spacheck.proof.code.pool import OutOfTime
@@ -24,14 +25,34 @@ _DETOUR = 25  # ...for this many seconds at most.
 _PATIENCE = 900  # Seconds, where there is no deadline.
 
 
+class _Shape(NamedTuple):
+    buyers: int
+    channels: int
+    sellers: int
+
+
 class SpectrumSpace(MarketSpace):
-    assumptions = ("one bid for all channels, and no demand above the number of channels",)
+    assumptions: tuple[str, ...] = (
+        "one bid for all channels, and no demand above the number of channels",
+    )
 
     def __init__(self, target: PythonTarget, goal: Goal) -> None:
         super().__init__(target, goal)
         low, high = self.declared.channels
         self.channels = range(low, min(goal.channels, high or goal.channels) + 1)
         self.sampled = goal.topologies is not None or not target.reads_measured
+        if self.kind.sellers:
+            self.assumptions += ("the sellers, one for each channel, count among the bidders",)
+            self.sizes = range(
+                self.sizes.start, self.sizes.stop if self._shapes(self.sizes.start) else 0
+            )
+
+    def _shapes(self, size: int) -> list[_Shape]:
+        if not self.kind.sellers:
+            return [_Shape(size, channels, 0) for channels in self.channels]
+        bounds = self.kind.side_bounds(self.declared)
+        shapes = (_Shape(size - channels, channels, channels) for channels in self.channels)
+        return [s for s in shapes if all(map(within, (s.buyers, s.sellers), bounds))]
 
     def obstacle(self) -> str | None:
         if not (self.sizes and self.channels):
@@ -42,9 +63,9 @@ class SpectrumSpace(MarketSpace):
 
     def families(self, size: int, count: int | None = None) -> list[Iterator[Family]]:
         if not self.sampled:
-            return [_every_topology(size, channels) for channels in self.channels]
+            return [_every_topology(shape) for shape in self._shapes(size)]
         count = count or self._sample_count(size)
-        return [_sampled(size, channels, self.goal.seed, count) for channels in self.channels]
+        return [_sampled(shape, self.goal.seed, count) for shape in self._shapes(size)]
 
     def families_for_leads(self, size: int) -> Iterable[Family]:
         rows = itertools.zip_longest(*self.families(size, _TOPOLOGIES_FOR_LEADS))
@@ -52,13 +73,18 @@ class SpectrumSpace(MarketSpace):
 
     def weighted_family(self) -> Family | None:
         size, channels = max(2, self.declared.bidders[0]), self.declared.channels[0]
-        return None if self.sampled else next(_every_topology(size, channels))
+        sellers = self.kind.sellers and max(2, self.kind.side_bounds(self.declared)[1][0])
+        shape = _Shape(size, sellers or channels, sellers)
+        return None if self.sampled else next(_every_topology(shape))
 
     def paths_in_family(self, size: int) -> int:
         return math.factorial(size) * (1 if self.sampled else size**2)
 
     def extent(self, size: int) -> tuple[int, int | Literal["all"]]:
-        return self.channels[-1], self._sample_count(size) if self.sampled else "all"
+        most = self.channels[-1]
+        if self.kind.sellers:  # No more than there is room for.
+            most = max(s.channels for n in range(size + 1) for s in self._shapes(n))
+        return most, self._sample_count(size) if self.sampled else "all"
 
     def turn_to_samples(self) -> bool:
         was_sampled, self.sampled = self.sampled, True
@@ -116,24 +142,25 @@ def _paths(size: int, channels: int) -> float:
     return float(math.factorial(size) * (2 * channels) ** size * 2**channels * answers)
 
 
-def _with_every_demand(size: int, network: Any, *, excess: bool) -> Iterator[Family]:
+def _with_every_demand(shape: _Shape, network: Any, *, excess: bool) -> Iterator[Family]:
     """No proof claims a demand that can never be met, but tiny markets are tried with one."""
-    most = network.channels + (excess and size <= 2)
-    for demands in itertools.product(range(1, most + 1), repeat=size):
-        yield partial(SymbolicSpectrum, demands=demands, network=network)
+    most = network.channels + (excess and shape.buyers <= 2)
+    for demands in itertools.product(range(1, most + 1), repeat=shape.buyers):
+        yield partial(SymbolicSpectrum, demands=demands, network=network, sellers=shape.sellers)
 
 
-def _every_topology(size: int, channels: int) -> Iterator[Family]:
+def _every_topology(shape: _Shape) -> Iterator[Family]:
+    size, channels, _ = shape
     for signs in itertools.product((1, 0, -1), repeat=size):
         subsets = (itertools.combinations(range(channels), n) for n in range(channels + 1))
         for primary in itertools.chain.from_iterable(subsets):
             ordinary = not primary and set(signs) == {1}
             yield from _with_every_demand(
-                size, Topologies(signs, channels, primary), excess=ordinary
+                shape, Topologies(signs, channels, primary), excess=ordinary
             )
 
 
-def _sampled(size: int, channels: int, seed: int, count: int) -> Iterator[Family]:
+def _sampled(shape: _Shape, seed: int, count: int) -> Iterator[Family]:
     for index in range(count):
-        network = sampled_network(size, channels, seed, index)
-        yield from _with_every_demand(size, network, excess=index < 2)
+        network = sampled_network(shape.buyers, shape.channels, seed, index)
+        yield from _with_every_demand(shape, network, excess=index < 2)
