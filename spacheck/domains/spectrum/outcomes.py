@@ -30,9 +30,9 @@ def read_channels(answer: Any, market: SpectrumMarket, amount: Reader = read_num
     except ShapeError as error:
         if "one entry for each bidder" not in str(error):
             raise
-        sides = f"{counted(market.buyers, 'buyer')}, and payments for them and then the"
-        sellers = counted(len(market.asks), "seller")
-        raise ShapeError(f"{error}. Channel lists are for the {sides} {sellers}") from None
+        sides = f"{counted(market.buyers, 'buyer')} and {counted(len(market.asks), 'seller')}"
+        rule = "buyers alone have channel lists, and sellers' payments follow the buyers'"
+        raise ShapeError(f"{error}. Of the {sides}, {rule}") from None
     return with_sales(market, outcome)
 
 

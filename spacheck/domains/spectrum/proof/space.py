@@ -43,9 +43,8 @@ class SpectrumSpace(MarketSpace):
         self.sampled = goal.topologies is not None or not target.reads_measured
         if self.kind.sellers:
             self.assumptions += ("the sellers, one for each channel, count among the bidders",)
-            self.sizes = range(
-                self.sizes.start, self.sizes.stop if self._shapes(self.sizes.start) else 0
-            )
+            sizes = [size for size in self.sizes if self._shapes(size)]
+            self.sizes = range(sizes[0], sizes[-1] + 1) if sizes else range(0)
 
     def _shapes(self, size: int) -> list[_Shape]:
         if not self.kind.sellers:
@@ -116,7 +115,7 @@ class SpectrumSpace(MarketSpace):
         """Most of the time if the goal is then within reach, and otherwise a little or none."""
         now = time.monotonic()
         remaining = _PATIENCE if self.goal.deadline == math.inf else self.goal.deadline - now
-        ahead = [_paths(n, self.channels[-1]) for n in range(size, self.sizes[-1] + 1)]
+        ahead = [max(map(_paths, self._shapes(n))) for n in range(size, self.sizes[-1] + 1)]
         pace = min(seen.seconds / seen.paths, 0.001) if seen.paths else 0.001
         if sum(ahead) * pace <= remaining * max(1, self.goal.workers):
             return now + 0.9 * remaining
@@ -134,12 +133,14 @@ def _beyond_solver(found: Findings) -> str | None:
     return found.lost if found.sample_may_help else None
 
 
-def _paths(size: int, channels: int) -> float:
+def _paths(shape: _Shape) -> float:
     """A rough count: orders, demands, signs, the primary's channels and answers to `feasible`."""
+    size, channels, sellers = shape
     if size > 6 or channels > 16:
         return math.inf
     answers = {3: 1.5, 4: 5, 5: 130, 6: 10**5}.get(size, 1) * (size**2 if channels > 1 else 1)
-    return float(math.factorial(size) * (2 * channels) ** size * 2**channels * answers)
+    orders = math.factorial(size + sellers)
+    return float(orders * (2 * channels) ** size * 2**channels * answers)
 
 
 def _with_every_demand(shape: _Shape, network: Any, *, excess: bool) -> Iterator[Family]:
