@@ -20,6 +20,11 @@ NEEDS = {
     "spa-m-flat-price": (2, 2),
     "spa-s-pairs": (3, 1),
     "spa-s-partial": (2, 2),
+    "trust-last-ask": (4, 2),
+    "trust-summed-bids": None,
+    "trust-pairs": None,
+    "trust-channel-by-rank": (4, 2),
+    "trust-free-rider": None,
 }
 # Far more bidders than any proof of code reaches.
 OUT_OF_REACH = {
@@ -67,8 +72,9 @@ def test_a_faulty_variant_is_refuted(built_in, name):
 @pytest.mark.parametrize("name", [name for name, entry in PROVABLE.items() if not entry.breaks])
 def test_a_correct_mechanism_is_proved(built_in, name):
     subject = built_in(name)
-    bidders = 4 if subject.target.declarations.kind == "double" else 2
-    for claim, standing in subject.prove(bidders, channels=1).items():
+    sizes = {"double": (4, 1), "spectrum-double": (4, 2)}
+    bidders, channels = sizes.get(subject.target.declarations.kind, (2, 1))
+    for claim, standing in subject.prove(bidders, channels=channels).items():
         assert_proved_if_it_has_a_form(claim, standing)
 
 
