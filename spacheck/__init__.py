@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from spacheck.domains.spectrum.view import SpectrumView
     from spacheck.errors import SpacheckError
     from spacheck.paper.running import run_study
+    from spacheck.repair.payments.derived import with_payments
     from spacheck.targets.shapes import from_awards, from_unit_prices, from_winners
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "run",
     "run_study",
     "verify",
+    "with_payments",
 ]
 
 # Each name is imported on first use, so that the decorator and `--help` cost next to nothing.
@@ -52,6 +54,7 @@ _MODULES = {
     "domains.spectrum.view": ["SpectrumView"],
     "core.result": ["Counterexample", "Report", "Result"],
     "paper.running": ["run_study"],
+    "repair.payments.derived": ["with_payments"],
     "targets.shapes": ["from_awards", "from_unit_prices", "from_winners"],
 }
 

@@ -74,7 +74,7 @@ def test_links_lead_somewhere(page):
     [
         ("README.md", COMMANDS),
         ("docs/properties.md", PROPERTIES),
-        ("docs/declarations.md", vars(Declarations())),
+        ("docs/declarations.md", vars(Declarations()).keys() - {"derived_payments"}),
     ],
 )
 def test_nothing_is_left_out(page, names):

@@ -160,19 +160,22 @@ def run_diff(arguments: Namespace) -> int:
 def configure_run(parser: ArgumentParser) -> None:
     text = "for SPA-S and SPA-M: fractions, or compiled code (default: by the market's size)"
     engine = Option("--engine", None, text, choices=["exact", "fast"])
-    options.add(parser, TARGET, options.MARKET, engine, DECLARATIONS, options.SEED, options.JSON)
+    critical = options.flag("--critical-prices", "show the truthful payments beside its own")
+    options.add(parser, TARGET, options.MARKET, engine, critical)
+    options.add(parser, DECLARATIONS, options.SEED, options.JSON)
 
 
 def run_run(arguments: Namespace) -> int:
     spec, market = _spec_named(arguments.target, arguments), load_market(arguments.market)
-    cleared = clear(spec, market, arguments.market, arguments.engine, arguments.seed or 0)
+    seed, critical = arguments.seed or 0, arguments.critical_prices
+    cleared = clear(spec, market, arguments.market, arguments.engine, seed, critical=critical)
     if isinstance(cleared, Report):
         print_report(console_for(arguments), raising(cleared))
         return cleared.exit_status
     try:
         print_clearing(console_for(arguments), spec.name, cleared)
     finally:
-        emit_json(arguments, cleared.outcome.to_json())
+        emit_json(arguments, cleared.to_json())
     return 0
 
 

@@ -51,10 +51,12 @@ class Declarations:
     assume: Callable[..., Any] | None = None
     feasible: Callable[..., Any] | None = None
     properties: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    derived_payments: bool = False  # Loading a target sets it, for what `with_payments` gives.
 
     @property
     def claimed(self) -> tuple[str, ...]:
-        named = (*DEFAULT_CLAIMS, *self.properties) if self.claims is None else self.claims
+        usual = (*DEFAULT_CLAIMS, "monotone") if self.derived_payments else DEFAULT_CLAIMS
+        named = (*usual, *self.properties) if self.claims is None else self.claims
         return tuple(dict.fromkeys(("valid", *named)))
 
 

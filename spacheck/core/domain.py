@@ -112,8 +112,8 @@ class Domain(ABC, Generic[M]):
     def parts(self) -> Sequence[type]:
         """Its own properties, and its subclasses of what the layers above define.
 
-        Those are `Constraints`, `GeneratedMarkets`, `Neighbourhoods`, `HardCases`, `Shrinker` and
-        `Display`. The first two are required; for any other, the base class will do.
+        Those are `Constraints`, `GeneratedMarkets`, `Neighbourhoods`, `HardCases`, `Shrinker`,
+        `Display` and `Inputs`. The first two are required; for any other, the base class will do.
         """
 
     def part(self, role: Callable[..., T]) -> Callable[..., T]:

@@ -62,7 +62,7 @@ def as_sent(market: Market, *, integer: bool) -> Market:
 
 def read_stored_outcome(field: Field, market: Market) -> Outcome:
     domain = domain_of(market)
-    field.record(domain.outcome_keys[:2], [*domain.outcome_keys[2:], "format"])
+    field.record(domain.outcome_keys[:2], [*domain.outcome_keys[2:], "format", "critical_prices"])
     try:
         return domain.read_outcome(field.value, market)
     except ShapeError as error:

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from spacheck.core.case import Answer, Case, Trial
 from spacheck.core.evidence import Evidence, Inapplicable, Tried, Violation
 from spacheck.core.market import Market
+from spacheck.core.numbers import to_json_number
 from spacheck.core.outcome import Outcome
 from spacheck.core.registry import domain_of
 from spacheck.core.result import Report
@@ -20,6 +21,7 @@ from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property, Valid
+from spacheck.repair.payments.comparing import CriticalPrice, critical_prices
 from spacheck.search.confirming import counterexample_from
 from spacheck.search.slight import with_hint
 from spacheck.targets.fitting import declared_by, fitted
@@ -37,13 +39,27 @@ class Cleared(NamedTuple):
     market: Market
     outcome: Outcome
     arithmetic: Literal["exact", "float", "fast"]
+    critical: tuple[CriticalPrice, ...] | None = None  # If they were asked for.
+
+    def to_json(self) -> dict[str, Any]:
+        data = self.outcome.to_json()
+        if self.critical is not None:
+            prices = (each.payment for each in self.critical)
+            data["critical_prices"] = [None if p is None else to_json_number(p) for p in prices]
+        return data
 
 
 def clear(
-    spec: TargetSpec, market: Market, place: str, engine: Engine | None, seed: int
+    spec: TargetSpec,
+    market: Market,
+    place: str,
+    engine: Engine | None,
+    seed: int,
+    *,
+    critical: bool = False,
 ) -> Cleared | Report:
     """If there is no outcome, the report says why. `place` names the market in errors."""
-    done = run_job(ClearJob(Scenario(spec, market), place, engine, seed_of_a_call(seed)))
+    done = run_job(ClearJob(Scenario(spec, market), place, engine, seed_of_a_call(seed), critical))
     results = decide(Run(spec=spec), done.evidence)
     return done.product or Report(results, done.errors, done.interrupted)
 
@@ -53,12 +69,23 @@ class ClearJob(ScenarioJob[Cleared]):
     place: str
     engine: Engine | None
     seed: int
+    critical: bool = False
 
     def run(self, host: Host) -> Snapshot[Cleared]:
         target, market = loaded_for_market(host, self.scenario, self.place)
         answer, arithmetic = answer_of(target, market, self.engine, self.seed)
         if isinstance(answer, Outcome):
-            return Snapshot((), Cleared(market, answer, arithmetic))
+            critical = None
+            if self.critical:
+                engine: Engine | None = "fast" if arithmetic == "fast" else self.engine
+                critical = critical_prices(
+                    target,
+                    market,
+                    answer,
+                    self.seed,
+                    lambda m: answer_of(target, m, engine, self.seed)[0],
+                )
+            return Snapshot((), Cleared(market, answer, arithmetic, critical))
         trial = Trial(Case(market, seed=self.seed), answer)
         return Snapshot(facts_of_trial(Valid(target.declarations), trial, named=False))
 

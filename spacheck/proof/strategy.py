@@ -27,6 +27,12 @@ def prove(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
         yield dict(statuses)
 
 
+_DERIVED = (
+    "the solver does not follow `with_payments`. Its prices are truthful if the rule is monotone: "
+    "to prove that, give the rule's allocation with payments of None"
+)
+
+
 class Suspects(NamedTuple):
     """For a search to confirm."""
 
@@ -44,6 +50,8 @@ def leads(target: Target, properties: Sequence[Property], effort: int) -> Iterat
         gave_up: str | None = "the solver (it follows only Python)"
     elif not _is_provable(target):
         gave_up = "the solver (it cannot follow this kind of market)"
+    elif target.declarations.derived_payments:
+        gave_up = "the solver (the payments are derived)"
     elif target.declarations.random:
         gave_up = "the solver (the target is random)"
     else:
@@ -94,6 +102,9 @@ def _news(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
         return
     if not _is_provable(target):
         yield _all_stuck(goal, "the solver cannot follow this kind of market; use `check`")
+        return
+    if target.declarations.derived_payments:
+        yield _all_stuck(goal, _DERIVED)
         return
     domain = provable_domain(target)
     fewest = kinds()[target.declarations.kind].size_bounds(target.declarations)[0]

@@ -71,17 +71,20 @@ def bidders_table(
     return grid(headings, rows, f"and {hidden:,} more" if hidden else "")
 
 
-def clearing_table(market: Market, outcome: Outcome, most_rows: int) -> Grid:
+def clearing_table(
+    market: Market, outcome: Outcome, most_rows: int, critical: Sequence[str] = ()
+) -> Grid:
     _, offer, gets, pays = _headings(market)
     display = display_for(market)
     terms = {n: term for n, term in display.terms(market).items() if n not in market.attributes}
     rows = []
     for i in range(min(market.size, most_rows)):
         cells = [market.name(i), _offer(market.offers[i]), *(term(i) for term in terms.values())]
-        cells += _cells(display, market, outcome, i)
+        cells += [*_cells(display, market, outcome, i), *critical[i : i + 1]]
         if outcome.set_by is not None:
             setters = ", ".join(dict.fromkeys(map(market.name, outcome.set_by[i])))
             cells.append(setters or ("no rival" if outcome.quantities[i] else ""))
         rows.append(Row(cells))
-    extra = ["price set by"] if outcome.set_by is not None else []
+    extra = ["critical price"] if critical else []
+    extra += ["price set by"] if outcome.set_by is not None else []
     return grid(["", offer, *terms, gets, pays, *extra], rows)

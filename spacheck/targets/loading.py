@@ -8,7 +8,7 @@ from typing import Any
 
 from spacheck.core.declaration_parser import check_declarations, merge
 from spacheck.core.declarations import DECLARED_TERMS, Declarations
-from spacheck.core.decorator import declarations_of, undecorated
+from spacheck.core.decorator import declarations_of, declared_as, derives_payments, undecorated
 from spacheck.core.numbers import listed
 from spacheck.core.registry import domain_for, kinds
 from spacheck.core.user_rules import parameter_names
@@ -174,4 +174,8 @@ def _build(found: _Found, declarations: Declarations) -> Target:
     if found.function is None:
         return ProgramTarget(spec.name, declarations, spec.directory)
     check_parameters(found.function, declarations, spec.name)
-    return PythonTarget(spec.name, found.function, declarations, found.modules)
+    function = found.function
+    if derives_payments(function):
+        function = declared_as(function, vars(declarations))
+        declarations = replace(declarations, derived_payments=True)
+    return PythonTarget(spec.name, function, declarations, found.modules)

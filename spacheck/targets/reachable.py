@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from spacheck.core.decorator import DerivesPayments
 from spacheck.targets.constants import closure_values, is_users, names_in
 
 _MAX_OBJECTS = 3000
@@ -66,6 +67,8 @@ def _parts(value: Any) -> list[Any]:
         )  # It may have run already.
     if kind in (staticmethod, classmethod):
         return [value.__wrapped__]
+    if issubclass(kind, DerivesPayments):
+        return [value.rule]
     if kind is property:
         return [value.fget]
     if kind in (tuple, list, dict):

@@ -55,10 +55,11 @@ class Spectrum(Domain[SpectrumMarket], Provable):
         from spacheck.domains.spectrum.hard_cases import RadioHardCases
         from spacheck.domains.spectrum.nearby import NearbySites
         from spacheck.domains.spectrum.radio_truthful import RadioTruthful
+        from spacheck.domains.spectrum.rule_inputs import RadioInputs
         from spacheck.domains.spectrum.shrinking import RadioShrinker
 
         searching = SpectrumMarkets, NearbySites, RadioHardCases, RadioShrinker
-        return Interference, RadioTruthful, *searching, RadioDisplay
+        return Interference, RadioTruthful, *searching, RadioDisplay, RadioInputs
 
     def built_ins(self) -> Sequence[Sequence[BuiltIn]]:
         from spacheck.domains.spectrum.mechanisms import baseline_variants, spa_variants, trust

@@ -96,6 +96,10 @@ class SpectrumView:
         number = to_json_number if self.number is exact else float
         return market_to_json(self._market, number, int if self._integer_bids else None)
 
+    def write_bids_through(self) -> None:
+        """After a change of `bids`, so that `to_json` shows them too."""
+        self._market = self._market._replace(bids=tuple(self.bids))
+
     def _radio(self, numbers: Iterable[Number]) -> list[Amount]:
         self._use.raw_terms = True
         return list(map(self.number, numbers))

@@ -1,0 +1,1 @@
+"""From a counterexample to its cause, and to what mends it."""

@@ -1,0 +1,1 @@
+"""The payments that an allocation rule calls for (Myerson, 1981)."""
