@@ -15,8 +15,8 @@ from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import Target
 
 FULL_EFFORT = 100  # A few seconds of the solver's steps.
-# For a look at code that cannot be proved for any number of bidders.
-_BIDDERS_IN_PLACE_OF_ANY = 3
+# For a look at code that cannot be proved for any number of bidders, by its sides.
+_BIDDERS_IN_PLACE_OF_ANY = {1: 3, 2: 4}  # Trade reduction sells nothing with fewer.
 
 
 def prove(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
@@ -124,7 +124,8 @@ def _news(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
     elif goal.bidders is None:
         reason = "a proof for any number of bidders needs a model"
         reason += f", and {no_model}" if no_model else ", so leave out --subject code"
-        for news in prove_code(target, replace(goal, bidders=_BIDDERS_IN_PLACE_OF_ANY)):
+        few = _BIDDERS_IN_PLACE_OF_ANY[kinds()[target.declarations.kind].sides]
+        for news in prove_code(target, replace(goal, bidders=few)):
             yield {name: replace(s, complete=False, reason=reason) for name, s in news.items()}
     elif goal.subject == "code" or no_model:
         yield from prove_code(target, goal)

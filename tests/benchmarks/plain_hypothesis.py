@@ -38,7 +38,7 @@ def spectrum_bidders(draw, channels):
 
 
 @st.composite
-def spectrum_markets(draw):
+def spectrum_markets(draw, sellers):
     channels = draw(st.integers(1, 4))
     bidders = draw(st.lists(spectrum_bidders(channels), min_size=1, max_size=12))
     stations, thresholds, bids, demands = zip(*bidders)
@@ -59,7 +59,8 @@ def spectrum_markets(draw):
         stations=stations,
         **primary,
     )
-    return SpectrumMarket(network, bids, demands, default_ids(len(bids)))
+    asks = tuple(draw(BIDS) for _ in range(channels * sellers))
+    return SpectrumMarket(network, bids, demands, default_ids(len(bids)), asks)
 
 
 def values_of(declared):
@@ -88,7 +89,9 @@ def seconds_to_find(entry, seed, allowed):
     twin = load_target(TargetSpec(entry.twin)) if entry.breaks == "agrees" else None
     judged = Agrees(declarations) if twin else property_named(entry.breaks, declarations)
     judge = Confirmer(Runner(target, twin))
-    markets = spectrum_markets() if declarations.kind == "spectrum" else plain_markets(declarations)
+    markets = plain_markets(declarations)
+    if declarations.kind.startswith("spectrum"):
+        markets = spectrum_markets(sellers=declarations.kind != "spectrum")
     found = []
 
     @hypothesis.seed(seed)

@@ -13,6 +13,10 @@ TWINS = (
     *("second-price-book", "second-price-fixed-point", "second-price-ticks"),
     *("second-price-review", "lottery", "random-ties"),
 )
+METHOD = f"""\
+Each mechanism gets the search of a default check, without the solver, with {len(SEEDS)} seeds. It
+stops once the broken claim is `violated`, which is the right verdict. For a correct twin, every
+claim must be `passed`. Times are medians, and leave out calls made in a child process."""
 
 
 def trial(name, seed):
@@ -33,19 +37,21 @@ def row(name):
     return f"| `{name}` | {' | '.join(map(str, cells))} | {statistics.median(seconds):.1f} |"
 
 
-def report():
-    names = [n for twin in TWINS for n, entry in CATALOGUE.items() if twin in (n, entry.twin)]
+def table(twins):
+    """These correct mechanisms, each with its faulty variants."""
+    names = [n for twin in twins for n, entry in CATALOGUE.items() if twin in (n, entry.twin)]
     with ProcessPoolExecutor() as pool:
         rows = "\n".join(pool.map(row, names))
+    headings = f"| Mechanism | Breaks | Right, of {len(SEEDS)} | Bidders shown | Processor s |"
+    return f"{headings}\n|---|---|--:|--:|--:|\n{rows}"
+
+
+def report():
     return f"""# Reach
 
-Each mechanism gets the search of a default check, without the solver, with {len(SEEDS)} seeds. It
-stops once the broken claim is `violated`, which is the right verdict. For a correct twin, every
-claim must be `passed`. Times are medians, and leave out calls made in a child process.
+{METHOD}
 
 These faults were written with the search. [mutation.md](mutation.md) has some that were not.
 
-| Mechanism | Breaks | Right, of {len(SEEDS)} | Bidders shown | Processor s |
-|---|---|--:|--:|--:|
-{rows}
+{table(TWINS)}
 """

@@ -55,7 +55,7 @@ def test_init_green_fault_red_fix_green(cli, run_pytest, saved_files, tmp_path):
     assert (command.status, tests.status, saved_files()) == (0, 0, [file])
 
 
-@pytest.mark.parametrize("kind", ["asks", "double", "spectrum"])
+@pytest.mark.parametrize("kind", ["asks", "double", "spectrum", "spectrum-double"])
 def test_every_starter_is_green_once_accepted(spacheck, check, tmp_path, kind):
     assert spacheck("init", "--kind", kind).status == 0
     assert check().status == 2
