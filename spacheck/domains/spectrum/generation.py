@@ -6,7 +6,7 @@ from itertools import product
 from spacheck.core.market import default_ids
 from spacheck.core.rng import Rng
 from spacheck.domains.spectrum.files import MAX_CHANNELS
-from spacheck.domains.spectrum.layouts import on_a_line
+from spacheck.domains.spectrum.layouts import clique, on_a_line
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.sellers import with_asks
 from spacheck.domains.spectrum.topologies import adversarial_network, market_on
@@ -50,20 +50,25 @@ class SpectrumMarkets(GeneratedMarkets):
         return market_on(rng, network, self.valuation.offers)
 
     def _with_sellers(self, rng: Rng, limit: SizeLimit, measured: bool) -> SpectrumMarket:
-        (fewest, _), (low, high) = self.kind.side_bounds(self.declarations)
-        # Trade reduction sells nothing with one seller, so most markets have a few.
-        sellers = low + rng.pick([0, 0, 1, 1, 1, 1, 2, 2, 2, 3, 3, 5])
+        (fewest, most), (low, high) = self.kind.side_bounds(self.declarations)
+        # Trade reduction sells nothing with one seller, so most markets have a few. Many channels
+        # sell only if there are as many buyers who cannot share, and the asks are low.
+        busy = rng.chance(20)
+        sellers = low + rng.pick([2, 3, 4, 5, 6] if busy else [0, 0, 1, 1, 1, 1, 2, 2, 2, 3, 3, 5])
         if high is not None and sellers > high:
             sellers = rng.whole(low, high)
         buyers = self.size(rng)
-        while buyers + sellers > limit(sellers) and (buyers > fewest or sellers > low):
+        if busy:
+            buyers = min(max(fewest, sellers + rng.whole(0, 3)), most or MAX_CHANNELS)
+        while buyers + sellers > _room(limit, sellers) and (buyers > fewest or sellers > low):
             if buyers > fewest and (buyers > sellers or sellers == low):
                 buyers -= 1
             else:
                 sellers -= 1
-        network = adversarial_network(rng, buyers, sellers, measured=measured)
+        layout = clique if busy else None
+        network = adversarial_network(rng, buyers, sellers, measured=measured, layout=layout)
         offers = self.valuation.offers
-        return with_asks(rng, market_on(rng, network, offers), offers)
+        return with_asks(rng, market_on(rng, network, offers), offers, cheap=busy)
 
     def crowded(self, rng: Rng, count: int, turn: int) -> SpectrumMarket:
         if not self.kind.sellers:
@@ -113,3 +118,8 @@ class SpectrumMarkets(GeneratedMarkets):
             for demands in product(range(1, channels + 1), repeat=size):
                 market = SpectrumMarket(network, (grid[0],) * size, demands, default_ids(size))
                 yield Candidate(market, grid)
+
+
+def _room(limit: SizeLimit, sellers: int) -> int:
+    """The limit for a new number of channels starts too low to hold even their sellers."""
+    return max(limit(sellers), min(limit(sellers - 1), 2 * sellers))

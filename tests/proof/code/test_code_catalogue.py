@@ -22,6 +22,7 @@ NEEDS = {
     "spa-s-partial": (2, 2),
     "trust-last-ask": (4, 2),
     "trust-summed-bids": None,
+    "trust-fourth-sale": None,
     "trust-pairs": None,
     "trust-channel-by-rank": (4, 2),
     "trust-free-rider": None,

@@ -106,6 +106,13 @@ def last_winning_ask(market: SpectrumView, asks: list[Amount]) -> Trades:
     return channels, payments
 
 
+def later_sellers_at_cost(market: SpectrumView, asks: list[Amount]) -> Trades:
+    channels, payments = trust(market, asks)
+    for k in sorted({k for own in channels for k in own}, key=asks.__getitem__)[3:]:
+        payments[len(channels) + k] = asks[k]
+    return channels, payments
+
+
 def channel_by_rank(market: SpectrumView, asks: list[Amount]) -> Trades:
     channels, payments = trust(market, asks)
     sellers = sorted(range(len(asks)), key=asks.__getitem__)
@@ -135,6 +142,7 @@ FAULTY = [
     for name, function, summary, breaks in (
         ("no-reduction", no_reduction, "The pair that sets the prices trades too", "truthful"),
         ("last-ask", last_winning_ask, "Sellers are paid the highest winning ask", "truthful"),
+        ("fourth-sale", later_sellers_at_cost, "A fourth seller is paid its ask", "truthful"),
         ("summed-bids", summed_bids, "A group bids its sum, and pays in equal shares", "rational"),
         ("pairs", by_pairs, "Groups are checked two buyers at a time", "feasible"),
         (
