@@ -1,10 +1,13 @@
 """Searches in this process: quicker than a worker, for targets that are known not to hang."""
 
 import contextlib
+import time
+from dataclasses import replace
 
 from spacheck.core.result import Report
 from spacheck.engine.decide import decide
 from spacheck.engine.job import Host
+from spacheck.engine.phases.diagnosis import DiagnosisJob, Patient
 from spacheck.engine.run import Run
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.search_job import SearchJob
@@ -21,6 +24,20 @@ def search(
     job = SearchJob(Scenario(spec, on, theirs, comparison), Plan(seed, calls, fail_fast=first))
     with contextlib.closing(Host()) as host:
         return Report(decide(Run(spec=spec), job.run(host).evidence))
+
+
+def with_diagnoses(report, target, *, reference=None, **declared):
+    """The violated results of a search, as the diagnosis phase would leave them."""
+    failed = [result for result in report if result.counterexample]
+    if not failed:
+        return Report()
+    patients = tuple(Patient(result.property, result.counterexample) for result in failed)
+    theirs = None if reference is None else spec_of(reference, declared)
+    scenario = Scenario(spec_of(target, declared), patients[0].example.market, theirs)
+    with contextlib.closing(Host()) as host:
+        found = DiagnosisJob(scenario, patients, time.monotonic() + 600).run(host).product
+    examples = (replace(each.example, diagnosis=told) for each, told in zip(patients, found))
+    return Report(tuple(replace(r, counterexample=e) for r, e in zip(failed, examples)))
 
 
 def verdicts(target, **options):

@@ -6,6 +6,8 @@ from enum import Enum
 from typing import Literal, TypeAlias
 
 from spacheck.core.case import Failure
+from spacheck.core.diagnosis import Diagnosis
+from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.result import Counterexample, Location
 from spacheck.core.saved import Origin, Saved
@@ -68,6 +70,14 @@ class Violation(Evidence):
     shrunk: bool = True
     by_solver: bool = False
     optimum: dict[str, float] = field(default_factory=dict)  # For `efficient`: how far off it is.
+
+
+@dataclass(frozen=True)
+class Diagnosed(Evidence):
+    """Why a violation comes about. It has no say in any verdict."""
+
+    market: Market  # The very object that its counterexample holds.
+    diagnosis: Diagnosis
 
 
 class DoubtKind(Enum):

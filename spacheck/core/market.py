@@ -24,6 +24,7 @@ class Market(ABC):
 
     __slots__ = ()
     unit: ClassVar[str] = "unit"  # What a quantity counts.
+    weight_name: ClassVar[str] = "weight"  # What each of `weights` is.
 
     @property
     @abstractmethod

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from spacheck.core import notebook
 from spacheck.core.case import Case, Failure
+from spacheck.core.diagnosis import Diagnosis
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.outcome import Outcome
@@ -67,6 +68,7 @@ class Counterexample:
     worst: "Counterexample | None" = None  # A larger fault, if this one is slight.
     hint: str | None = None  # A declaration that may be all that is missing.
     shrunk: bool = True  # False if the clock cut shrinking short.
+    diagnosis: Diagnosis | None = None
     file: str | None = None
 
     @property

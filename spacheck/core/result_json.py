@@ -61,5 +61,6 @@ def counterexample_to_json(example: Counterexample) -> dict[str, Any]:
         "also": example.also and counterexample_to_json(example.also),
         **({"worst": counterexample_to_json(example.worst)} if example.worst else {}),
         **({} if example.shrunk else {"shrunk": False}),
+        **({"diagnosis": example.diagnosis.to_json()} if example.diagnosis else {}),
         "file": example.file,
     }

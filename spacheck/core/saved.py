@@ -47,7 +47,7 @@ class Saved:
 
 def save(example: Counterexample, property_name: str, origin: Origin, folder: Path) -> str:
     """Returns the file's path. The name comes from the case, so a rerun adds no second copy."""
-    body = counterexample_to_json(replace(example, worst=None))
+    body = counterexample_to_json(replace(example, worst=None, diagnosis=None))
     del body["file"], body["also"], body["curve"]
     data = {
         "format": SAVED_FORMAT,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
-from spacheck.core.evidence import Evidence, Source
+from spacheck.core.evidence import Evidence, Source, Violation
 from spacheck.core.result import Result
 from spacheck.engine.decide import decide
 from spacheck.engine.job import Snapshot
@@ -50,6 +50,16 @@ class Record:
             return True
         failing = (result.counterexample and result.expected != "fails" for result in self.results)
         return self.run.budget.fail_fast and any(failing)
+
+    def violation_behind(self, result: Result) -> Violation:
+        assert result.counterexample is not None
+        return next(
+            fact
+            for fact in self.evidence
+            if isinstance(fact, Violation) and fact.claim.property == result.property
+            for each in (fact.example, fact.example.also)
+            if each and each.market is result.counterexample.market
+        )
 
     def take(self, snapshot: Snapshot[Any], scenario: Scenario, source: Source) -> list[Evidence]:
         """Notes how a job ended, and gives its evidence as that of the source."""

@@ -4,10 +4,10 @@ import math
 import time
 from dataclasses import replace
 
-from spacheck.core.evidence import Violation
 from spacheck.core.result import Report, Result
 from spacheck.core.saved import save
 from spacheck.engine.budget import share_of
+from spacheck.engine.phases.diagnosis import diagnosis
 from spacheck.engine.phases.planning import planning
 from spacheck.engine.phases.proof import proof
 from spacheck.engine.phases.regressions import regressions
@@ -20,11 +20,11 @@ from spacheck.engine.run import Run, Task
 from spacheck.errors import SpacheckError
 
 PHASES: dict[Task, tuple[Phase, ...]] = {
-    "check": (planning, regressions, search, proof),
-    "diff": (planning, search),
-    "audit": (planning, search, proof),
-    "prove": (proof,),
-    "replay": (replay,),
+    "check": (planning, regressions, search, proof, diagnosis),
+    "diff": (planning, search, diagnosis),
+    "audit": (planning, search, proof, diagnosis),
+    "prove": (proof, diagnosis),
+    "replay": (replay, diagnosis),
     "verify": (verification,),
 }
 
@@ -70,13 +70,7 @@ def _with_file(result: Result, record: Record) -> Result:
     example, folder = result.counterexample, record.run.save_to
     if example is None or example.file or folder is None:
         return result
-    origin = next(
-        fact.source.origin
-        for fact in record.evidence
-        if isinstance(fact, Violation) and fact.claim.property == result.property
-        for each in (fact.example, fact.example.also)
-        if each and each.market is example.market
-    )
+    origin = record.violation_behind(result).source.origin
     assert origin is not None
     try:
         file = save(example, result.property, origin, folder)

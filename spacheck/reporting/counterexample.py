@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
+from spacheck.core.diagnosis import Diagnosis
 from spacheck.core.market_files import is_same
 from spacheck.core.numbers import counted, show
 from spacheck.core.result import Counterexample
@@ -12,6 +13,8 @@ from spacheck.reporting.display import display_for
 from spacheck.reporting.fitting import width_of
 from spacheck.reporting.tables import OutcomeColumns, bidders_table
 from spacheck.reporting.text import printable
+
+_LONGEST_SOURCE = 200
 
 
 def tell(example: Counterexample, target: str = "", *, width: int | None = None) -> Iterator[Block]:
@@ -38,6 +41,8 @@ def tell(example: Counterexample, target: str = "", *, width: int | None = None)
     if example.failure and example.failure.detail:
         yield GAP
         yield Verbatim(printable(example.failure.detail, lines=True))
+    if example.diagnosis:
+        yield from _diagnosis(example.diagnosis)
     if example.hint:
         yield GAP
         yield Paragraph(example.hint)
@@ -62,6 +67,16 @@ def blocks_of(
             yield block
         elif text := printable(block.text, lines=True).strip():
             yield block._replace(text=text)
+
+
+def _diagnosis(diagnosis: Diagnosis) -> Iterator[Block]:
+    yield GAP
+    yield from (Paragraph(printable(sentence)) for sentence in diagnosis.sentences)
+    if lines := diagnosis.lines:
+        yield Paragraph(f"The likeliest {'line' if len(lines) == 1 else 'lines, best first'}:")
+        width = max(len(line.place) for line in lines)
+        shown = (f"{line.place:<{width}}  {line.text[:_LONGEST_SOURCE]}" for line in lines)
+        yield Verbatim("\n".join(map(printable, shown)))
 
 
 def _runs(example: Counterexample, width: int | None) -> Iterator[Block]:

@@ -24,6 +24,7 @@ class SpectrumMarket(_Fields, Market):
 
     __slots__ = ()
     unit = "channel"
+    weight_name = "tolerance"
     view_type: ClassVar[Any] = None  # In place of SpectrumView: a market of symbols has its own.
 
     @property

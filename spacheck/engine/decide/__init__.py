@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter
 
-from spacheck.core.evidence import Claim, Evidence, Source
+from spacheck.core.evidence import Claim, Diagnosed, Evidence, Source
 from spacheck.core.market_files import is_same
 from spacheck.core.numbers import counted
-from spacheck.core.result import Expectation, Result
+from spacheck.core.result import Counterexample, Expectation, Result
 from spacheck.engine.decide.notes import CUT_SHORT
 from spacheck.engine.decide.rules import Ruling, ruling_on
 from spacheck.engine.decide.untried import untried
@@ -102,11 +102,18 @@ def _result(run: Run, claim: Claim, evidence: Sequence[Evidence], remarks: Seque
         reason=ruling.reason,
         scope=ruling.scope,
         calls=ruling.calls,
-        counterexample=ruling.example,
+        counterexample=ruling.example and _diagnosed(ruling.example, name, evidence),
         notes=(*ruling.notes, *remarks),
         location=claim.location,
         untried=untried(claim, ruling, evidence),
     )
+
+
+def _diagnosed(example: Counterexample, name: str, evidence: Sequence[Evidence]) -> Counterexample:
+    facts = (f for f in evidence if isinstance(f, Diagnosed) and f.claim.property == name)
+    diagnosis = next((fact.diagnosis for fact in facts if fact.market is example.market), None)
+    worst = example.worst and _diagnosed(example.worst, name, evidence)
+    return replace(example, diagnosis=diagnosis, worst=worst)
 
 
 def _with_proof_in_its_place(run: Run, rulings: list[Ruling]) -> list[Ruling]:

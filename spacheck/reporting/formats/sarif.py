@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from spacheck.core.diagnosis import Diagnosis
 from spacheck.core.result import Location, Report, Result, exit_status_of
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import PROPERTIES
@@ -26,6 +27,7 @@ from spacheck.version import __version__
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 _CONFIGURATION = ("spacheck.toml", "pyproject.toml")
+_NEXT = "The fault may also be here."
 # For each kind of alert: its title, and what to do about it.
 _KINDS = {
     "violated": ("{} is violated", "Replay the counterexample, and fix the auction or the claim."),
@@ -42,6 +44,7 @@ class _Alert(NamedTuple):
     level: str = "error"
     target: str = ""
     location: Location | None = None
+    related: tuple[Location, ...] = ()
 
     @property
     def rule(self) -> str:
@@ -75,9 +78,12 @@ def render(report: Report) -> str:
 def _alert(result: Result) -> _Alert:
     status = exit_status_of(result)
     kind = "undecided" if status == 3 else "no-longer-fails"
+    diagnosis = (result.counterexample and result.counterexample.diagnosis) or Diagnosis()
+    suspects = [Location(each.file, each.line) for each in diagnosis.lines]
     lines = [
         f"{result.property} of {result.target}: {phrases.label(result)}.",
         wording.remark(result),
+        *diagnosis.sentences,
         replay_command(result.counterexample) if result.counterexample else None,
     ]
     return _Alert(
@@ -86,7 +92,8 @@ def _alert(result: Result) -> _Alert:
         "\n".join(filter(None, lines)),
         "error" if status else "note",  # Warnings would leave a pull request's check green.
         result.target,
-        result.location,
+        suspects[0] if suspects else result.location,
+        tuple(suspects[1:]),
     )
 
 
@@ -121,12 +128,17 @@ def _results(alerts: list[_Alert], rules: list[str]) -> Iterator[dict[str, Any]]
         keys = ("claim/v1", "primaryLocationLineHash")
         fingerprints = dict.fromkeys(keys, f"{claim}:{seen[claim]}")
         location = alert.location or Location(_stand_in(alert.target, root), 1)
+        related = [
+            {"id": rank, "physicalLocation": _physical(each, root), "message": _message(_NEXT)}
+            for rank, each in enumerate(alert.related, 1)
+        ]
         yield {
             "ruleId": alert.rule,
             "ruleIndex": rules.index(alert.rule),
             "level": alert.level,
             "message": _message(alert.text),
             "locations": [{"physicalLocation": _physical(location, root)}],
+            **({"relatedLocations": related} if related else {}),
             "partialFingerprints": fingerprints,
         }
 

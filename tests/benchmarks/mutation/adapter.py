@@ -13,7 +13,7 @@ from spacheck.properties.registry import claimed_properties
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from tests.benchmarks.mutation.oracle.claims import KNOWN
-from tests.searching import search
+from tests.searching import search, with_diagnoses
 
 
 def correct_mechanisms():
@@ -77,3 +77,9 @@ def solver_answers(target, claims, bidders, channels):
             for name, standing in standings.items()
             if name in claims
         }
+
+
+def diagnosed(target):
+    """The search of a default check up to its first violation, and then the diagnosis phase."""
+    report = search(target, seed=0, calls=DEFAULT_CALLS, first=True)
+    return results_of(with_diagnoses(report, target))

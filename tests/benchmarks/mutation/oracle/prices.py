@@ -1,5 +1,6 @@
 """Myerson's payment for an allocation rule, found by bisection from its awards alone."""
 
+import contextlib
 import itertools
 
 from tests.benchmarks.mutation.oracle.calling import Invalid, run
@@ -9,10 +10,26 @@ _FAR = 1e9
 _PRECISION = 1e-11
 
 
-def right_price(function, terms, market, bidder):
-    """The truthful payment for a bidder's award, with losers paying 0.
+class NotMonotone(Exception):
+    pass
 
-    None if there is none: the awards seen are not monotone, a seller never loses, or a run fails.
+
+class _NoAnswer(Exception):
+    pass
+
+
+def right_price(function, terms, market, bidder):
+    """`myerson_price`, but also None if the awards are not monotone."""
+    try:
+        return myerson_price(function, terms, market, bidder)
+    except NotMonotone:
+        return None
+
+
+def myerson_price(function, terms, market, bidder, offers=()):
+    """The truthful payment for a bidder's award, with losers paying 0. It also tries `offers`.
+
+    None if a seller never loses, or if the auction fails just where the price is set.
     """
     own, is_buyer = market.offers[bidder], bidder < market.buyers
 
@@ -20,14 +37,14 @@ def right_price(function, terms, market, bidder):
         """Those that count for the bidder. Negative for a seller, so that they never fall."""
         outcome = run(function, market.with_offer(bidder, offer))
         if isinstance(outcome, Invalid):
-            raise ArithmeticError(outcome.why)
+            raise _NoAnswer
         return worth(terms, market, bidder, 1, outcome)
 
     def steps(low, high):
         """The sum of each step's height times the offer at which it comes."""
         (a, at_a), (b, at_b) = low, high
         if at_a > at_b + 1e-12:
-            raise ArithmeticError("not monotone")
+            raise NotMonotone
         if at_b - at_a <= 1e-12:
             return 0
         middle = (a + b) / 2
@@ -36,12 +53,18 @@ def right_price(function, terms, market, bidder):
         point = middle, units(middle)
         return steps(low, point) + steps(point, high)
 
-    grid = {0.0, _FAR, *market.offers, *(2.0**power for power in range(-10, 20))}
-    try:
-        points = [(offer, units(offer)) for offer in sorted(grid)]
-        parts = [(low[0] < own, steps(low, high)) for low, high in itertools.pairwise(points)]
-    except ArithmeticError:
+    points, parts, is_known = [], [], True
+    grid = {0.0, 1e-15, _FAR, *market.offers, *offers, *(2.0**power for power in range(-10, 20))}
+    for offer in sorted(grid):
+        with contextlib.suppress(_NoAnswer):
+            points.append((offer, units(offer)))
+    for low, high in itertools.pairwise(points):
+        counts = (low[0] < own) == is_buyer
+        try:
+            parts.append(steps(low, high) * counts)
+        except _NoAnswer:
+            is_known &= not counts
+    if not points or not is_known:
         return None
-    if not is_buyer and points[-1][1]:
-        return None
-    return sum(amount for is_below, amount in parts if is_below == is_buyer)
+    offer, kept = points[0 if is_buyer else -1]
+    return None if kept and offer > 1e-15 else sum(parts)

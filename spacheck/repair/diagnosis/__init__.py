@@ -1,0 +1,1 @@
+"""Says what is at fault in a counterexample: the payment or the allocation."""

@@ -1,0 +1,194 @@
+"""Gathers the clues, from the cheapest to the dearest, and ranks the lines after each."""
+
+import contextlib
+import itertools
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from spacheck.core.case import Failure
+from spacheck.core.diagnosis import SourceLine
+from spacheck.core.numbers import Number
+from spacheck.core.result import Counterexample
+from spacheck.properties.base import Property
+from spacheck.repair.lines.checks import Check, checks_for
+from spacheck.repair.lines.confinement import apart, confine
+from spacheck.repair.lines.edits import Edit, edits_of
+from spacheck.repair.lines.functions import Function, Sources
+from spacheck.repair.lines.mending import (
+    Baseline,
+    Effect,
+    Part,
+    baseline,
+    effect_of,
+    part_changed,
+    rerun,
+)
+from spacheck.repair.lines.observing import Trace, is_editable, recording
+from spacheck.repair.lines.ranking import Clues, idle_lines, in_order, ochiai
+from spacheck.repair.lines.scopes import Scope
+from spacheck.search.runner import NotForThisTarget, Runner
+from spacheck.targets.python import PythonTarget
+from spacheck.targets.statements import Line
+
+_FAILING, _PASSING, _MOST_CHECKS = 12, 14, 90
+_CHECKS_FOR_TYPES = 8
+_MOST_EDITS = 2500
+_EDITS_BETWEEN_RANKINGS = 50
+_CONVINCING = 0.8  # The merit of an edit that leaves no need to try far-fetched ones.
+_FRAME = re.compile(r'^\s*File "(.+)", line (\d+)', re.MULTILINE)
+
+
+def likeliest_lines(
+    runner: Runner,
+    judged: Property,
+    claims: Sequence[Property],
+    example: Counterexample,
+    deadline: float,
+) -> list[SourceLine]:
+    """Each line of the user's that the counterexample runs, best first. Call it in a worker.
+
+    An edit that mends `judged` must keep the other `claims`. The example's `diagnosis`, if it has
+    one, sharpens the order. The target is called in a child process only, and whatever it does
+    there, this returns by the `deadline` with the best order reached.
+    """
+    if not isinstance(getattr(runner.target, "python", runner.target), PythonTarget):
+        return []
+    locator = Locator(runner, judged, claims, example)
+    rankings = [locator.ranked()]
+    if not example.is_costly:  # It would take down or hold up each trial.
+        rankings += apart(locator.rankings, deadline)
+    return rankings[-1]
+
+
+class Locator:
+    def __init__(
+        self, runner: Runner, judged: Property, claims: Sequence[Property], example: Counterexample
+    ) -> None:
+        self.runner, self.judged, self.example = runner, judged, example
+        self.claims = list({each.name: each for each in (judged, *claims)}.values())
+        self.sources = Sources()
+        self.wrong = _wrong_part(judged, example)
+        self.clues: dict[Line, Clues] = defaultdict(Clues)
+        for depth, line in enumerate(_frames(example.failure)):
+            self.clues[line].raised = max(self.clues[line].raised, 0.5**depth)
+
+    def ranked(self) -> list[SourceLine]:
+        return list(filter(None, map(self.sources.shown, in_order(self.clues, self.wrong))))
+
+    def rankings(self) -> Iterator[list[SourceLine]]:
+        """Ever better ones. It leaves its process unfit for anything else."""
+        runner = self.runner
+        runner.use([getattr(each, "python", each) for each in runner.targets])
+        for target in runner.targets:
+            if isinstance(target, PythonTarget):
+                target.pulse = [0]  # The supervisor must not take a hang here for the worker's.
+        checks = checks_for(runner, self.judged, self.claims, self.example)
+        first, trace = self._traced(next(checks))
+        if self.judged.name not in first.finding.broken:
+            return
+        functions = self.sources.functions_of(trace.lines)
+        suite = [first, *self._compared(trace.lines, itertools.islice(checks, _MOST_CHECKS))]
+        for line in trace.lines.intersection(idle_lines(functions)):
+            self.clues[line].idle = True
+        yield self.ranked()
+
+        self.sources.find_live()
+        confine()
+        if any(rerun(runner, each) != each.finding for each in suite[:3]):
+            return  # It needs what it is now denied, or its answers do not repeat.
+        edits = list(self._edits(functions, trace, suite))
+        for count, effect in enumerate(self._effects(edits, suite), 1):
+            self.clues[effect.edit.place].hear(effect)
+            if count % _EDITS_BETWEEN_RANKINGS == 0:
+                yield self.ranked()
+        yield self.ranked()
+
+    def _effects(self, edits: list[Edit], suite: list[Baseline]) -> Iterator[Effect]:
+        """On the likelier lines first, in case the time runs out."""
+        rank = {line: place for place, line in enumerate(in_order(self.clues, self.wrong))}
+        edits.sort(key=lambda edit: (_is_far_fetched(edit), rank.get(edit.place, len(rank))))
+        for far_fetched, group in itertools.groupby(edits[:_MOST_EDITS], key=_is_far_fetched):
+            if not far_fetched or all(each.mend < _CONVINCING for each in self.clues.values()):
+                yield from (effect_of(edit, self.runner, self.judged.name, suite) for edit in group)
+
+    def _traced(self, check: Check) -> tuple[Baseline, Trace]:
+        trace = Trace()
+        with trace.watching():
+            return baseline(self.runner, check), trace
+
+    def _compared(self, suspects: set[Line], checks: Iterator[Check]) -> list[Baseline]:
+        """Counts who runs each line, and gives failing and passing checks in turn."""
+        failing: list[Baseline] = []
+        passing: list[Baseline] = []
+        in_failing, in_passing = Counter(suspects), Counter[Line]()
+        for check in checks:
+            if len(failing) >= _FAILING and len(passing) >= _PASSING:
+                break
+            with contextlib.suppress(NotForThisTarget):
+                found, trace = self._traced(check)
+                fails = self.judged.name in found.finding.broken
+                if fails or not found.finding.broken:
+                    (in_failing if fails else in_passing).update(trace.lines)
+                (failing if fails else passing).append(found)
+        for line in suspects:
+            self.clues[line].failing = ochiai(in_failing[line], in_passing[line], len(failing) + 1)
+        passing.sort(key=lambda each: not each.finding.responsive)
+        turns = itertools.zip_longest(failing[:_FAILING], passing[:_PASSING])
+        return [each for pair in turns for each in pair if each]
+
+    def _edits(
+        self, functions: list[Function], trace: Trace, suite: list[Baseline]
+    ) -> Iterator[Edit]:
+        """Of what the counterexample evaluates. Other checks only add to what is known of types."""
+        slower = [each._replace(cpu=10 * each.cpu) for each in suite[: _CHECKS_FOR_TYPES + 1]]
+        with recording(functions) as seen:
+            seen.sought = _wrong_prices(self.example)
+            rerun(self.runner, slower[0])
+            evaluated, seen.sought = set(seen.sorts), ()
+            for each in slower[1:]:
+                rerun(self.runner, each)
+        moments = {node: moment for moment, node in reversed(list(enumerate(seen.holders)))}
+        for function in functions:
+            scope = Scope(function, seen.sorts, trace.variables_of(function))
+            for site in scope.sites:
+                line = function.file.path, getattr(site.node, "lineno", 0)
+                if site.node in moments:
+                    self.clues[line].priced = min(self.clues[line].priced, moments[site.node])
+                # Statements are not recorded, nor is what a crash has cut short.
+                unrecorded = site.node not in seen.sorts or self.example.failure
+                if site.node in evaluated or (unrecorded and line in trace.lines):
+                    yield from edits_of(scope, site)
+
+
+def _is_far_fetched(edit: Edit) -> bool:
+    return edit.kind == "combines" and not edit.uses_unread
+
+
+def _wrong_part(judged: Property, example: Counterexample) -> Part | None:
+    if example.diagnosis and example.diagnosis.fault:
+        return example.diagnosis.fault
+    if example.outcome and example.reference_outcome:
+        return part_changed([example.outcome], [example.reference_outcome])
+    return None if example.failure else "payment" if judged.about_money else "allocation"
+
+
+def _wrong_prices(example: Counterexample) -> list[Number]:
+    """In all, and for each unit."""
+    diagnosis = example.diagnosis
+    lying = diagnosis and diagnosis.run == "deviation"
+    outcome = example.deviation_outcome if lying else example.outcome
+    if not (outcome and outcome.payments and example.bidders):
+        return []
+    paid, quantity = outcome.payments[example.bidders[0]], outcome.quantities[example.bidders[0]]
+    return [paid, paid / quantity] if isinstance(quantity, Number) and quantity else [paid]
+
+
+def _frames(failure: Failure | None) -> list[Line]:
+    """The user's own, innermost first, as a stack dump has them and a traceback does not."""
+    if failure is None:
+        return []
+    found = [(str(Path(file).absolute()), int(n)) for file, n in _FRAME.findall(failure.detail)]
+    own = [line for line in found if is_editable(line[0])]
+    return own if "most recent call first" in failure.detail else own[::-1]

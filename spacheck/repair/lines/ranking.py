@@ -1,0 +1,84 @@
+"""Weighs what is known of each line into one order."""
+
+import ast
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from spacheck.repair.lines.edits import Kind
+from spacheck.repair.lines.functions import Function
+from spacheck.repair.lines.mending import Effect, Part
+from spacheck.targets.statements import Line
+
+# How readily a programmer makes the slip that an edit of this kind undoes.
+_PLAUSIBLE: dict[Kind, float] = {
+    "trims": 1.0,
+    "swaps": 0.95,
+    "adds": 0.8,
+    "combines": 0.7,
+    "disables": 0.6,
+}
+
+
+@dataclass
+class Clues:
+    """About one line."""
+
+    failing: float = 0  # How far it is failing calls that run it (Ochiai's coefficient).
+    raised: float = 0  # 1 where the call crashed, and half as much for each caller.
+    idle: bool = False  # It decides nothing, or does nothing.
+    priced: float = math.inf  # How soon in the call it held the wrong price.
+    mend: float = 0  # The merit of its best edit.
+    changes: Counter[Part] = field(default_factory=Counter)  # By its edits.
+
+    def hear(self, effect: Effect) -> None:
+        self.mend = max(self.mend, merit(effect))
+        if effect.changes:
+            self.changes[effect.changes] += 1
+
+    def share_in(self, part: Part | None) -> float:
+        """How far this line's job is that part of the outcome."""
+        return self.changes[part] / (self.changes.total() + 0.5) if part else 0
+
+
+def in_order(clues: Mapping[Line, Clues], wrong: Part | None) -> list[Line]:
+    """`wrong` is the part of the outcome that is at fault."""
+    # The wrong price is made where it first stands in a line that does not allocate.
+    holders = [line for line, each in clues.items() if each.share_in("payment") > 0.7]
+    holders = [line for line in holders if clues[line].priced < math.inf]
+    maker = min(holders, key=lambda line: clues[line].priced, default=None)
+
+    def suspicion(line: Line) -> float:
+        each = clues[line]
+        return (
+            each.mend
+            + 0.2 * each.failing
+            + 0.2 * each.raised
+            + 0.7 * each.idle
+            + 0.15 * each.share_in(wrong)
+            + 0.15 * (line == maker)
+        )
+
+    return sorted(clues, key=lambda line: (-suspicion(line), line))
+
+
+def merit(effect: Effect) -> float:
+    plausible = 1.0 if effect.edit.uses_unread else _PLAUSIBLE[effect.edit.kind]
+    return plausible * effect.passed**2 * (0.7 + 0.3 * effect.unchanged) * effect.alive
+
+
+def ochiai(failing_runs: int, passing_runs: int, failures: int) -> float:
+    return failing_runs / math.sqrt(failures * (failing_runs + passing_runs) or 1)
+
+
+def idle_lines(functions: Iterable[Function]) -> Iterator[Line]:
+    """Stubs and leftovers of debugging: a condition that is a constant, or a bare `pass`."""
+    for function in functions:
+        for node in ast.walk(function.node):
+            tests = [node.test] if isinstance(node, ast.If | ast.IfExp) else []
+            tests += getattr(node, "ifs", ())
+            idle: list[ast.expr | ast.stmt] = [t for t in tests if isinstance(t, ast.Constant)]
+            if not isinstance(node, ast.ExceptHandler):
+                idle += [each for each in ast.iter_child_nodes(node) if isinstance(each, ast.Pass)]
+            yield from ((function.file.path, each.lineno) for each in idle)

@@ -1,0 +1,104 @@
+"""What an edit has to hand at each place in a function."""
+
+import ast
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from spacheck.repair.lines.functions import Function
+from spacheck.repair.lines.observing import NUMBERS, working_parts
+
+
+class Site(NamedTuple):
+    node: ast.AST
+    parent: ast.AST
+    names: tuple[str, ...]  # The variables in scope.
+
+
+class Scope:
+    def __init__(
+        self,
+        function: Function,
+        sorts: Mapping[ast.AST, set[str]],
+        variables: Mapping[str, set[str]],
+    ) -> None:
+        self.function, self.text = function, function.file.text
+        self._sorts = sorts
+        self.sites = list(_sites(function.node, ()))
+        self.variables = defaultdict(set, {name: set(each) for name, each in variables.items()})
+        read = set()
+        for node, _, _ in self.sites:
+            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load):
+                self.variables[node.id] |= self.sorts(node)
+                read.add(node.id)
+        names = {name for site in self.sites for name in site.names}
+        self.unread = {name for name in names - read if not name.startswith("_")} - {"self"}
+
+    def sorts(self, node: ast.AST) -> set[str]:
+        return self._sorts.get(node, set())
+
+    def is_number(self, node: ast.AST) -> bool:
+        return bool(self.sorts(node) & NUMBERS)
+
+    def named(self, site: Site, sorts: frozenset[str] | set[str]) -> list[str]:
+        return [name for name in site.names if self.variables[name] & sorts]
+
+    def amounts(self, site: Site) -> list[str]:
+        """The numbers within reach: variables, attributes, and the entries of lists."""
+        members = [(text, sorts) for text, sorts in self._members if _root(text) in site.names]
+        rows = self.named(site, {"numbers"}) + [t for t, sorts in members if "numbers" in sorts]
+        entries = [f"{row}[{i}]" for row in rows for i in self.named(site, {"int"})]
+        return self.named(site, NUMBERS) + [t for t, sorts in members if sorts & NUMBERS] + entries
+
+    @cached_property
+    def _members(self) -> list[tuple[str, set[str]]]:
+        """From the whole file, as another function may read what this one forgot."""
+        found: dict[str, set[str]] = defaultdict(set)
+        for node in ast.walk(self.function.file.tree):
+            if isinstance(node, ast.Attribute):
+                found[self.text(node)] |= self.sorts(node)
+        return list(found.items())
+
+    def other_attributes(self, node: ast.Attribute) -> list[str]:
+        owner = f"{self.text(node.value)}."
+        known = ((text.removeprefix(owner), s) for text, s in self._members if owner in text)
+        return [
+            name
+            for name, sorts in known
+            if name.isidentifier() and name != node.attr and not sorts & _CALLED
+        ]
+
+
+_CALLED = {"method", "builtin_function_or_method"}
+
+
+def _root(text: str) -> str:
+    return text.partition(".")[0]
+
+
+def _sites(parent: ast.AST, names: tuple[str, ...]) -> Iterator[Site]:
+    names = tuple(dict.fromkeys([*names, *_bound_by(parent)]))
+    for node in working_parts(parent):
+        if hasattr(node, "lineno"):
+            yield Site(node, parent, names)
+        yield from _sites(node, names)
+
+
+def _bound_by(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
+        yield from (each.arg for each in ast.walk(node.args) if isinstance(each, ast.arg))
+        for statement in node.body if isinstance(node.body, list) else ():
+            yield from _assigned(statement)
+    for generator in getattr(node, "generators", ()):
+        yield from _assigned(generator.target)
+
+
+def _assigned(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+        yield node.id
+    elif isinstance(node, ast.FunctionDef):
+        yield node.name
+    elif not isinstance(node, ast.comprehension | ast.Lambda):
+        for child in ast.iter_child_nodes(node):
+            yield from _assigned(child)
