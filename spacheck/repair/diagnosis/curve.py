@@ -115,9 +115,8 @@ class Curve:
         return [step for step in self.steps() if step.units > 0 and not self.is_found(step)]
 
     def is_found(self, step: Step) -> bool:
-        if self.offers.integer:
-            return step.high - step.low <= 1
-        return step.high - step.low <= NARROW * max(abs(step.high), 1e-3)
+        narrow = 1 if self.offers.integer else NARROW * max(abs(step.high), 1e-3)
+        return bool(step.high - step.low <= narrow)
 
     def dip(self) -> tuple[BidOutcome, BidOutcome] | None:
         """A worse offer that gets more than a better one: the pair that is easiest to read."""

@@ -87,8 +87,9 @@ class MeanCheck(Check):
             sum(each.payments[case.bidders[0]] for each in side[runs] if each.payments)
             for side in (self.first, outcomes)
         )
-        price = told.charged * now / was if was else told.charged
-        return bool(abs(price - told.should_be) > abs(told.charged - told.should_be) / 2)
+        charged, right = float(told.charged), float(told.should_be)
+        price = charged * float(now / was) if was else charged
+        return abs(price - right) > abs(charged - right) / 2
 
 
 class _Crashed(Exception):
