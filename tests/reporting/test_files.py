@@ -57,7 +57,7 @@ def test_one_check_writes_every_format(cli, write, tmp_path):
     assert alert["ruleId"] == "violated/truthful"
     assert alert["locations"][0]["physicalLocation"] == {
         "artifactLocation": {"uri": "my%20src/mine.py", "uriBaseId": "%SRCROOT%"},
-        "region": {"startLine": 3},
+        "region": {"startLine": 5},
     }
 
     assert command in text_of(read_gfm(files["markdown"]))
