@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 from spacheck.core.fields import Field
 from spacheck.core.files import read_json
 from spacheck.core.market import Market
-from spacheck.core.market_files import load_market, market_from_json, read_stored_outcome
+from spacheck.core.market_files import load_market, market_from_json
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Report
 from spacheck.core.saved import load_saved
@@ -203,13 +203,12 @@ def verify(
         field = Field(dict(outcome), "outcome")
     else:
         field = Field(read_json(Path(outcome)), str(outcome))
-    recorded = read_stored_outcome(field, market)
     comparison = read_comparison(Field({"compare": compare, "ties": ties}, "verify"))
     expected = () if as_target is None else (spec_of(as_target, declarations),)
     request = Run(
         task="verify",
         spec=TargetSpec(field.source, declarations),
-        recorded=(market, recorded),
+        recorded=(market, field),
         references=tuple(Reference(spec, comparison) for spec in expected),
         budget=Budget(seed_of_a_call(seed)),
     )

@@ -144,7 +144,7 @@ def _settings(fields: Fields) -> dict[str, Any]:
             continue
         value = decode(field, key, {})
         _refuse_dates(field)
-        if key in ("bidders", "channels", "range") and isinstance(value, list):
+        if key in ("bidders", "channels", "items", "range") and isinstance(value, list):
             value = [None if end == math.inf else end for end in value]  # TOML has no null.
         checked = check_declarations({key: value}, field.source, field.path.rpartition(".")[0])
         settings[key] = checked[key] if key == "claims" else value

@@ -37,7 +37,7 @@ def assert_holds(
     *,
     deviation: Mapping[str, Any] | None = None,
     bidders: Sequence[int] = (),
-    owners: Sequence[int] | None = None,
+    owners: Sequence[int | None] | None = None,
     reference: str | None = None,
     comparison: Mapping[str, str] | None = None,
     declarations: Mapping[str, Any] | None = None,

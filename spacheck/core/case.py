@@ -29,7 +29,8 @@ class Case(NamedTuple):
     market: Market  # With true values.
     bidders: tuple[int, ...] = ()  # Those who lie.
     deviation: Market | None = None  # The whole changed market.
-    owners: tuple[int, ...] | None = None  # For each bidder in it, the true bidder behind it.
+    # For each bidder in it, the true bidder behind it. None for a shill.
+    owners: tuple[int | None, ...] | None = None
     seed: int = 0
     myerson: bool = False  # The fault is in a lottery's prices between the two bids, not one lie.
 
@@ -41,7 +42,8 @@ class Case(NamedTuple):
     def names_in_deviation(self) -> list[str]:
         """Each by its true bidder's name, with a prime for each further identity."""
         owners = self.owners or ()
-        return [self.market.name(o) + "'" * owners[:j].count(o) for j, o in enumerate(owners)]
+        names = ["shill" if owner is None else self.market.name(owner) for owner in owners]
+        return [name + "'" * owners[:j].count(owners[j]) for j, name in enumerate(names)]
 
     @classmethod
     def of_lie(cls, market: Market, bidder: int, value: Amount, lie: Amount, seed: int) -> "Case":

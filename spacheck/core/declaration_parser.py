@@ -16,15 +16,15 @@ from spacheck.errors import SpacheckError, suggestion
 _MERGED_KEYS = ("context", "attributes", "properties")
 
 
-def _names(field: Field) -> tuple[str, ...]:
+def _names(field: Field, noun: str | None = "property") -> tuple[str, ...]:
     if isinstance(field.value, set | frozenset):
         return tuple(sorted(map(str, field.value)))
     if isinstance(field.value, str):
         names = [name.strip() for name in field.value.split(",")]
     else:
         names = [item.text() for item in field.items()]
-    if not any(names):
-        field.fail("name at least one property")
+    if noun and not any(names):
+        field.fail(f"name at least one {noun}")
     return tuple(filter(None, names))
 
 
@@ -63,6 +63,12 @@ def _flag(field: Field) -> bool:
 def _limit(field: Field) -> Number | str:
     named = isinstance(field.value, str) and field.value.isidentifier()
     return field.text() if named else field.number()
+
+
+def _supply(field: Field) -> Number | str | tuple[Number, ...]:
+    if isinstance(field.value, list | tuple):
+        return tuple(item.number() for item in field.items(at_least=1))
+    return _limit(field)
 
 
 def _function(field: Field) -> Callable[..., Any] | str:
@@ -106,13 +112,14 @@ _READERS: dict[str, Callable[[Field], Any]] = {
     "valuation": lambda field: _registered(field, "valuation"),
     "bidders": lambda field: _bounds(field, lambda end: end.integer(0, 10**6), 1),
     "channels": lambda field: _bounds(field, lambda end: end.integer(1, 4096), 1),
+    "items": lambda field: _bounds(field, lambda end: end.integer(1, 4096), 1),
     "range": _range,
     "money": lambda field: field.choice(["real", "integer"]),
     "rounding": lambda field: field.number(),
     "precision": lambda field: float(field.number(positive=True, largest=1e-3)),
     "context": lambda field: {name: _value(item) for name, item in field.entries().items()},
     "attributes": lambda field: {name: _value(item) for name, item in field.entries().items()},
-    "supply": _limit,
+    "supply": _supply,
     "max_quantity": _limit,
     "budget": _limit,
     "random": lambda field: field.choice(["ties", "lottery"]),
@@ -124,6 +131,10 @@ _READERS: dict[str, Callable[[Field], Any]] = {
     "memory": lambda field: float(field.number(positive=True)),
     "assume": _function,
     "feasible": _function,
+    "private": lambda field: _names(field, None),
+    "owner": Field.text,
+    "worth": _function,
+    "may_claim": _function,
     "properties": lambda field: {name: _function(f) for name, f in field.entries().items()},
 }
 
@@ -164,7 +175,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         except SpacheckError:
             if text.startswith("{") or (text.startswith("[") and key.startswith(_MERGED_KEYS)):
                 raise
-            parsed = text.strip("[]") if key == "claims" else text
+            parsed = text.strip("[]") if key in ("claims", "private") else text
         value = decode(Field(parsed, "--set", key), key, {})
         key, dot, name = key.partition(".")
         layers.append({key.replace("-", "_"): {name: value} if dot else value})

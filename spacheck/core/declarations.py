@@ -8,7 +8,11 @@ from spacheck.core.numbers import ROUNDING, Number
 
 DEFAULT_CLAIMS = ("valid", "feasible", "rational", "truthful")
 # What a target may declare about its markets, unless they carry terms of their own.
-DECLARED_TERMS = ("context", "attributes", "supply", "max_quantity", "budget")
+DECLARED_TERMS = (
+    *("context", "attributes", "supply", "max_quantity", "budget"),
+    *("items", "private", "worth", "may_claim", "owner"),
+)
+RULES = ("assume", "feasible", "properties", "worth", "may_claim")  # Each a function of the user's.
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Declarations:
     valuation: str = "multi-minded"
     bidders: tuple[int, int | None] = (1, None)  # With two sides, on each side.
     channels: tuple[int, int | None] = (1, None)
+    items: tuple[int, int | None] = (1, None)
     range: tuple[Number, Number | None] = (0, None)
     money: Literal["real", "integer"] = "real"
     rounding: Number = 0
@@ -38,7 +43,7 @@ class Declarations:
     context: Mapping[str, Any] = field(default_factory=dict)
     attributes: Mapping[str, Any] = field(default_factory=dict)
     # A limit is a number, or the name of the context value or attribute that holds it.
-    supply: Number | str | None = None
+    supply: Number | str | tuple[Number, ...] | None = None  # With items, of each.
     max_quantity: Number | str | None = None
     budget: Number | str | None = None
     random: Literal["ties", "lottery"] | None = None
@@ -50,8 +55,16 @@ class Declarations:
     memory: float = 2048.0  # MiB
     assume: Callable[..., Any] | None = None
     feasible: Callable[..., Any] | None = None
+    private: tuple[str, ...] = ()  # Attributes that a bidder may lie about.
+    owner: str | None = None  # The attribute that says who is behind each bid.
+    worth: Callable[..., Any] | None = None
+    may_claim: Callable[..., Any] | None = None
     properties: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     derived_payments: bool = False  # Loading a target sets it, for what `with_payments` gives.
+
+    @property
+    def lies_beyond_one_bid(self) -> bool:
+        return bool(self.private or self.owner)
 
     @property
     def claimed(self) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from spacheck.core.outcome import (
     read_number,
     split_answer,
 )
+from spacheck.core.valuation import Valuation
 
 
 class Kind(NamedTuple):
@@ -94,6 +95,7 @@ class Domain(ABC, Generic[M]):
     declarable: tuple[str, ...] = ()  # Which of `DECLARED_TERMS` its markets leave to the target.
     # What bidders report beside their offers, each with the property that tries lies about it.
     reported: tuple[tuple[str, str], ...] = ()
+    good = "channel"  # One of `Market.goods`. With an s, the declaration that bounds their number.
     outcome_keys: tuple[str, ...] = ("quantities", "payments")  # Any further one is optional.
 
     @abstractmethod
@@ -136,6 +138,13 @@ class Domain(ABC, Generic[M]):
             if quantity < -ROUNDING:
                 raise ShapeError(f"quantities[{bidder}] is negative: {quantity}")
         return Outcome(quantities, payments)
+
+    def outcome_reader(self, valuation: Valuation) -> Callable[[Any, M], Outcome]:
+        """`read_outcome`, for a target with this valuation. Look it up once."""
+        return self.read_outcome
+
+    def goods_bounds(self, declared: Declarations) -> tuple[int, int | None]:
+        return declared.channels
 
     def built_ins(self) -> Sequence[Sequence[BuiltIn]]:
         """Its well-known mechanisms, and then those with planted faults."""

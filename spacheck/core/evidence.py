@@ -34,6 +34,7 @@ class Claim:
     counts_own_trials: bool = False  # Sweeping a bid does not test it.
     most_bidders: int | None = None  # That the target declares, on all sides together.
     most_channels: int | None = None
+    good: str = "channel"  # Or "item": what `most_channels` counts, here and in `Coverage`.
     untried: tuple[str, ...] = ()  # Whatever the method: lies that nobody told, values held fixed.
 
 

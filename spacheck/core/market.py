@@ -67,6 +67,14 @@ class Market(ABC):
         return 0
 
     @property
+    def valuation(self) -> str | None:
+        """The one that its reports are of, if it names one."""
+        return None
+
+    def with_valuation(self, valuation: str | None, goods: int) -> Self:
+        return self
+
+    @property
     def weights(self) -> Sequence[float] | None:
         """What an auction is likely to multiply each offer by, before it ranks them."""
         return None
@@ -94,7 +102,7 @@ class Market(ABC):
         limit = declarations.max_quantity
         return self.limit(limit, bidder) if isinstance(limit, str) else limit
 
-    def limit(self, limit: Number | str | None, bidder: int | None = None) -> Amount:
+    def limit(self, limit: Any, bidder: int | None = None) -> Amount:
         """A declared limit: the number itself, or the context value or attribute that it names."""
         if not isinstance(limit, str):
             return limit

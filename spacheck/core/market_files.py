@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Any
 
+from spacheck.core.declarations import Declarations
 from spacheck.core.fields import Field
 from spacheck.core.files import read_json
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, Writer, simplest, to_json_number
 from spacheck.core.outcome import Outcome, ShapeError
-from spacheck.core.registry import domain_of, domains
+from spacheck.core.registry import domain_of, domains, valuation_for
+from spacheck.core.report_forms import map_amounts
 from spacheck.errors import SpacheckError
 
 MARKET_FORMAT = 1
@@ -53,18 +55,21 @@ def as_sent(market: Market, *, integer: bool) -> Market:
     def nearest_float(number: Number) -> Number:
         return simplest(float(number))
 
-    offers = market.offers if integer else list(map(nearest_float, market.offers))
+    money = simplest if integer else nearest_float
     terms = market.with_offers([0] * market.size).with_values({}, {})
     sent = market_from_json(market_to_json(terms, nearest_float))
-    sent = sent.with_offers(list(map(simplest, offers)))
+    sent = sent.with_offers([map_amounts(money, report) for report in market.offers])
     return sent.with_values(market.context, market.attributes)
 
 
-def read_stored_outcome(field: Field, market: Market) -> Outcome:
+def read_stored_outcome(
+    field: Field, market: Market, declarations: Declarations | None = None
+) -> Outcome:
     domain = domain_of(market)
     field.record(domain.outcome_keys[:2], [*domain.outcome_keys[2:], "format", "critical_prices"])
     try:
-        return domain.read_outcome(field.value, market)
+        declared = declarations or Declarations(valuation=market.valuation or "multi-minded")
+        return domain.outcome_reader(valuation_for(declared))(field.value, market)
     except ShapeError as error:
         field.fail(str(error))
 

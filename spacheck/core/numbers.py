@@ -99,8 +99,10 @@ def scientific(number: Number, digits: int) -> str:
     return f"{rounded.normalize():e}"
 
 
-def show(number: Number) -> str:
+def show(number: Number | tuple[Any, ...]) -> str:
     """For people. A leading ~ marks a value that was rounded to fit."""
+    if isinstance(number, tuple):  # A report or an award of several parts, which show themselves.
+        return f"[{', '.join(map(show, number))}]" if type(number) is tuple else str(number)
     value = exact(number)
     short = scientific(value, 10)
     is_short = Fraction(short) == value

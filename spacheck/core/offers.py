@@ -7,6 +7,7 @@ from itertools import pairwise
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, is_round, significant
+from spacheck.core.report_forms import highest
 from spacheck.core.rng import Rng
 
 # Code often stands in 1e9 for infinity, which is no fault while bids are far below it.
@@ -52,7 +53,7 @@ class Offers:
         """No lie goes higher."""
         if self.high is not None:
             return self.high
-        return self.clip(max(LARGE, 2 * max(market.offers, default=0) + 1))
+        return self.clip(max(LARGE, 2 * max(map(highest, market.offers), default=0) + 1))
 
     def draw(self, rng: Rng, count: int) -> list[Number]:
         styles = [*_STYLES, *[_near_landmarks] * (3 if self.landmarks else 0)]

@@ -26,6 +26,11 @@ class OneNumber(Valuation):
         in_range = low <= report and (high is None or report <= high)
         return in_range and (not self.offers.integer or report == int(report))
 
+    def flaw(self, market: Market, bidder: int) -> str | None:
+        if not isinstance(market.offers[bidder], tuple):
+            return None
+        return "expected one number, found a list; a list needs a `valuation` of several numbers"
+
     def draw(self, rng: Rng, count: int) -> list[Amount]:
         return self.offers.draw(rng, count)
 

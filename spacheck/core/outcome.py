@@ -8,10 +8,12 @@ from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any, NamedTuple, Self
 
+from spacheck.core.awards import award_to_json
 from spacheck.core.files import Unreadable
 from spacheck.core.numbers import Amount, Number, parse_number, to_json_number
 
 _TOO_LARGE = 1e300
+_BELOW_ZERO = 1e-6  # A solver keeps its bounds only to about this much.
 
 Reader = Callable[[Any, str], Amount]  # Takes an entry of an answer, and its place for errors.
 
@@ -22,6 +24,14 @@ class Outcome(NamedTuple):
     channels: tuple[tuple[int, ...], ...] | None = None  # Each buyer's goods, if distinct.
     powers: tuple[Number, ...] | None = None
     set_by: Sequence[Sequence[int]] | None = None  # The rivals whose bids set each price.
+    awards: tuple[Amount, ...] | None = None  # Where they are more than `quantities`, their totals.
+
+    @property
+    def allocation(self) -> tuple[Any, ...]:
+        return self.awards or self.channels or self.quantities, self.powers
+
+    def award(self, bidder: int) -> Amount:
+        return (self.awards or self.quantities)[bidder]
 
     def reordered(self, places: Sequence[int]) -> "Outcome":
         """Each bidder i gets what bidder `places[i]` has here. Buyers stay before sellers."""
@@ -33,12 +43,13 @@ class Outcome(NamedTuple):
         if channels and (owners := places[len(channels) :]):  # A channel goes with its seller.
             number = {place - len(channels): k for k, place in enumerate(owners)}
             channels = tuple(tuple(sorted(number[k] for k in own)) for own in channels)
-        return Outcome(moved(self.quantities), moved(self.payments), channels, moved(self.powers))
+        rows = moved(self.quantities), moved(self.payments), channels, moved(self.powers)
+        return Outcome(*rows, awards=moved(self.awards))
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any]
         if self.channels is None:
-            data = {"quantities": list(map(to_json_number, self.quantities))}
+            data = {"quantities": list(map(award_to_json, self.awards or self.quantities))}
         else:
             data = {"channels": list(map(list, self.channels))}
         paid = self.payments
@@ -132,6 +143,13 @@ def read_number(value: Any, place: str) -> Number:
     if not -_TOO_LARGE < number < _TOO_LARGE:
         raise ShapeError(f"{place} is beyond {_TOO_LARGE:g}")
     return number
+
+
+def read_quantity(value: Any, place: str, amount: Reader) -> Amount:
+    quantity = amount(value, place)
+    if quantity < -_BELOW_ZERO:
+        raise ShapeError(f"{place} is negative: {quantity}")
+    return quantity
 
 
 def winners_of(outcome: Outcome) -> tuple[int, ...]:

@@ -7,15 +7,24 @@ from functools import cache
 from typing import Any
 
 from spacheck.core.declarations import Declarations
+from spacheck.core.declared_worth import with_declared_worth
 from spacheck.core.domain import Domain, Kind
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.one_number import MultiMinded, SingleMinded
+from spacheck.core.several.bundles import Xor
+from spacheck.core.several.items import Additive, UnitDemand
+from spacheck.core.several.schedules import Curve, Marginal
 from spacheck.core.valuation import Valuation
 
 VALUATIONS: dict[str, type[Valuation]] = {
     "single-minded": SingleMinded,
     "multi-minded": MultiMinded,
+    "additive": Additive,
+    "unit-demand": UnitDemand,
+    "marginal": Marginal,
+    "curve": Curve,
+    "xor": Xor,
 }
 
 
@@ -44,4 +53,6 @@ def domain_of(market: Market) -> Domain[Any]:
 
 def valuation_for(declarations: Declarations, constants: Iterable[Number] = ()) -> Valuation:
     """`constants` are numbers from the target's code, near which reports are worth trying."""
-    return VALUATIONS[declarations.valuation](declarations, constants)
+    valuation = VALUATIONS[declarations.valuation]
+    valuation = with_declared_worth(valuation) if declarations.worth else valuation
+    return valuation(declarations, constants)

@@ -53,10 +53,11 @@ class Counterexample:
     explanation: str
     deviation: Market | None = None
     deviation_outcome: Outcome | None = None
-    owners: tuple[int, ...] | None = None
+    owners: tuple[int | None, ...] | None = None
     reference_outcome: Outcome | None = None
     gain: Number | None = None
     largest_gain: Number | None = None  # In this market, by any such lie: at least this.
+    best_deviation: Market | None = None  # The lie that gains that, if no curve shows it.
     accounts: tuple[Account, ...] = ()
     curve: tuple[CurvePoint, ...] = ()  # In order of bid, with the truth and the lie among them.
     failure: Failure | None = None

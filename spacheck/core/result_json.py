@@ -52,6 +52,7 @@ def counterexample_to_json(example: Counterexample) -> dict[str, Any]:
         "reference_outcome": _outcome(example.reference_outcome),
         "gain": None if example.gain is None else to_json_number(example.gain),
         "largest_gain": example.largest_gain and to_json_number(example.largest_gain),
+        **({"best_deviation": market_to_json(best)} if (best := example.best_deviation) else {}),
         "curve": [list(map(to_json_number, point)) for point in example.curve],
         "failure": example.failure and example.failure._asdict(),
         "evidence": example.evidence,

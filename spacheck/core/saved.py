@@ -13,7 +13,6 @@ from spacheck.core.case import Case
 from spacheck.core.context_values import decode
 from spacheck.core.fields import Field
 from spacheck.core.files import read_json, write_json
-from spacheck.core.market import Market
 from spacheck.core.market_files import read_market
 from spacheck.core.result import Counterexample
 from spacheck.core.result_json import counterexample_to_json
@@ -114,17 +113,14 @@ def read_saved(top: Field, folder: Path) -> Saved:
 
 def _case(top: Field, fields: dict[str, Field]) -> Case:
     market = read_market(top.get("market"))
-    bidders = _indices(top.get("bidders"), market)
+    bidders = tuple(item.integer(0, market.size - 1) for item in top.get("bidders").items())
     seed = top.get("seed").integer(0, 2**32 - 1)
     if "deviation" not in fields:
         return Case(market, bidders, seed=seed)
     deviation = read_market(fields["deviation"])
     if type(deviation) is not type(market):
         fields["deviation"].fail("is not the same kind of market as `market`")
-    top.get("owners").items(length=deviation.size)
+    listed = top.get("owners").items(length=deviation.size)
+    owners = tuple(None if o.value is None else o.integer(0, market.size - 1) for o in listed)
     myerson = "myerson" in fields and fields["myerson"].boolean()
-    return Case(market, bidders, deviation, _indices(top.get("owners"), market), seed, myerson)
-
-
-def _indices(field: Field, market: Market) -> tuple[int, ...]:
-    return tuple(item.integer(0, market.size - 1) for item in field.items())
+    return Case(market, bidders, deviation, owners, seed, myerson)

@@ -21,6 +21,7 @@ class SearchScope(TypedDict):
     markets: int
     bidders: int
     channels: int | None
+    items: NotRequired[int]
     range: Span
     seed: int
     exhaustive_tiny_markets: int

@@ -5,24 +5,17 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from spacheck.core.awards import award_for_rules
+from spacheck.core.calling import call_by_name
 from spacheck.core.context_values import fresh_values
 from spacheck.core.declarations import Declarations
 from spacheck.core.domain import Delivery, Usage
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, Number
 from spacheck.core.outcome import Outcome
-from spacheck.core.registry import domain_of, kinds, valuation_for
-from spacheck.errors import SpacheckError, suggestion
-
-
-@functools.lru_cache(maxsize=256)
-def parameter_names(function: Callable[..., Any]) -> dict[str, bool]:
-    """Whether each named parameter is required. `**kwargs` appears as "**"."""
-    return {
-        "**" if p.kind is p.VAR_KEYWORD else name: p.default is p.empty and p.kind < p.VAR_KEYWORD
-        for name, p in inspect.signature(function).parameters.items()
-        if p.kind is not p.VAR_POSITIONAL
-    }
+from spacheck.core.registry import domain_for, domain_of, kinds, valuation_for
+from spacheck.core.report_forms import written
+from spacheck.errors import SpacheckError
 
 
 def call_rule(
@@ -33,24 +26,13 @@ def call_rule(
     outcome: Outcome | None = None,
 ) -> bool:
     """Whether a precondition or a user's property holds. A failed `assert` means no."""
-    available = _available(declarations, market, outcome)
-    wanted = parameter_names(rule)
-    for name, required in wanted.items():
-        if required and name not in available:
-            raise SpacheckError(f"{role} takes an unknown {name!r}.{suggestion(name, available)}")
-    arguments = {name: v for name, v in available.items() if name in wanted or "**" in wanted}
+    answer = call_by_name(rule, role, _available(declarations, market, outcome), may_assert=True)
+    if answer is None and not has_assertions(rule):
+        raise SpacheckError(f"{role} returned None; it should return True or False")
     try:
-        answer = rule(**arguments)
-        if answer is None and not has_assertions(rule):
-            raise SpacheckError(f"{role} returned None; it should return True or False")
         return answer is None or bool(answer)
-    except AssertionError:
-        return False
-    except SpacheckError:
-        raise
-    except Exception as error:
-        shown = {name: v for name, v in arguments.items() if name != "market"}
-        raise SpacheckError(f"{role} raised {error!r} on {shown}") from None
+    except ValueError as error:  # An array.
+        raise SpacheckError(f"{role} should return True or False: {error}") from None
 
 
 @functools.lru_cache(maxsize=256)
@@ -71,11 +53,12 @@ def _available(
         return (int if integer else float)(offer) if isinstance(offer, Number) else offer
 
     domain = domain_of(market)
-    available: dict[str, Any] = {"bids": list(map(money, market.offers[: market.buyers]))}
+    bids = [written(report, float, money) for report in market.offers[: market.buyers]]
+    available: dict[str, Any] = {"bids": bids, **({"items": market.goods} if market.goods else {})}
     inputs = domain.inputs(market, Delivery(float, money, integer, Usage()))
     available |= dict(zip(domain.parameters, inputs)) | fresh_values(market)
     if outcome is not None:
-        available["quantities"] = list(outcome.quantities)
+        available["quantities"] = list(map(award_for_rules, outcome.awards or outcome.quantities))
         available["payments"] = None if outcome.payments is None else list(outcome.payments)
         if outcome.channels is not None:
             available["channels"] = list(map(list, outcome.channels))
@@ -86,7 +69,10 @@ def admits(declarations: Declarations, market: Market) -> bool:
     """Whether the target has said that it can take this market."""
     if not allows_size(declarations, market):
         return False
-    if not all(map(valuation_for(declarations).allows, market.offers)):
+    valuation = valuation_for(declarations)
+    if not all(map(valuation.allows, market.offers)):
+        return False
+    if not valuation.is_scalar and any(valuation.flaw(market, i) for i in range(market.size)):
         return False
     assume = declarations.assume
     return assume is None or call_rule(assume, "`assume`", declarations, market)
@@ -97,7 +83,8 @@ def allows_size(declarations: Declarations, market: Market) -> bool:
     sides = kind.side_sizes(market)
     if sum(sides) < market.size or not all(map(within, sides, kind.side_bounds(declarations))):
         return False
-    return not market.goods or within(market.goods, declarations.channels)
+    bounds = domain_for(declarations.kind).goods_bounds(declarations)
+    return not market.goods or within(market.goods, bounds)
 
 
 def within(count: int, bounds: tuple[int, int | None]) -> bool:

@@ -1,14 +1,18 @@
 """What a bidder reports, and what it makes of the award that it gets."""
 
+import heapq
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, ClassVar, NamedTuple
 
+from spacheck.core.awards import quantity_of
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, Number, significant
 from spacheck.core.offers import Offers
-from spacheck.core.outcome import Outcome
+from spacheck.core.outcome import Outcome, Reader, read_quantity
+from spacheck.core.report_forms import highest
 from spacheck.core.rng import Rng
 
 
@@ -21,11 +25,22 @@ class BidOutcome(NamedTuple):
     payment: Amount
 
 
+def mean_point(points: Sequence[BidOutcome]) -> BidOutcome:
+    means = (float(sum(column)) / len(points) for column in list(zip(*points))[1:])
+    return BidOutcome(points[0].bid, *means)
+
+
 class Valuation(ABC):
     """What the properties, the search and shrinking need to know of a report.
 
-    A report is an entry of `Market.offers`. `search.lies` has a way to find lies for each subclass.
+    A report is an entry of `Market.offers`, in one of the forms of `report_forms`.
     """
+
+    # A report is one number, and an award is worth that times a quantity. Lies are then found by
+    # sweeping a bid, and otherwise from the menu of awards.
+    is_scalar: ClassVar[bool] = True
+    has_items: ClassVar[bool] = False  # Reports and awards name distinct items.
+    legend: ClassVar[str] = ""  # How to read its reports in a table.
 
     def __init__(self, declarations: Declarations, constants: Iterable[Number] = ()) -> None:
         self.declarations = declarations
@@ -36,16 +51,39 @@ class Valuation(ABC):
     @abstractmethod
     def allows(self, report: Amount) -> bool: ...
 
+    def flaw(self, market: Market, bidder: int) -> str | None:
+        """Why the bidder's report is not one of this valuation, whatever its amounts."""
+        return None
+
     @abstractmethod
     def draw(self, rng: Rng, count: int) -> list[Amount]:
-        """Reports for the bidders of one market."""
+        """Amounts for the bidders of one market."""
+
+    def reports_for(self, market: Market, rng: Rng) -> list[Amount]:
+        """In place of those that it has."""
+        return self.draw(rng, market.size)
+
+    def at_level(self, report: Amount, amount: Number) -> Amount:
+        """A report like this one, whose highest amount is `amount`."""
+        return amount
+
+    def tidy(self, report: Amount, selling: bool) -> Amount:
+        """Put in the order that its side requires."""
+        return report
+
+    def items_in(self, report: Amount) -> int:
+        """How many items a market must have for it."""
+        return 0
+
+    def without_item(self, report: Amount, item: int) -> Amount:
+        return report
 
     def crowd(self, rng: Rng, count: int, turn: int, *, selling: bool) -> list[Amount]:
-        """Reports for one side of a large market. At turn 0, the best one comes last."""
+        """Amounts for one side of a large market. At turn 0, the best one comes last."""
         return self.draw(rng, count)
 
     def near(self, amount: Number, rng: Rng, *, closely: bool) -> Amount:
-        """A report of about this magnitude."""
+        """An amount of about this magnitude."""
         return self.draw(rng, 1)[0]
 
     def vary(self, market: Market, bidder: int, rng: Rng) -> Amount:
@@ -64,6 +102,34 @@ class Valuation(ABC):
     def ties_in(self, market: Market) -> int:
         """Ranks that differ only by rounding count too: a target may compute them another way."""
         return market.size - len({significant(rank, 9) for rank in self.ranks(market)})
+
+    # What an award is.
+
+    def read_award(self, entry: Any, market: Market, place: str, amount: Reader) -> Amount:
+        """Raises ShapeError, which says what was expected."""
+        return read_quantity(entry, place, amount)
+
+    def quantity_in(self, market: Market, bidder: int, award: Amount) -> Amount:
+        return quantity_of(award)
+
+    def award_of(self, outcome: Outcome, bidder: int) -> Amount:
+        return outcome.award(bidder)
+
+    def no_award(self, market: Market) -> Amount:
+        return 0
+
+    def joined(self, awards: Sequence[Amount]) -> Amount:
+        """What one bidder has from the awards of all its identities."""
+        return sum(awards)
+
+    def can_deliver(self, market: Market, bidder: int, award: Amount) -> bool:
+        """Whether a seller, whose true report the market holds, has that much to sell."""
+        capacity = market.demand(bidder, self.declarations)
+        return capacity is None or quantity_of(award) <= capacity + self.quantity_slack([capacity])
+
+    def useful_awards(self, market: Market, bidder: int) -> Iterator[Amount]:
+        """Some of these, or none, make up an efficient allocation of items."""
+        return iter(())
 
     # What an award is worth. These must also work on a solver's symbols.
 
@@ -84,6 +150,13 @@ class Valuation(ABC):
     def quantity_slack(self, quantities: Iterable[Amount]) -> float:
         return self.declarations.precision * max(1.0, float(sum(quantities)))
 
+    def left_out(self) -> list[str]:
+        """What a pass of a claim about lies must say that it has not tried."""
+        return []
+
+    def value_of(self, market: Market, bidder: int, award: Amount) -> Amount:
+        return self.worth(market.offers[bidder], self.valued_part(market, bidder, award))
+
     def outcome_for(self, market: Market, outcome: Outcome, bidder: int) -> BidOutcome:
         quantity = outcome.quantities[bidder]
         return BidOutcome(
@@ -102,6 +175,11 @@ class Valuation(ABC):
     @abstractmethod
     def lie(self, market: Market, bidder: int, rng: Rng, *, neat: bool) -> Amount:
         """One worth trying. With `neat` it is easy to read, rather than likely to gain most."""
+
+    def overbid(self, market: Market) -> Number:
+        """An amount that should beat the rivals together, where the declarations allow it."""
+        tops = heapq.nlargest(4, map(highest, market.offers))
+        return self.offers.clip(min(self.offers.ceiling(market), 2 * math.fsum(tops) + 1))
 
     @abstractmethod
     def nudge(self, report: Amount, true: Amount, step: int, sign: int) -> Amount:
@@ -124,3 +202,7 @@ class Valuation(ABC):
     def neat_profiles(self, reports: Sequence[Amount]) -> list[list[Amount]]:
         """Simpler reports for all bidders at once."""
         return []
+
+    def plain_reports(self, market: Market, rng: Rng) -> list[Amount]:
+        """Of the same forms as the market's, in small whole numbers."""
+        return [self.offers.clip(rng.whole(1, 6)) for _ in range(market.size)]

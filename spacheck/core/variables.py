@@ -7,7 +7,7 @@ from typing import Any
 
 from spacheck.core.context_values import encode, fresh, numbers_in
 from spacheck.core.declarations import Between, Declarations, OneOf, is_row, is_strategy
-from spacheck.core.market import M
+from spacheck.core.market import M, Market
 from spacheck.core.numbers import significant
 from spacheck.core.rng import Rng
 from spacheck.errors import SpacheckError
@@ -107,6 +107,22 @@ class Variables:
     def vary(self) -> bool:
         variables = (*self.context.values(), *self.attributes.values())
         return bool(self.rows) or any(len(variable.options) > 1 for variable in variables)
+
+    def other_attribute(self, market: Market, name: str, bidder: int, rng: Rng) -> Any:
+        """A declared value that the bidder might claim: any, a rival's, or one next to its own."""
+        if name in self.rows:
+            return rng.pick(self.rows[name])
+        variable, row = self.attributes[name], market.attributes[name]
+        if variable.interval and rng.chance(50):
+            low, high = variable.interval.low, variable.interval.high
+            if isinstance(low, int) and isinstance(high, int):
+                claimed = row[bidder] + rng.pick([-1, 1])
+            else:
+                claimed = significant(row[bidder] * rng.pick([0.5, 0.9, 0.99, 1.01, 1.1, 2]), 6)
+            claimed = rng.pick([claimed, claimed, claimed, rng.pick(row)])
+            if low <= claimed <= high:
+                return claimed
+        return variable.draw(rng)
 
     def drawn_for(self, market: M, rng: Rng) -> M:
         size = market.size

@@ -6,14 +6,15 @@ from typing import Any
 
 from spacheck.core.declarations import Declarations, is_drawn
 from spacheck.core.numbers import Number
-from spacheck.core.registry import domain_for, kinds
+from spacheck.core.registry import VALUATIONS, domain_for, kinds
 from spacheck.properties.payments import BudgetBalanced
 from spacheck.targets.target import Target
 
 
 def _defaults(target: Target) -> dict[str, Any]:
     declared = target.declarations
-    given = ("seed", *kinds()[declared.kind].inputs, *declared.context, *declared.attributes)
+    given = ("seed", *["items"] * VALUATIONS[declared.valuation].has_items)
+    given += (*kinds()[declared.kind].inputs, *declared.context, *declared.attributes)
     return {
         name: value
         for name, value in target.parameter_defaults.items()
@@ -35,10 +36,11 @@ def held_fixed(target: Target) -> list[str]:
 
 def lies_left_out(declared: Declarations, judged: Collection[str]) -> list[str]:
     """Each is taken to be public, unless another of the `judged` properties tries lies about it."""
+    demand = declared.max_quantity
     terms = [
         *domain_for(declared.kind).reported,
         *(
-            (name, "demand-truthful" * (name == declared.max_quantity))
+            (name, "truthful" if name in declared.private else "demand-truthful" * (name == demand))
             for name in declared.attributes
         ),
     ]

@@ -8,7 +8,6 @@ from typing import Any, Literal, TypeAlias
 from spacheck.core.declaration_parser import merge
 from spacheck.core.fields import Field
 from spacheck.core.market import Market
-from spacheck.core.outcome import Outcome
 from spacheck.core.registry import kinds
 from spacheck.core.saved import Saved
 from spacheck.engine.budget import Budget, Workers
@@ -86,7 +85,7 @@ class Run:
     expected_failures: Mapping[str, ExpectedFailure] = field(default_factory=dict)
 
     saved: tuple[Saved, ...] = ()  # What `replay` runs.
-    recorded: tuple[Market, Outcome] | None = None  # What `verify` judges.
+    recorded: tuple[Market, Field] | None = None  # With the stored outcome that `verify` judges.
 
     name: str = ""  # What a configuration calls it.
     label: str | None = None  # What its results are reported under, if not the target's name.

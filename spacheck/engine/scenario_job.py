@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.evidence import Claim, Doubt, DoubtKind
-from spacheck.core.registry import kinds
+from spacheck.core.registry import domain_for, kinds
 from spacheck.engine.caveats import held_fixed, lies_left_out
 from spacheck.engine.job import Host, Job, Product
 from spacheck.engine.scenarios import Scenario
@@ -45,7 +45,11 @@ def claim_of(
 ) -> Claim:
     """`beside` holds the other properties that are being judged."""
     declared, compares = judged.declarations, judged.name == Agrees.name
-    lies = lies_left_out(declared, [each.name for each in beside]) if judged.compares_runs else []
+    domain, lies = domain_for(declared.kind), []
+    if judged.compares_runs:
+        # Without payments, `truthful` tries nothing.
+        names = [each.name for each in beside if judged.about_money or each.name != "truthful"]
+        lies = [*lies_left_out(declared, names), *judged.valuation.left_out()]
     return Claim(
         judged.name,
         claimed=compares or judged.name in declared.claimed,
@@ -58,7 +62,8 @@ def claim_of(
         in_expectation=judged.compares_runs and declared.random == "lottery",
         counts_own_trials=judged.counts_own_trials,
         most_bidders=kinds()[declared.kind].size_bounds(declared)[1],
-        most_channels=declared.channels[1],
+        most_channels=domain.goods_bounds(declared)[1],
+        good=domain.good,
         untried=(*lies, *(held_fixed(target) if target else ())),
     )
 

@@ -26,7 +26,7 @@ from spacheck.engine.scenario_job import ScenarioJob, claim_of
 from spacheck.errors import SpacheckError
 from spacheck.properties.base import Property
 from spacheck.properties.incentives import Monotone
-from spacheck.properties.registry import all_properties
+from spacheck.properties.registry import all_properties, property_named
 from spacheck.search.coverage import SizeGuard
 from spacheck.search.neighbourhoods import Neighbourhoods
 from spacheck.search.runner import Runner
@@ -76,7 +76,7 @@ class SearchJob(ScenarioJob[None]):
             if self._claims_monotone(declarations, state) and not any(
                 p.name == Monotone.name for p in properties
             ):
-                properties.append(Monotone(declarations))
+                properties.append(property_named(Monotone.name, declarations))
                 judged.append(properties[-1])
             if urgent or time.monotonic() > published + _PUBLISH_EVERY:
                 host.send(snapshot())

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 from spacheck.core.declarations import Declarations, is_row, is_strategy
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, simplest
-from spacheck.core.registry import kinds
+from spacheck.core.registry import kinds, valuation_for
 from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal
 from spacheck.symbolic import Inputs, Path, Session, amount
@@ -80,6 +80,13 @@ Family: TypeAlias = Callable[[Session, Declarations, int], SymbolicMarket]
 Examine: TypeAlias = Callable[[Findings, float], None]  # Adds to the findings, up to a deadline.
 
 
+def beyond_the_solver(declared: Declarations) -> str | None:
+    """Its symbols stand for one number from each bidder, which gains and loses by itself."""
+    if not valuation_for(declared).is_scalar:
+        return "a declared `worth`" if declared.worth else "reports of several numbers"
+    return "an `owner` of several bids" if declared.owner else None
+
+
 class MarketSpace(ABC):
     """The markets that a goal asks for. Between them, the families of a size must hold them all."""
 
@@ -99,6 +106,8 @@ class MarketSpace(ABC):
     def obstacle(self) -> str | None:
         if not self.sizes:
             return TOO_SMALL
+        if beyond := beyond_the_solver(self.declared):
+            return f"the solver does not take {beyond}; use `check`"
         for name, value in {**self.declared.context, **self.declared.attributes}.items():
             if is_strategy(value):
                 return (

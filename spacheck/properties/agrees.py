@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from spacheck.core.awards import awards_differ, show_award
 from spacheck.core.case import Answer, Failure, Trial
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
@@ -50,7 +51,7 @@ class Agrees(Property):
             return None if both else Breach((), f"The reference answers. The target {mine.message}")
         if isinstance(theirs, Failure):
             return Breach((), f"The target answers. The reference {theirs.message}")
-        if mine[:4] == theirs[:4]:
+        if mine[:4] == theirs[:4] and mine.awards == theirs.awards:
             return None
         # In the order in which most auctions serve them: an early difference causes later ones.
         ranks = self.valuation.ranks(market)
@@ -66,7 +67,11 @@ class Agrees(Property):
 
     def _allocation(self, market: Market, i: int, mine: Outcome, theirs: Outcome) -> str | None:
         gets, pair = words_for(market, i).gets, (mine.quantities[i], theirs.quantities[i])
-        if abs(pair[0] - pair[1]) > self.valuation.quantity_slack(theirs.quantities):
+        slack = self.valuation.quantity_slack(theirs.quantities)
+        awards = mine.award(i), theirs.award(i)
+        if mine.awards and self.comparison.compare == "channels" and awards_differ(*awards, slack):
+            return _contrast(gets, *map(show_award, awards))
+        if abs(pair[0] - pair[1]) > slack:
             return _contrast(gets, units(market, pair[0]), units(market, pair[1]))
         if self.comparison.compare == "quantities":
             return None

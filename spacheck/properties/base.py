@@ -6,20 +6,21 @@ The search forgives a margin up to `slack`; the solver asks whether one can exce
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, TypeAlias
 
+from spacheck.core.calling import parameter_names
 from spacheck.core.case import Case, Failure, Trial
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.market_files import differs_in_offer_alone
-from spacheck.core.numbers import Amount, Number
+from spacheck.core.numbers import Amount, Number, significant
 from spacheck.core.outcome import Outcome
 from spacheck.core.registry import domain_for, kinds, valuation_for
-from spacheck.core.user_rules import call_rule, parameter_names
-from spacheck.core.valuation import BidOutcome
+from spacheck.core.user_rules import call_rule
+from spacheck.core.valuation import BidOutcome, mean_point
 from spacheck.properties.constraints import Breach, Constraints
-from spacheck.properties.wording import numbers_as_text
+from spacheck.properties.wording import numbers_as_text, takes_a_bid_apart
 
 # The runs on which a property is judged. The search makes them, and knows no property by name.
 Needs: TypeAlias = Literal[
@@ -28,6 +29,7 @@ Needs: TypeAlias = Literal[
     "optimum",  # One outcome, beside the best allocation that there is.
     "reference",  # The same market, run by a second target.
     "bids",  # One bidder at two of its bids: a BidProperty.
+    "menu",  # One party at two of its reports, which no one number spans: a MenuProperty.
     "deviation",  # A market and a changed one, which it proposes itself: a DeviationProperty.
 ]
 
@@ -45,7 +47,7 @@ class Property(ABC):
     ties_aside = False  # A breach must survive a small, different nudge to each offer.
     fixes_prices = False  # Given the allocation, it holds only with Myerson's payments.
     # Once it fails, where to look for the largest gain in that market.
-    largest_gain_from: Literal["curve", "proposals"] | None = None
+    largest_gain_from: Literal["curve", "menu", "proposals"] | None = None
 
     def __init__(self, declarations: Declarations) -> None:
         self.declarations = declarations
@@ -119,7 +121,7 @@ class RunProperty(Property):
 class BidProperty(Property):
     """Compares what one bidder gets at its true value with what it gets at another bid."""
 
-    needs = "bids"
+    needs: Needs = "bids"
     compares_runs = True
     has_solver_form = True
 
@@ -161,6 +163,23 @@ class BidProperty(Property):
         margin = self.margin(honest, other, market.is_seller(bidder))
         return bool(margin > 0 and margin > self.slack(market, honest, other))
 
+    def point(self, market: Market, outcome: Outcome, bidders: Sequence[int]) -> BidOutcome:
+        return self.valuation.outcome_for(market, outcome, bidders[0])
+
+    def mean(self, points: Sequence[BidOutcome], digits: int | None = None) -> BidOutcome:
+        mean = mean_point(points)
+        return BidOutcome(mean.bid, *(significant(x, digits) for x in mean[1:])) if digits else mean
+
+    def stake(self, honest: BidOutcome, seen: Sequence[BidOutcome], lump: Number) -> float:
+        """The most that one run of a lottery may add to a margin."""
+        most = max(point.quantity for point in seen) or lump
+        if not self.about_money:
+            return float(most)
+        return float(max(honest.bid * most, *(abs(point.payment) for point in seen)))
+
+    def lies_among(self, points: Sequence[BidOutcome]) -> Sequence[BidOutcome]:
+        return points
+
     def points(self, trial: Trial) -> tuple[BidOutcome, BidOutcome] | None:
         """What the bidder gets in both runs, if the property can be judged on them."""
         case = trial.case
@@ -171,7 +190,7 @@ class BidProperty(Property):
         for market, outcome in runs:
             if not isinstance(outcome, Outcome) or (self.about_money and outcome.payments is None):
                 return None
-            points.append(self.valuation.outcome_for(market, outcome, case.bidders[0]))
+            points.append(self.point(market, outcome, case.bidders))
         return points[0], points[-1]
 
     def breach(self, trial: Trial) -> Breach | None:
@@ -192,9 +211,10 @@ class Valid(Property):
 
     def breach(self, trial: Trial) -> Breach | None:
         if isinstance(trial.outcome, Failure):
-            return Breach(
-                (), f"The target {trial.outcome.message}{numbers_as_text(trial.case.market)}"
-            )
+            text = f"The target {trial.outcome.message}{numbers_as_text(trial.case.market)}"
+            if takes_a_bid_apart(trial.outcome, self.declarations):
+                text += " Each bid is one number, unless a `valuation` of several is declared."
+            return Breach((), text)
         return None
 
 

@@ -8,6 +8,7 @@ from spacheck.core.market import Market
 from spacheck.core.market_files import is_same
 from spacheck.core.numbers import Amount, Number, exact, show
 from spacheck.core.outcome import Outcome
+from spacheck.core.parties import party_of
 from spacheck.core.result import Account
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.base import Property
@@ -36,7 +37,7 @@ class DeviationProperty(Property):
 
     def permits(self, case: Case) -> bool:
         """Whether the deviation is of this property's kind, which a file may not honour."""
-        return case.deviation is not None and case.owners is not None
+        return case.deviation is not None and case.owners is not None and None not in case.owners
 
     def objection(self, case: Case) -> str | None:
         return None if self.permits(case) else f"not one that `{self.name}` is about"
@@ -77,8 +78,8 @@ class NoGain(DeviationProperty):
         """What they did, such as "bidding 3 for 2 channels"."""
 
     def received(self, case: Case, changed: Outcome, identities: Sequence[int]) -> Amount:
-        """The quantity that one true bidder has the use of."""
-        return sum(changed.quantities[j] for j in identities)
+        """The award that one true bidder has the use of."""
+        return self.valuation.joined([self.valuation.award_of(changed, j) for j in identities])
 
     def _outcomes(
         self, case: Case, outcome: Outcome, changed: Outcome
@@ -86,13 +87,14 @@ class NoGain(DeviationProperty):
         """For each liar, what it gets honestly and by lying. Empty if a seller cannot deliver."""
         assert case.owners is not None and changed.payments is not None
         market, outcomes = case.market, []
-        for bidder in case.bidders:
+        parties = (party_of(market, liar, self.declarations) for liar in case.bidders)
+        for bidder in sorted({member for party in parties for member in party}):
             identities = [j for j, owner in enumerate(case.owners) if owner == bidder]
-            quantity = self.received(case, changed, identities)
-            capacity = market.demand(bidder, self.declarations)
-            if market.is_seller(bidder) and capacity is not None and quantity > capacity:
+            award = self.received(case, changed, identities)
+            if market.is_seller(bidder) and not self.valuation.can_deliver(market, bidder, award):
                 return []
-            valued = self.valuation.valued_part(market, bidder, quantity)
+            valued = self.valuation.valued_part(market, bidder, award)
+            quantity = self.valuation.quantity_in(market, bidder, award)
             paid = sum(changed.payments[j] for j in identities)
             honest = self.valuation.outcome_for(market, outcome, bidder)
             outcomes.append((bidder, honest, BidOutcome(honest.bid, quantity, valued, paid)))
@@ -116,7 +118,8 @@ class NoGain(DeviationProperty):
             working = parts[0] if len(parts) == 1 else " + ".join(f"({part})" for part in parts)
             accounts.append(Account(label, working, as_reported(totals[side], *points)))
         gain = as_reported(exact(totals[1] - totals[0]), *points)
-        who = " and ".join(map(market.name, case.bidders))
+        gainers = tuple(i for i, *_ in outcomes)
+        who = " and ".join(map(market.name, gainers))
         verb = "gains" if len(outcomes) == 1 else "together gain"
         text = f"{who} {verb} {show(gain)} by {self.lie(case)}."
         return Breach(case.bidders, text, gain, tuple(accounts))
@@ -134,6 +137,11 @@ def _others_unchanged(case: Case) -> bool:
 def changed_market(case: Case) -> Market:
     assert case.deviation is not None
     return case.deviation
+
+
+def true_bidders(case: Case) -> list[int]:
+    """Those behind the bids of its deviation, shills aside."""
+    return [owner for owner in case.owners or () if owner is not None]
 
 
 def in_place(market: Market, liars: Iterable[int], deviation: Market) -> Case:

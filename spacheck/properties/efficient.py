@@ -1,18 +1,21 @@
 """`efficient`."""
 
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 
+from spacheck.core.calling import parameter_names
 from spacheck.core.case import Trial
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.numbers import ROUNDING, Amount, counted, exact, show, simplest
 from spacheck.core.outcome import Outcome
+from spacheck.core.report_forms import highest
 from spacheck.core.result import Account
-from spacheck.core.user_rules import parameter_names
 from spacheck.properties.base import Property
 from spacheck.properties.constraints import UNKNOWN_UNDER_RULE, Breach
 from spacheck.properties.feasible import Feasible
-from spacheck.properties.wording import as_sum, units
+from spacheck.properties.welfare import valued_parts, welfare
+from spacheck.properties.wording import as_sum, precisely, units
 
 
 class Efficient(Property):
@@ -44,12 +47,10 @@ class Efficient(Property):
         return market.size <= self.most_bidders and market.goods <= self.most_goods
 
     def valued(self, market: Market, outcome: Outcome) -> list[Amount]:
-        rows = enumerate(outcome.quantities)
-        return [self.valuation.valued_part(market, i, q) if q else 0 for i, q in rows]
+        return valued_parts(self.valuation, market, outcome)
 
     def welfare(self, market: Market, outcome: Outcome) -> Amount:
-        worths = map(self.valuation.worth, market.offers, self.valued(market, outcome))
-        return sum(-worth if market.is_seller(i) else worth for i, worth in enumerate(worths))
+        return welfare(self.valuation, market, outcome)
 
     def winners(self, market: Market, outcome: Outcome) -> int:
         return sum(map(bool, self.valued(market, outcome)))
@@ -90,14 +91,16 @@ class Efficient(Property):
         best = self.best(market, actual, self.welfare)
         real = self._account("as it is" if self.can_judge(market) else "unchanged", market, actual)
         ideal = self._account("at best" if self.can_judge(market) else "exchanged", market, best)
-        served = [(i, q) for i, q in enumerate(self.valued(market, best)) if q]
-        shares = ", ".join(f"{units(market, q)} for {market.name(i)}" for i, q in served)
+        served = [i for i, valued in enumerate(self.valued(market, best)) if valued]
+        shares = ", ".join(f"{self._award(market, best, i)} for {market.name(i)}" for i in served)
         text = f"Welfare is {show(real.utility)}, and could be {show(ideal.utility)}"
         concerned: tuple[int, ...] = ()
         if self.can_judge(market):
-            most = self.winners(market, self.best(market, actual, self.winners))
-            winners = counted(self.winners(market, actual), "winner")
-            text += f" with {shares or 'no trade'}. It has {winners}, of a possible {most}."
+            text += f" with {shares or 'no trade'}."
+            if self.valuation.is_scalar:  # Otherwise only the best welfare is worked out.
+                most = self.winners(market, self.best(market, actual, self.winners))
+                winners = counted(self.winners(market, actual), "winner")
+                text += f" It has {winners}, of a possible {most}."
         else:
             concerned = tuple(i for i, q in enumerate(best.quantities) if q != actual.quantities[i])
             text += f" if {' and '.join(map(market.name, concerned))} exchanged their awards."
@@ -108,18 +111,26 @@ class Efficient(Property):
             (real, ideal),
         )
 
+    def _award(self, market: Market, outcome: Outcome, bidder: int) -> str:
+        valued = self.valued(market, outcome)[bidder]
+        award = valued if self.valuation.is_scalar else valued.award
+        return show(award) if isinstance(award, tuple) else units(market, award)
+
     def _account(self, label: str, market: Market, outcome: Outcome) -> Account:
-        rows = enumerate(zip(market.offers, self.valued(market, outcome)))
-        terms = [(-offer if market.is_seller(i) else offer, q) for i, (offer, q) in rows if q]
-        working = as_sum(self.valuation.working(offer, q) for offer, q in terms)
-        total = sum(self.valuation.worth(exact(offer), exact(q)) for offer, q in terms)
-        return Account(label, f"welfare {working}", simplest(total))
+        valuation, terms, total = self.valuation, [], Fraction(0)
+        for i, (offer, valued) in enumerate(zip(market.offers, self.valued(market, outcome))):
+            if valued:
+                sign = -1 if market.is_seller(i) and offer else 1
+                terms.append("-" * (sign < 0) + valuation.working(offer, valued))
+                total += sign * valuation.worth(precisely(offer), precisely(valued))
+        return Account(label, f"welfare {as_sum(terms)}", simplest(total))
 
 
 def _exchanges(market: Market, actual: Outcome) -> Iterator[Outcome]:
     """On each side, the worst offer that wins changes places with the best that loses."""
+    amounts = list(map(highest, market.offers))
     for side in filter(None, (range(market.buyers), range(market.buyers, market.size))):
-        order = sorted(side, key=market.offers.__getitem__, reverse=not market.is_seller(side[0]))
+        order = sorted(side, key=amounts.__getitem__, reverse=not market.is_seller(side[0]))
         loser = next((i for i in order if not actual.quantities[i]), None)
         winner = next((i for i in reversed(order) if actual.quantities[i]), None)
         if loser is not None and winner is not None:

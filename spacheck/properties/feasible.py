@@ -20,7 +20,9 @@ class Feasible(RunProperty):
 
     def __init__(self, declarations: Declarations) -> None:
         super().__init__(declarations)
-        self.ignores_amounts = declarations.feasible is None
+        # What a seller has may be in its report.
+        in_reports = not self.valuation.is_scalar and self.kind.sellers
+        self.ignores_amounts = declarations.feasible is None and not in_reports
 
     def skip_reason(self) -> str | None:
         return self.constraints.skip_reason()

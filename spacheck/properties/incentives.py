@@ -80,6 +80,11 @@ class CriticalPrice(BidProperty):
     summary = "Each unit is priced at the bid at which it would be lost"
     fixes_prices = True
 
+    def skip_reason(self) -> str | None:
+        if self.valuation.is_scalar:
+            return None
+        return "no one bid decides whether a unit is lost; `truthful` tests these prices"
+
     def priced_quantity(self, point: BidOutcome) -> Amount:
         return point.quantity
 

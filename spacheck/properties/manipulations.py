@@ -75,6 +75,11 @@ class FalseNameProof(NoGain):
     summary = "No gain from bidding under several identities"
     replaces_bid = True
 
+    def skip_reason(self) -> str | None:
+        if self.declarations.worth:
+            return "`worth` does not say what the awards of several identities are worth together"
+        return super().skip_reason()
+
     def propose(self, market: Market, proposer: Proposer) -> Case:
         rng = proposer.rng
         liar, extra = rng.whole(0, market.size - 1), rng.pick([1, 1, 1, 2])
@@ -92,7 +97,11 @@ class FalseNameProof(NoGain):
         return Case(market, (liar,), changed, owners)
 
     def received(self, case: Case, changed: Outcome, identities: Sequence[int]) -> Amount:
-        if changed.channels is None or case.market.is_seller(case.bidders[0]):
+        if (
+            changed.channels is None
+            or not self.valuation.is_scalar
+            or case.market.is_seller(case.bidders[0])
+        ):
             return super().received(case, changed, identities)
         return len({channel for j in identities for channel in changed.channels[j]})
 

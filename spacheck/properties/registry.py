@@ -1,13 +1,19 @@
 """Every property, by name."""
 
 from spacheck.core.declarations import Declarations
-from spacheck.core.registry import domains
+from spacheck.core.registry import domains, valuation_for
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.properties.base import Custom, Property, Valid
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.feasible import AllOrNothing, Feasible
 from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
 from spacheck.properties.manipulations import CollusionProof, DemandTruthful, FalseNameProof
+from spacheck.properties.menus import (
+    MenuRationalInExpectation,
+    MenuTruthful,
+    RationalForParties,
+    WeaklyMonotone,
+)
 from spacheck.properties.payments import (
     BudgetBalanced,
     LosersPayNothing,
@@ -15,6 +21,7 @@ from spacheck.properties.payments import (
     Rational,
     RationalInExpectation,
 )
+from spacheck.properties.shill import ShillProof
 from spacheck.properties.structure import Anonymous, RevenueMonotone
 
 _CLASSES: list[type[Property]] = [
@@ -35,6 +42,7 @@ _CLASSES: list[type[Property]] = [
     CollusionProof,
     FalseNameProof,
     RevenueMonotone,
+    ShillProof,
 ]
 PROPERTIES = {each.name: each for each in _CLASSES}
 
@@ -47,9 +55,19 @@ def property_named(name: str, declarations: Declarations) -> Property:
     if name not in PROPERTIES:
         known = [*PROPERTIES, *declarations.properties]
         raise SpacheckError(f"{name!r} is not a property.{suggestion(name, known)}")
-    if name == Rational.name and declarations.random == "lottery":
-        return RationalInExpectation(declarations)
-    return PROPERTIES[name](declarations)
+    return _form_of(PROPERTIES[name], declarations)(declarations)
+
+
+def _form_of(judged: type[Property], declared: Declarations) -> type[Property]:
+    """A few take another form for a lottery, or where a lie is more than another number."""
+    scalar, lottery = valuation_for(declared).is_scalar, declared.random == "lottery"
+    if judged is Truthful and (declared.lies_beyond_one_bid or not scalar):
+        return MenuTruthful
+    if judged is Monotone and not scalar:
+        return WeaklyMonotone
+    if judged is Rational and (declared.owner or not scalar):
+        return MenuRationalInExpectation if lottery else RationalForParties
+    return RationalInExpectation if judged is Rational and lottery else judged
 
 
 def claimed_properties(declarations: Declarations) -> list[Property]:

@@ -1,8 +1,9 @@
 """How the outcome should change when bidders are added or reordered."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
+from spacheck.core.awards import awards_differ
 from spacheck.core.case import Case
 from spacheck.core.market import CROWD, Market
 from spacheck.core.market_files import is_same
@@ -11,14 +12,16 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.result import Account
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.constraints import Breach, Proposer
-from spacheck.properties.deviation import DeviationProperty, changed_market
+from spacheck.properties.deviation import DeviationProperty, changed_market, true_bidders
+from spacheck.properties.welfare import is_tie
 from spacheck.properties.wording import as_reported, as_sum, wins_and_pays
 
 
 def _is_selection(case: Case) -> bool:
-    if case.deviation is None or case.owners is None or len(set(case.owners)) < len(case.owners):
+    owners = true_bidders(case)
+    if case.deviation is None or len(set(owners)) < case.deviation.size:
         return False
-    return is_same(case.market.select(case.owners), case.deviation)
+    return is_same(case.market.select(owners), case.deviation)
 
 
 def _in_short(market: Market, order: Sequence[int]) -> Iterator[str]:
@@ -28,8 +31,22 @@ def _in_short(market: Market, order: Sequence[int]) -> Iterator[str]:
         yield from [f"{names[0]} to {names[-1]}"] if len(names) > 4 else names
 
 
-def _takings(market: Market, outcome: Outcome) -> list[Amount]:
+def takings(market: Market, outcome: Outcome) -> list[Amount]:
     return [-p if market.is_seller(i) else p for i, p in enumerate(outcome.payments or ())]
+
+
+def revenue_accounts(rows: Mapping[str, list[Amount]]) -> tuple[tuple[Account, ...], Number]:
+    """For two labelled lists of takings, and by how much the second is larger."""
+    amounts = [BidOutcome(0, 0, 0, amount) for row in rows.values() for amount in row]
+    first, second = accounts = tuple(
+        Account(
+            label,
+            f"revenue {as_sum(map(show, filter(None, row)))}",
+            as_reported(sum(map(exact, row)), *amounts),
+        )
+        for label, row in rows.items()
+    )
+    return accounts, as_reported(exact(second.utility) - exact(first.utility), *amounts)
 
 
 class RevenueMonotone(DeviationProperty):
@@ -55,24 +72,21 @@ class RevenueMonotone(DeviationProperty):
         return _is_selection(case) and absent == case.bidders and one_buyer
 
     def margin(self, case: Case, outcome: Outcome, changed: Outcome) -> Amount:
-        return sum(_takings(changed_market(case), changed)) - sum(_takings(case.market, outcome))
+        return sum(takings(changed_market(case), changed)) - sum(takings(case.market, outcome))
 
     def slack(self, case: Case, outcome: Outcome, changed: Outcome) -> Number:
         return case.market.size * super().slack(case, outcome, changed)  # For each payment.
 
     def explain(self, case: Case, outcome: Outcome, changed: Outcome) -> Breach:
         name = case.market.name(case.bidders[0])
-        rows = _takings(case.market, outcome), _takings(changed_market(case), changed)
-        amounts = [BidOutcome(0, 0, 0, amount) for row in rows for amount in row]
-        more, fewer = (as_reported(sum(map(exact, row)), *amounts) for row in rows)
-        accounts = (
-            Account(label, f"revenue {as_sum(map(show, filter(None, row)))}", total)
-            for label, row, total in zip(("taking part", "absent"), rows, (more, fewer))
-        )
-        text = f"Revenue is {show(fewer)} without {name}, and falls to {show(more)} when it joins."
-        return Breach(
-            case.bidders, text, as_reported(exact(fewer) - exact(more), *amounts), tuple(accounts)
-        )
+        rows = {
+            "taking part": takings(case.market, outcome),
+            "absent": takings(changed_market(case), changed),
+        }
+        accounts, rise = revenue_accounts(rows)
+        more, fewer = (show(account.utility) for account in accounts)
+        text = f"Revenue is {fewer} without {name}, and falls to {more} when it joins."
+        return Breach(case.bidders, text, rise, accounts)
 
 
 class Anonymous(DeviationProperty):
@@ -98,14 +112,17 @@ class Anonymous(DeviationProperty):
 
     def _changes(self, case: Case, outcome: Outcome, changed: Outcome) -> list[tuple[int, int]]:
         """(place in the market, place in the deviation) of each bidder that fares differently."""
-        assert case.owners is not None
+        owners = true_bidders(case)
+        in_order = changed.reordered(sorted(range(len(owners)), key=owners.__getitem__))
+        if is_tie(self.valuation, case.market, outcome, in_order):
+            return []
         quantity = self.valuation.quantity_slack(outcome.quantities)
         money = self.declarations.rounding + super().slack(case, outcome, changed)
         before, after = outcome.payments, changed.payments
         return [
             (i, j)
-            for j, i in enumerate(case.owners)
-            if abs(outcome.quantities[i] - changed.quantities[j]) > quantity
+            for j, i in enumerate(owners)
+            if awards_differ(outcome.award(i), changed.award(j), quantity)
             or (before is not None and after is not None and abs(before[i] - after[j]) > money)
         ]
 
@@ -120,5 +137,5 @@ class Anonymous(DeviationProperty):
         market, reordered = case.market, changed_market(case)
         before = wins_and_pays(market, i, self.valuation.outcome_for(market, outcome, i))
         after = wins_and_pays(reordered, j, self.valuation.outcome_for(reordered, changed, j))
-        order = ", ".join(_in_short(market, case.owners or ()))
+        order = ", ".join(_in_short(market, true_bidders(case)))
         return Breach((i,), f"{market.name(i)} {before}. In the order {order}, it {after}.")

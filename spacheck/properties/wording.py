@@ -1,18 +1,44 @@
 """The words and sums in which a counterexample is explained."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from spacheck.core.awards import Valued, show_award
+from spacheck.core.case import Failure
 from spacheck.core.context_values import numerals_in
+from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, Number, counted, exact, show, simplest
+from spacheck.core.registry import VALUATIONS, domain_for
 from spacheck.core.result import Account
 from spacheck.core.valuation import BidOutcome, Valuation
+
+_TAKEN_APART = re.compile(
+    r"'(float|int|Fraction)' (object is not (subscriptable|iterable)|has no len)"
+    r"|unpack non-iterable (float|int|Fraction)|too many indices for array"
+    r"|axis 1 is out of bounds|invalid index to scalar|expected a matrix"
+    r"|not enough values to unpack \(expected 2, got 1|tuple index out of range"
+)
+
+
+def precisely(amount: Amount) -> Amount:
+    """A number as a fraction, and so the terms of an award's worth. A report stays as it is."""
+    if isinstance(amount, Valued):
+        return amount._replace(terms=tuple((exact(x), exact(y)) for x, y in amount.terms))
+    return amount if isinstance(amount, tuple) else exact(amount)
+
+
+def takes_a_bid_apart(failure: Failure, declared: Declarations) -> bool:
+    """Whether the target seems to have expected lists, where it was sent numbers."""
+    may_declare = "items" in domain_for(declared.kind).declarable
+    one_number = may_declare and VALUATIONS[declared.valuation].is_scalar
+    return one_number and bool(_TAKEN_APART.search(failure.message))
 
 
 def precise_utility(valuation: Valuation, value: Number, got: BidOutcome, seller: bool) -> Amount:
     """Free of new rounding, so that a value of 0.3 less a price of 0.1 is shown as 0.2."""
-    return valuation.utility(exact(value), BidOutcome(*map(exact, got)), seller)
+    return valuation.utility(precisely(value), BidOutcome(*map(precisely, got)), seller)
 
 
 def as_reported(amount: Number, *points: BidOutcome) -> Number:
@@ -53,7 +79,10 @@ def words_for(market: Market, bidder: int) -> Words:
 def wins_and_pays(market: Market, bidder: int, point: BidOutcome) -> str:
     """Such as "wins 2 channels and pays 6"."""
     words = words_for(market, bidder)
-    return f"{words.gets} {units(market, point.quantity)} and {words.pays} {show(point.payment)}"
+    award = point.valued.award if isinstance(point.valued, Valued) else point.quantity
+    is_quantity = isinstance(award, Number) or not point.quantity
+    got = units(market, point.quantity) if is_quantity else show_award(award)
+    return f"{words.gets} {got} and {words.pays} {show(point.payment)}"
 
 
 def numbers_as_text(market: Market) -> str:

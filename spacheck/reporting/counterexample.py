@@ -30,9 +30,12 @@ def tell(example: Counterexample, target: str = "", *, width: int | None = None)
         yield GAP
         yield grid((), _accounts(example))
     if example.largest_gain is not None and example.largest_gain != example.gain:
-        yield Paragraph(
-            f" The largest gain in this market is at least {show(example.largest_gain)}."
-        )
+        text = f" The largest gain in this market is at least {show(example.largest_gain)}"
+        if (best := example.best_deviation) and _only_offers_differ(
+            replace(example, deviation=best)
+        ):
+            text += f", by {' and '.join(show(best.offers[i]) for i in example.bidders)}"
+        yield Paragraph(f"{text}.")
     if example.evidence:
         yield GAP
         yield Paragraph(example.evidence)
@@ -94,7 +97,11 @@ def _runs(example: Counterexample, width: int | None) -> Iterator[Block]:
                 market, [OutcomeColumns(labels[0], example.outcome)], example.bidders
             )
             yield GAP
-            marked = [j for j, owner in enumerate(example.owners or ()) if owner in example.bidders]
+            marked = [
+                j
+                for j, owner in enumerate(example.owners or ())
+                if owner in (*example.bidders, None)
+            ]
             changed = OutcomeColumns(labels[1], example.deviation_outcome)
             yield bidders_table(deviation, [changed], marked, example.case.names_in_deviation)
             return

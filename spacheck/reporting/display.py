@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, Generic
 
+from spacheck.core.awards import show_award
 from spacheck.core.market import M, Market
 from spacheck.core.numbers import counted, show
 from spacheck.core.outcome import Outcome
-from spacheck.core.registry import domain_of
+from spacheck.core.registry import VALUATIONS, domain_of
 from spacheck.core.result import Counterexample
 from spacheck.reporting.blocks import Block
 from spacheck.reporting.figures.offers import offers_figure
+from spacheck.reporting.figures.reports import reports_figure
 from spacheck.reporting.figures.shapes import Figure
 
 
@@ -21,7 +23,9 @@ class Display(Generic[M]):
         sides = {"buyer": market.buyers, "seller": market.size - market.buyers}
         text = " and ".join(counted(n, noun) for noun, n in sides.items() if n) or "No bidders"
         values = ", ".join(f"{name} = {_value(value)}" for name, value in market.context.items())
-        return f"{text}; {values}." if values else f"{text}."
+        text += f", {counted(market.goods, market.unit)}" if market.goods else ""
+        legend = VALUATIONS[market.valuation].legend if market.valuation else ""
+        return f"{text}{'; ' * bool(values)}{values}. {legend}".rstrip()
 
     def in_brief(self, market: M) -> str:
         """On one line, for a market that gets no table."""
@@ -39,7 +43,7 @@ class Display(Generic[M]):
         return {name: partial(lambda row, i: _value(row[i]), row) for name, row in rows.items()}
 
     def award(self, outcome: Outcome, bidder: int) -> str:
-        return show(outcome.quantities[bidder])
+        return show_award(outcome.award(bidder))
 
     def appendix(self, market: M, target: str) -> Iterable[Block]:
         """Whatever else it takes to check a counterexample."""
@@ -47,7 +51,8 @@ class Display(Generic[M]):
 
     def figures(self, example: Counterexample) -> Iterable[Figure]:
         """For the HTML page. The example has bidders."""
-        return [offers_figure(example)]
+        several = any(isinstance(report, tuple) for report in example.market.offers)
+        return [reports_figure(example) if several else offers_figure(example)]
 
 
 def display_for(market: Market) -> Display[Any]:

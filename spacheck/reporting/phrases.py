@@ -18,7 +18,7 @@ _ENDINGS = {
     3: "The gate fails, as not every claim has an answer",
     130: "The gate was interrupted",
 }
-_BOUND = re.compile(r"(more than|offers above) (\d[\d,.e+-]*)( bidder| channel|)s?")
+_BOUND = re.compile(r"(more than|offers above) (\d[\d,.e+-]*)( bidder| channel| item|)s?")
 
 
 def tone_of(result: Result) -> Tone:
@@ -120,6 +120,7 @@ def _small_print(result: Result, brief: bool) -> Iterator[str]:
 def _coverage(scope: SearchScope, calls: int) -> str:
     size = f"up to {counted(scope['bidders'], 'bidder')}"
     size += f" and {counted(scope['channels'], 'channel')}" if scope["channels"] else ""
+    size += f" and {counted(scope['items'], 'item')}" if "items" in scope else ""
     markets = f"{counted(scope['markets'], 'market')} of {size}"
     if "market_bidders" in scope:
         markets += f", taken from the {scope['market_bidders']:,} in yours"

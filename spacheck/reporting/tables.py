@@ -28,10 +28,6 @@ def _headings(market: Market) -> tuple[str, str, str, str]:
     return "value", "bid", "wins", "pays"
 
 
-def _offer(offer: Any) -> str:
-    return " ".join(map(show, offer)) if isinstance(offer, tuple) else show(offer)
-
-
 def _cells(display: Display[Any], market: Market, outcome: Outcome, bidder: int) -> list[str]:
     """What it gets, and the money."""
     award = display.award(outcome, bidder) if outcome.quantities[bidder] else "-"
@@ -58,7 +54,7 @@ def bidders_table(
         headings += [f"{label}{columns[0]}", *columns[1:]] if columns else []
 
     def cells_of(i: int) -> list[str]:
-        cells = [_offer(market.offers[i]), *(term(i) for term in terms.values())]
+        cells = [show(market.offers[i]), *(term(i) for term in terms.values())]
         for run in runs:
             cells += [show(run.market.offers[i])] if run.market else []
             cells += _cells(display, market, run.outcome, i) if run.outcome else []
@@ -79,7 +75,7 @@ def clearing_table(
     terms = {n: term for n, term in display.terms(market).items() if n not in market.attributes}
     rows = []
     for i in range(min(market.size, most_rows)):
-        cells = [market.name(i), _offer(market.offers[i]), *(term(i) for term in terms.values())]
+        cells = [market.name(i), show(market.offers[i]), *(term(i) for term in terms.values())]
         cells += [*_cells(display, market, outcome, i), *critical[i : i + 1]]
         if outcome.set_by is not None:
             setters = ", ".join(dict.fromkeys(map(market.name, outcome.set_by[i])))

@@ -13,6 +13,7 @@ from spacheck.core.valuation import Valuation
 from spacheck.properties.agrees import Agrees, Comparison
 from spacheck.properties.base import BidProperty, Property
 from spacheck.properties.constraints import Breach
+from spacheck.properties.welfare import serve_alike
 from spacheck.search import randomness
 from spacheck.search.excuses import is_excused
 from spacheck.search.myerson import off_myerson
@@ -28,23 +29,26 @@ class Confirmer:
         self.runner = runner
         self.excused = 0  # Cases that rounding at a threshold or a tie could explain.
         self.varies_without_ties = False
-        self._same = Agrees(runner.declarations, Comparison(compare="quantities"))
+        scalar = runner.valuation.is_scalar  # Then it is all the same which channels one gets.
+        self._same = Agrees(runner.declarations, Comparison("quantities" if scalar else "channels"))
 
     def check(self, judged: Property, case: Case, *, quick: bool = False) -> Counterexample | None:
         """With `quick`, evidence about a lottery is only good enough to guide shrinking."""
         random = self.runner.declarations.random  # Then one pair of runs may be mere luck.
-        case = case._replace(myerson=case.myerson and random == "lottery")
-        if random and judged.needs == "bids":
+        case = case._replace(
+            myerson=case.myerson and random == "lottery" and judged.needs == "bids"
+        )
+        if random and isinstance(judged, BidProperty):
             in_the_mean = off_myerson if case.myerson else randomness.in_expectation
             weigh = randomness.despite_ties if random == "ties" else in_the_mean
-            if found := weigh(self.runner, cast(BidProperty, judged), case, quick):
+            if found := weigh(self.runner, judged, case, quick):
                 return None if self._excuses(judged, found[0]) else self._built(*found)
             if random == "lottery":
                 return None
-        if random == "ties" and judged.needs in ("bids", "deviation"):
+        if random == "ties" and judged.needs in ("bids", "menu", "deviation"):
             if self.runner.declarations.money == "integer":
                 return self._in_whole_numbers(judged, case, quick)
-            if judged.needs == "bids" and not quick and self._varies_off_its_ties(case):
+            if judged.needs != "deviation" and not quick and self._varies_off_its_ties(case):
                 return None
         return self._with_one_seed(judged, case, quick)
 
@@ -104,7 +108,11 @@ class Confirmer:
     def differ(self, market: Market, first: Answer, second: Answer) -> bool:
         if any(isinstance(answer, Failure) and answer.costly for answer in (first, second)):
             return False  # That is for `valid` to report.
-        return self._same.difference(market, first, second) is not None
+        if self._same.difference(market, first, second) is None:
+            return False
+        if not (isinstance(first, Outcome) and isinstance(second, Outcome)):
+            return True
+        return not serve_alike(self.runner.valuation, market, first, second)
 
     def repeats(self, case: Case) -> bool:
         """Whether the target answers the same each time, with the runs in turn."""
@@ -160,9 +168,15 @@ def _untied(case: Case, valuation: Valuation) -> list[Case]:
     if list(case.market.weights or ()).count(0) > 1:
         return []  # Their scores are 0 whatever they bid.
 
-    def moved(market: Market, owners: Sequence[int], steps: Sequence[int], sign: int) -> Market:
-        rows = zip(market.offers, owners)
-        return market.with_offers([valuation.nudge(x, true[i], steps[i], sign) for x, i in rows])
+    def moved(
+        market: Market, owners: Sequence[int | None], steps: Sequence[int], sign: int
+    ) -> Market:
+        reports = (
+            valuation.nudge(x, *((x, len(steps)) if i is None else (true[i], steps[i])), sign)
+            for x, i in zip(market.offers, owners)
+        )
+        sides = map(market.is_seller, range(market.size))
+        return market.with_offers(list(map(valuation.tidy, reports, sides)))
 
     cases = []
     for steps in (everyone, everyone[::-1]):

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market
+from spacheck.core.report_forms import highest
 from spacheck.core.valuation import Valuation
 
 _PLACES = 8  # At which a bite of each size is tried.
@@ -34,7 +35,9 @@ def plainer_crowds(
     """Equal offers and attributes for all but a few, and then a neater offer for each run."""
     offers = market.offers
     for side in filter(None, (range(market.buyers), range(market.buyers, market.size))):
-        order = sorted(side, key=offers.__getitem__, reverse=not market.is_seller(side[0]))
+        order = sorted(
+            side, key=lambda i: highest(offers[i]), reverse=not market.is_seller(side[0])
+        )
         for spared in (0, 1, 2, 3, 5):
             crowd = set(order[spared:]) - set(concerned)
             yield market.with_offers(
@@ -58,7 +61,8 @@ def crowd_effort(case: Case, valuation: Valuation) -> float:
         total += sum(len(set(map(repr, row))) for row in market.attributes.values())
         total += sum(valuation.effort(offer) for offer, _ in groupby(market.offers))
         if case.deviation is not None:
-            best = (max if market.buyers else min)(market.offers[: market.buyers or None])
+            side = market.offers[: market.buyers or None]
+            best = (max if market.buyers else min)(side, key=highest)
             total += _TIE * (market.offers.count(best) > 1)
     return total
 

@@ -8,10 +8,12 @@ from spacheck.core.context_values import numbers_in
 from spacheck.core.market import Market
 from spacheck.core.numbers import significant
 from spacheck.core.outcome import Outcome
+from spacheck.core.report_forms import map_amounts
 from spacheck.core.rng import SeededRng
 from spacheck.core.user_rules import admits
 from spacheck.core.valuation import Valuation
 from spacheck.properties.agrees import Agrees
+from spacheck.properties.welfare import is_tie
 from spacheck.search.runner import Runner
 
 _NUDGE = 1e-10  # Far above rounding, and too small to move a price by a noticeable amount.
@@ -28,7 +30,9 @@ def is_excused(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
     if not isinstance(trial.outcome, Outcome) or not isinstance(trial.reference_outcome, Outcome):
         return False
     real = runner.declarations.money == "real" and not runner.exact
-    if real and market.size > _MAX_NUDGED_ALONE:
+    if is_tie(runner.valuation, market, trial.outcome, trial.reference_outcome):
+        return True
+    if real and (market.size > _MAX_NUDGED_ALONE or not runner.valuation.is_scalar):
         return _agree_when_all_are_nudged(runner, agrees, trial)
     if real and _rounding_decided(runner, agrees, trial):
         return True
@@ -78,9 +82,11 @@ def _rounding_decided(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
 
 
 def _agree_when_all_are_nudged(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
-    """For a large market. It excuses exact ties too, but those show in small parts of it."""
+    """For a market with too many numbers to nudge each. It excuses exact ties too."""
     market, rng = trial.case.market, SeededRng("nudge")
-    nudged = market.with_offers([x * (1 - rng.between(0, _NUDGE)) for x in market.offers])
+    reports = (map_amounts(lambda x: x * (1 - rng.between(0, _NUDGE)), r) for r in market.offers)
+    sides = map(market.is_seller, range(market.size))
+    nudged = market.with_offers(list(map(runner.valuation.tidy, reports, sides)))
     answers = _both(runner, nudged, trial.case.seed)
     return answers is None or not agrees.difference(nudged, *answers)
 
@@ -109,8 +115,8 @@ def some_order_matches(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
 
 
 def may_have_ties(valuation: Valuation, market: Market) -> bool:
-    if market.attributes:
-        return market.size > 1  # A score may be any function of a bid and its attributes.
+    if market.attributes or not valuation.is_scalar:
+        return market.size > 1  # A score may be any function of all that a bidder says.
     tied_scores = market.weights is not None and valuation.ties_in(market) > 0
     return tied_scores or len(set(market.offers)) < market.size
 

@@ -6,6 +6,7 @@ from typing import Generic
 from spacheck.core.context_values import numbers_in
 from spacheck.core.market import M
 from spacheck.core.numbers import is_short_binary
+from spacheck.core.report_forms import highest
 
 
 class HardCases(Generic[M]):
@@ -13,7 +14,11 @@ class HardCases(Generic[M]):
         """A pass says how often it met each of these."""
         offers = market.offers
         found = {"tied offers"} if len(set(offers)) < len(offers) else set()
-        return found | {"amounts near 2^53"} if max(offers, default=0) >= 2**52 else found
+        return (
+            found | {"amounts near 2^53"}
+            if max(map(highest, offers), default=0) >= 2**52
+            else found
+        )
 
     def has_room(self, market: M, bidder: int) -> bool:
         """Whether it could win, were it alone. If not, its losing shows no competition."""

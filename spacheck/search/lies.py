@@ -1,38 +1,41 @@
 """How to look for one bidder's profitable lies. That depends on what a report is."""
 
 from collections.abc import Iterable
-from functools import partial, singledispatch
+from functools import partial
 
 from spacheck.core.context_values import numbers_in
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, significant
 from spacheck.core.offers import Offers
-from spacheck.core.one_number import OneNumber, tying_offers
+from spacheck.core.one_number import tying_offers
 from spacheck.core.outcome import Outcome
 from spacheck.core.rng import Rng
-from spacheck.core.valuation import BidOutcome, Valuation
+from spacheck.core.valuation import BidOutcome
+from spacheck.search.menu import Menu
 from spacheck.search.probe import Probe
 from spacheck.search.sweep import Sweep
 
 _REFINING_CALLS = 18
 
 
-@singledispatch
 def find_lies(
-    valuation: Valuation, probe: Probe, bidder: int, rng: Rng, known: Outcome | None
+    probe: Probe, bidder: int, rng: Rng, known: Outcome | None, *, neat: bool = False
 ) -> None:
-    """Tries reports with `probe.point`, and hands what they got to `probe.compare`.
+    """`known` is the outcome of the market as it stands, if it has been run."""
+    if probe.wants_sweeps:
+        _sweep(probe, bidder, rng, known)
+    if probe.wants_menus:
+        menu = Menu(probe, bidder)
+        if known and not probe.lottery:
+            menu.add(probe.market, known)
+        try:
+            menu.explore(rng, neat=neat)
+        finally:
+            probe.compare_lots(menu.lots)
 
-    `known` is the outcome of the market as it stands, if it has been run.
-    """
-    raise NotImplementedError(f"no way to find lies is registered for {type(valuation).__name__}")
 
-
-@find_lies.register
-def _sweep(
-    valuation: OneNumber, probe: Probe, bidder: int, rng: Rng, known: Outcome | None
-) -> None:
-    market, offers = probe.market, valuation.offers
+def _sweep(probe: Probe, bidder: int, rng: Rng, known: Outcome | None) -> None:
+    market, valuation, offers = probe.market, probe.valuation, probe.valuation.offers
     sweep = Sweep(partial(probe.point, bidder), offers)
     if known and not probe.lottery:
         sweep.add(valuation.outcome_for(market, known, bidder))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, is_round
+from spacheck.core.report_forms import amounts_in
 from spacheck.core.result import Counterexample
 from spacheck.core.rng import Rng, SeededRng
 from spacheck.core.user_rules import admits
@@ -124,8 +125,8 @@ class Magnitudes:
             pivots: dict[int, Number] = dict.fromkeys(range(market.size * (turn % 4 == 3)), 2)
             extreme = range(market.size) if together and turn % 2 == 0 else [bidder]
             for i, amount in (pivots | dict.fromkeys(extreme, pivot)).items():
-                report = runner.valuation.near(amount, rng, closely=turn % 4 > 1)
-                market = market.with_offer(i, report)
+                level = runner.valuation.near(amount, rng, closely=turn % 4 > 1)
+                market = market.with_offer(i, runner.valuation.at_level(market.offers[i], level))
             if admits(runner.declarations, market):
                 others = rng.some([i for i in range(market.size) if i != bidder], self._integer)
                 yield market, [bidder, *others], rng
@@ -133,12 +134,14 @@ class Magnitudes:
     def _counts(self, judged: Property, example: Counterexample) -> bool:
         largest = max(map(self.runner.valuation.magnitude, example.case.markets))
         fits = largest < min(2**63, self._sentinel / _ROOM_FOR_SUMS)
-        if self._integer and (self._declared or fits):
+        # A solver works in floats, whatever it is sent.
+        exact = self._integer and self.runner.valuation.is_scalar
+        if self._integer and (self._declared or (fits and exact)):
             return True
         promised = self._declared or largest < 10**7
         if example.failure:
             # A sum drops an offer so far below another, and a correct formula may then divide by 0.
-            least = min(filter(None, example.market.offers), default=largest)
+            least = min(filter(None, _amounts(example.market)), default=largest)
             promised &= self._declared or largest < _ABSORBED * least
             if not promised:
                 self._refusal = example.failure.message
@@ -148,11 +151,15 @@ class Magnitudes:
             return False
         if not promised and _pays_a_sentinel(example):
             self._refusal = "paid or charged what looks like a stand-in for infinity."
-        elif not (promised or self._integer) and largest > _BEYOND_FLOATS:
+        elif not (promised or exact) and largest > _BEYOND_FLOATS:
             self._refusal = f"broke `{judged.name}`."
         else:
             return True
         return False
+
+
+def _amounts(market: Market) -> list[Number]:
+    return [amount for report in market.offers for amount in amounts_in(report)]
 
 
 def _is_gross(judged: Property, example: Counterexample, largest: Number) -> bool:
@@ -168,7 +175,7 @@ def _is_gross(judged: Property, example: Counterexample, largest: Number) -> boo
 
 
 def _pays_a_sentinel(example: Counterexample) -> bool:
-    offers = {offer for market in example.case.markets for offer in market.offers}
+    offers = {offer for market in example.case.markets for offer in _amounts(market)}
     for outcome in filter(None, (example.outcome, example.deviation_outcome)):
         for quantity, payment in zip(outcome.quantities, outcome.payments or ()):
             price = abs(payment / quantity) if quantity else 0

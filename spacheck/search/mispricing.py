@@ -11,10 +11,9 @@ from spacheck.core.market import Market
 from spacheck.core.numbers import Number, significant
 from spacheck.core.one_number import tying_offers
 from spacheck.core.user_rules import admits
-from spacheck.core.valuation import BidOutcome
+from spacheck.core.valuation import BidOutcome, mean_point
 from spacheck.properties.base import BidProperty
 from spacheck.search.myerson import SOUGHT, STRATA, Residual, Unmeasurable, allowance, point_at
-from spacheck.search.probe import mean_point
 from spacheck.search.randomness import lump
 from spacheck.search.runner import Runner
 

@@ -8,6 +8,7 @@ from typing import Generic
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import M, Market
 from spacheck.core.market_files import as_sent
+from spacheck.core.registry import domain_of
 from spacheck.core.rng import Rng
 from spacheck.core.user_rules import within
 from spacheck.core.valuation import Valuation
@@ -58,16 +59,20 @@ class Neighbourhoods(MarketSource, Generic[M]):
 
     def _require_searchable(self) -> None:
         market, declared = self.market, self.declarations
-        require_one_bid_each(market, "--on", "the search")
-        if market.goods and not within(market.goods, declared.channels):
-            raise SpacheckError("--on: its number of channels is outside the declared `channels`")
+        if not self.valuation.has_items and market.goods:
+            require_one_bid_each(market, "--on", "the search")
+        domain = domain_of(market)
+        if market.goods and not within(market.goods, domain.goods_bounds(declared)):
+            goods = f"{domain.good}s"
+            raise SpacheckError(f"--on: its number of {goods} is outside the declared `{goods}`")
         for count, (low, _) in zip(self.kind.side_sizes(market), self.kind.side_bounds(declared)):
             if count < low:
                 raise SpacheckError(f"--on: it has {count} bidders where the target needs {low}")
         for bidder, offer in enumerate(market.offers):
             if not self.valuation.allows(offer):
                 name = market.name(bidder)
-                raise SpacheckError(f"--on: the offer of {name} is outside the declared `range`")
+                keys = "`range`" if self.valuation.is_scalar else "`range` or `items`"
+                raise SpacheckError(f"--on: the offer of {name} is outside the declared {keys}")
 
     def candidate(self, position: int, rng: Rng, limit: SizeLimit, measured: bool) -> Candidate:
         # Every third market climbs the ladder of sizes, so that a short search gets to the top.
@@ -81,7 +86,7 @@ class Neighbourhoods(MarketSource, Generic[M]):
         part = self._part(rng, size)
         if climb >= len(self._sizes) and rng.chance(30):
             # Values are private, so the same sites may well bid otherwise.
-            part = part.with_offers(self.valuation.draw(rng, part.size))
+            part = part.with_offers(self.valuation.reports_for(part, rng))
         return Candidate(part, cost=self.cost(size))
 
     def _drawn_size(self, rng: Rng, climb: int) -> int:

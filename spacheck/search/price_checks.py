@@ -7,7 +7,6 @@ from typing import cast
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market
-from spacheck.core.one_number import OneNumber
 from spacheck.core.rng import Rng
 from spacheck.properties.base import BidProperty, Property
 from spacheck.search.mispricing import Span, clearest_span, looks_mispriced, simplified
@@ -33,7 +32,7 @@ class PriceChecks:
 
     def visit(self, properties: Sequence[Property], market: Market, rng: Rng) -> None:
         triage, state, runner = self.triage, self.triage.state, self.triage.runner
-        if runner.declarations.random != "lottery" or not isinstance(runner.valuation, OneNumber):
+        if runner.declarations.random != "lottery" or not runner.valuation.is_scalar:
             return
         unbroken = [each for each in properties if each.name not in state.findings]
         pricing = [cast(BidProperty, each) for each in unbroken if each.fixes_prices]

@@ -1,7 +1,8 @@
 """Runs the target on one market and its variations, and notes the cases that look like faults."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -10,7 +11,7 @@ from spacheck.core.market import Market, with_entry
 from spacheck.core.numbers import Number
 from spacheck.core.outcome import Outcome
 from spacheck.core.user_rules import admits
-from spacheck.core.valuation import BidOutcome
+from spacheck.core.valuation import BidOutcome, mean_point
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import BidProperty, Needs, Property, RunProperty
 from spacheck.properties.efficient import Efficient
@@ -53,9 +54,18 @@ class Probe:
         self._of_references: list[Agrees] = needing["reference"]
         self._of_optima: list[Efficient] = needing["optimum"]
         self._of_bids: list[BidProperty] = needing["bids"]
+        self._of_menus: list[BidProperty] = needing["menu"]
         self._of_runs: list[RunProperty] = needing["outcome"]
         self._of_amounts = [p for p in self._of_runs if not p.ignores_amounts]
         self._judged: set[object] = set()
+
+    @property
+    def wants_sweeps(self) -> bool:
+        return self.valuation.is_scalar and bool(self._of_bids or not self._of_menus)
+
+    @property
+    def wants_menus(self) -> bool:
+        return bool(self._of_menus) or not self.valuation.is_scalar
 
     def suspect(self, name: str, case: Case) -> None:
         cases = self.suspects.setdefault(name, [])
@@ -90,7 +100,7 @@ class Probe:
             self.largest_offer = magnitude
         unpriced = isinstance(theirs, Outcome) and theirs.payments is None
         self.priced += outcome.payments is not None and not unpriced
-        allocation = (outcome.channels or outcome.quantities, outcome.powers)
+        allocation = outcome.allocation
         properties = self._of_runs
         if same_terms and allocation in self._judged:
             properties = self._of_amounts
@@ -129,12 +139,18 @@ class Probe:
                 return None
             self.swept.setdefault(bidder, []).append((market, outcome))
             return self.valuation.outcome_for(market, outcome, bidder)
-        points = []
-        for draw in range(_DRAWS):
-            if (outcome := self.observe(market, (self.seed + draw) % 2**32)) is None:
-                return None
-            points.append(self.valuation.outcome_for(market, outcome, bidder))
-        return mean_point(points)
+        points = [self.valuation.outcome_for(market, o, bidder) for o in self.outcomes(market)]
+        return mean_point(points) if points else None
+
+    def outcomes(self, market: Market, *, same_terms: bool = True) -> list[Outcome]:
+        """One, or enough of a lottery's for a mean. None at all if a call gives no outcome."""
+        found = []
+        for draw in range(_DRAWS if self.lottery else 1):
+            outcome = self.observe(market, (self.seed + draw) % 2**32, same_terms=same_terms)
+            if outcome is None:
+                return []
+            found.append(outcome)
+        return found
 
     def grid(self, values: Sequence[Number]) -> None:
         """Runs every profile of these offers, and so tries every lie among them."""
@@ -157,37 +173,57 @@ class Probe:
     def compare(self, market: Market, bidder: int, points: Sequence[BidOutcome]) -> None:
         self.pairs += len(points) * (len(points) - 1)
         ends = self.valuation.extremes(points)
-        self.bids_mattered = self.bids_mattered or len({point[1:] for point in ends}) > 1
-        for judged in self._of_bids:
+        pairs = self._worst_pairs(self._of_bids, bidder, ends, partial(market.with_offer, bidder))
+        for name, honest, other in pairs:
+            self.suspect(name, Case.of_lie(market, bidder, honest.bid, other.bid, self.seed))
+
+    def compare_lots(self, lots: Sequence[BidOutcome]) -> None:
+        """Of one party's menu."""
+        self.pairs += len(lots) * (len(lots) - 1)
+        party = lots[0].bid.members if lots else (0,)
+        pairs = self._worst_pairs(self._of_menus, party[0], lots, lambda stance: stance.market)
+        for name, honest, other in pairs:
+            case = Case(honest.bid.market, party, seed=self.seed)
+            if honest is not other:
+                everyone = tuple(range(self.market.size))
+                case = case._replace(deviation=other.bid.market, owners=everyone)
+            self.suspect(name, case)
+
+    def _worst_pairs(
+        self,
+        properties: Sequence[BidProperty],
+        bidder: int,
+        points: Sequence[BidOutcome],
+        market_at: Callable[[Any], Market],
+    ) -> Iterator[tuple[str, BidOutcome, BidOutcome]]:
+        self.bids_mattered = self.bids_mattered or len({point[1:] for point in points}) > 1
+        seller = self.market.is_seller(bidder)
+        for judged in properties:
             if self.priced or not judged.about_money:
-                pair, forgiven = _worst_pair(judged, market, bidder, ends)
+                pair, forgiven = _worst_pair(judged, market_at, seller, points)
                 if judged.declarations is self.declarations:  # Not a more forgiving copy.
                     self.forgiven = max(self.forgiven, forgiven)
                 if pair:
-                    value, lie = pair[0].bid, pair[1].bid
-                    self.suspect(judged.name, Case.of_lie(market, bidder, value, lie, self.seed))
-
-
-def mean_point(points: Sequence[BidOutcome]) -> BidOutcome:
-    means = (float(sum(column)) / len(points) for column in list(zip(*points))[1:])
-    return BidOutcome(points[0].bid, *means)
+                    yield judged.name, *pair
 
 
 def _worst_pair(
-    judged: BidProperty, market: Market, bidder: int, points: Sequence[BidOutcome]
+    judged: BidProperty,
+    market_at: Callable[[Any], Market],
+    seller: bool,
+    points: Sequence[BidOutcome],
 ) -> tuple[tuple[BidOutcome, BidOutcome] | None, float]:
     """The (honest, other) pair with the clearest breach, and the largest margin forgiven.
 
     Clearest is the most times its slack: that one is the likeliest to survive confirming.
     """
-    seller = market.is_seller(bidder)
-    margin_of = judged.margin
+    margin_of, lies = judged.margin, judged.lies_among(points)
     worst, clearest, forgiven = None, 0.0, 0.0
     for honest in points:
-        for other in points:
+        for other in lies:
             margin = margin_of(honest, other, seller)
             if margin > 0:
-                slack = judged.slack(market.with_offer(bidder, honest.bid), honest, other)
+                slack = judged.slack(market_at(honest.bid), honest, other)
                 if margin <= slack:
                     forgiven = max(forgiven, float(margin)) if judged.about_money else 0.0
                 elif (clarity := float(margin / (slack or 1))) > clearest:

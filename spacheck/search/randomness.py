@@ -12,7 +12,6 @@ from spacheck.core.numbers import Number, show, significant
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.base import BidProperty
 from spacheck.properties.constraints import Breach
-from spacheck.search.probe import mean_point
 from spacheck.search.runner import Runner
 
 Weighed = tuple[Trial, Breach, str]
@@ -72,18 +71,21 @@ def despite_ties(runner: Runner, judged: BidProperty, case: Case, quick: bool) -
 
 def in_expectation(runner: Runner, judged: BidProperty, case: Case, quick: bool) -> Weighed | None:
     market, bidder = case.market, case.bidders[0]
-    seller = market.is_seller(bidder)
+    seller, most = market.is_seller(bidder), lump(runner, market, bidder)
     # Shrinking picks the case that looks best on its seeds, so the verdict needs other ones.
     source = _samples(runner, judged, case, 2**30 if quick else 1000)
     samples: list[tuple[Trial, BidOutcome, BidOutcome]] = []
     for runs, promise in _STAGES:
         samples += islice(source, runs - len(samples))
-        if len(samples) < runs or judged.premise(samples[0][1], samples[0][2], seller) <= 0:
+        if len(samples) < runs:
             return None
-        honest, other = mean_point([s[1] for s in samples]), mean_point([s[2] for s in samples])
+        sides = [s[1] for s in samples], [s[2] for s in samples]
+        honest, other = map(judged.mean, sides)
+        if judged.premise(honest, other, seller) <= 0:
+            return None
         columns = zip(*(judged.margins(mine, theirs, seller) for _, mine, theirs in samples))
         margins = max(([float(x) for x in column] for column in columns), key=math.fsum)
-        mean, stake = statistics.fmean(margins), _stake(runner, judged, samples)
+        mean, stake = statistics.fmean(margins), judged.stake(honest, [*sides[0], *sides[1]], most)
         clear = mean - float(judged.slack(market, honest, other))
         # Go on only while the gain stands out, and is one that the last stage could confirm.
         noise = promise * _deviation(margins) / math.sqrt(runs)
@@ -93,7 +95,7 @@ def in_expectation(runner: Runner, judged: BidProperty, case: Case, quick: bool)
         sure = runs >= FEWEST_RUNS and clear > doubt
         likely = runs >= _RUNS_FOR_SHRINKING and clear > 2 * _bernstein(margins, stake, FEWEST_RUNS)
         if sure or (quick and likely):
-            breach = judged.explain(market, bidder, _rounded(honest), _rounded(other))
+            breach = judged.explain(market, bidder, *(judged.mean(side, 4) for side in sides))
             text = f"On average: {breach.explanation}"
             return samples[0][0], breach._replace(explanation=text), _evidence(runs, mean - doubt)
     return None
@@ -116,17 +118,8 @@ def _deviation(values: list[float]) -> float:
 def lump(runner: Runner, market: Market, bidder: int) -> Number:
     """What a bidder that was never seen to win might win. All may pay for a very small chance."""
     declared = runner.declarations
-    return market.demand(bidder, declared) or market.limit(declared.supply) or 1
-
-
-def _stake(
-    runner: Runner, judged: BidProperty, samples: list[tuple[Trial, BidOutcome, BidOutcome]]
-) -> float:
-    points, case = {point for _, *pair in samples for point in pair}, samples[0][0].case
-    most = max(point.quantity for point in points) or lump(runner, case.market, case.bidders[0])
-    if not judged.about_money:
-        return float(most)
-    return float(max(samples[0][1].bid * most, *(abs(point.payment) for point in points)))
+    supply = None if runner.valuation.has_items else market.limit(declared.supply)
+    return market.demand(bidder, declared) or supply or 1
 
 
 def _bernstein(margins: list[float], stake: float, runs: int) -> float:
@@ -138,7 +131,3 @@ def bernstein(deviation: float, width: float, runs: int, looks: int) -> float:
     """How far the true mean can lie below the sample's (Maurer and Pontil, 2009, Theorem 4)."""
     log = math.log(2 * looks / FALSE_ALARM)
     return deviation * math.sqrt(2 * log / runs) + 7 * width * log / (3 * (runs - 1))
-
-
-def _rounded(point: BidOutcome) -> BidOutcome:
-    return BidOutcome(point.bid, *(significant(mean, 4) for mean in point[1:]))

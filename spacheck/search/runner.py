@@ -5,11 +5,14 @@ import math
 import statistics
 import time
 from collections.abc import Callable, Iterator, MutableSequence
+from functools import cached_property
 from typing import Any
 
 from spacheck.core.case import Answer, Case, Failure, Trial
+from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.registry import domain_for, valuation_for
+from spacheck.core.variables import Variables
 from spacheck.search.hard_cases import HardCases
 from spacheck.targets.target import Target
 
@@ -39,6 +42,13 @@ class Runner:
         self.seconds_lost = 0.0  # To hangs and restarts.
         self.on_failure: Callable[[Failure], None] | None = None
         self._needs_geometry_check = any(not t.declarations.measured for t in self.targets)
+
+    @cached_property
+    def variables(self) -> Variables:
+        """What a bidder may claim of its private attributes, even in the user's own market."""
+        declared = self.declarations
+        private = {name: declared.attributes[name] for name in declared.private}
+        return Variables(Declarations(attributes=private), 0)
 
     def use(self, targets: list[Target]) -> None:
         """The target, and its reference if it has one."""

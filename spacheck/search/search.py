@@ -271,7 +271,7 @@ class Search:
         if liars is None:
             liars = _worth_sweeping(outcome, market.size, rng) if candidate.sweeps else ()
         for bidder in liars:
-            find_lies(probe.valuation, probe, bidder, rng, outcome)
+            find_lies(probe, bidder, rng, outcome)
             if probe.suspects and probe.answered > 40:
                 break  # A slow target should not have to finish the market first.
         repeats = candidate.liars is None and (candidate.sweeps or self.source.keeps_terms)

@@ -8,7 +8,7 @@ from typing import cast
 
 from spacheck.core.market_files import differs_in_offer_alone
 from spacheck.core.numbers import Number, exact, significant, simplest
-from spacheck.core.one_number import OneNumber, tying_offers
+from spacheck.core.one_number import tying_offers
 from spacheck.core.result import Counterexample, CurvePoint
 from spacheck.core.rng import SeededRng
 from spacheck.core.user_rules import admits
@@ -16,6 +16,8 @@ from spacheck.properties.base import Property
 from spacheck.properties.constraints import Proposer
 from spacheck.properties.deviation import DeviationProperty
 from spacheck.properties.efficient import Efficient
+from spacheck.properties.menus import MenuProperty
+from spacheck.search.best_lie import best_lie
 from spacheck.search.confirming import Confirmer
 from spacheck.search.deviations import breaches
 from spacheck.search.probe import Probe
@@ -38,6 +40,13 @@ def with_largest_gain(
     if judged.largest_gain_from == "curve" and example.curve:
         best = max(point.utility for point in example.curve)
         gains.append(best - example.accounts[0].utility)
+    elif judged.largest_gain_from == "menu":
+        lie = best_lie(confirmer.runner, cast(MenuProperty, judged), example.case)
+        with contextlib.suppress(OutOfBudget, NotForThisTarget):
+            confirmed = confirmer.check(judged, lie)
+            if confirmed and confirmed.gain and _rounded_down(confirmed.gain) > example.gain:
+                gains.append(confirmed.gain)
+                example = replace(example, best_deviation=lie.deviation)
     elif judged.largest_gain_from == "proposals":
         runner = confirmer.runner
         probe = Probe(runner, [], example.market, example.seed)
@@ -50,7 +59,7 @@ def with_largest_gain(
                 gains += [confirmed.gain] if confirmed and confirmed.gain else []
     else:
         return example
-    return replace(example, largest_gain=max([example.gain, *map(_rounded_down, gains)]))
+    return replace(example, largest_gain=max([example.gain or 0, *map(_rounded_down, gains)]))
 
 
 def _rounded_down(gain: Number) -> Number:
@@ -65,9 +74,9 @@ def efficiency_survey(
     """Welfare and winners as shares of the exact optimum, over small generated markets."""
     welfare: list[float] = []
     winners: list[float] = []
-    most = judged.most_bidders
+    most, surveyable = judged.most_bidders, runner.valuation.is_scalar and not runner.is_slow
     with contextlib.suppress(OutOfBudget, NotForThisTarget):
-        for position in range(0 if runner.is_slow else _SURVEYED_MARKETS):
+        for position in range(_SURVEYED_MARKETS * surveyable):
             rng = SeededRng(seed, "survey", position)
             market = source.candidate(2 * position + 1, rng, lambda _: most, False).market
             if not (judged.can_judge(market) and admits(runner.declarations, market)):
@@ -90,7 +99,7 @@ def efficiency_survey(
 def with_curve(runner: Runner, example: Counterexample) -> Counterexample:
     if len(example.bidders) != 1 or example.failure or runner.declarations.random or runner.is_slow:
         return example
-    if not isinstance(runner.valuation, OneNumber):
+    if not runner.valuation.is_scalar or runner.declarations.owner:
         return example  # It has no one axis.
     offers = runner.valuation.offers
     market, bidder, deviation = example.market, example.bidders[0], example.deviation

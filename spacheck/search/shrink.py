@@ -25,6 +25,7 @@ from spacheck.search.sources import MarketSource
 _CALLS_FOR_NUMBERS = 8000
 _CALLS_FOR_OTHER_MARKETS = 1500
 _CALLS_FOR_A_CROWD = 400
+_PLAIN_MARKETS = 25
 
 
 @dataclass
@@ -86,6 +87,9 @@ class Shrinker(Generic[M]):
             self._remove_bidders()
             while self._within(_CALLS_FOR_OTHER_MARKETS, deadline, self._try_smaller_markets):
                 self._remove_bidders()
+            if self._is_intricate:
+                self._within(_CALLS_FOR_OTHER_MARKETS, deadline, self.simplify_terms)
+                self._within(_CALLS_FOR_OTHER_MARKETS, deadline, self._try_plain_reports)
             if self._within(_CALLS_FOR_A_CROWD, deadline, self._simplify_crowd):
                 self._remove_bidders()
             calls = scale * _CALLS_FOR_NUMBERS * (self.market.size < CROWD)
@@ -93,6 +97,20 @@ class Shrinker(Generic[M]):
                 self._remove_bidders()
             self._rename_bidders()
         return self.best
+
+    @property
+    def _is_intricate(self) -> bool:
+        """Whether a lie is kept as other numbers change, and not sought afresh each time."""
+        several = self.judged.needs == "menu" or not self.runner.valuation.is_scalar
+        return several and self._searches and self.market.size < CROWD
+
+    def _try_plain_reports(self) -> None:
+        """A lie that was found beside a step seldom survives rounding, so this starts afresh."""
+        for turn in range(0 if self.source.keeps_terms else _PLAIN_MARKETS):
+            reports = self.runner.valuation.plain_reports(self.market, SeededRng("plain", turn))
+            market = self.market.with_offers(reports)
+            if admits(self.runner.declarations, market):
+                self._take_simpler(self._reproducer.searched(market, None))
 
     def _rename_bidders(self) -> None:
         """Through the target, as it may read their names."""
@@ -127,7 +145,16 @@ class Shrinker(Generic[M]):
         self._take_simpler(self._reproducer.neater(self.best.case))
 
     def _simplify_offers(self) -> None:
-        market, valuation = self.market, self.runner.valuation
+        market, valuation, case = self.market, self.runner.valuation, self.best.case
+        if self._is_intricate and (lying := case.deviation):
+            rows = valuation.neat_profiles(market.offers + lying.offers)
+            self._take_simpler(
+                case._replace(
+                    market=market.with_offers(row[: market.size]),
+                    deviation=lying.with_offers(row[market.size :]),
+                )
+                for row in rows
+            )
         self.take_first(map(market.with_offers, valuation.neat_profiles(market.offers)))
         for i in range(market.size):
             if i not in self._reproducer.liars(self.best.case):
@@ -157,6 +184,17 @@ class Shrinker(Generic[M]):
     def take_first(self, markets: Iterable[Market]) -> bool:
         everyone, liars = range(self.market.size), self._reproducer.liars(self.best.case)
         return any(self._try(market, everyone, liars) for market in markets)
+
+    def take_edit(self, edit: Callable[[Market], Market]) -> bool:
+        """For an edit that a lie must undergo too, such as the loss of an item."""
+        case = self.best.case
+        case = case._replace(
+            market=edit(case.market), deviation=case.deviation and edit(case.deviation)
+        )
+        if self.judged.objection(case) is None and self._take_simpler([case]):
+            return True
+        searches = self._searches and admits(self.runner.declarations, case.market)
+        return searches and self._take_simpler(self._reproducer.searched(case.market, None))
 
     def _try(self, market: Market, kept: Sequence[int], swept: Sequence[int] | None) -> bool:
         """Takes the market if the same lie, or one that a new search finds, is still a fault."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from spacheck.core.market import Market
+from spacheck.core.report_forms import highest
 from spacheck.core.rng import Rng, SeededRng
 from spacheck.core.user_rules import admits
 from spacheck.search.isolation import AtItsLimit, admits_within, impatient, steps_for
@@ -157,6 +158,8 @@ def _worth_lying(market: Market, runner: Runner, rng: Rng) -> list[int]:
         return []
     sides = [range(market.buyers), range(market.size - 1, market.buyers - 1, -1)]
     side = max(sides, key=len) if len(sides[0]) != len(sides[1]) else rng.pick(sides)
-    ranks = runner.valuation.ranks(market) if market.size < 100 else market.offers
+    ranks = (
+        runner.valuation.ranks(market) if market.size < 100 else list(map(highest, market.offers))
+    )
     best = sorted(side, key=ranks.__getitem__, reverse=not market.is_seller(side[0]))
     return best[:2] if market.size < 100 else [best[rng.chance(30)]]

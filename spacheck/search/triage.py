@@ -19,6 +19,7 @@ from spacheck.search.shrink import Shrinker
 from spacheck.search.slight import forgiving, with_hint
 from spacheck.search.sources import MarketSource
 from spacheck.search.state import Finding, Plan, SearchState
+from spacheck.search.valuation_hint import with_likely_valuation
 
 # For rounder numbers. Bidders are removed for as long as there is time at all.
 _SECONDS_TO_POLISH = 40.0
@@ -106,6 +107,7 @@ class Triage:
         example = self._shrunk(judged, found, on_progress=keep)
         finding.example, finding.shrunk = example, example.shrunk
         example = with_hint(with_curve(self.runner, example), self.runner.declarations)
+        example = with_likely_valuation(self.runner, example)
         example = replace(example, also=found.also, worst=found.worst)
         finding.example = with_largest_gain(self.confirmer, self.source, judged, example)
         if found.gain and not found.is_slight and (lenient := self.beyond_rounding(judged)):

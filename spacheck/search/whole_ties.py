@@ -7,10 +7,13 @@ is still there in all of them.
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
+from operator import add
 
 from spacheck.core.case import Answer, Case
 from spacheck.core.market import Market
+from spacheck.core.report_forms import map_amounts
 from spacheck.core.rng import SeededRng
 from spacheck.core.user_rules import admits
 from spacheck.search.runner import Runner
@@ -55,7 +58,9 @@ def _neighbours(runner: Runner, market: Market) -> list[Market]:
         return []  # Weights of 0 tie whatever is offered.
     step = max(1, math.ceil(2 * runner.declarations.rounding))
     moved = (
-        market.with_offers([offer + step * move for offer, move in zip(market.offers, moves)])
+        market.with_offers(
+            [map_amounts(partial(add, step * k), x) for x, k in zip(market.offers, moves)]
+        )
         for moves in _moves(market.size)
     )
     around = [each for each in moved if admits(runner.declarations, each)]

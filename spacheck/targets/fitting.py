@@ -10,7 +10,8 @@ from spacheck.core.domain import Kind
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, exact, simplest
 from spacheck.core.outcome import Outcome
-from spacheck.core.registry import domain_of, kinds
+from spacheck.core.registry import VALUATIONS, domain_of, kinds, valuation_for
+from spacheck.core.report_forms import amounts_in
 from spacheck.errors import SpacheckError
 from spacheck.targets.target import Target
 
@@ -18,7 +19,27 @@ from spacheck.targets.target import Target
 def declared_by(market: Market) -> dict[str, Any]:
     """What a market says of a target that does not say it itself."""
     kind = domain_of(market).kind_of(market).name
-    return {"kind": kind, "context": dict(market.context), "attributes": dict(market.attributes)}
+    said = {"kind": kind, "context": dict(market.context), "attributes": dict(market.attributes)}
+    return said | {"valuation": market.valuation} if market.valuation else said
+
+
+def with_valuation_of(declared: Declarations, market: Market, source: str) -> Market:
+    """Refuses reports that are not of the declared valuation, and notes it on the market."""
+    domain, valuation = domain_of(market), valuation_for(declared)
+    if "items" not in domain.declarable:
+        return market
+    several = not VALUATIONS[declared.valuation].is_scalar
+    named = market.valuation or declared.valuation
+    if named != declared.valuation and (several or not VALUATIONS[named].is_scalar):
+        raise SpacheckError(f"{source}: its valuation is {named!r}, not {declared.valuation!r}")
+    items = market.goods or max(map(valuation.items_in, market.offers), default=0)
+    items = (market.goods or max(items, domain.goods_bounds(declared)[0])) * valuation.has_items
+    market = market.with_valuation(declared.valuation if several else None, items)
+    for i in range(market.size):
+        if flaw := valuation.flaw(market, i):
+            place = f"asks[{i - market.buyers}]" if market.is_seller(i) else f"bids[{i}]"
+            raise SpacheckError(f"{source}: {place}: {flaw}")
+    return market
 
 
 def suits(market: Market, kind: Kind) -> bool:
@@ -39,8 +60,11 @@ def fitted(market: Market, target: Target, source: str) -> Market:
         )
     if declared.heterogeneous and _has_bid_for_each_good(market):
         return market
-    require_one_bid_each(market, source, target.name)
-    if declared.money == "integer" and any(offer != int(offer) for offer in market.offers):
+    market = with_valuation_of(declared, market, source)
+    if market.valuation is None:
+        require_one_bid_each(market, source, target.name)
+    amounts = (amount for report in market.offers for amount in amounts_in(report))
+    if declared.money == "integer" and any(amount != int(amount) for amount in amounts):
         raise SpacheckError(f"{source} has offers that are not whole, but {target.name} needs them")
     context, attributes = dict(market.context), dict(market.attributes)
     for section, values in (("context", context), ("attributes", attributes)):
@@ -93,7 +117,7 @@ def _allows(declared: Any, value: Any) -> bool:
 
 
 def _has_bid_for_each_good(market: Market) -> bool:
-    return any(isinstance(offer, tuple) for offer in market.offers)
+    return not market.valuation and any(isinstance(offer, tuple) for offer in market.offers)
 
 
 def with_one_bid_each(market: Market, outcome: Outcome) -> Market:

@@ -10,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from spacheck.core.declarations import RULES
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.targets.python import own_traceback
 
@@ -104,8 +105,7 @@ def with_rules_loaded(
         with PrivateModules([*import_path, *folders_for(rule, directory)]):
             return import_function(rule, directory)
 
-    rules = ("assume", "feasible", "properties")
-    return {key: loaded(value) if key in rules else value for key, value in declared.items()}
+    return {key: loaded(value) if key in RULES else value for key, value in declared.items()}
 
 
 def _cause(error: BaseException) -> str:

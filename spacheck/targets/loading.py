@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from spacheck.core.calling import parameter_names
 from spacheck.core.declaration_parser import check_declarations, merge
-from spacheck.core.declarations import DECLARED_TERMS, Declarations
+from spacheck.core.declarations import DECLARED_TERMS, Declarations, is_drawn, is_row
 from spacheck.core.decorator import declarations_of, declared_as, derives_payments, undecorated
 from spacheck.core.numbers import listed
-from spacheck.core.registry import domain_for, kinds
-from spacheck.core.user_rules import parameter_names
+from spacheck.core.registry import VALUATIONS, domain_for, kinds
+from spacheck.core.user_rules import within
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.importing import (
@@ -27,6 +28,7 @@ from spacheck.targets.target import Target, TargetSpec
 
 # In a pair of targets, these stay each one's own.
 _OWN_KEYS = ("measured", "exact")
+_DEFAULT = Declarations()
 _Written = Mapping[str, Any]  # Declarations, of which any may be left out.
 
 
@@ -73,7 +75,7 @@ def load_pair(
 
 def _overlap(mine: _Written, theirs: _Written) -> dict[str, Any]:
     bounds = {}
-    for key in {"bidders", "channels", "range"} & mine.keys() & theirs.keys():
+    for key in {"bidders", "channels", "items", "range"} & mine.keys() & theirs.keys():
         low = max(mine[key][0], theirs[key][0])
         high = min((d[key][1] for d in (mine, theirs) if d[key][1] is not None), default=None)
         if high is not None and high < low:
@@ -145,7 +147,7 @@ def _conflict(declared: Declarations) -> str | None:
     names = [*declared.context, *declared.attributes]
     domain = domain_for(declared.kind)
     for key in DECLARED_TERMS:
-        if key not in domain.declarable and getattr(declared, key) not in (None, {}):
+        if key not in domain.declarable and getattr(declared, key) != getattr(_DEFAULT, key):
             return f"`{key}` is for plain markets; a {domain.name} market carries its own terms"
     taken = ("quantities", "payments", *(name for kind in kinds().values() for name in kind.inputs))
     for name in names:
@@ -158,6 +160,32 @@ def _conflict(declared: Declarations) -> str | None:
     low, high = declared.range
     if declared.money == "integer" and high is not None and int(high) - low < 1:
         return "`range` must hold at least two whole numbers"
+    return _conflict_in_reports(declared)
+
+
+def _conflict_in_reports(declared: Declarations) -> str | None:
+    valuation, attributes = VALUATIONS[declared.valuation], declared.attributes
+    if not (valuation.is_scalar or "items" in domain_for(declared.kind).declarable):
+        return f"the valuation {declared.valuation!r} is for plain markets; see `heterogeneous`"
+    if valuation.is_scalar and declared.items != _DEFAULT.items:
+        return "`items` needs a `valuation` of several numbers, such as additive or xor"
+    if isinstance(declared.supply, tuple):
+        if not valuation.has_items:
+            return "`supply` may be a list only for a `valuation` with items"
+        if not within(len(declared.supply), declared.items):
+            return f"`supply` lists {len(declared.supply)} items, which `items` does not allow"
+    for key, names in (("private", declared.private), ("owner", [declared.owner])):
+        for name in filter(None, names):
+            if name not in attributes:
+                hint = suggestion(name, attributes)
+                return f"`{key}` names {name!r}, which is not among its `attributes`.{hint}"
+    for name in declared.private:
+        if name == declared.owner:
+            return f"the owner {name!r} cannot be `private`; claim `false-name-proof` for that"
+        if not (is_drawn(attributes[name]) or is_row(attributes[name])):
+            return f"the private {name!r} has one value, so no lie; give `between` or `one_of`"
+    if declared.may_claim and not declared.private:
+        return "`may_claim` is about private attributes, and `private` names none"
     return None
 
 

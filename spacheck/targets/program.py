@@ -14,7 +14,7 @@ from spacheck.core.files import parse_json
 from spacheck.core.market import Market
 from spacheck.core.market_files import market_to_json
 from spacheck.core.outcome import ShapeError
-from spacheck.core.registry import domain_for
+from spacheck.core.registry import domain_for, valuation_for
 from spacheck.errors import SpacheckError
 from spacheck.targets.child import Child, last_lines
 from spacheck.targets.served import ServedTarget
@@ -28,7 +28,9 @@ class ProgramTarget(ServedTarget):
         self.name = name
         self.declarations = declarations
         self.usage = Usage(raw_terms=True, geometry=True)
-        self._domain = domain_for(declarations.kind)
+        self._read_outcome = domain_for(declarations.kind).outcome_reader(
+            valuation_for(declarations)
+        )
         self._directory = directory
         self._known_to_start = False
         self._process: subprocess.Popen[bytes] | None = None
@@ -72,7 +74,7 @@ class ProgramTarget(ServedTarget):
         self._known_to_start = True
         text = reply.decode(errors="replace").removeprefix("\ufeff")
         try:
-            outcome = self._domain.read_outcome(_parse(text), market)
+            outcome = self._read_outcome(_parse(text), market)
         except SpacheckError:
             cause = f"wrote a line that is not JSON: {text[:80]!r}"
             return child.failure("output", f"{cause}. Logs belong on standard error")

@@ -8,19 +8,19 @@ from types import TracebackType
 from typing import Any
 
 from spacheck.core import numbers
+from spacheck.core.calling import parameter_names
 from spacheck.core.case import Answer, Failure
 from spacheck.core.context_values import fresh_values
 from spacheck.core.declarations import Declarations
 from spacheck.core.domain import Delivery, Usage
 from spacheck.core.market import Market
 from spacheck.core.outcome import ShapeError
-from spacheck.core.registry import domain_for
-from spacheck.core.user_rules import parameter_names
+from spacheck.core.registry import domain_for, valuation_for
 from spacheck.targets.constants import constants_in
 from spacheck.targets.flood import OutputFlood
 from spacheck.targets.lines import LineWatch
 from spacheck.targets.seeding import Seeding
-from spacheck.targets.signature import InputCall, defaults_of, location_of, takes_seed
+from spacheck.targets.signature import InputCall, defaults_of, location_of, takes_items, takes_seed
 from spacheck.targets.target import Target, with_whole_amounts
 
 _OWN_FOLDER = str(Path(__file__).parent)
@@ -55,6 +55,7 @@ class PythonTarget(Target):
         self._call = InputCall(function, declarations.kind)
         self._integer = declarations.money == "integer"
         self._domain = domain_for(declarations.kind)
+        self._read_outcome = self._domain.outcome_reader(valuation_for(declarations))
         self.fast_engine = self._domain.fast_engine(function)
         self._floats, self._fractions = (
             Delivery(number, int if self._integer else number, self._integer, self.usage)
@@ -63,6 +64,13 @@ class PythonTarget(Target):
         parameters = parameter_names(function)
         self._wanted = None if "**" in parameters else parameters
         self._takes_seed = takes_seed(function, declarations)
+        self._takes_items = takes_items(function, declarations)
+
+    def redeclared(self, declarations: Declarations) -> "PythonTarget":
+        """The same function, under the same supervision."""
+        target = PythonTarget(self.name, self.function, declarations, self._modules)
+        target.pulse, target.seeding = self.pulse, self.seeding
+        return target
 
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
         self.pulse[0] += 1
@@ -90,6 +98,8 @@ class PythonTarget(Target):
     def keywords(self, market: Market, seed: int) -> dict[str, Any]:
         """The context, attributes and seed that the function has parameters for."""
         values = fresh_values(market, self._wanted) if self._domain.declarable else {}
+        if self._takes_items:
+            values["items"] = market.goods
         return {"seed": seed, **values} if self._takes_seed else values
 
     def _answer(self, market: Market, seed: int, exact: bool) -> Answer:
@@ -103,7 +113,7 @@ class PythonTarget(Target):
             else:
                 returned = self.watch.around(self._call, inputs, keywords)
             try:
-                outcome = self._domain.read_outcome(returned, market)
+                outcome = self._read_outcome(returned, market)
             except ShapeError as error:
                 return Failure("shape", f"returned a malformed outcome: {error}.")
         except BaseException as error:

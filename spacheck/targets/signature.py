@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from spacheck.core.calling import parameter_names
 from spacheck.core.declarations import Declarations
 from spacheck.core.numbers import listed
-from spacheck.core.registry import domain_for, kinds
+from spacheck.core.registry import VALUATIONS, domain_for, kinds
 from spacheck.core.result import Location
-from spacheck.core.user_rules import parameter_names
 from spacheck.errors import SpacheckError, suggestion
 
 
@@ -69,10 +69,18 @@ def takes_seed(function: Callable[..., Any], declarations: Declarations) -> bool
     return unset and "seed" not in declarations.context
 
 
+def takes_items(function: Callable[..., Any], declarations: Declarations) -> bool:
+    """Bundles need not name every item, so a target may ask how many there are."""
+    declared = "items" in declarations.context or "items" in declarations.attributes
+    has_items = VALUATIONS[declarations.valuation].has_items
+    return has_items and "items" in parameter_names(function) and not declared
+
+
 def check_parameters(function: Callable[..., Any], declarations: Declarations, name: str) -> None:
     """Every required parameter will get a value."""
     declared = [*declarations.context, *declarations.attributes]
     filled = InputCall(function, declarations.kind).filled | {"seed", *declared}
+    filled |= {"items"} if takes_items(function, declarations) else set()
     for parameter, required in parameter_names(function).items():
         if required and parameter not in filled:
             hint = suggestion(parameter, declared)
@@ -85,8 +93,15 @@ def check_parameters(function: Callable[..., Any], declarations: Declarations, n
 
 def unused_values(functions: list[Callable[..., Any]], declarations: Declarations) -> list[str]:
     """Context and attribute names that nothing reads: most likely mistyped."""
-    rules = [declarations.assume, declarations.feasible, *declarations.properties.values()]
+    rules = [declarations.assume, declarations.feasible, declarations.worth]
+    rules += [*declarations.properties.values()]
     read = {name for f in (*functions, *filter(None, rules)) for name in parameter_names(f)}
-    limits = (declarations.supply, declarations.max_quantity, declarations.budget, "budget")
+    limits: tuple[Any, ...] = (
+        declarations.supply,
+        declarations.max_quantity,
+        declarations.budget,
+        "budget",
+    )
+    limits += (declarations.owner, *declarations.private)  # A target may well ignore these.
     declared = [*declarations.context, *declarations.attributes]
     return [] if "**" in read else [n for n in declared if n not in read and n not in limits]

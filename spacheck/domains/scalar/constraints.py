@@ -3,45 +3,73 @@
 from collections.abc import Iterator, Sequence
 from itertools import permutations, product
 
+from spacheck.core.awards import item_quantities, show_award
 from spacheck.core.declarations import Declarations
 from spacheck.core.numbers import Amount, Number, show
 from spacheck.core.outcome import Outcome, winners_of
+from spacheck.core.registry import valuation_for
+from spacheck.core.several.schedules import Schedule
 from spacheck.domains.scalar.market import PlainMarket
+from spacheck.domains.scalar.optimum import optimum, why_no_optimum
+from spacheck.domains.scalar.supply import supplies
 from spacheck.properties.constraints import Breach, Constraints
 from spacheck.properties.wording import units
 
 _MAX_ALLOCATIONS = 100  # Roughly, before each bidder's whole demand is added.
 
+_About = tuple[str, int]  # A limit, and the item or the seller that it is of.
+
 
 class DeclaredLimits(Constraints[PlainMarket]):
+    def __init__(self, declarations: Declarations) -> None:
+        super().__init__(declarations)
+        self.valuation = valuation_for(declarations)
+
     def skip_reason(self) -> str | None:
-        declared = self.declarations
+        declared, valuation = self.declarations, self.valuation
         limits = (declared.supply, declared.max_quantity, declared.feasible)
-        if declared.kind != "double" and all(limit is None for limit in limits):
+        listed = declared.kind == "asks" and isinstance(valuation, Schedule)
+        implied = declared.kind == "double" or valuation.has_items or listed
+        if all(limit is None for limit in limits) and (declared.worth or not implied):
             return "nothing to check: declare `supply`, `max_quantity` or a `feasible` rule"
         return None
 
-    def margins(self, market: PlainMarket, outcome: Outcome) -> Iterator[tuple[Amount, str]]:
+    def margins(self, market: PlainMarket, outcome: Outcome) -> Iterator[tuple[Amount, _About]]:
         declared = self.declarations
-        bought, sold = _traded(market, outcome)
-        if declared.supply is not None:
-            total = sold if declared.kind == "asks" else bought
-            yield total - market.limit(declared.supply), "supply"
-        if declared.kind == "double":
-            yield bought - sold, "balance"
-            yield sold - bought, "balance"
+        rows = zip(supplies(market, declared), *_traded(market, outcome))
+        for item, (supply, bought, sold) in enumerate(rows):
+            if supply is not None:
+                yield (sold if declared.kind == "asks" else bought) - supply, ("supply", item)
+            # What an award of the user's own form counts as says nothing of a balance.
+            if declared.kind == "double" and not declared.worth:
+                yield bought - sold, ("balance", item)
+                yield sold - bought, ("balance", item)
+        for seller in () if self.valuation.is_scalar else range(market.buyers, market.size):
+            if not self.valuation.can_deliver(market, seller, outcome.award(seller)):
+                yield 1, ("capacity", seller)
 
-    def explain(self, market: PlainMarket, outcome: Outcome, about: str) -> Breach:
-        bought, sold = _traded(market, outcome)
-        if about == "balance":
-            text = f"Buyers get {units(market, bought)}, but sellers sell {units(market, sold)}."
+    def explain(self, market: PlainMarket, outcome: Outcome, about: _About) -> Breach:
+        what, which = about
+        if what == "capacity":
+            award = show_award(outcome.award(which))
+            text = f"{market.name(which)} is to deliver {award}, which it has not offered."
+            return Breach((which,), text)
+        bought, sold = (side[which] for side in _traded(market, outcome))
+
+        def some(quantity: Number) -> str:
+            return f"{show(quantity)} of item {which}" if market.goods else units(market, quantity)
+
+        if what == "balance":
+            text = f"Buyers get {some(bought)}, but sellers sell {some(sold)}."
         else:
-            supply = show(market.limit(self.declarations.supply))
-            text = f"It allocates {units(market, max(bought, sold))}, but the supply is {supply}."
+            supply = show(supplies(market, self.declarations)[which])
+            text = f"It allocates {some(max(bought, sold))}, but the supply is {supply}."
         return Breach(winners_of(outcome), text)
 
     def unknown_optimum(self) -> str | None:
         declared = self.declarations
+        if not self.valuation.is_scalar:
+            return why_no_optimum(self.valuation)
         if declared.kind == "bids" and declared.supply is None and declared.feasible is None:
             return "the optimum is not known: declare `supply` or a `feasible` rule"
         if declared.kind != "bids" and declared.max_quantity is None:
@@ -51,13 +79,19 @@ class DeclaredLimits(Constraints[PlainMarket]):
         return None
 
     def allocations(self, market: PlainMarket, actual: Outcome) -> Sequence[Outcome]:
+        if not self.valuation.is_scalar:
+            return [optimum(self.valuation, market, actual)]
         rows = [*_quantities(market, self.declarations), *permutations(actual.quantities)]
         return [Outcome(row, None) for row in dict.fromkeys(rows)]
 
 
-def _traded(market: PlainMarket, outcome: Outcome) -> tuple[Amount, Amount]:
-    buyers = len(market.bids)
-    return sum(outcome.quantities[:buyers]), sum(outcome.quantities[buyers:])
+def _traded(market: PlainMarket, outcome: Outcome) -> list[Sequence[Amount]]:
+    """Bought and sold: of each item, or of the one good."""
+    buyers, items = len(market.bids), market.goods
+    if not items:
+        return [[sum(outcome.quantities[:buyers])], [sum(outcome.quantities[buyers:])]]
+    rows = [item_quantities(award, items) for award in outcome.awards or ()]
+    return [list(map(sum, zip([0] * items, *side))) for side in (rows[:buyers], rows[buyers:])]
 
 
 def _quantities(market: PlainMarket, declarations: Declarations) -> Iterator[tuple[Number, ...]]:

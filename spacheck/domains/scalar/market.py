@@ -12,6 +12,8 @@ class _Fields(NamedTuple):
     asks: tuple[Amount, ...]
     context: Mapping[str, Any]
     attributes: Mapping[str, tuple[Any, ...]]
+    valuation: str | None = None
+    goods: int = 0  # Items, if the valuation has any.
 
 
 class PlainMarket(_Fields, Market):
@@ -24,7 +26,7 @@ class PlainMarket(_Fields, Market):
     def with_offers(self, offers: Sequence[Amount]) -> Self:
         buyers = len(self.bids)
         bids, asks = tuple(offers[:buyers]), tuple(offers[buyers:])
-        return type(self)(bids, asks, self.context, self.attributes)
+        return type(self)(bids, asks, self.context, self.attributes, self.valuation, self.goods)
 
     def select(self, bidders: Sequence[int]) -> Self:
         offers = self.offers
@@ -33,6 +35,8 @@ class PlainMarket(_Fields, Market):
             tuple(offers[i] for i in bidders if self.is_seller(i)),
             self.context,
             {name: tuple(row[i] for i in bidders) for name, row in self.attributes.items()},
+            self.valuation,
+            self.goods,
         )
 
     @property
@@ -41,6 +45,13 @@ class PlainMarket(_Fields, Market):
 
     def is_seller(self, bidder: int) -> bool:
         return bidder >= len(self.bids)
+
+    @property
+    def unit(self) -> str:  # type: ignore[override]
+        return "item" if self.goods else "unit"
+
+    def with_valuation(self, valuation: str | None, goods: int) -> Self:
+        return self._replace(valuation=valuation, goods=goods)
 
     def with_values(self, context: Mapping[str, Any], attributes: Mapping[str, Any]) -> Self:
         return self._replace(context=context, attributes=attributes)

@@ -17,9 +17,11 @@ from pathlib import Path
 from typing import Any
 
 from spacheck.core import evidence
+from spacheck.core.awards import Described
 from spacheck.core.case import Failure
 from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.outcome import Outcome
+from spacheck.core.report_forms import Bundle
 from spacheck.core.result import Account, Counterexample, CurvePoint, Location
 from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.campaigns.surroundings import Tree, setting_of, still_holds, tree_around
@@ -36,11 +38,12 @@ _RECORDS: dict[str, Any] = {
     for kind in (
         *(Snapshot, Inputs, Input, Counterexample, Outcome, Account, CurvePoint, Failure, Location),
         *(evidence.Claim, evidence.Inapplicable, evidence.Violation, evidence.Doubt),
-        *(evidence.Searched, evidence.Coverage),
+        *(evidence.Searched, evidence.Coverage, Described),
     )
 }
 _FROM_TEXT: dict[str, Any] = {"Fraction": Fraction, "float": float, "DoubtKind": evidence.DoubtKind}
-_MARKETS = ("market", "deviation")
+_TUPLES = {"tuple": tuple, "Bundle": Bundle}
+_MARKETS = ("market", "deviation", "best_deviation")
 # Evidence gets its source afresh in each run, and a finished search has no state to go on from.
 _NOT_STORED = ("source", "search")
 
@@ -139,7 +142,8 @@ def to_data(value: Any) -> Any:
         return {name: {key: writers.get(key, to_data)(part) for key, part in parts.items()}}
     if isinstance(value, dict):
         return {name: {key: to_data(item) for key, item in value.items()}}
-    return list(map(to_data, value)) if name == "list" else {"tuple": list(map(to_data, value))}
+    items = list(map(to_data, value))
+    return items if name == "list" else {name if name in _TUPLES else "tuple": items}
 
 
 def from_data(data: Any) -> Any:
@@ -149,8 +153,8 @@ def from_data(data: Any) -> Any:
     ((name, body),) = data.items()
     if name in _FROM_TEXT:
         return _FROM_TEXT[name](body)
-    if name == "tuple":
-        return tuple(map(from_data, body))
+    if name in _TUPLES:
+        return _TUPLES[name](map(from_data, body))
     if name in _RECORDS:
         readers = {key: market_from_json for key in _MARKETS if body.get(key)}
         return _RECORDS[name](**{key: readers.get(key, from_data)(v) for key, v in body.items()})

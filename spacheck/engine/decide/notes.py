@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from spacheck.core.context_values import numbers_in
 from spacheck.core.evidence import Searched, Violation
 from spacheck.core.numbers import counted
+from spacheck.core.report_forms import highest
 from spacheck.core.result import Counterexample
 from spacheck.core.scope import SearchScope
 
@@ -27,6 +27,8 @@ def search_scope(searched: Searched, violation: Violation | None) -> SearchScope
         optimum=violation.optimum if violation else {},
         situations=dict(sorted(coverage.situations.items(), key=lambda row: (-row[1], row[0]))),
     )
+    if searched.claim.good == "item" and coverage.most_channels:
+        scope["channels"], scope["items"] = None, coverage.most_channels
     if not scope["optimum"]:
         del scope["optimum"]
     if searched.market_bidders is not None:
@@ -61,7 +63,7 @@ def _what_to_declare(example: Counterexample) -> Iterator[str]:
             f"It takes {side:,} bidders to fail. If that cap is meant, declare it: "
             f"--set bidders=1..{side - 1}."
         )
-    amounts = numbers_in([each.offers for each in example.case.markets])
+    amounts = (highest(report) for each in example.case.markets for report in each.offers)
     if (largest := max(amounts, default=0)) > 10**7:
         yield f"It has an offer of {float(largest):.2g}. If none can be so large, declare `range`."
 

@@ -33,7 +33,7 @@ def _larger(claim: Claim, bidders: int | None, channels: int | None) -> Iterator
     if bidders is not None and bidders < (claim.most_bidders or math.inf):
         yield f"more than {counted(bidders, 'bidder')}"
     if channels and channels < (claim.most_channels or math.inf):
-        yield f"more than {counted(channels, 'channel')}"
+        yield f"more than {counted(channels, claim.good)}"
 
 
 def _beyond_proof(claim: Claim, scope: ProofScope) -> Iterator[str]:

@@ -15,7 +15,9 @@ from spacheck.core.evidence import (
     Tried,
     Violation,
 )
+from spacheck.core.fields import Field
 from spacheck.core.market import Market
+from spacheck.core.market_files import read_stored_outcome
 from spacheck.core.outcome import Outcome
 from spacheck.core.registry import kinds
 from spacheck.engine.clearing import answer_of, facts_of_trial, loaded_for_market
@@ -28,9 +30,10 @@ from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import property_named
+from spacheck.properties.welfare import serve_alike
 from spacheck.search.excuses import MAX_REORDERED, may_have_ties, some_order_matches
 from spacheck.search.runner import Runner
-from spacheck.targets.fitting import declared_by, suits, with_one_bid_each
+from spacheck.targets.fitting import declared_by, suits, with_one_bid_each, with_valuation_of
 from spacheck.targets.importing import with_rules_loaded
 from spacheck.targets.target import Target, with_whole_amounts
 
@@ -49,7 +52,7 @@ def verification(run: Run, record: Record) -> Iterator[Evidence]:
 
 
 def _without_reference(
-    market: Market, outcome: Outcome, settings: Mapping[str, Any]
+    market: Market, outcome: Field, settings: Mapping[str, Any]
 ) -> tuple[Evidence, ...]:
     """Needs no worker, as it runs no target."""
     settings = with_rules_loaded(check_declarations(settings, "--set"), ".")
@@ -58,11 +61,12 @@ def _without_reference(
     kind = kinds()[declarations.kind]
     if kind.name != declared["kind"] and not (kind.sides == 2 and suits(market, kind)):
         raise SpacheckError(f"the market is of kind {declared['kind']!r}, not {kind.name!r}")
-    trial = _recorded(market, outcome, declarations)
+    trial = _recorded(with_valuation_of(declarations, market, "the market"), outcome, declarations)
     return _on_its_own(declarations, trial, declarations.claims or ())
 
 
-def _recorded(market: Market, outcome: Outcome, declarations: Declarations, seed: int = 0) -> Trial:
+def _recorded(market: Market, stored: Field, declarations: Declarations, seed: int = 0) -> Trial:
+    outcome = read_stored_outcome(stored, market, declarations)
     outcome = with_whole_amounts(outcome) if declarations.money == "integer" else outcome
     return Trial(Case(with_one_bid_each(market, outcome), seed=seed), outcome)
 
@@ -81,7 +85,7 @@ def _on_its_own(
 class VerifyJob(ScenarioJob[None]):
     """The scenario's target is the reference, and its market the recorded one."""
 
-    outcome: Outcome
+    outcome: Field
     seed: int
 
     def run(self, host: Host) -> Snapshot[None]:
@@ -104,9 +108,13 @@ class VerifyJob(ScenarioJob[None]):
         """What stands in for a violation, if floats or a tie may have made the difference."""
         assert isinstance(tried, Tried)
         market = trial.case.market
-        if exact and not agrees.difference(market, self.outcome, target(market, self.seed)):
+        if exact and not agrees.difference(market, trial.outcome, target(market, self.seed)):
             note = "It differs from the exact outcome, but is what floats give."
             return (replace(tried, notes=(note,)),)
+        mine, theirs = trial.outcome, trial.reference_outcome
+        assert isinstance(mine, Outcome) and isinstance(theirs, Outcome)
+        if serve_alike(agrees.valuation, market, mine, theirs):
+            return (replace(tried, notes=("It breaks a tie another way.",)),)
         if not (agrees.accepts_any_tie_break and may_have_ties(agrees.valuation, market)):
             return ()
         if market.size > MAX_REORDERED:

@@ -15,7 +15,7 @@ from spacheck.proof.code.pool import Died, OutOfTime, in_order
 from spacheck.proof.code.runner import Runner, new_session
 from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal, ProofStatuses
-from spacheck.proof.markets import Family, MarketSpace
+from spacheck.proof.markets import Family, MarketSpace, beyond_the_solver
 from spacheck.proof.provable import provable_domain
 from spacheck.properties.base import Property
 from spacheck.symbolic import Tree
@@ -103,6 +103,8 @@ def find_leads(
     claims = [p for p in wanted if p.has_solver_form]
     formless = ", ".join(f"`{p.name}`" for p in wanted if not p.has_solver_form)
     no_form = f"the solver on {formless} (no solver form)" if formless else None
+    if beyond := beyond_the_solver(declared):
+        return f"the solver ({beyond})"
     if space.obstacle():
         return (
             "the solver (a Hypothesis strategy)" if space.sizes else "the solver (no small market)"

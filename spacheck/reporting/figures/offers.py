@@ -34,10 +34,10 @@ def offers_figure(example: Counterexample) -> Figure:
         wins = outcome is not None and outcome.quantities[i] > 0
         style, meaning = ("bar wins", "trades") if wins else ("bar", "does not trade")
         if outcome is not None:
-            keys[meaning] = Key([_bar(-8, 16, style)], meaning)
+            keys[meaning] = Key([bar(-8, 16, style)], meaning)
         name = "heading" if i in example.bidders else ""
         shapes.append(draw.text(complex(_LEFT - 10, y), market.name(i), name, "end"))
-        shapes.append(_bar(complex(across(0), y), max(1.5, across(offer) - across(0)), style))
+        shapes.append(bar(complex(across(0), y), max(1.5, across(offer) - across(0)), style))
         end = across(max([offer, *lies[i]]))
         shapes.append(draw.text(complex(end + 10, y), labels[i], "dim", "start"))
         shapes += [draw.diamond(complex(across(lie), y), 5.5, "lie solid") for lie in lies[i]]
@@ -53,7 +53,7 @@ def _label(offer: Number, lies: list[Number]) -> str:
     return draw.brief(offer) + f" → {', '.join(map(draw.brief, lies))}" * bool(lies)
 
 
-def _bar(start: complex, length: float, style: str) -> Shape:
+def bar(start: complex, length: float, style: str) -> Shape:
     return draw.polygon(start, (-6j, length - 6j, length + 6j, 6j), style)
 
 

@@ -26,8 +26,9 @@ def network_figures(example: Counterexample) -> Iterator[Figure]:
     if not isinstance(changed, SpectrumMarket) or not changed.buyers:
         return
     owners = example.owners or range(changed.size)
-    if changed.buyers > market.buyers or changed.network != market.select(owners).network:
-        concerned = [i for i, owner in enumerate(owners) if owner in example.bidders]
+    behind = [owner for owner in owners if owner is not None]
+    if changed.buyers > market.buyers or changed.network != market.select(behind).network:
+        concerned = [i for i, owner in enumerate(owners) if owner in (*example.bidders, None)]
         second = _figure("In the changed market", changed, example.deviation_outcome, concerned)
         if second._replace(title=true.title) != true:
             yield second

@@ -1,0 +1,1 @@
+"""The valuations in which a report is several numbers."""
