@@ -8,15 +8,19 @@ def test_my_auction(case):
 
 from typing import Any
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from spacheck.core.case import Case
 from spacheck.core.declaration_parser import check_declarations
 from spacheck.core.declarations import Declarations
+from spacheck.core.domain import Delivery, Usage
 from spacheck.core.market import Market
 from spacheck.core.offers import Offers
 from spacheck.core.one_number import tying_offers
+from spacheck.core.registry import domain_of, valuation_for
 from spacheck.core.rng import Rng
+from spacheck.core.valuation import Valuation
 from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.spectrum import layouts
 from spacheck.domains.spectrum.market import SpectrumMarket
@@ -36,8 +40,12 @@ class _DrawnRng(Rng):
         return self._draw(st.integers(low, high))
 
 
+def _valuation(**declarations: Any) -> Valuation:
+    return valuation_for(Declarations(**check_declarations(declarations, "spacheck.strategies")))
+
+
 def _offers(**declarations: Any) -> Offers:
-    return Offers(Declarations(**check_declarations(declarations, "spacheck.strategies")))
+    return _valuation(**declarations).offers
 
 
 def topologies(
@@ -103,17 +111,30 @@ def plain_markets(
     sellers: tuple[int, int] = (0, 0),
     range: tuple[float, float | None] = (0, None),
     money: str = "real",
+    valuation: str = "multi-minded",
+    items: tuple[int, int] = (1, 4),
 ) -> st.SearchStrategy[PlainMarket]:
-    offers = _offers(range=range, money=money)
+    """`items` is for a `valuation` of several numbers. `inputs` gives the lists for a target."""
+    reports = _valuation(range=range, money=money, valuation=valuation, items=items)
 
     @st.composite
     def markets(draw: st.DrawFn) -> PlainMarket:
         rng = _DrawnRng(draw)
         bids, asks = rng.whole(*buyers), rng.whole(*sellers)
-        amounts = tuple(offers.draw(rng, bids + asks))
-        return PlainMarket(amounts[:bids], amounts[bids:], {}, {})
+        market = PlainMarket((0,) * bids, (0,) * asks, {}, {})
+        if not reports.is_scalar:
+            market = market.with_valuation(valuation, reports.has_items and rng.whole(*items))
+        return market.with_offers(reports.reports_for(market, rng))
 
     return markets()
+
+
+def inputs(market: PlainMarket, *, money: str = "real") -> tuple[list[Any], list[Any]]:
+    """Its bids and its asks, as a target is sent them."""
+    integer = money == "integer"
+    delivery = Delivery(float, int if integer else float, integer, Usage())
+    bids, asks = domain_of(market).inputs(market, delivery)
+    return bids, asks
 
 
 def deviations(
@@ -122,7 +143,10 @@ def deviations(
     range: tuple[float, float | None] = (0, None),
     money: str = "real",
 ) -> st.SearchStrategy[Case]:
-    """One bidder changes its bid: to an extreme, or to just under, at or just over a rival's."""
+    """One bidder changes its bid: to an extreme, or to just under, at or just over a rival's.
+
+    A bid of several numbers may also lose, gain or change a part.
+    """
     offers = _offers(range=range, money=money)
 
     @st.composite
@@ -131,6 +155,11 @@ def deviations(
         rng = _DrawnRng(draw)
         bidder = rng.whole(0, market.size - 1)
         value = market.offers[bidder]
+        if isinstance(value, tuple) and market.valuation:
+            reports = _valuation(range=range, money=money, valuation=market.valuation)
+            lie = reports.lie(market, bidder, rng, neat=False)
+            assume(lie != value)
+            return Case.of_lie(market, bidder, value, lie, 0)
         level = [x for mark in tying_offers(market, bidder) for x in (mark, *offers.around(mark))]
         options = [offers.low, *level, value / 2, 2 * value + 1, offers.ceiling(market)]
         lies = [lie for lie in map(offers.clip, options) if lie != value]

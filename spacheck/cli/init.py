@@ -6,13 +6,18 @@ from pathlib import Path
 from spacheck.cli import options
 from spacheck.cli.output import console_for, emit_json
 from spacheck.config.scaffold import ADAPTER, WORKFLOW, initialise, installed_source
-from spacheck.core.registry import kinds
+from spacheck.core.registry import VALUATIONS, kinds
 from spacheck.reporting.console import plain
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--kind", choices=list(kinds()), default="bids", help="the kind of auction (default: bids)"
+    )
+    parser.add_argument(
+        "--valuation",
+        choices=[name for name, valuation in VALUATIONS.items() if not valuation.is_scalar],
+        help="what a bid is, if it is several numbers",
     )
     parser.add_argument(
         "--source",
@@ -24,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     source = installed_source() if arguments.source is None else arguments.source
-    starters = initialise(Path(), arguments.kind, source)
+    starters = initialise(Path(), arguments.kind, source, arguments.valuation)
     written = [starter.path for starter in starters if starter.written]
     kept = [starter.path for starter in starters if not starter.written]
     lines = [f"Wrote {path}" for path in written] + [f"Kept {path} as it was" for path in kept]

@@ -6,11 +6,13 @@ import os
 import re
 from importlib import metadata, resources
 from pathlib import Path
+from string import Template
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from spacheck.config.locating import OWN_FILE, configuration_in
-from spacheck.core.registry import domain_for
+from spacheck.core.registry import VALUATIONS, domain_for, kinds
+from spacheck.core.several.base import Several
 from spacheck.errors import SpacheckError
 
 ADAPTER = "spacheck_adapter.py"
@@ -25,7 +27,9 @@ class Starter(NamedTuple):
     written: bool  # False if a file was there already, and was kept.
 
 
-def initialise(folder: Path, kind: str, source: str | None) -> list[Starter]:
+def initialise(
+    folder: Path, kind: str, source: str | None, valuation: str | None = None
+) -> list[Starter]:
     if source is not None and (not _EXPLICIT_SOURCE.fullmatch(source) or "${{" in source):
         raise SpacheckError(
             f"--source {source}: give a URL or a path, such as git+https://HOST/spacheck.git@TAG "
@@ -37,8 +41,11 @@ def initialise(folder: Path, kind: str, source: str | None) -> list[Starter]:
     if configuration := configuration_in(folder):
         kept.append(Starter(configuration.name, False))
     else:
-        toml = _template(OWN_FILE) + _starter(kind, "toml")
-        texts = {OWN_FILE: toml, ADAPTER: _starter(kind, "py"), **texts}
+        if valuation:
+            declared, adapter = _for_several_numbers(kind, valuation)
+        else:
+            declared, adapter = _starter(kind, f"{kind}.toml"), _starter(kind, f"{kind}.py")
+        texts = {OWN_FILE: _template(OWN_FILE) + declared, ADAPTER: adapter, **texts}
     return kept + [Starter(path, write_new(folder / path, text)) for path, text in texts.items()]
 
 
@@ -47,10 +54,31 @@ def _template(name: str) -> str:
     return folder.joinpath(f"{name}.txt").read_text("utf-8")
 
 
-def _starter(kind: str, suffix: str) -> str:
+def _for_several_numbers(kind: str, name: str) -> tuple[str, str]:
+    """The declarations and the adapter."""
+    valuation = VALUATIONS[name]
+    if not ("items" in domain_for(kind).declarable and issubclass(valuation, Several)):
+        raise SpacheckError(f"--valuation {name} is for plain markets, not --kind {kind}")
+    sides = kinds()[kind].inputs
+    fields = {
+        "valuation": name,
+        "parameters": ", ".join(sides),
+        "everyone": " + ".join(sides),
+        "entry": valuation.parts,
+        "example": valuation.example,
+        "award": valuation.award,
+        "nothing": valuation.nothing,
+        "supply": "of each item" if valuation.has_items else "units in all",
+    }
+    texts = (Template(_starter(kind, f"several.{suffix}")) for suffix in ("toml", "py"))
+    declared, adapter = (text.substitute(fields) for text in texts)
+    return declared, adapter
+
+
+def _starter(kind: str, name: str) -> str:
     """Each domain keeps those of its kinds in a folder of its own."""
     folder = Path(inspect.getfile(type(domain_for(kind)))).parent / "templates"
-    if not (file := folder / f"{kind}.{suffix}.txt").is_file():
+    if not (file := folder / f"{name}.txt").is_file():
         raise SpacheckError(f"--kind {kind}: there are no starter files for this kind")
     return file.read_text("utf-8")
 

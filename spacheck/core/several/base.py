@@ -48,7 +48,11 @@ class Several(SumOfTerms):
     """A subclass says what the parts of a report are, and which of them an award uses."""
 
     part: ClassVar[type | None] = None  # None for plain numbers.
-    parts: ClassVar[str]  # What an entry is, for errors.
+    # For errors and starter files: what an entry and an award are, and each as Python.
+    parts: ClassVar[str]
+    example: ClassVar[str]
+    award: ClassVar[str]
+    nothing: ClassVar[str]
 
     def __init__(self, declarations: Declarations, constants: Iterable[Number] = ()) -> None:
         self.declarations = declarations

@@ -21,7 +21,8 @@ class Xor(Several):
 
     has_items = True
     part = BundleBid
-    parts = "(bundle, value) pairs"
+    parts, example = "(bundle, value) pairs", "[((0, 1), 5.0), ((1,), 3.0)]"
+    award, nothing = "a list of item indices", "[]"
     legend = "A pair such as {0,1}: 5 is a bundle of items and its value; one bundle counts."
 
     def flaw(self, market: Market, bidder: int) -> str | None:

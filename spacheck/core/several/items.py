@@ -12,7 +12,8 @@ from spacheck.core.several.base import Several, Terms
 
 class ValueForEachItem(Several):
     has_items = True
-    parts = "a value for each item"
+    parts, example = "a value for each item", "[5.0, 3.0]"
+    award, nothing = "a quantity for each item", "[0] * len(entry)"
 
     def flaw(self, market: Market, bidder: int) -> str | None:
         if flaw := super().flaw(market, bidder):

@@ -20,6 +20,7 @@ class Schedule(Several):
     """The declared `items` bounds the number of parts. A seller has no more than it lists."""
 
     noun: str
+    award, nothing = "a quantity", "0"
 
     @abstractmethod
     def steps(self, report: Amount) -> Iterable[tuple[Number, Number]]:
@@ -74,6 +75,7 @@ class Schedule(Several):
 
 class Marginal(Schedule):
     parts = "the values of the first, second and further units"
+    example = "[5.0, 3.0]"
     legend = "Each list has the values of the first, second and further units."
     noun = "unit"
 
@@ -98,7 +100,7 @@ class Marginal(Schedule):
 
 class Curve(Schedule):
     part = Step
-    parts = "(price, quantity) steps"
+    parts, example = "(price, quantity) steps", "[(5.0, 2), (3.0, 1)]"
     legend = "A step such as 2 @ 5 is two more units at 5 each."
     noun = "step"
 
