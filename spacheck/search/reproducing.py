@@ -1,5 +1,6 @@
 """Finds a known fault again in a simpler market: with the same lie, or with a new one."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -10,7 +11,7 @@ from spacheck.core.market import CROWD, Market, with_entry
 from spacheck.core.parties import parties_in, party_of
 from spacheck.core.rng import SeededRng
 from spacheck.core.valuation import Valuation
-from spacheck.core.variables import Variables
+from spacheck.core.variables import Variables, intricacy
 from spacheck.properties.base import BidProperty, Property
 from spacheck.properties.constraints import Proposer
 from spacheck.properties.deviation import DeviationProperty, changed_market, true_bidders
@@ -35,7 +36,8 @@ def lie_effort(valuation: Valuation, case: Case) -> float:
     ties = 0 if identities else valuation.ties_in(case.deviation)
     for name in valuation.declarations.private:
         said = zip(case.deviation.attributes[name], case.market.attributes[name])
-        total += sum(len(repr(x)) + 1 for x, y in said if repr(x) != repr(y))
+        claims = (intricacy(x) for x, y in said if repr(x) != repr(y))
+        total += sum(1 + length + math.log1p(size) / 100 for length, size in claims)
     return (
         total + sum(map(valuation.effort, lies)) + _TIE * ties + 3 * identities + len(case.bidders)
     )
