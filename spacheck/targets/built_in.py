@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from spacheck.core.decorator import auction
+from spacheck.core.declarations import DEFAULT_CLAIMS
+from spacheck.core.decorator import auction, declarations_of
 from spacheck.core.domain import BuiltIn
 
 
@@ -12,3 +13,19 @@ def built_in(
 ) -> BuiltIn:
     """`fault` is what it `breaks`, and perhaps its `twin`."""
     return BuiltIn(name, auction(function, **declared), summary, *fault)
+
+
+def variant_of(
+    twin: BuiltIn,
+    name: str,
+    function: Callable[..., Any],
+    breaks: str,
+    summary: str | None = None,
+    **changes: Any,
+) -> BuiltIn:
+    """A faulty one, declared as its twin is. Its docstring is its summary, unless one is given."""
+    declared = {**declarations_of(twin.function), **changes}
+    if breaks not in ("agrees", *declared.get("claims", DEFAULT_CLAIMS)):
+        declared["claims"] = (*DEFAULT_CLAIMS, breaks)
+    summary = summary or (function.__doc__ or "").rstrip(".")
+    return built_in(name, function, summary, breaks, twin.name, **declared)

@@ -86,9 +86,10 @@ class Scalar(Domain[PlainMarket], Provable):
         return DeclaredLimits, PlainMarkets, PlainShrinker
 
     def built_ins(self) -> Sequence[Sequence[BuiltIn]]:
+        from spacheck.domains.scalar.mechanisms.several import rows
         from spacheck.domains.scalar.mechanisms.textbook_variants import FAULTY, TEXTBOOK
 
-        return TEXTBOOK, FAULTY
+        return [*TEXTBOOK, *rows.CORRECT], [*FAULTY, *rows.FAULTY]
 
     def market_space(self, target: "PythonTarget", goal: "Goal") -> "MarketSpace":
         from spacheck.domains.scalar.proof import PlainSpace

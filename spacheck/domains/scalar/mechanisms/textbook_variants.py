@@ -4,12 +4,11 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from spacheck.core.declarations import DEFAULT_CLAIMS
-from spacheck.core.decorator import declarations_of
 from spacheck.core.domain import BuiltIn
 from spacheck.domains.scalar.mechanisms import lotteries, production, textbook
 from spacheck.domains.scalar.mechanisms import textbook_faults as faults
 from spacheck.domains.scalar.mechanisms.textbook import Amounts
-from spacheck.targets.built_in import built_in
+from spacheck.targets.built_in import built_in, variant_of
 
 
 def within_capacity(quantities: Amounts, sizes: Amounts, capacity: float) -> bool:
@@ -30,7 +29,7 @@ def _one_of(*options: Any) -> dict[str, Any]:
 
 
 _ONE_ITEM: dict[str, Any] = {"supply": 1, "max_quantity": 1}
-_SLOTS: dict[str, Any] = {
+SLOTS: dict[str, Any] = {
     "context": {"slots": _one_of([1, 0.5], [1], [0.9, 0.6, 0.1], [1, 1, 0.25])},
     "feasible": one_bidder_for_each_slot,
 }
@@ -95,8 +94,8 @@ TEXTBOOK = [
         context={"lot": _one_of(2.5, 1, 3.75)},
         supply="lot",
     ),
-    built_in("gsp", textbook.gsp, "Advert slots, each at the next bid", "truthful", **_SLOTS),
-    built_in("position-vcg", textbook.position_vcg, "Advert slots at VCG prices", **_SLOTS),
+    built_in("gsp", textbook.gsp, "Advert slots, each at the next bid", "truthful", **SLOTS),
+    built_in("position-vcg", textbook.position_vcg, "Advert slots at VCG prices", **SLOTS),
     built_in(
         "greedy-knapsack",
         textbook.greedy_knapsack,
@@ -166,11 +165,8 @@ TEXTBOOK = [
 
 
 def _fault(twin: str, suffix: str, function: Callable[..., Any], breaks: str) -> BuiltIn:
-    summary = (function.__doc__ or "").rstrip(".")
-    declared = dict(declarations_of(next(e.function for e in TEXTBOOK if e.name == twin)))
-    if breaks not in ("agrees", *declared.get("claims", DEFAULT_CLAIMS)):
-        declared["claims"] = (*DEFAULT_CLAIMS, breaks)
-    return built_in(f"{twin}-{suffix}", function, summary, breaks, twin, **declared)
+    entry = next(entry for entry in TEXTBOOK if entry.name == twin)
+    return variant_of(entry, f"{twin}-{suffix}", function, breaks)
 
 
 FAULTY = [
