@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 
 from spacheck.core.result import Report
+from spacheck.domains.scalar.mechanisms.several import rows
 from spacheck.engine.decide import decide
 from spacheck.engine.job import Host
 from spacheck.engine.phases.diagnosis import DiagnosisJob, Patient
@@ -14,6 +15,9 @@ from spacheck.engine.search_job import SearchJob
 from spacheck.engine.specs import spec_of
 from spacheck.search.state import Plan
 from spacheck.targets.catalogue import CATALOGUE
+
+SEVERAL = {entry.name: entry for entry in (*rows.CORRECT, *rows.FAULTY)}
+ONE_NUMBER = {name: entry for name, entry in CATALOGUE.items() if name not in SEVERAL}
 
 
 def search(

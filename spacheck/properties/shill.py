@@ -22,7 +22,10 @@ class ShillProof(DeviationProperty):
     def propose(self, market: Market, proposer: Proposer) -> Case | None:
         rng, declared = proposer.rng, self.declarations
         model = rng.whole(0, market.size - 1)  # Whose site and side the shill takes.
-        place = market.size if market.is_seller(model) else market.buyers
+        first, last = (
+            (market.buyers, market.size) if market.is_seller(model) else (0, market.buyers)
+        )
+        place = rng.pick([last, rng.whole(first, last)])  # An early bid may set a later price.
         changed = market.select([*range(place), model, *range(place, market.size)])
         if changed.goods != market.goods:
             return None  # It would be offering a channel that does not exist.

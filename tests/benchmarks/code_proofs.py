@@ -13,9 +13,9 @@ from spacheck.core.decorator import declarations_of
 from spacheck.proof.code import find_leads, prove_code
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
-from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
+from tests.searching import ONE_NUMBER
 
 WORKERS = 2
 VICKREY = '''
@@ -137,7 +137,7 @@ def report() -> str:
     leads = map(leads_row, ["spa-s", "spa-m", "second-price", "spa-s-next-price"])
     faults = [
         fault_row(n, e.breaks)
-        for n, e in CATALOGUE.items()
+        for n, e in ONE_NUMBER.items()
         if e.breaks not in (None, "agrees") and "random" not in declarations_of(e.function)
     ]
     return f"""# Proofs about code

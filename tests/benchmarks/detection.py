@@ -11,11 +11,10 @@ from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.search_job import SearchJob
 from spacheck.search.state import Plan
-from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
 from tests.benchmarks.plain_hypothesis import Stop, seconds_to_find
-from tests.searching import search
+from tests.searching import ONE_NUMBER, search
 
 SEEDS = range(20)
 
@@ -51,7 +50,7 @@ def comparable(entry):
 
 def faulty_row(task):
     name, allowed = task
-    entry = CATALOGUE[name]
+    entry = ONE_NUMBER[name]
     seconds_to_find(entry, 0, 0)  # Neither side should pay for imports and first-use caches.
     ours = [found for seed in SEEDS if (found := spacheck_finds(entry, seed))]
     plain = [t for seed in SEEDS if (t := seconds_to_find(entry, seed, allowed)) is not None]
@@ -78,11 +77,11 @@ def line(row):
 
 def report():
     with ProcessPoolExecutor() as pool:
-        correct = list(pool.map(correct_row, [n for n, e in CATALOGUE.items() if not e.breaks]))
+        correct = list(pool.map(correct_row, [n for n, e in ONE_NUMBER.items() if not e.breaks]))
         full_search = {name: seconds for name, _, seconds in correct}
         tasks = [
             (name, full_search[comparable(entry)])
-            for name, entry in CATALOGUE.items()
+            for name, entry in ONE_NUMBER.items()
             if entry.breaks
         ]
         rows = sorted(pool.map(faulty_row, tasks), key=lambda r: (r["plain"], -r["plain_time"]))

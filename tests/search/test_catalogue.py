@@ -17,6 +17,20 @@ FAULTY = [name for name, entry in CATALOGUE.items() if entry.breaks]
 CORRECT = [name for name, entry in CATALOGUE.items() if not entry.breaks]
 
 
+def among(kept, case):
+    """The case with only these of its true bidders."""
+    bidders = tuple(kept.index(i) for i in case.bidders if i in kept)
+    if case.deviation is None:
+        return Case(case.market.select(kept), bidders)
+    owners = case.owners or range(case.market.size)
+    left = {
+        j: i if i is None else kept.index(i) for j, i in enumerate(owners) if i in (*kept, None)
+    }
+    return Case(
+        case.market.select(kept), bidders, case.deviation.select([*left]), (*left.values(),)
+    )
+
+
 def test_the_catalogue_is_large_enough():
     assert sum(name.startswith("spa-") for name in FAULTY) >= 20
     assert sum(name.startswith("spa-") for name in CORRECT) >= 8
@@ -43,9 +57,8 @@ def test_a_fault_is_caught_and_needs_every_bidder(name):
             continue
         if not judged.compares_runs:
             assert not judge.check(judged, Case(smaller))
-        elif example.bidders[0] != gone:
-            lying = example.deviation.select(kept) if example.deviation else None
-            assert not judge.check(judged, Case(smaller, (kept.index(example.bidders[0]),), lying))
+        elif kept and (not example.bidders or {*example.bidders} - {gone}):
+            assert not judge.check(judged, among(kept, example.case))
 
 
 @pytest.mark.parametrize("name", CORRECT)

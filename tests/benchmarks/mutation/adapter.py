@@ -10,15 +10,14 @@ from spacheck.engine.specs import spec_of
 from spacheck.proof import strategy
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
-from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from tests.benchmarks.mutation.oracle.claims import KNOWN
-from tests.searching import search, with_diagnoses
+from tests.searching import ONE_NUMBER, search, with_diagnoses
 
 
 def correct_mechanisms():
     """Each one's name, bare function and declarations, as far as the oracle can judge them."""
-    for name, entry in CATALOGUE.items():
+    for name, entry in ONE_NUMBER.items():
         terms = declared(entry.function)
         if "claims" in terms:
             terms["claims"] = tuple(claim for claim in terms["claims"] if claim in KNOWN)

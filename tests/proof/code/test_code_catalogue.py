@@ -4,6 +4,7 @@ import pytest
 
 from spacheck.core.decorator import declarations_of
 from spacheck.targets.catalogue import CATALOGUE
+from tests.searching import ONE_NUMBER, SEVERAL
 
 # The bidders and channels that a fault needs, where that is more than 2 and 1.
 NEEDS = {
@@ -35,7 +36,7 @@ OUT_OF_REACH = {
 }
 NO_SOLVER_FORM = {"efficient"}
 # The solver does not model a draw.
-PROVABLE = {n: e for n, e in CATALOGUE.items() if "random" not in declarations_of(e.function)}
+PROVABLE = {n: e for n, e in ONE_NUMBER.items() if "random" not in declarations_of(e.function)}
 FAULTY = [name for name, entry in PROVABLE.items() if entry.breaks not in (None, "agrees")]
 
 
@@ -68,6 +69,11 @@ def test_a_faulty_variant_is_refuted(built_in, name):
     standings = subject.prove(bidders, channels=channels)
     assert not standings[broken].complete
     assert any(subject.confirms(broken, case) for case in standings[broken].leads)
+
+
+@pytest.mark.parametrize("name", [name for name, entry in SEVERAL.items() if entry.breaks])
+def test_a_fault_of_several_numbers_is_not_proved(built_in, name):
+    assert not built_in(name).prove(3)[CATALOGUE[name].breaks].complete
 
 
 @pytest.mark.parametrize("name", [name for name, entry in PROVABLE.items() if not entry.breaks])

@@ -71,8 +71,8 @@ def urgent_first(bids: Amounts, arrival: Days, deadline: Days) -> Lists:
 
 
 def newest_first(bids: Amounts, arrival: Days, deadline: Days) -> Lists:
-    """A bid loses 1% of its weight for each day that it waits."""
-    return weighted(bids, arrival, deadline, [0.99**-day for day in arrival])
+    """A bid counts 1% more for each day later that it arrives."""
+    return weighted(bids, arrival, deadline, [1.01**day for day in arrival])
 
 
 def a_day_late(bids: Amounts, arrival: Days, deadline: Days) -> Lists:

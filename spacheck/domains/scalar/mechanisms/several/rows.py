@@ -163,7 +163,7 @@ FAULTY = [
     _fault("demand-vcg", "smallest-first", demands.smallest_first),
     _fault("storage-greedy", "last-block", storage.last_block_withheld, "rational"),
     _fault("storage-greedy", "by-total", storage.ranked_by_total),
-    _fault("storage-greedy", "leftovers", storage.leftovers_given_away),
+    _fault("storage-greedy", "leftovers", storage.leftovers_thrown_in),
     _fault("online-greedy", "daily-price", online.priced_on_the_day),
     _fault("online-greedy", "urgent-first", online.urgent_first),
     _fault("online-greedy", "newest-first", online.newest_first),

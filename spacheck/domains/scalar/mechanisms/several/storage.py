@@ -8,7 +8,6 @@ from spacheck.domains.scalar.mechanisms.textbook import (
     Lists,
     greedy_knapsack,
     greedy_with_critical_prices,
-    highest_first,
     within,
 )
 
@@ -52,11 +51,8 @@ def ranked_by_total(bids: Amounts, sizes: Sizes, capacity: int) -> Lists:
     return laid_out(won, sizes), payments
 
 
-def leftovers_given_away(bids: Amounts, sizes: Sizes, capacity: int) -> Lists:
-    """The best loser gets the blocks that are left, which are too few for the size it gave."""
+def leftovers_thrown_in(bids: Amounts, sizes: Sizes, capacity: int) -> Lists:
+    """The last range also takes the blocks that are left, so its bidder can claim too few."""
     awards, payments = storage_greedy(bids, sizes, capacity)
     used = max((award["end"] for award in awards if award), default=0)
-    losers = [i for i in highest_first(bids) if awards[i] is None]
-    if losers and used < capacity:
-        awards[losers[0]] = {"start": used, "end": capacity}
-    return awards, payments
+    return [{**x, "end": capacity} if x and x["end"] == used else x for x in awards], payments
