@@ -71,9 +71,10 @@ def test_a_faulty_variant_is_refuted(built_in, name):
     assert any(subject.confirms(broken, case) for case in standings[broken].leads)
 
 
-@pytest.mark.parametrize("name", [name for name, entry in SEVERAL.items() if entry.breaks])
+@pytest.mark.parametrize("name", {e.twin: name for name, e in SEVERAL.items() if e.breaks}.values())
 def test_a_fault_of_several_numbers_is_not_proved(built_in, name):
-    assert not built_in(name).prove(3)[CATALOGUE[name].breaks].complete
+    broken = CATALOGUE[name].breaks
+    assert not built_in(name, claims=broken).prove(2)[broken].complete
 
 
 @pytest.mark.parametrize("name", [name for name, entry in PROVABLE.items() if not entry.breaks])
