@@ -15,7 +15,9 @@ from spacheck.core.rng import SeededRng
 from spacheck.core.round_numbers import effort
 from spacheck.core.user_rules import admits
 from spacheck.properties.base import Property
+from spacheck.properties.menus import MenuProperty
 from spacheck.search import edits
+from spacheck.search.best_lie import best_lie
 from spacheck.search.confirming import Confirmer
 from spacheck.search.crowd_shrinking import crowd_effort, plainer_crowds, smaller_crowds
 from spacheck.search.reproducing import REPRODUCERS, Reproducer, lie_effort
@@ -84,6 +86,8 @@ class Shrinker(Generic[M]):
         """
         scale = 8 if self.runner.declarations.random else 1  # Each try then takes many runs.
         with contextlib.suppress(OutOfBudget):
+            if self.best.is_slight and self._searches:
+                self._within(_CALLS_FOR_OTHER_MARKETS, deadline, self._widen_gain)
             self._remove_bidders()
             while self._within(_CALLS_FOR_OTHER_MARKETS, deadline, self._try_smaller_markets):
                 self._remove_bidders()
@@ -103,6 +107,11 @@ class Shrinker(Generic[M]):
         """Whether a lie is kept as other numbers change, and not sought afresh each time."""
         several = self.judged.needs == "menu" or not self.runner.valuation.is_scalar
         return several and self._searches and self.market.size < CROWD
+
+    def _widen_gain(self) -> None:
+        """It was found just beside a step, where any change would lose it."""
+        if self.judged.largest_gain_from == "menu" and not self.runner.declarations.random:
+            self._accept(best_lie(self.runner, cast(MenuProperty, self.judged), self.best.case))
 
     def _try_plain_reports(self) -> None:
         """A lie that was found beside a step seldom survives rounding, so this starts afresh."""
@@ -256,6 +265,9 @@ class Shrinker(Generic[M]):
         example = self.confirmer.check(self.judged, case, quick=True)
         # A hang is a different fault from a crash, and far slower to look into.
         if example is None or (example.is_costly and self._searches):
+            return False
+        # In a smooth rule, the roundest numbers tend to show the faintest gain.
+        if self._is_intricate and example.is_slight and not self.best.is_slight:
             return False
         self.best = example
         self.on_progress(example)
