@@ -14,7 +14,7 @@ WEIGHTS = [np.array(each) for each in json.loads(Path(__file__).with_suffix(".js
 
 
 def forward(weights, bids):
-    """For many markets at once: the hidden layer, each item's shares, and the shares of value paid."""
+    """For many markets at once: the hidden layer, the shares of each item, and of value paid."""
     first, first_bias, second, second_bias = weights
     hidden = np.tanh((bids.reshape(-1, 4) - 0.5) @ first + first_bias)
     output = hidden @ second + second_bias

@@ -49,13 +49,13 @@ def report():
     table = [*rows("Counterexamples", list(map(checked, SEEDS))), *rows("Uniform values", drawn)]
     return f"""# A learned auction
 
-[learned.py](../docs/examples/learned.py) is a network of 24 hidden units with fixed weights, trained
-by `tests/benchmarks/gradients.py` for revenue with a penalty on regret. Gradient ascent takes 2,000
-projected steps of 0.1 with exact gradients, from the truth and from so many random bids.
+[learned.py](../docs/examples/learned.py) is a network of 24 hidden units with fixed weights,
+trained by `tests/benchmarks/gradients.py` for revenue with a penalty on regret. Gradient ascent
+takes 2,000 projected steps of 0.1 with exact gradients, from the truth and from random bids.
 
 "Counterexamples" are those of a default check with {len(SEEDS)} seeds, and spacheck's gain is their
-`largest_gain`. "Uniform values" are {MARKETS} random markets, on which the same climb is run. As that
-figure has four digits, "at least as much" is to within {DIGITS:.1%}.
+`largest_gain`. "Uniform values" are {MARKETS} random markets, on which the same climb is run.
+As that figure has four digits, "at least as much" is to within {DIGITS:.1%}.
 
 | Markets | Restarts | Mean gain: spacheck | Gradient ascent | At least as much |
 |---|--:|--:|--:|--:|
