@@ -23,6 +23,7 @@ from spacheck.core.rng import Rng
 from spacheck.core.valuation import Valuation
 from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.spectrum import layouts
+from spacheck.domains.spectrum.channel_values import with_declared_bids
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.network import Network
 from spacheck.domains.spectrum.sellers import with_asks
@@ -74,14 +75,15 @@ def spectrum_markets(
     *,
     range: tuple[float, float | None] = (0, None),
     money: str = "real",
+    heterogeneous: bool = False,
 ) -> st.SearchStrategy[SpectrumMarket]:
     """Bids and demands on `topologies()`, with tied and close scores."""
-    offers = _offers(range=range, money=money)
+    reports = _valuation(kind="spectrum", range=range, money=money, heterogeneous=heterogeneous)
 
     @st.composite
     def markets(draw: st.DrawFn) -> SpectrumMarket:
-        network = draw(topologies() if networks is None else networks)
-        return market_on(_DrawnRng(draw), network, offers)
+        network, rng = draw(topologies() if networks is None else networks), _DrawnRng(draw)
+        return with_declared_bids(rng, market_on(rng, network, reports.offers), reports)
 
     return markets()
 
@@ -91,16 +93,16 @@ def spectrum_double_markets(
     *,
     range: tuple[float, float | None] = (0, None),
     money: str = "real",
+    heterogeneous: bool = False,
 ) -> st.SearchStrategy[SpectrumMarket]:
     """`spectrum_markets()` with `asks`, one for each channel, near the bids and their sums."""
-    offers, markets = (
-        _offers(range=range, money=money),
-        spectrum_markets(networks, range=range, money=money),
-    )
+    reports = _valuation(kind="spectrum", range=range, money=money, heterogeneous=heterogeneous)
+    markets = spectrum_markets(networks, range=range, money=money)
 
     @st.composite
     def owned(draw: st.DrawFn) -> SpectrumMarket:
-        return with_asks(_DrawnRng(draw), draw(markets), offers)
+        rng = _DrawnRng(draw)
+        return with_declared_bids(rng, with_asks(rng, draw(markets), reports.offers), reports)
 
     return owned()
 
@@ -155,8 +157,10 @@ def deviations(
         rng = _DrawnRng(draw)
         bidder = rng.whole(0, market.size - 1)
         value = market.offers[bidder]
-        if isinstance(value, tuple) and market.valuation:
-            reports = _valuation(range=range, money=money, valuation=market.valuation)
+        if any(isinstance(report, tuple) for report in market.offers):
+            per_channel = {"kind": "spectrum", "heterogeneous": True}
+            declared = {"valuation": market.valuation} if market.valuation else per_channel
+            reports = _valuation(range=range, money=money, **declared)
             lie = reports.lie(market, bidder, rng, neat=False)
             assume(lie != value)
             return Case.of_lie(market, bidder, value, lie, 0)

@@ -48,7 +48,7 @@ class Declarations:
     budget: Number | str | None = None
     random: Literal["ties", "lottery"] | None = None
     measured: bool = False
-    heterogeneous: bool = False  # It can take a bid for each channel.
+    heterogeneous: bool = False  # It takes a bid for each channel.
     exact: bool = False
     timeout: float = 5.0
     startup_timeout: float = 60.0

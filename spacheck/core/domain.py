@@ -96,6 +96,7 @@ class Domain(ABC, Generic[M]):
     # What bidders report beside their offers, each with the property that tries lies about it.
     reported: tuple[tuple[str, str], ...] = ()
     good = "channel"  # One of `Market.goods`. With an s, the declaration that bounds their number.
+    lists_need = "a `valuation` of several"  # The declaration with which a bid is a list.
     outcome_keys: tuple[str, ...] = ("quantities", "payments")  # Any further one is optional.
 
     @abstractmethod
@@ -142,6 +143,10 @@ class Domain(ABC, Generic[M]):
     def outcome_reader(self, valuation: Valuation) -> Callable[[Any, M], Outcome]:
         """`read_outcome`, for a target with this valuation. Look it up once."""
         return self.read_outcome
+
+    def own_valuation(self, declared: Declarations) -> type[Valuation] | None:
+        """One of the domain's own, in place of the one that `valuation` names."""
+        return None
 
     def goods_bounds(self, declared: Declarations) -> tuple[int, int | None]:
         return declared.channels

@@ -37,11 +37,11 @@ class Outcome(NamedTuple):
         """Each bidder i gets what bidder `places[i]` has here. Buyers stay before sellers."""
 
         def moved(row: Sequence[Any] | None) -> Any:
-            return row and tuple(row[place] for place in places[: len(row)])
+            return row and tuple(row[place] for place in places if place < len(row))
 
-        channels = moved(self.channels)
+        channels, buyers = moved(self.channels), len(self.channels or ())
         if channels and (owners := places[len(channels) :]):  # A channel goes with its seller.
-            number = {place - len(channels): k for k, place in enumerate(owners)}
+            number = {place - buyers: k for k, place in enumerate(owners)}
             channels = tuple(tuple(sorted(number[k] for k in own)) for own in channels)
         rows = moved(self.quantities), moved(self.payments), channels, moved(self.powers)
         return Outcome(*rows, awards=moved(self.awards))

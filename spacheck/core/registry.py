@@ -51,8 +51,14 @@ def domain_of(market: Market) -> Domain[Any]:
     return next(domain for domain in domains() if isinstance(market, domain.market_type))
 
 
+def valuation_type(declarations: Declarations) -> type[Valuation]:
+    """What a report is. A declared `worth` is left aside."""
+    own = domain_for(declarations.kind).own_valuation(declarations)
+    return own or VALUATIONS[declarations.valuation]
+
+
 def valuation_for(declarations: Declarations, constants: Iterable[Number] = ()) -> Valuation:
     """`constants` are numbers from the target's code, near which reports are worth trying."""
-    valuation = VALUATIONS[declarations.valuation]
+    valuation = valuation_type(declarations)
     valuation = with_declared_worth(valuation) if declarations.worth else valuation
     return valuation(declarations, constants)

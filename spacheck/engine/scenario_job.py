@@ -64,7 +64,7 @@ def claim_of(
         most_bidders=kinds()[declared.kind].size_bounds(declared)[1],
         most_channels=domain.goods_bounds(declared)[1],
         good=domain.good,
-        untried=(*lies, *(held_fixed(target) if target else ())),
+        untried=(*lies, *((*held_fixed(target), *target.untried) if target else ())),
     )
 
 

@@ -213,7 +213,8 @@ class Valid(Property):
         if isinstance(trial.outcome, Failure):
             text = f"The target {trial.outcome.message}{numbers_as_text(trial.case.market)}"
             if takes_a_bid_apart(trial.outcome, self.declarations):
-                text += " Each bid is one number, unless a `valuation` of several is declared."
+                needed = domain_for(self.declarations.kind).lists_need
+                text += f" Each bid is one number, unless {needed} is declared."
             return Breach((), text)
         return None
 

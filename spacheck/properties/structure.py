@@ -118,11 +118,11 @@ class Anonymous(DeviationProperty):
             return []
         quantity = self.valuation.quantity_slack(outcome.quantities)
         money = self.declarations.rounding + super().slack(case, outcome, changed)
-        before, after = outcome.payments, changed.payments
+        before, after, award_of = outcome.payments, changed.payments, self.valuation.award_of
         return [
             (i, j)
             for j, i in enumerate(owners)
-            if awards_differ(outcome.award(i), changed.award(j), quantity)
+            if awards_differ(award_of(outcome, i), award_of(in_order, i), quantity)
             or (before is not None and after is not None and abs(before[i] - after[j]) > money)
         ]
 

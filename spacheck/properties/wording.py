@@ -10,7 +10,7 @@ from spacheck.core.context_values import numerals_in
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, Number, counted, exact, show, simplest
-from spacheck.core.registry import VALUATIONS, domain_for
+from spacheck.core.registry import valuation_type
 from spacheck.core.result import Account
 from spacheck.core.valuation import BidOutcome, Valuation
 
@@ -31,9 +31,7 @@ def precisely(amount: Amount) -> Amount:
 
 def takes_a_bid_apart(failure: Failure, declared: Declarations) -> bool:
     """Whether the target seems to have expected lists, where it was sent numbers."""
-    may_declare = "items" in domain_for(declared.kind).declarable
-    one_number = may_declare and VALUATIONS[declared.valuation].is_scalar
-    return one_number and bool(_TAKEN_APART.search(failure.message))
+    return valuation_type(declared).is_scalar and bool(_TAKEN_APART.search(failure.message))
 
 
 def precise_utility(valuation: Valuation, value: Number, got: BidOutcome, seller: bool) -> Amount:

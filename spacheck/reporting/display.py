@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 from spacheck.core.awards import show_award
+from spacheck.core.declarations import Declarations
 from spacheck.core.market import M, Market
 from spacheck.core.numbers import counted, show
 from spacheck.core.outcome import Outcome
-from spacheck.core.registry import VALUATIONS, domain_of
+from spacheck.core.registry import domain_of, valuation_for
 from spacheck.core.result import Counterexample
+from spacheck.core.several.base import Several
+from spacheck.core.valuation import Valuation
 from spacheck.reporting.blocks import Block
 from spacheck.reporting.figures.offers import offers_figure
 from spacheck.reporting.figures.reports import reports_figure
@@ -24,8 +27,12 @@ class Display(Generic[M]):
         text = " and ".join(counted(n, noun) for noun, n in sides.items() if n) or "No bidders"
         values = ", ".join(f"{name} = {_value(value)}" for name, value in market.context.items())
         text += f", {counted(market.goods, market.unit)}" if market.goods else ""
-        legend = VALUATIONS[market.valuation].legend if market.valuation else ""
+        legend = self.valuation_of(market).legend
         return f"{text}{'; ' * bool(values)}{values}. {legend}".rstrip()
+
+    def valuation_of(self, market: M) -> Valuation:
+        """Enough of one to read its reports."""
+        return valuation_for(Declarations(valuation=market.valuation or Declarations.valuation))
 
     def in_brief(self, market: M) -> str:
         """On one line, for a market that gets no table."""
@@ -51,8 +58,9 @@ class Display(Generic[M]):
 
     def figures(self, example: Counterexample) -> Iterable[Figure]:
         """For the HTML page. The example has bidders."""
-        several = any(isinstance(report, tuple) for report in example.market.offers)
-        return [reports_figure(example) if several else offers_figure(example)]
+        if isinstance(valuation := self.valuation_of(cast(M, example.market)), Several):
+            return [reports_figure(example, valuation)]
+        return [offers_figure(example)]
 
 
 def display_for(market: Market) -> Display[Any]:

@@ -23,7 +23,8 @@ def with_likely_valuation(runner: Runner, example: Counterexample) -> Counterexa
     target, failure = runner.target, example.failure
     if not (failure and isinstance(target, PythonTarget)):
         return example
-    if not takes_a_bid_apart(failure, runner.declarations):
+    may_declare = "items" in runner.domain.declarable
+    if not (may_declare and takes_a_bid_apart(failure, runner.declarations)):
         return example
     answered = {}
     for name in (name for name, valuation in VALUATIONS.items() if not valuation.is_scalar):

@@ -1,15 +1,12 @@
 """Fits a market from a file to the target that is to run it."""
 
 from difflib import get_close_matches
-from fractions import Fraction
 from typing import Any
 
 from spacheck.core.context_values import encode, fresh
 from spacheck.core.declarations import Between, Declarations, OneOf, is_drawn, is_row, is_strategy
 from spacheck.core.domain import Kind
 from spacheck.core.market import Market
-from spacheck.core.numbers import Number, exact, simplest
-from spacheck.core.outcome import Outcome
 from spacheck.core.registry import VALUATIONS, domain_of, kinds, valuation_for
 from spacheck.core.report_forms import amounts_in
 from spacheck.errors import SpacheckError
@@ -58,10 +55,8 @@ def fitted(market: Market, target: Target, source: str) -> Market:
             f"{source} has {has.words or f'a {has.name} market'}, "
             f"but {target.name} takes {takes.words or f'{takes.name} markets'}"
         )
-    if declared.heterogeneous and _has_bid_for_each_good(market):
-        return market
     market = with_valuation_of(declared, market, source)
-    if market.valuation is None:
+    if valuation_for(declared).is_scalar:
         require_one_bid_each(market, source, target.name)
     amounts = (amount for report in market.offers for amount in amounts_in(report))
     if declared.money == "integer" and any(amount != int(amount) for amount in amounts):
@@ -116,18 +111,5 @@ def _allows(declared: Any, value: Any) -> bool:
     return any(encode(option, "", {}) == encode(value, "", {}) for option in options)
 
 
-def _has_bid_for_each_good(market: Market) -> bool:
-    return not market.valuation and any(isinstance(offer, tuple) for offer in market.offers)
-
-
-def with_one_bid_each(market: Market, outcome: Outcome) -> Market:
-    """Where a bidder has a bid for each channel, its mean bid for those that it won."""
-    if not _has_bid_for_each_good(market):
-        return market
-
-    def mean(bid: Any, channels: tuple[int, ...]) -> Number:
-        amounts = [bid[k] for k in channels or range(len(bid))] if isinstance(bid, tuple) else [bid]
-        return simplest(sum(map(exact, amounts)) / Fraction(len(amounts)))
-
-    bids = map(mean, market.offers, outcome.channels or ())
-    return market.with_offers([*bids, *market.offers[market.buyers :]])
+def has_bid_for_each_good(market: Market) -> bool:
+    return bool(market.goods) and not market.valuation and tuple in map(type, market.offers)

@@ -60,7 +60,8 @@ def load_pair(
             f"{spec.name} is an auction of kind {mine['kind']!r}, and {reference.name} of kind "
             f"{theirs['kind']!r}; no market suits both"
         )
-    both = merge(theirs, mine, _overlap(mine, theirs))
+    per_channel = [declared.get("heterogeneous", False) for declared in (mine, theirs)]
+    both = merge(theirs, mine, _overlap(mine, theirs), {"heterogeneous": all(per_channel)})
     shared = _declarations(spec.name, both, defaults)
     if all(found.function for found in pair) and not defaults:
         _reject_unused([found.function for found in pair if found.function], shared, spec.name)
@@ -70,6 +71,8 @@ def load_pair(
     )
     if isinstance(first, PythonTarget) and isinstance(second, PythonTarget):
         first.seeding = second.seeding
+    if any(per_channel) and not all(per_channel):
+        first.untried = ("a bid for each channel (only one of the two declares `heterogeneous`)",)
     return first, second
 
 

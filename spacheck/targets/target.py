@@ -36,6 +36,7 @@ class Target(ABC):
     usage: Usage
     constants: tuple[Number, ...] = ()  # Numbers in its code: good guesses at where it changes.
     location: Location | None = None
+    untried: tuple[str, ...] = ()  # What it takes, but is not sent.
     parameter_defaults: Mapping[str, Any] = MappingProxyType({})
     # Set, while failures are already known, to wait less and not to try a time-out twice.
     hurried_timeout: float | None = None

@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from spacheck.core.declarations import Declarations
 from spacheck.core.domain import BuiltIn, Delivery, Domain, FastEngine, Kind
+from spacheck.core.valuation import Valuation
+from spacheck.domains.spectrum.channel_values import ChannelValues
 from spacheck.domains.spectrum.files import read_spectrum, write_spectrum
 from spacheck.domains.spectrum.geometric import ROUNDED_GAINS
 from spacheck.domains.spectrum.market import SpectrumMarket
@@ -33,6 +36,7 @@ class Spectrum(Domain[SpectrumMarket], Provable):
     )
     order = 1
     reported = (("demand", "demand-truthful"), ("threshold, power or receivers", "radio-truthful"))
+    lists_need = "`heterogeneous`"
     outcome_keys = OUTCOME_KEYS
     harmless = (f"{__name__}.geometric.squared_distance", f"{__name__}.view.SpectrumView")
 
@@ -44,6 +48,9 @@ class Spectrum(Domain[SpectrumMarket], Provable):
         number, money, integer, usage = delivery
         view = (market.view_type or SpectrumView)(market, number, usage, integer_bids=integer)
         return (view, list(map(money, market.asks))) if market.asks else (view,)
+
+    def own_valuation(self, declared: Declarations) -> type[Valuation] | None:
+        return ChannelValues if declared.heterogeneous else None
 
     def kind_of(self, market: SpectrumMarket) -> Kind:
         return self.kinds[bool(market.asks)]
@@ -62,10 +69,10 @@ class Spectrum(Domain[SpectrumMarket], Provable):
         return Interference, RadioTruthful, *searching, RadioDisplay, RadioInputs
 
     def built_ins(self) -> Sequence[Sequence[BuiltIn]]:
-        from spacheck.domains.spectrum.mechanisms import baseline_variants, spa_variants, trust
+        from spacheck.domains.spectrum.mechanisms import baseline_variants, spa_variants, trust, vcg
 
-        known = [*spa_variants.CORRECT, *baseline_variants.BASELINES, *trust.CORRECT]
-        return known, [*spa_variants.FAULTY, *trust.FAULTY]
+        known = [*spa_variants.CORRECT, *baseline_variants.BASELINES, *trust.CORRECT, *vcg.CORRECT]
+        return known, [*spa_variants.FAULTY, *trust.FAULTY, *vcg.FAULTY]
 
     def fast_engine(self, function: Callable[..., Any]) -> FastEngine | None:
         from spacheck.domains.spectrum.mechanisms import assembled, fast

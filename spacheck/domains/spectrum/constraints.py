@@ -1,7 +1,6 @@
 """Who may share a channel (Eqs. 3 and 6), and the allocations that this leaves."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, product
 from typing import Any
 
 from spacheck.core.market import with_entry
@@ -9,7 +8,8 @@ from spacheck.core.numbers import ROUNDING, Amount, Number, listed, scientific, 
 from spacheck.core.outcome import Outcome
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.network import Load
-from spacheck.domains.spectrum.outcomes import groups_of, with_sales
+from spacheck.domains.spectrum.optimum import allocations_by_quantity, allocations_by_value
+from spacheck.domains.spectrum.outcomes import groups_of
 from spacheck.properties.constraints import UNKNOWN_UNDER_RULE, Breach, Constraints, Proposer
 
 
@@ -49,8 +49,10 @@ class Interference(Constraints[SpectrumMarket]):
         return UNKNOWN_UNDER_RULE if self.declarations.feasible else None
 
     def allocations(self, market: SpectrumMarket, actual: Outcome) -> Sequence[Outcome]:
+        if self.declarations.heterogeneous:
+            return allocations_by_value(market)
         if self._last[0] is not market.network or self._last[1] != market.demands:
-            self._last = market.network, market.demands, _allocations(market)
+            self._last = market.network, market.demands, allocations_by_quantity(market)
         return self._last[2]
 
     def difference(
@@ -74,27 +76,6 @@ class Interference(Constraints[SpectrumMarket]):
         options = [d for d in range(1, market.goods + 1) if same_too or d != own]
         demand = proposer.rng.pick(options or [own + 1])
         return market._replace(demands=with_entry(market.demands, bidder, demand))
-
-
-def _allocations(market: SpectrumMarket) -> list[Outcome]:
-    """Fills one channel at a time, keeping one way to reach each vector of quantities."""
-    network, buyers = market.network, range(market.buyers)
-    nothing = with_sales(market, Outcome((0,) * market.buyers, None, ((),) * market.buyers))
-    reached = {nothing.quantities: nothing}
-    for channel in range(network.channels):
-        groups = [set(g) for size in range(market.buyers + 1) for g in combinations(buyers, size)]
-        fitting = [group for group in groups if network.feasible(group, channel)]
-        largest = [group for group in fitting if not any(group < other for other in fitting)]
-        # A channel that has a cost may be best left unsold.
-        before, reached = reached, dict(reached) if market.asks else {}
-        for held, group in product(before.values(), largest):
-            channels = tuple(
-                (*own, channel) if i in group and len(own) < market.demands[i] else own
-                for i, own in enumerate(held.channels or ())
-            )
-            outcome = with_sales(market, Outcome(tuple(map(len, channels)), None, channels))
-            reached.setdefault(outcome.quantities, outcome)
-    return list(reached.values())
 
 
 def _excess(load: Load) -> Amount:

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from spacheck.core.declarations import Declarations
 from spacheck.core.numbers import Number, counted, scientific, show
 from spacheck.core.outcome import Outcome
+from spacheck.core.registry import valuation_for
 from spacheck.core.result import Counterexample
+from spacheck.core.valuation import Valuation
+from spacheck.domains.spectrum.channel_values import ChannelValues
 from spacheck.domains.spectrum.edges import clashes
 from spacheck.domains.spectrum.geometric import ROUNDED_GAINS, GeometricNetwork, Position
 from spacheck.domains.spectrum.market import SpectrumMarket
@@ -24,11 +28,17 @@ class RadioDisplay(Display[SpectrumMarket]):
     def describe(self, market: SpectrumMarket) -> str:
         text = f"{counted(market.size, 'bidder')} and {counted(market.goods, 'channel')}."
         if market.asks:
-            text = f"{super().describe(market)} Seller k owns channel k."
+            sides = counted(market.buyers, "buyer"), counted(market.goods, "seller")
+            text = f"{' and '.join(sides)}. Seller k owns channel k."
+        if market.heterogeneous:
+            text += f" {ChannelValues.legend}"
         if used := market.network.primary_channels:
             channels = ", ".join(map(str, used))
             text += f" The primary user is on channel{'s' * (len(used) > 1)} {channels}."
         return f"{text} {ROUNDED_GAINS}" if market.network.rounds_gains else text
+
+    def valuation_of(self, market: SpectrumMarket) -> Valuation:
+        return valuation_for(Declarations(kind="spectrum", heterogeneous=market.heterogeneous))
 
     def in_brief(self, market: SpectrumMarket) -> str:
         return f"{super().in_brief(market)}; {counted(market.goods, 'channel')}"
@@ -58,14 +68,16 @@ class RadioDisplay(Display[SpectrumMarket]):
         from spacheck.domains.spectrum.figures.network import network_figures
 
         market = example.market
-        # Sellers have no site, so only their offers can be drawn.
-        offers = super().figures(example) if market.buyers < market.size else ()
+        assert isinstance(market, SpectrumMarket)
+        # The map has no place for a seller, or for a bid for each channel.
+        offers = super().figures(example) if market.asks or market.heterogeneous else ()
         return [*offers, *(network_figures(example) if market.buyers else ())]
 
 
 def _clashes(market: SpectrumMarket, target: str) -> Iterator[Block]:
     network = market.network
-    terms = "A bid is for one channel. Tolerance is the interference that a bidder can bear"
+    terms = "A bid is for one channel. " * (not market.heterogeneous)
+    terms += "Tolerance is the interference that a bidder can bear"
     is_spa = any(entry.name == target for entry in (*spa_variants.CORRECT, *spa_variants.FAULTY))
     ranking = "; SPA serves bidders in order of bid x tolerance" if is_spa else ""
     yield Paragraph(f"{terms}{ranking}.", "dim")

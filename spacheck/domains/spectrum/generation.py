@@ -5,6 +5,7 @@ from itertools import product
 
 from spacheck.core.market import default_ids
 from spacheck.core.rng import Rng
+from spacheck.domains.spectrum.channel_values import with_declared_bids
 from spacheck.domains.spectrum.files import MAX_CHANNELS
 from spacheck.domains.spectrum.layouts import clique, on_a_line
 from spacheck.domains.spectrum.market import SpectrumMarket
@@ -13,7 +14,7 @@ from spacheck.domains.spectrum.topologies import adversarial_network, market_on
 from spacheck.search.sources import Candidate, GeneratedMarkets, SizeLimit
 
 # Places on a line, and powers: each way in which up to three bidders can be in each other's way.
-_TINY_NETWORKS: list[tuple[tuple[int, ...], tuple[int, ...]]] = [
+TINY_NETWORKS: list[tuple[tuple[int, ...], tuple[int, ...]]] = [
     ((), ()),
     ((0,), (4,)),
     ((0, 1), (4, 4)),
@@ -36,15 +37,25 @@ _TINY_NETWORKS: list[tuple[tuple[int, ...], tuple[int, ...]]] = [
     ),
 ]
 
+_LONGEST_BID = 40
+
 
 class SpectrumMarkets(GeneratedMarkets):
     def generate(self, rng: Rng, limit: SizeLimit, measured: bool) -> SpectrumMarket:
-        if self.kind.sellers:
-            return self._with_sellers(rng, limit, measured)
+        market = (self._with_sellers if self.kind.sellers else self._of_buyers)(
+            rng, limit, measured
+        )
+        return with_declared_bids(rng, market, self.valuation)
+
+    def _of_buyers(self, rng: Rng, limit: SizeLimit, measured: bool) -> SpectrumMarket:
         size = self.size(rng)
         low, high = self.declarations.channels
         extra = rng.pick([0, 0, 0, 1, 1, 1, 2, 2, 3, 5 if size < 4 else 0])
-        channels = min(low + min(extra, 5 if size < 6 else 2 if size < 9 else 1), high or 10**6)
+        if self.declarations.heterogeneous:
+            # With several numbers each, few bidders make a rich market; one channel makes none.
+            size = min(size, rng.pick([2, 3, 3, 4, size, size]))
+            extra = extra or rng.pick([0, 1, 1, 2])
+        channels = low + extra if high is None or low + extra <= high else rng.whole(low, high)
         size = max(self.declarations.bidders[0], min(size, limit(channels)))
         network = adversarial_network(rng, size, channels, measured=measured)
         return market_on(rng, network, self.valuation.offers)
@@ -71,13 +82,24 @@ class SpectrumMarkets(GeneratedMarkets):
         return with_asks(rng, market_on(rng, network, offers), offers, cheap=busy)
 
     def crowded(self, rng: Rng, count: int, turn: int) -> SpectrumMarket:
+        market = self._crowded(rng, count, turn)
+        if not self.declarations.heterogeneous:
+            return market
+        reports = self.valuation.reports_for(market, rng)
+        if turn < 2:  # With equal proportions, the best offer is the best on every channel.
+            reports[: market.buyers] = reports[:1] * market.buyers
+        return market.with_offers(list(map(self.valuation.at_level, reports, market.offers)))
+
+    def _crowded(self, rng: Rng, count: int, turn: int) -> SpectrumMarket:
         if not self.kind.sellers:
             low, high = self.declarations.channels
             channels = min(low + (turn > 1 and rng.chance(50)), high or low + 1)
             return self._crowd(rng, count, turn, channels)
         (fewest, most), (low, high) = self.kind.side_bounds(self.declarations)
         buyers, sellers = count, max(low, min(3, high or 3))
-        if turn % 3 == 1 and count <= min(high or count, MAX_CHANNELS):
+        # With a bid for each channel, every seller lengthens every bid.
+        most_sellers = _LONGEST_BID if self.declarations.heterogeneous else MAX_CHANNELS
+        if turn % 3 == 1 and count <= min(high or count, most_sellers):
             buyers, sellers = max(fewest, min(3, most or 3)), count
         market = self._crowd(rng, buyers, turn, sellers)
         asks = self.valuation.crowd(rng, sellers, turn, selling=True)
@@ -98,10 +120,12 @@ class SpectrumMarkets(GeneratedMarkets):
         return SpectrumMarket(network, tuple(bids), demands, default_ids(count))
 
     def tiny_markets(self, seed: int) -> Iterator[Candidate]:
+        if self.declarations.heterogeneous:
+            return iter(())  # A grid of single numbers would leave most lies out.
         return self._tiny_with_sellers() if self.kind.sellers else self._tiny()
 
     def _tiny_with_sellers(self) -> Iterator[Candidate]:
-        for (places, powers), sellers in product(_TINY_NETWORKS, (1, 2)):
+        for (places, powers), sellers in product(TINY_NETWORKS, (1, 2)):
             buyers, network = len(places), on_a_line(places, powers, sellers)
             grid = self.grid(*{4: (1, 2, 5), 5: (1, 3)}.get(buyers + sellers, (0, 1, 2, 5)))
             bids, asks = grid[:1] * buyers, grid[:1] * sellers
@@ -112,7 +136,7 @@ class SpectrumMarkets(GeneratedMarkets):
                 yield Candidate(market, grid)
 
     def _tiny(self) -> Iterator[Candidate]:
-        for (places, powers), channels in product(_TINY_NETWORKS, (1, 2)):
+        for (places, powers), channels in product(TINY_NETWORKS, (1, 2)):
             size, network = len(places), on_a_line(places, powers, channels)
             grid = self.grid(0, 1, 2, 5) if size < 3 else self.grid(1, 2, 3)
             for demands in product(range(1, channels + 1), repeat=size):

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator
 from itertools import combinations, islice, permutations
 
 from spacheck.core.numbers import is_short_binary
+from spacheck.core.report_forms import highest
 from spacheck.domains.spectrum.edges import frontier, has_knife_edge, is_exact_in_floats
 from spacheck.domains.spectrum.geometric import GeometricNetwork
 from spacheck.domains.spectrum.market import SpectrumMarket
@@ -18,7 +19,7 @@ _GROUPS = 22
 class RadioHardCases(HardCases[SpectrumMarket]):
     def situations(self, market: SpectrumMarket) -> set[str]:
         network = market.network
-        scores = {bid * tolerance for bid, tolerance in zip(market.bids, network.tolerances)}
+        scores = {highest(bid) * weight for bid, weight in zip(market.bids, network.tolerances)}
         tied = ["tied scores"] if len(scores) < market.buyers else []
         tied += ["tied asks"] * (len(set(market.asks)) < len(market.asks))
         return {*tied, *_of_scale(network), *_of_groups(network), *_of_clashes(network)}

@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from spacheck.core.rng import Rng
+from spacheck.core.valuation import Valuation
+from spacheck.domains.spectrum.channel_values import for_each_channel
 from spacheck.domains.spectrum.geometric import GeometricNetwork
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.search.neighbourhoods import Neighbourhoods, sample
@@ -15,6 +17,11 @@ class NearbySites(Neighbourhoods[SpectrumMarket]):
     """Bidders far apart do not compete, so a part is drawn from around one site."""
 
     _sites: Any = None
+
+    def __init__(self, valuation: Valuation, market: SpectrumMarket, calls: int) -> None:
+        if valuation.declarations.heterogeneous:
+            market = market._replace(bids=tuple(for_each_channel(x, market) for x in market.bids))
+        super().__init__(valuation, market, calls)
 
     def cost(self, size: int) -> int:
         # A greedy auction allocates again for each winner: bidders squared, times channels.

@@ -47,15 +47,15 @@ class RadioTruthful(NoGain):
         market, reported, (liar,) = case.market, changed_market(case), identities
         assert isinstance(market, SpectrumMarket) and isinstance(reported, SpectrumMarket)
         powers = changed.powers or [reported.network.power(j) for j in range(market.buyers)]
-        return sum(
-            all(
-                load.interference <= load.allowed
-                for load in market.network.loads(group, channel, precise=True, powers=powers)
-                if load.bidder == liar
-            )
-            for channel, group in groups_of(changed).items()
-            if liar in group
-        )
+        groups = groups_of(changed)
+        assert changed.channels is not None
+
+        def decodes(channel: int) -> bool:
+            loads = market.network.loads(groups[channel], channel, precise=True, powers=powers)
+            return all(load.interference <= load.allowed for load in loads if load.bidder == liar)
+
+        usable = tuple(filter(decodes, changed.channels[liar]))
+        return self.valuation.award_of(Outcome((len(usable),), None, (usable,)), 0)
 
     def lie(self, case: Case) -> str:
         market, changed, (liar,) = case.market, changed_market(case), case.bidders

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
-from spacheck.core.market import with_entry
+from spacheck.core.market import Market, with_entry
 from spacheck.core.market_files import market_to_json
 from spacheck.core.numbers import Number, significant, simplest
+from spacheck.core.report_forms import highest
+from spacheck.domains.spectrum.generation import TINY_NETWORKS
 from spacheck.domains.spectrum.geometric import GeometricNetwork
+from spacheck.domains.spectrum.layouts import on_a_line
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.measured import Receiver, as_measured
 from spacheck.search.edits import REMOVED, edited
@@ -20,7 +24,7 @@ _NO_ROOM = 3.0  # For a tolerance or a limit of zero.
 
 class RadioShrinker(Shrinker[SpectrumMarket]):
     def simplify_terms(self) -> None:
-        while self.take_first(fewer_channels(self.market)):
+        while self._drop_a_channel() or self.take_first(fewer_channels(self.market)):
             pass
         if self.source.keeps_terms:
             return
@@ -31,7 +35,15 @@ class RadioShrinker(Shrinker[SpectrumMarket]):
             self.take_first(in_round_watts(self.market))
         if max(self.terms_effort(self.market)) > _HARD_TO_READ:
             self.try_tiny_markets()
+            self.take_first(on_tiny_networks(self.market) if self.market.heterogeneous else ())
         self.round_terms(fixed=("channels", "demand"), path_loss=(2, 4))
+
+    def _drop_a_channel(self) -> bool:
+        """With a bid for each channel, a lie must lose the same one."""
+        market = self.market
+        if not market.heterogeneous or market.asks or market.goods == 1:
+            return False
+        return any(self.take_edit(partial(_without, k)) for k in range(market.goods))
 
     def terms_effort(self, market: SpectrumMarket) -> list[float]:
         network, efforts = market.network, super().terms_effort(market)
@@ -39,6 +51,19 @@ class RadioShrinker(Shrinker[SpectrumMarket]):
             efforts += [_SAME_PLACE for s in network.stations if s.transmitter in s.receivers]
         rooms = (*network.tolerances, *network.max_interference)
         return efforts + [_NO_ROOM for room in rooms if room <= 0]
+
+
+def _without(channel: int, market: Market) -> SpectrumMarket:
+    assert isinstance(market, SpectrumMarket)
+    demands = tuple(min(demand, market.goods - 1) for demand in market.demands)
+    kept = [k for k in range(market.goods) if k != channel]
+    return market.with_channels(kept)._replace(demands=demands)
+
+
+def on_tiny_networks(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
+    for places, powers in TINY_NETWORKS:
+        if len(places) == market.buyers:
+            yield market._replace(network=on_a_line(places, powers, market.goods))
 
 
 def fewer_channels(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
@@ -73,7 +98,7 @@ def in_round_watts(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
     if min(tolerances, default=0) <= 0:
         return
     network, noise = as_measured(market.network), float(market.network.noise)
-    scores = [bid * tolerance for bid, tolerance in zip(market.bids, tolerances)]
+    scores = [highest(bid) * tolerance for bid, tolerance in zip(market.bids, tolerances)]
     by_size = [10 * (1 + sorted(set(tolerances)).index(t)) for t in tolerances]
     for wanted, digits in [(w, d) for d in (1, 2, 9) for w in ([10] * market.buyers, by_size)]:
 
@@ -103,5 +128,6 @@ def in_round_watts(market: SpectrumMarket) -> Iterator[SpectrumMarket]:
         )
         ranks = [1 + sorted(set(scores)).index(score) for score in scores]
         bids = tuple(round(r * max(wanted) / w) for r, w in zip(ranks, wanted))
-        yield market._replace(network=neat, bids=bids)
+        if not market.heterogeneous:
+            yield market._replace(network=neat, bids=bids)
         yield market._replace(network=neat)

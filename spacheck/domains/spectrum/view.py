@@ -6,6 +6,7 @@ from typing import Any
 from spacheck.core.domain import Usage
 from spacheck.core.market_files import market_to_json
 from spacheck.core.numbers import Amount, Number, exact, to_json_number
+from spacheck.core.report_forms import written
 from spacheck.domains.spectrum.market import SpectrumMarket
 
 
@@ -35,13 +36,11 @@ class SpectrumView:
         self.number = number
         self._integer_bids = integer_bids
         self._use = use or Usage()
+        money: Callable[[Number], Any] = int if integer_bids else number
         try:
-            self.bids = list(map(int if integer_bids else number, market.bids))
+            self.bids = list(map(money, market.bids))
         except TypeError:
-            self.bids = [
-                list(map(number, bid)) if isinstance(bid, tuple) else number(bid)
-                for bid in market.bids
-            ]
+            self.bids = [written(bid, number, money) for bid in market.bids]
         self.demands = list(market.demands)
         self.tolerances = list(network.exact_tolerances if number is exact else network.tolerances)
         self.channels = network.channels

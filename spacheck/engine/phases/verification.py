@@ -33,7 +33,7 @@ from spacheck.properties.registry import property_named
 from spacheck.properties.welfare import serve_alike
 from spacheck.search.excuses import MAX_REORDERED, may_have_ties, some_order_matches
 from spacheck.search.runner import Runner
-from spacheck.targets.fitting import declared_by, suits, with_one_bid_each, with_valuation_of
+from spacheck.targets.fitting import declared_by, has_bid_for_each_good, suits, with_valuation_of
 from spacheck.targets.importing import with_rules_loaded
 from spacheck.targets.target import Target, with_whole_amounts
 
@@ -58,6 +58,8 @@ def _without_reference(
     settings = with_rules_loaded(check_declarations(settings, "--set"), ".")
     declared = declared_by(market)
     declarations = Declarations(**merge(declared, check_declarations(settings, "--set")))
+    if has_bid_for_each_good(market):
+        declarations = replace(declarations, heterogeneous=True)
     kind = kinds()[declarations.kind]
     if kind.name != declared["kind"] and not (kind.sides == 2 and suits(market, kind)):
         raise SpacheckError(f"the market is of kind {declared['kind']!r}, not {kind.name!r}")
@@ -68,7 +70,7 @@ def _without_reference(
 def _recorded(market: Market, stored: Field, declarations: Declarations, seed: int = 0) -> Trial:
     outcome = read_stored_outcome(stored, market, declarations)
     outcome = with_whole_amounts(outcome) if declarations.money == "integer" else outcome
-    return Trial(Case(with_one_bid_each(market, outcome), seed=seed), outcome)
+    return Trial(Case(market, seed=seed), outcome)
 
 
 def _on_its_own(

@@ -1,14 +1,13 @@
 """Reports of several numbers, as a bar for each part: which parts traded, and what a liar said."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from spacheck.core.awards import usual_award
-from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.outcome import Outcome
-from spacheck.core.registry import valuation_for
 from spacheck.core.report_forms import amounts_in
 from spacheck.core.result import Counterexample
 from spacheck.core.several.base import Several
@@ -28,19 +27,22 @@ class _Part(NamedTuple):
     trades: bool
 
 
-def reports_figure(example: Counterexample) -> Figure:
+def reports_figure(example: Counterexample, valuation: Several) -> Figure:
+    parts_of = partial(_parts, valuation)
     market, deviation = example.market, example.deviation
     shown = sorted(
         sorted(range(market.size), key=lambda i: i not in example.bidders)[:_MOST_BIDDERS]
     )
     groups = [
-        (market.name(i), "heading" * (i in example.bidders), _parts(market, example.outcome, i))
+        (market.name(i), "heading" * (i in example.bidders), parts_of(market, example.outcome, i))
         for i in shown
     ]
     lying = run_names(example)[1] if deviation else ""
     for j, name in _changed(example):
         assert deviation is not None
-        groups.append((f"{name}, {lying}", "lie", _parts(deviation, example.deviation_outcome, j)))
+        groups.append(
+            (f"{name}, {lying}", "lie", parts_of(deviation, example.deviation_outcome, j))
+        )
     across = Axis.over((part.amount for *_, parts in groups for part in parts), _LEFT, _RIGHT)
     shapes: list[Shape] = []
     y = _ROW / 2
@@ -71,9 +73,8 @@ def _changed(example: Counterexample) -> Iterator[tuple[int, str]]:
             yield j, names[j]
 
 
-def _parts(market: Market, outcome: Outcome | None, bidder: int) -> list[_Part]:
-    valuation = valuation_for(Declarations(valuation=market.valuation or ""))
-    assert isinstance(valuation, Several)
-    report, award = market.offers[bidder], outcome and usual_award(outcome.award(bidder))
+def _parts(valuation: Several, market: Market, outcome: Outcome | None, bidder: int) -> list[_Part]:
+    report = market.offers[bidder]
+    award = outcome and usual_award(valuation.award_of(outcome, bidder))
     rows = zip(valuation.labelled(report, award or valuation.no_award(market)), amounts_in(report))
     return [_Part(label, amount, trades) for (label, trades), amount in rows]

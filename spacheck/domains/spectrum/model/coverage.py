@@ -72,6 +72,8 @@ def obstacle(target: PythonTarget) -> str | None:
             value, accepts = getattr(rule, field.name), ENCODED[type(rule)].get(field.name)
             if accepts is None or not accepts(value):
                 return f"the model does not encode {type(rule).__name__}({field.name}={value!r})"
+    if target.declarations.heterogeneous:
+        return "the model has one bid for all channels"
     if target.declarations.assume is not None:
         return "the model cannot tell which markets the declared `assume` rule accepts"
     return None

@@ -54,6 +54,11 @@ class SpectrumSpace(MarketSpace):
         return [s for s in shapes if all(map(within, (s.buyers, s.sellers), bounds))]
 
     def obstacle(self) -> str | None:
+        if self.declared.heterogeneous:
+            return (
+                "the solver does not take a bid for each channel; use `check`, or "
+                "--set heterogeneous=false for a proof about one bid for all channels"
+            )
         if not (self.sizes and self.channels):
             return TOO_SMALL
         if self.goal.topologies is not None and self.goal.topologies < 1:
