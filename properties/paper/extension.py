@@ -1,9 +1,14 @@
-"""Heterogeneous channels: every vector of values against every vector of lies, on tiny markets."""
+"""Heterogeneous channels, by two methods that share no code.
+
+One tries every vector of values against every vector of lies, on tiny markets. The other is
+`spacheck check`, on any network and with any amounts.
+"""
 
 from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+import spacheck
 from properties.paper import showing
 from properties.paper.finding import Finding
 from properties.paper.markets import clear, on_grid
@@ -15,6 +20,7 @@ from spacheck.domains.spectrum.mechanisms import heterogeneous
 CHANNELS = 2
 # All links in a layout of two clash. With three: a chain, and a sum that is too much.
 LAYOUTS = {2: [[(0, 0), (3, 0)]], 3: [[(0, 0), (3, 0), (6, 0)], [(3, 0), (0, 3), (6, 3)]]}
+CLAIMS = ("feasible", "rational", "truthful", "monotone")
 AMOUNTS = {2: range(4), 3: range(3)}
 
 
@@ -94,6 +100,42 @@ def search(effort, reading, demand_options, single_minded):
     return plainest, sum(map(len, tables))
 
 
+def wants_every_channel(market):
+    return min(market.demands) >= market.channels
+
+
+def checked(effort, reading, demand_options, single_minded):
+    return spacheck.check(
+        READINGS[reading],
+        calls=effort.extension_calls,
+        claims=CLAIMS,
+        heterogeneous=True,
+        measured=True,
+        exact=True,
+        valuation="single-minded" if single_minded else "multi-minded",
+        **({"assume": wants_every_channel} if min(demand_options) == CHANNELS else {}),
+    )
+
+
+def _searches(effort, reports):
+    """A table of verdicts, and each allocation that no prices could mend."""
+    rows, examples = [], []
+    for reading, report in reports.items():
+        scope = max((result.scope for result in report), key=lambda scope: scope["markets"])
+        extent = [f"{scope[key]:,}" for key in ("markets", "bidders", "channels")]
+        rows.append([reading, *(report[claim].verdict for claim in CLAIMS), *extent])
+        if example := report["monotone"].counterexample:
+            examples += [f"If {reading}, other prices would not help:", showing.told(example)]
+    headings = ["Reading", *(f"`{claim}`" for claim in CLAIMS)]
+    method = (
+        f"`spacheck check`, with {effort.extension_calls:,} calls for each reading. It draws "
+        "networks, a primary user, demands and a real value for each channel. It forgives a gain "
+        "under 0.01% of the bids."
+    )
+    table = showing.table([*headings, "Markets", "Most buyers", "Most channels"], rows)
+    return method, table, *examples
+
+
 def _told(reading, breach, single_minded):
     market, i, lie = breach
     runs = {"honest": market} | ({} if lie is None else {"lying": market.with_offer(i, lie)})
@@ -111,15 +153,18 @@ def _told(reading, breach, single_minded):
 
 def examine(effort, readings, demand_options, single_minded=False):
     """Violated only if no reading keeps both properties."""
-    rows, alike, markets, sound = [], {}, [], []
+    rows, alike, markets, sound, reports = [], {}, [], [], {}
     for reading in readings:
         plainest, profiles = search(effort, reading, demand_options, single_minded)
         rows.append([reading, *("violated" if b else "passed" for b in plainest.values())])
-        if breach := plainest["rational"] or plainest["truthful"]:
+        breach = plainest["rational"] or plainest["truthful"]
+        if effort.searches_refuted or not breach:
+            reports[reading] = checked(effort, reading, demand_options, single_minded)
+        if breach:
             alike.setdefault(_told(reading, breach, single_minded), []).append(reading)
             markets.append(breach.market)
         else:
-            sound.append(reading)
+            sound.append(reports[reading])
     examples = [f"If {', or if '.join(names)}, {told}" for told, names in alike.items()]
     method = (
         f"For each reading, {profiles:,} profiles of small whole values, on {CHANNELS} channels "
@@ -128,9 +173,16 @@ def examine(effort, readings, demand_options, single_minded=False):
     if examples:
         method += " Every tolerance is 1, and in an example of two buyers they clash."
     evidence = (method, showing.table(["Reading", "`rational`", "`truthful`"], rows), *examples)
-    if sound:
-        summary = f"No honest loss and no gainful lie in {profiles:,} profiles."
-        return Finding("passed", summary, evidence, tuple(markets))
+    evidence += _searches(effort, reports) if reports else ()
+    for report in sound:
+        if found := [result for result in report if result.counterexample]:
+            evidence += (showing.told(found[0].counterexample),)
+        elif not report.ok:
+            return Finding("unknown", "The search did not cover enough.", evidence)
+        else:
+            searched = f"{report['truthful'].scope['markets']:,} adversarial markets"
+            summary = f"No honest loss and no gainful lie in {profiles:,} profiles and {searched}."
+            return Finding("passed", summary, evidence, tuple(markets))
     summary = f"An honest loss or a gainful lie under each of {len(readings)} readings."
     return Finding("violated", summary, evidence, tuple(markets))
 

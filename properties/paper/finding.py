@@ -11,6 +11,8 @@ class Effort(NamedTuple):
     largest: int  # The size at which the operation counts stop.
     grid_channels: int  # For the exhaustive comparison of SPA-S with SPA-M.
     grid_bidders: int  # For the exhaustive search over vectors of bids.
+    extension_calls: int  # For the search of each reading of Section III-B.
+    searches_refuted: bool  # Also the readings that the exhaustive search has refuted.
 
 
 QUICK = Effort(
@@ -21,6 +23,8 @@ QUICK = Effort(
     largest=32,
     grid_channels=2,
     grid_bidders=2,
+    extension_calls=1500,
+    searches_refuted=False,
 )
 THOROUGH = Effort(
     calls=60_000,
@@ -30,6 +34,8 @@ THOROUGH = Effort(
     largest=64,
     grid_channels=3,
     grid_bidders=3,
+    extension_calls=30_000,
+    searches_refuted=True,
 )
 
 

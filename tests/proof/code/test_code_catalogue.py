@@ -9,8 +9,6 @@ from tests.searching import ONE_NUMBER, SEVERAL
 # The bidders and channels that a fault needs, where that is more than 2 and 1.
 NEEDS = {
     "p-small-cloned": None,
-    "spa-heterogeneous": (2, 2),
-    "spa-heterogeneous-uncapped": (2, 2),
     "spa-s-stale-groups": (3, 1),
     "spa-s-forgets-demand": (2, 2),
     "spa-s-priced-by-pairs": (3, 1),
