@@ -4,6 +4,7 @@ import contextlib
 import time
 from dataclasses import replace
 
+from spacheck.core.decorator import declarations_of
 from spacheck.core.result import Report
 from spacheck.domains.scalar.mechanisms.several import rows
 from spacheck.engine.decide import decide
@@ -17,7 +18,11 @@ from spacheck.search.state import Plan
 from spacheck.targets.catalogue import CATALOGUE
 
 SEVERAL = {entry.name: entry for entry in (*rows.CORRECT, *rows.FAULTY)}
-ONE_NUMBER = {name: entry for name, entry in CATALOGUE.items() if name not in SEVERAL}
+ONE_NUMBER = {
+    name: entry
+    for name, entry in CATALOGUE.items()
+    if name not in SEVERAL and not declarations_of(entry.function).get("heterogeneous")
+}
 
 
 def search(

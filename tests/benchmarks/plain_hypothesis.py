@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from spacheck.core.case import Case
 from spacheck.core.declarations import Between, OneOf
 from spacheck.core.market import default_ids
-from spacheck.core.user_rules import allows_size
 from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
 from spacheck.domains.spectrum.market import SpectrumMarket
@@ -109,7 +108,7 @@ def seconds_to_find(entry, seed, allowed):
         case = Case(market)
         if isinstance(judged, BidProperty):
             case = Case.of_lie(market, liar, market.offers[liar], lie, 0)
-        broken = allows_size(declarations, market) and judge.check(judged, case)
+        broken = judge.check(judged, case)
         spent = time.process_time() - began
         if broken and spent <= allowed:
             found.append(spent)

@@ -42,10 +42,8 @@ _LONGEST_BID = 40
 
 class SpectrumMarkets(GeneratedMarkets):
     def generate(self, rng: Rng, limit: SizeLimit, measured: bool) -> SpectrumMarket:
-        market = (self._with_sellers if self.kind.sellers else self._of_buyers)(
-            rng, limit, measured
-        )
-        return with_declared_bids(rng, market, self.valuation)
+        generate = self._with_sellers if self.kind.sellers else self._of_buyers
+        return with_declared_bids(rng, generate(rng, limit, measured), self.valuation)
 
     def _of_buyers(self, rng: Rng, limit: SizeLimit, measured: bool) -> SpectrumMarket:
         size = self.size(rng)
@@ -55,7 +53,7 @@ class SpectrumMarkets(GeneratedMarkets):
             # With several numbers each, few bidders make a rich market; one channel makes none.
             size = min(size, rng.pick([2, 3, 3, 4, size, size]))
             extra = extra or rng.pick([0, 1, 1, 2])
-        channels = low + extra if high is None or low + extra <= high else rng.whole(low, high)
+        channels = min(low + min(extra, 5 if size < 6 else 2 if size < 9 else 1), high or 10**6)
         size = max(self.declarations.bidders[0], min(size, limit(channels)))
         network = adversarial_network(rng, size, channels, measured=measured)
         return market_on(rng, network, self.valuation.offers)

@@ -2,6 +2,7 @@
 
 import functools
 
+from spacheck.core.calling import parameter_names
 from spacheck.core.declarations import Between, OneOf
 from spacheck.core.decorator import declarations_of, undecorated
 from spacheck.core.result_json import report_to_json
@@ -10,18 +11,21 @@ from spacheck.engine.specs import spec_of
 from spacheck.proof import strategy
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
+from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from tests.benchmarks.mutation.oracle.claims import KNOWN
-from tests.searching import ONE_NUMBER, search, with_diagnoses
+from tests.searching import SEVERAL, search, with_diagnoses
 
 
 def correct_mechanisms():
     """Each one's name, bare function and declarations, as far as the oracle can judge them."""
-    for name, entry in ONE_NUMBER.items():
+    for name, entry in CATALOGUE.items():
+        if name in SEVERAL or {"market", "asks"} <= parameter_names(entry.function).keys():
+            continue
         terms = declared(entry.function)
         if "claims" in terms:
             terms["claims"] = tuple(claim for claim in terms["claims"] if claim in KNOWN)
-        if not entry.breaks and not terms.keys() & {"random", "money", "rounding"}:
+        if not entry.breaks and not terms.keys() & {"random", "money", "rounding", "channels"}:
             yield name, undecorated(entry.function), terms
 
 
