@@ -13,6 +13,7 @@ from spacheck.core.result import Report
 from spacheck.core.saved import load_saved
 from spacheck.engine.budget import Budget, Workers, seed_of_a_call
 from spacheck.engine.clearing import Cleared, Engine, clear
+from spacheck.engine.fixing.mending import Mending, mend
 from spacheck.engine.phases.replay import batched
 from spacheck.engine.record import OnProgress
 from spacheck.engine.road import execute, raising
@@ -24,7 +25,7 @@ from spacheck.engine.run import (
     Run,
     read_comparison,
 )
-from spacheck.engine.specs import PathLike, TargetLike, spec_of
+from spacheck.engine.specs import PathLike, TargetLike, by_name, spec_of
 from spacheck.errors import SpacheckError
 from spacheck.proof.goal import Subject
 from spacheck.targets.target import TargetSpec
@@ -159,6 +160,29 @@ def audit(
         save_to=_path(save_to),
     )
     return raising(execute(request))
+
+
+def fix(
+    target: TargetLike,
+    *,
+    apply: bool = False,
+    any_allocation: bool = False,
+    edits: int | None = None,
+    on: MarketLike | None = None,
+    seed: int = 0,
+    calls: int | None = None,
+    time: float | None = None,
+    solver: bool = True,
+    **declarations: Any,
+) -> Mending:
+    """Look for a small edit that makes the claims hold. Only `apply` writes it."""
+    request = Run(
+        spec=by_name(spec_of(target, declarations)), budget=Budget(seed, calls, time), solver=solver
+    ).on(None if on is None else as_market(on))
+    mending = mend(request, edits=edits, any_allocation=any_allocation)
+    if apply:
+        mending.apply()
+    return mending
 
 
 def replay(*files: PathLike, target: TargetLike | None = None, **declarations: Any) -> Report:

@@ -26,6 +26,9 @@ PHASES: dict[Task, tuple[Phase, ...]] = {
     "prove": (proof, diagnosis),
     "replay": (replay, diagnosis),
     "verify": (verification,),
+    # `spacheck fix` checks a target, and then an edited copy. Neither saves a counterexample.
+    "fix": (planning, regressions, search, diagnosis),
+    "recheck": (planning, regressions, search, proof),
 }
 
 
@@ -68,7 +71,7 @@ def _report(run: Run, record: Record) -> Report:
 def _with_file(result: Result, record: Record) -> Result:
     """Only a counterexample that is reported is saved, so that no files pile up."""
     example, folder = result.counterexample, record.run.save_to
-    if example is None or example.file or folder is None:
+    if example is None or example.file or folder is None or record.run.task in ("fix", "recheck"):
         return result
     origin = record.violation_behind(result).source.origin
     assert origin is not None

@@ -17,7 +17,7 @@ from spacheck.proof.goal import Subject
 from spacheck.properties.agrees import Comparison
 from spacheck.targets.target import TargetSpec
 
-Task: TypeAlias = Literal["check", "diff", "audit", "prove", "replay", "verify"]
+Task: TypeAlias = Literal["check", "diff", "audit", "prove", "replay", "verify", "fix", "recheck"]
 
 _MOST_TO_PROVE = {"bidders": 200, "channels": 64, "topologies": 100_000}
 AUDIT_BIDDERS, AUDIT_CHANNELS = 4, 3
@@ -110,6 +110,11 @@ class Run:
         names = [origin.reference] if origin.reference else []
         references = tuple(Reference(as_saved(name), comparison) for name in names)
         return cls(task="replay", spec=spec, references=references, saved=(saved,))
+
+    @property
+    def only_tries_a_proof(self) -> bool:
+        """Then a search's pass stands if no proof is reached."""
+        return self.task in ("audit", "recheck")
 
     @property
     def must_be_claimed(self) -> set[str]:

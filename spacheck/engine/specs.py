@@ -3,11 +3,13 @@
 import inspect
 import json
 import os
+import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from spacheck.core.declaration_parser import check_declarations
+from spacheck.core.declaration_parser import check_declarations, merge
+from spacheck.core.decorator import declarations_of, undecorated
 from spacheck.errors import SpacheckError
 from spacheck.targets.program import PREFIX
 from spacheck.targets.target import TargetSpec
@@ -36,6 +38,24 @@ def _name_of(function: Callable[..., Any]) -> str:
     except TypeError:
         return name
     return f"{os.path.relpath(file)}:{name}" if file and Path(file).is_file() else name
+
+
+def by_name(spec: TargetSpec) -> TargetSpec:
+    """A function as `path.py:function`, so that a worker loads it from its source."""
+    if spec.function is None:
+        return spec
+    module = sys.modules.get(getattr(spec.function, "__module__", ""))
+    file = getattr(module, "__file__", None)
+    for function in (spec.function, undecorated(spec.function)):
+        names = [name for name, value in vars(module or object).items() if value is function]
+        if names and file and module and module.__name__ != "__main__":
+            settings = merge(declarations_of(spec.function), spec.settings)
+            folders = tuple(str(Path(folder).resolve()) for folder in sys.path)
+            return TargetSpec(f"{shown(Path(file))}:{names[0]}", settings, spec.directory, folders)
+    raise SpacheckError(
+        f"{spec.name} cannot be loaded again from a file. Define it at the top level of a module "
+        "other than the running script, or name it as path.py:function"
+    )
 
 
 def identity(target: str, directory: str) -> tuple[str, ...]:

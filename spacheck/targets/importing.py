@@ -12,6 +12,7 @@ from typing import Any
 
 from spacheck.core.declarations import RULES
 from spacheck.errors import SpacheckError, suggestion
+from spacheck.targets.edited import compiled
 from spacheck.targets.python import own_traceback
 
 _SHARED = (sysconfig.get_path("stdlib"), f"{Path(__file__).parents[1]}/")
@@ -142,5 +143,5 @@ def _import_file(file: Path) -> ModuleType:
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     # From the source: cached bytecode misses an edit of equal length within the same second.
-    exec(compile(file.read_bytes(), str(file), "exec", dont_inherit=True), vars(module))
+    exec(compiled(str(file)), vars(module))
     return module

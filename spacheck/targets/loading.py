@@ -15,6 +15,7 @@ from spacheck.core.registry import VALUATIONS, domain_for, kinds
 from spacheck.core.user_rules import within
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.targets.catalogue import CATALOGUE
+from spacheck.targets.edited import use_copies
 from spacheck.targets.importing import (
     PrivateModules,
     folders_for,
@@ -89,6 +90,7 @@ def _overlap(mine: _Written, theirs: _Written) -> dict[str, Any]:
 
 def _find(spec: TargetSpec, *, private: bool) -> _Found:
     name, modules = spec.name, None
+    use_copies(spec.edited)
     settings = check_declarations(spec.settings, name)
     if spec.function is not None:
         function = spec.function

@@ -4,11 +4,12 @@ They come from its source, as the lines that a tracer reports differ between Pyt
 """
 
 import ast
-import tokenize
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from types import CodeType
 from typing import TypeAlias
+
+from spacheck.targets.edited import source_of
 
 Line: TypeAlias = tuple[str, int]  # A file, and the first line of a statement in it.
 
@@ -35,8 +36,7 @@ def statements_of(codes: Sequence[CodeType]) -> Statements:
     by_key = {key_of(code): code for code in codes}
     for file in dict.fromkeys(code.co_filename for code in codes):
         try:
-            with tokenize.open(file) as source:
-                tree = ast.parse(source.read())
+            tree = ast.parse(source_of(file))
         except (OSError, SyntaxError, ValueError):
             continue  # As in a notebook.
         for node in ast.walk(tree):

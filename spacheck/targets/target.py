@@ -28,6 +28,7 @@ class TargetSpec:
     directory: str = "."  # Its working folder, where its name is looked up.
     import_path: tuple[str, ...] = ()
     function: Callable[..., Any] | None = None  # Given through the library, in place of a name.
+    edited: Mapping[str, bytes] = field(default_factory=dict)  # Read in place of these files.
 
 
 class Target(ABC):

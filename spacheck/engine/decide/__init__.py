@@ -122,7 +122,7 @@ def _with_proof_in_its_place(run: Run, rulings: list[Ruling]) -> list[Ruling]:
     if not searches or len(searches) == len(rulings) or run.proof is None:
         return rulings
     proof = next(ruling for ruling in rulings if ruling.source.phase == "proof")
-    if run.task == "audit":
+    if run.only_tries_a_proof:
         tells = proof.verdict in ("proved", "violated") or proof.misbehaved
         return [*searches, replace(proof, calls=searches[0].calls)] if tells else searches
     if proof.verdict in _UNDECIDED:

@@ -36,6 +36,7 @@ from spacheck.targets.target import Target
 _CALLS_TO_CROSS_CHECK = 2000
 _SECONDS_TO_CROSS_CHECK = 10.0
 _SECONDS_IN_AN_AUDIT = 35.0
+_SECONDS_FOR_A_FIX = 12.0
 
 
 def proof(run: Run, record: Record) -> Iterator[Evidence]:
@@ -72,6 +73,8 @@ def _proofs_of(run: Run, record: Record, wanted: list[str]) -> Iterator[Evidence
     scenario = Scenario(claiming(run.spec, *wanted))
     unless_capped = _SECONDS_IN_AN_AUDIT if run.task == "audit" else None
     seconds = share_of(record.deadline, 1) or unless_capped
+    if run.task == "recheck":
+        seconds = min(seconds or math.inf, _SECONDS_FOR_A_FIX)
     snapshot = _proved(run, scenario, seconds, record.on_progress)
     # `valid` is always tried, but unless it was asked for, only its violation has a say.
     kept = {*wanted, *(f.claim.property for f in snapshot.evidence if isinstance(f, Violation))}

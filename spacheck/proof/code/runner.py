@@ -56,7 +56,7 @@ def new_session(solver: Solver) -> Session:
         harmless=[*_HARMLESS, *(name for domain in provable for name in domain.harmless)],
         read=("/mechanisms/", "/targets/shapes.py"),
         # Common names for a user's own methods. Ours of those names refuse a symbol.
-        unread={"audit", "check", "diff", "prove", "replay", "run", "verify"},
+        unread={"audit", "check", "diff", "fix", "prove", "replay", "run", "verify"},
         wrappers={Declared: ("function",)},
         annotations={"spacheck_declarations"},
         wording=WORDING,

@@ -5,15 +5,16 @@ import __future__
 import ast
 import contextlib
 import gc
-import tokenize
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from importlib.util import decode_source
 from itertools import accumulate
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, TypeAlias
 
 from spacheck.core.diagnosis import SourceLine
+from spacheck.targets.edited import source_of
 from spacheck.targets.statements import Line
 
 Span: TypeAlias = tuple[int, int]  # In the UTF-8 bytes of a file's text, with \n for line ends.
@@ -24,8 +25,7 @@ _FLAGS = __future__.annotations.compiler_flag  # Annotations play no part in a c
 class SourceFile:
     def __init__(self, path: str) -> None:
         """Raises OSError, SyntaxError or ValueError if there is no source to be had."""
-        with tokenize.open(path) as file:
-            text = file.read()
+        text = decode_source(source_of(path))
         self.path, self.data, self.tree = path, text.encode(), ast.parse(text)
         self.real_path = str(Path(path).resolve())
         self.lines = text.split("\n")

@@ -47,6 +47,13 @@ def is_mechanism_code(module):
     return module.startswith("spacheck.") and "mechanisms" in module.split(".")
 
 
+def faulty_mechanisms():
+    """Those that break a claim, as opposed to only differing from their twin."""
+    for name, entry in CATALOGUE.items():
+        if entry.breaks and entry.breaks != "agrees":
+            yield name, undecorated(entry.function), declared(entry.function)
+
+
 def results_of(report):
     """As in `--json`."""
     return report_to_json(report)["results"]

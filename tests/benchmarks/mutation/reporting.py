@@ -50,13 +50,13 @@ def report(mutants):
     return "\n\n".join(sections) + "\n"
 
 
-def _table(head, rows):
+def table(head, rows):
     rule = ["---", *["--:"] * (len(head) - 1)]
     cells = ([f"{x:,}" if isinstance(x, int) else x for x in row] for row in (head, rule, *rows))
     return "\n".join(f"| {' | '.join(row)} |" for row in cells)
 
 
-def _share(finds):
+def share(finds):
     if not finds:
         return "not run"
     return f"{sum(finds):,} of {len(finds):,} ({1000 * sum(finds) // len(finds) / 10}%)"
@@ -86,12 +86,12 @@ def _headline(mutants, breaking, rows):
 - Of {len(mutants):,} mutants of {len({m.mechanism for m in mutants})} correct mechanisms, the \
 oracle breaks {len(breaking):,}. They hold {len(distinct):,} distinct edits, \
 as mechanisms share code.
-- A default check finds {_share(_ours(breaking, rows))}.
-- The oracle confirms {_share([each["confirmed"] for each in examples])} of its counterexamples.
+- A default check finds {share(_ours(breaking, rows))}.
+- The oracle confirms {share([each["confirmed"] for each in examples])} of its counterexamples.
 - In a seeded sample of {len(harmless):,} mutants that the oracle does not break, the search \
 raises {alarms} false alarms, and finds {sum(map(is_found, harmless))} real faults.
 - In a seeded sample of the breaking mutants, a plain Hypothesis test finds \
-{_share(_plain(sampled, rows))}, and spacheck {_share(_ours(sampled, rows))}.
+{share(_plain(sampled, rows))}, and spacheck {share(_ours(sampled, rows))}.
 - The prover was tried on {len(rows["prover"]):,} of the {len(breaking):,} breaking mutants. \
 It proves {answers["proved"]} of their {answers.total():,} broken claims, and runs out of time on \
 {answers["out of time"]:,}."""
@@ -108,13 +108,13 @@ def _by_kind(breaking, rows):
         calls = [min(each["calls"] for each in row["found"]) for row in found]
         late = sum(row["by"] == "check" for row in found)
         typical = f"{statistics.median(calls):,.0f} / {max(calls):,}" if calls else ""
-        ours, plain = _share(_ours(group, rows)), _share(_plain(group, rows))
+        ours, plain = share(_ours(group, rows)), share(_plain(group, rows))
         return name, len(group), ours, late, typical, plain
 
     groups = {name: [m for m in breaking if kind(m) == name] for name in _KINDS.values()}
     head = "Mutants that", "Count", "Default check", "Not by its search alone"
     head += "Calls: median / most", "Plain Hypothesis"
-    return _table(head, [line(*each) for each in (groups | {"All": breaking}).items()])
+    return table(head, [line(*each) for each in (groups | {"All": breaking}).items()])
 
 
 def _edit(mutant):
@@ -153,7 +153,7 @@ def _rejected(mutants, rows):
 
 def _proofs(breaking, rows):
     answers = Counter(claim["answer"] for claim in _answers(rows))
-    parts = [_table(("The solver's own answer", "Claims"), [(a, answers[a]) for a in _ANSWERS])]
+    parts = [table(("The solver's own answer", "Claims"), [(a, answers[a]) for a in _ANSWERS])]
     for mutant in breaking:
         for name, claim in rows["prover"].get(mutant.id, {"claims": {}})["claims"].items():
             if claim["answer"] == "proved":
@@ -175,7 +175,7 @@ def _by_mechanism(mutants, rows):
         return f"`{name}`", *counts
 
     head = "Mechanism", "Mutants", "Breaking", "Only crash", "Found"
-    return _table(head, map(line, dict.fromkeys(m.mechanism for m in mutants)))
+    return table(head, map(line, dict.fromkeys(m.mechanism for m in mutants)))
 
 
 def _costs(rows):
@@ -183,7 +183,7 @@ def _costs(rows):
         (f"`{stage}`", len(each), round(sum(row["seconds"] for row in each.values())))
         for stage, each in rows.items()
     ]
-    return _table(("Stage", "Mutants", "CPU seconds in its children"), costs)
+    return table(("Stage", "Mutants", "CPU seconds in its children"), costs)
 
 
 _METHOD = f"""\

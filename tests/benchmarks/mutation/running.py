@@ -6,15 +6,16 @@ import sys
 import time
 from types import SimpleNamespace
 
+from tests.benchmarks.mutation.fixing import is_held_out
 from tests.benchmarks.mutation.mutants import digest, fingerprint, mutants_of
 from tests.benchmarks.mutation.oracle.calling import HANGS
 from tests.benchmarks.mutation.stages import Bench
 from tests.benchmarks.mutation.store import Results
 from tests.benchmarks.mutation.subjects import subjects
 
-STAGES = ("oracle", "search", "harmless", "hypothesis", "prover")
+STAGES = ("oracle", "search", "harmless", "hypothesis", "prover", "fix")
 # A miss costs these stages their whole budget of calls.
-USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100}
+USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100, "fix": 100}
 
 
 def all_mutants(mechanisms=()):
@@ -32,6 +33,8 @@ def suited(stage, mutants, count=None):
     """A seeded sample of those that a stage is for. It labels few more than it has to."""
     if stage == "oracle":
         return sample(mutants, count)
+    if stage == "fix":
+        mutants = list(filter(is_held_out, mutants))
     drawn = count or len(mutants)
     while True:
         labelled = sample(mutants, drawn)

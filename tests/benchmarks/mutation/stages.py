@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import spacheck
-from tests.benchmarks.mutation import adapter, plain
+from tests.benchmarks.mutation import adapter, fixing, plain
 from tests.benchmarks.mutation.isolation import isolated
 from tests.benchmarks.mutation.mutants import terms_of
 from tests.benchmarks.mutation.oracle import labelling
@@ -97,6 +97,11 @@ class Bench:
                         told = isolated(functools.partial(_prove, target, name, *size), _LONG)
                         claims[name]["verdict"], seconds = told.value, seconds + told.seconds
         return {"claims": claims, "seconds": seconds}
+
+    def fix(self, mutant):
+        with on_disk(mutant) as target, on_disk(mutant) as faulty:
+            row = fixing.fixed(target)
+            return row | (fixing.judged(self, target, faulty) if row["edit"] else {})
 
     def _loaded(self, mutant, work):
         def in_child():

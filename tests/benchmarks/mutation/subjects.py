@@ -44,7 +44,7 @@ def load(target):
 
 
 def subjects():
-    found = {name: _built_in(*rest) for name, *rest in adapter.correct_mechanisms()}
+    found = {name: built_in(*rest) for name, *rest in adapter.correct_mechanisms()}
     examples = {path.name: path.read_text() for path in sorted(_EXAMPLES.glob("*.py"))}
     for name, source in examples.items():
         if "\ndef auction(" in source:
@@ -54,7 +54,7 @@ def subjects():
     return found
 
 
-def _built_in(function, declared):
+def built_in(function, declared):
     files, imports, definitions = {}, set(), []
 
     def imported(thing):

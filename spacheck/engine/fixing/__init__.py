@@ -1,0 +1,1 @@
+"""`spacheck fix`: checks a target, looks for an edit, and checks the edited code."""

@@ -1,0 +1,1 @@
+"""Small edits to the source of a Python target, and how they are tried."""
