@@ -12,10 +12,10 @@ from rich.progress import Progress
 
 from spacheck.cli import options
 from spacheck.cli.output import console_for, emit_json
+from spacheck.core.estimates import CONFIDENCE
 from spacheck.core.numbers import counted
 from spacheck.errors import SpacheckError
 from spacheck.paper import tables
-from spacheck.paper.estimates import CONFIDENCE
 from spacheck.paper.files import study_to_json, write_csv_files
 from spacheck.paper.jobs import SINGLE_MINDED
 from spacheck.paper.measures import METRICS

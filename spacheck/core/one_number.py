@@ -1,5 +1,6 @@
 """The valuations in which a report is one number: the value of each unit."""
 
+import heapq
 import math
 import operator
 from abc import abstractmethod
@@ -12,6 +13,7 @@ from spacheck.core.numbers import ROUNDING, Amount, Number, show, significant
 from spacheck.core.offers import LARGE
 from spacheck.core.rng import Rng
 from spacheck.core.round_numbers import effort, rounder
+from spacheck.core.solver_gap import WINNERS, solver_gap
 from spacheck.core.valuation import BidOutcome, Valuation
 
 # A budget or a cap can be far above the bids, and then only its last digits reach a payment.
@@ -92,6 +94,10 @@ class OneNumber(Valuation):
 
     def money_slack(self, market: Market, rows: Iterable[tuple[Amount, Amount, Amount]]) -> Number:
         rows = list(rows)
+        if self.allows_for_solvers:
+            stakes = [abs(x) for bid, quantity, payment in rows for x in (bid * quantity, payment)]
+            welfare = sum(heapq.nlargest(WINNERS, market.offers))
+            return solver_gap(self.declarations, max([welfare, *stakes]))
         if self.offers.integer and not any(type(x) is float for row in rows for x in row):
             return 0
         # Relative to every offer: a price is often a difference of sums over the rivals too.

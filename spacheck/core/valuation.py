@@ -14,6 +14,7 @@ from spacheck.core.offers import Offers
 from spacheck.core.outcome import Outcome, Reader, read_quantity
 from spacheck.core.report_forms import highest
 from spacheck.core.rng import Rng
+from spacheck.core.solver_gap import FEASIBILITY, allows_for_solvers, gap_left_out
 
 
 class BidOutcome(NamedTuple):
@@ -45,6 +46,7 @@ class Valuation(ABC):
     def __init__(self, declarations: Declarations, constants: Iterable[Number] = ()) -> None:
         self.declarations = declarations
         self.offers = Offers(declarations, constants)  # The amounts that a report may hold.
+        self.allows_for_solvers = allows_for_solvers(declarations, is_scalar=self.is_scalar)
 
     # What a report is.
 
@@ -148,11 +150,12 @@ class Valuation(ABC):
         """What float rounding can add to a sum over these (report, award, payment) triples."""
 
     def quantity_slack(self, quantities: Iterable[Amount]) -> float:
-        return self.declarations.precision * max(1.0, float(sum(quantities)))
+        share = FEASIBILITY if self.allows_for_solvers else self.declarations.precision
+        return share * max(1.0, float(sum(quantities)))
 
     def left_out(self) -> list[str]:
         """What a pass of a claim about lies must say that it has not tried."""
-        return []
+        return gap_left_out(self.declarations) if self.allows_for_solvers else []
 
     def value_of(self, market: Market, bidder: int, award: Amount) -> Amount:
         return self.worth(market.offers[bidder], self.valued_part(market, bidder, award))

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from spacheck.paper.estimates import CONFIDENCE, estimate, paired
+from spacheck.core.estimates import CONFIDENCE, estimate, paired
 from spacheck.paper.markets import Floats
 from spacheck.paper.parameters import Design
 from spacheck.paper.result import SYMBOLS, Study

@@ -8,8 +8,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from spacheck.core.estimates import CONFIDENCE, Estimate
 from spacheck.core.files import write_text
-from spacheck.paper.estimates import CONFIDENCE, Estimate
 from spacheck.paper.jobs import MULTI_MINDED
 from spacheck.paper.measures import MEASURES, METRICS, RATIO_BINS
 from spacheck.paper.parameters import SWEEPS, Setting

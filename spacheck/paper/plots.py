@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
+from spacheck.core.estimates import CONFIDENCE, Estimate
 from spacheck.errors import SpacheckError
-from spacheck.paper.estimates import CONFIDENCE, Estimate
 from spacheck.paper.files import visible
 from spacheck.paper.jobs import MULTI_MINDED
 from spacheck.paper.measures import METRICS, RATIO_BINS

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacheck.paper.estimates import Estimate, estimate
+from spacheck.core.estimates import Estimate, estimate
 from spacheck.paper.jobs import BUILT_IN, MULTI_MINDED, SINGLE_MINDED, Samples
 from spacheck.paper.markets import Floats
 from spacheck.paper.measures import MEASURES

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from spacheck.paper.estimates import Estimate, estimate, paired
+from spacheck.core.estimates import Estimate, estimate, paired
 from spacheck.paper.jobs import MULTI_MINDED
 from spacheck.paper.measures import METRICS, RATIO_BINS
 from spacheck.paper.parameters import FIELDS, Design, Setting, shown

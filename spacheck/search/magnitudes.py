@@ -135,7 +135,7 @@ class Magnitudes:
         largest = max(map(self.runner.valuation.magnitude, example.case.markets))
         fits = largest < min(2**63, self._sentinel / _ROOM_FOR_SUMS)
         # A solver works in floats, whatever it is sent.
-        exact = self._integer and self.runner.valuation.is_scalar
+        exact = self._integer and not self.runner.valuation.allows_for_solvers
         if self._integer and (self._declared or (fits and exact)):
             return True
         promised = self._declared or largest < 10**7

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.numbers import ROUNDING
-from spacheck.core.registry import valuation_type
+from spacheck.core.registry import valuation_for
 from spacheck.core.result import A_CENT_OR_SO, Counterexample
 from spacheck.properties.base import Property
 from spacheck.properties.registry import property_named
@@ -16,7 +16,7 @@ def forgiving(judged: Property) -> Property:
     """The property as it would be if the user took the hint."""
     declared = judged.declarations
     rounding, precision = max(declared.rounding, A_CENT_OR_SO), max(declared.precision, _FLOAT32)
-    if not valuation_type(declared).is_scalar:  # By default it forgives more than that.
+    if judged.valuation.allows_for_solvers:  # Which forgives more than that.
         precision = declared.precision
     return property_named(judged.name, replace(declared, rounding=rounding, precision=precision))
 
@@ -26,6 +26,6 @@ def with_hint(example: Counterexample, declared: Declarations) -> Counterexample
     hints = []
     if declared.rounding < _CENT:
         hints.append("If prices are rounded on purpose, say by how much: --set rounding=0.01.")
-    if declared.precision == ROUNDING and valuation_type(declared).is_scalar:
+    if declared.precision == ROUNDING and not valuation_for(declared).allows_for_solvers:
         hints.append("For float32, or a price found by bisection: --set precision=1e-6.")
     return replace(example, hint=" ".join(hints) if hints and example.is_slight else None)

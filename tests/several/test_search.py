@@ -85,6 +85,23 @@ def test_a_solver_may_stop_just_short_of_the_optimum_unless_precision_says_other
     assert verdicts(settles, precision=1e-8, **declared)["truthful"] == "violated"
 
 
+def test_a_solver_may_take_tiny_values_for_nothing():
+    def ignores_dust(bids):
+        kept = [[(bundle, value * (value > 1e-4)) for bundle, value in bid] for bid in bids]
+        return auctions.vcg_bundles(kept)
+
+    assert search(ignores_dust, valuation="xor", bidders=(1, 3), range=(0, 1), calls=2000).ok
+
+
+def test_whole_money_in_a_declared_range_is_judged_to_the_last_unit():
+    def overcharges(bids):
+        awards, paid = auctions.each_item(bids)
+        return awards, [price + 2 * sum(won) for won, price in zip(awards, paid)]
+
+    declared = {"valuation": "additive", "money": "integer", "range": (10**6, 10**7)}
+    assert verdicts(overcharges, claims="truthful", **declared)["truthful"] == "violated"
+
+
 @pytest.mark.parametrize(
     ("target", "claim", "verdict"),
     [

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from spacheck.core.estimates import estimate, student
 from spacheck.paper.comparisons import Above, Quantity, judge, rises
-from spacheck.paper.estimates import estimate, student
 from spacheck.paper.jobs import BUILT_IN
 from spacheck.paper.measures import MEASURES
 from spacheck.paper.parameters import design_of

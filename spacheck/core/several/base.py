@@ -8,17 +8,14 @@ from typing import ClassVar
 from spacheck.core.awards import Valued
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market, with_entry
-from spacheck.core.numbers import ROUNDING, Amount, Number, show, significant
+from spacheck.core.numbers import Amount, Number, show, significant
 from spacheck.core.one_number import MultiMinded
 from spacheck.core.outcome import Outcome
 from spacheck.core.report_forms import amounts_in, highest, map_amounts, with_amounts
 from spacheck.core.rng import Rng
+from spacheck.core.solver_gap import WINNERS, solver_gap
 from spacheck.core.valuation import BidOutcome, Valuation
 
-# Such auctions are cleared by solvers, which by default stop this close to the optimum (HiGHS,
-# Gurobi, CPLEX, CP-SAT) and keep their constraints to this much.
-_SOLVER_GAP, _SOLVER_FEASIBILITY = 1e-4, 1e-6
-_WINNERS = 6  # Whose reports stand for the welfare of a market, however large it is.
 _SMALL = (1, 2, 3, 4, 5, 6)
 _PART = 2.0  # The effort of reading one more part, beside that of its digits.
 
@@ -55,10 +52,9 @@ class Several(SumOfTerms):
     nothing: ClassVar[str]
 
     def __init__(self, declarations: Declarations, constants: Iterable[Number] = ()) -> None:
-        self.declarations = declarations
+        super().__init__(declarations)
         self.numbers = MultiMinded(declarations, constants)  # For each amount by itself.
         self.offers = self.numbers.offers
-        self.allows_for_solvers = declarations.precision == ROUNDING
 
     @abstractmethod
     def blank(self, market: Market, rng: Rng) -> Amount:
@@ -151,20 +147,12 @@ class Several(SumOfTerms):
         return Valued(award, tuple(terms))
 
     def money_slack(self, market: Market, rows: Iterable[tuple[Amount, Amount, Amount]]) -> Number:
-        amounts = [min(1, self.offers.high or 1)]
-        amounts.append(sum(heapq.nlargest(_WINNERS, map(self.stake, market.offers))))
+        amounts = [sum(heapq.nlargest(WINNERS, map(self.stake, market.offers)))]
         for report, _, payment in rows:
             amounts += [self.stake(report) if report else 0, abs(payment)]
-        share = _SOLVER_GAP if self.allows_for_solvers else self.declarations.precision
-        return share * float(max(amounts))
-
-    def quantity_slack(self, quantities: Iterable[Amount]) -> float:
-        share = _SOLVER_FEASIBILITY if self.allows_for_solvers else self.declarations.precision
-        return share * max(1.0, float(sum(quantities)))
-
-    def left_out(self) -> list[str]:
-        gap = f"gains under {_SOLVER_GAP:.2%} of the bids, a solver's usual gap (see `precision`)"
-        return [gap] * self.allows_for_solvers
+        if self.allows_for_solvers:
+            return solver_gap(self.declarations, max(amounts))
+        return self.declarations.precision * float(max(min(1, self.offers.high or 1), *amounts))
 
     # Which lies are near.
 
