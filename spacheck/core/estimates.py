@@ -3,12 +3,12 @@
 import math
 from functools import cache
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spacheck.paper.markets import Floats
-
+Floats: TypeAlias = NDArray[np.float64]
 CONFIDENCE = 0.95
 
 
