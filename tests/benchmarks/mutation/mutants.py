@@ -79,8 +79,14 @@ def terms_of(function):
     return Terms.of(function, adapter.declared(function))
 
 
-def mutants_of(name, program, most=MOST_FOR_A_MECHANISM):
-    seen = _traced(program)
+def _exercise(function):
+    markets = corpus(terms_of(function), _TRACED_MARKETS, most_bidders=6, enumerated=False)
+    return [run(function, market) for market in markets]
+
+
+def mutants_of(name, program, most=MOST_FOR_A_MECHANISM, exercise=_exercise):
+    """Only the lines that `exercise(function)` runs are edited."""
+    seen = _traced(program, exercise)
     candidates = {
         digest(name, file, edit.function, edit.before, edit.after, edit.occurrence): (file, edit)
         for file in seen
@@ -97,8 +103,7 @@ def mutants_of(name, program, most=MOST_FOR_A_MECHANISM):
     return list(chosen.values())
 
 
-def _traced(program):
+def _traced(program, exercise):
     with tempfile.TemporaryDirectory() as folder, quietly():
         function = load(program.write(Path(folder)))
-        markets = corpus(terms_of(function), _TRACED_MARKETS, most_bidders=6, enumerated=False)
-        return trace(folder, lambda: [run(function, market) for market in markets])
+        return trace(folder, lambda: exercise(function))

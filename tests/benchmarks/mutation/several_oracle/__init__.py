@@ -1,0 +1,1 @@
+"""Judges auctions of several numbers by the definitions alone. It imports nothing of spacheck."""
