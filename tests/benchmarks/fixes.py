@@ -1,18 +1,20 @@
-"""How often `spacheck fix` mends a mutant, or one of the catalogue's faults."""
+"""How often `spacheck fix` mends a mutant, or one faults, a seeded sample of the \
+{len(list(adapter.faulty_mechanisms()))} in the catalogue that break a claim."""
 
 import statistics
 from collections import defaultdict
 from types import SimpleNamespace
 
 from tests.benchmarks.mutation import adapter, fixing, running
-from tests.benchmarks.mutation.mutants import fingerprint
+from tests.benchmarks.mutation.mutants import digest, fingerprint
 from tests.benchmarks.mutation.reporting import share, table
 from tests.benchmarks.mutation.stages import on_disk
 from tests.benchmarks.mutation.store import Results
 from tests.benchmarks.mutation.subjects import built_in
 
 # The catalogue has many faults that no small edit mends, and each costs the whole budget.
-_FOR_THE_CATALOGUE = {"solver": False, "calls": 10_000, "edits": 5000}
+_FOR_THE_CATALOGUE = {"solver": False, "edits": 5000}
+_FAULTS = 40
 
 
 def mutant_rows():
@@ -24,7 +26,8 @@ def mutant_rows():
 
 def catalogue_rows():
     results = Results("fix-catalogue")
-    for name, function, declared in adapter.faulty_mechanisms():
+    faults = sorted(adapter.faulty_mechanisms(), key=lambda fault: digest(fault[0]))
+    for name, function, declared in faults[:_FAULTS]:
         program = built_in(function, declared)
         entry = SimpleNamespace(id=name, key=fingerprint(program))
         if not results.get(entry):
@@ -125,6 +128,6 @@ the diagnosis, the edits, the fresh check and the proof. The oracle then labels 
 it does a mutant.
 
 **The catalogue's** faults are copied to a folder likewise, but for those that only differ from a
-twin. They get 5,000 edits and checks of 10,000 calls without the solver, and the oracle does not
+twin. They get 5,000 edits and no solver, and the oracle does not
 judge them. Many of SPA's are options of one shared class, so that an edit which bypasses the faulty
 option mends them."""

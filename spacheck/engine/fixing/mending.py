@@ -24,7 +24,8 @@ from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.program import PREFIX
 
 DEFAULT_EDITS = 15_000
-_CALLS_OF_A_FIRST_LOOK = 3000  # Most faults show at once, and the edited code gets a full check.
+_CALLS_OF_A_FIRST_LOOK = 3000  # Most faults show at once.
+_CALLS_OF_A_RECHECK = 10_000  # Enough for large markets. The edit has passed one search already.
 _SECONDS_FOR_EDITS = 120.0
 _MOST_FULL_CHECKS = 4
 _ABOUT_PRICES = ("truthful", "rational", "critical-price")
@@ -195,7 +196,7 @@ class _Mender:
         budget = replace(run.budget, seed=(run.budget.seed + attempt) % 2**63, fail_fast=True)
         bound = run.proof or (_bound_for(before) if run.generated and run.solver else None)
         run = replace(run, task="recheck", budget=budget, proof=bound)
-        return self._executed(run, budget.calls or DEFAULT_CALLS, 1, may_fail=True)
+        return self._executed(run, budget.calls or _CALLS_OF_A_RECHECK, 1, may_fail=True)
 
     def _executed(self, run: Run, calls: int, share: float, *, may_fail: bool = False) -> Report:
         run = replace(run, budget=replace(run.budget, calls=calls, time=self._share(share)))

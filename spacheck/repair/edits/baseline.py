@@ -72,11 +72,11 @@ def is_gutted(samples: Sequence[Sample], outcomes: Sequence[Outcome]) -> bool:
     was_priced = not before or any(each.payments is not None for each in before)
     if was_priced and any(each.payments is None for each in outcomes):
         return True
+    if was_priced and not any(any(each.payments or ()) for each in outcomes):
+        return True
     if is_unchanged(samples, outcomes):
         return False
     if _share(map(_winners, outcomes)) < _LEAST_TRADE:
-        return True
-    if was_priced and not any(any(each.payments or ()) for each in outcomes):
         return True
     answered = [(s, o) for s, o in zip(samples, outcomes) if isinstance(s.answer, Outcome)]
     sound = [(sample, outcome) for sample, outcome in answered if sample.is_sound]

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spacheck.core.case import Case, Failure
+from spacheck.errors import SpacheckError
 from spacheck.repair.edits.candidates import Candidate, candidates
 from spacheck.repair.edits.judging import Judge
 from spacheck.repair.edits.layout import tidied
@@ -30,7 +31,7 @@ _BONUS_OF_SUSPECTS = (1.5, 1.0, 0.7)
 _BONUS_OF_A_CRASH = 1.0
 _COST_OF_AN_ADAPTER = 0.5
 # Once there is a repair, the search goes on this far for a better one.
-_FURTHER_BITS, _FURTHER_EDITS = 2.5, 3000
+_FURTHER_BITS, _FURTHER_EDITS = 2.5, 1500
 
 
 class Proposal(NamedTuple):
@@ -104,7 +105,7 @@ class Finder:
             self._judge.sample_further()
             with self._edited(unit, text):
                 is_sound = self._judge.survives_a_search()
-        except (SyntaxError, ValueError, Fault):
+        except (SyntaxError, ValueError, Fault, SpacheckError):  # A user's rule may choke on it.
             return None
         return Proposal(change, score, cost, number) if is_sound else None
 

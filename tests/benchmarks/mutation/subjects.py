@@ -47,7 +47,8 @@ def subjects():
     found = {name: built_in(*rest) for name, *rest in adapter.correct_mechanisms()}
     examples = {path.name: path.read_text() for path in sorted(_EXAMPLES.glob("*.py"))}
     for name, source in examples.items():
-        if "\ndef auction(" in source:
+        # The oracle judges only bids of one number.
+        if "\ndef auction(" in source and "valuation=" not in source:
             used = [name, *(f"{module}.py" for module, _ in _IMPORT.findall(source))]
             files = {file: examples[file] for file in used if file in examples}
             found[f"example-{name[:-3].replace('_', '-')}"] = Program(files, name)
@@ -74,6 +75,8 @@ def built_in(function, declared):
     arguments = [imported(function) if inspect.isfunction(function) else written(function)]
     arguments += [f"{key}={written(value)}" for key, value in declared.items()]
     head = "\n".join(["from __future__ import annotations\n", "import spacheck", *sorted(imports)])
+    if any("Fraction(" in argument for argument in arguments):
+        head += "\nfrom fractions import Fraction"
     call = "auction = spacheck.auction(\n" + "".join(f"    {a},\n" for a in arguments) + ")\n"
     files["target.py"] = "\n\n".join([head + "\n", *definitions, call])
     return Program(files, "target.py")
