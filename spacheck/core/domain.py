@@ -158,6 +158,12 @@ class Domain(ABC, Generic[M]):
     def fast_engine(self, function: Callable[..., Any]) -> FastEngine | None:
         return None
 
+    def compiled_variant(
+        self, function: Callable[..., Any], market: M
+    ) -> Callable[..., Any] | None:
+        """A quicker function with the same answers on this market, whatever the offers."""
+        return None
+
     def caveats(self, market: M) -> tuple[str, ...]:
         """What any verdict on this market has to mention."""
         return ()

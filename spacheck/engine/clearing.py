@@ -104,7 +104,12 @@ def answer_of(
 ) -> tuple[Answer, Any]:
     fast = target.fast_engine
     if engine == "fast" and fast is None:
-        raise SpacheckError(f"--engine fast runs SPA-S and SPA-M only, not {target.name}")
+        if (compiled := target.compiled_for(market)) is None:
+            raise SpacheckError(
+                f"--engine fast runs SPA-S and SPA-M only, not {target.name}. It also takes a "
+                "Mechanism that differs from them only in its Rank or its reserve"
+            )
+        return compiled(market, seed, target.declarations.exact), "fast"
     if fast is not None:
         too_large = market.size > _BEARABLE_IN_PYTHON
         if engine == "exact" and too_large:

@@ -30,6 +30,7 @@ class ForkedTarget(ServedTarget):
     def __init__(self, target: PythonTarget) -> None:
         self.name = target.name
         self.declarations = target.declarations
+        self.stated = target.stated
         self.usage = target.usage
         self.constants = target.constants
         self.location = target.location
@@ -37,6 +38,9 @@ class ForkedTarget(ServedTarget):
         self.fast_engine = target.fast_engine
         self.watch = target.watch
         self.python = target
+
+    def compiled_for(self, market: Market) -> PythonTarget | None:
+        return self.python.compiled_for(market)
 
     def watch_lines(self) -> None:
         self.close()  # A child that is already running has no watch.

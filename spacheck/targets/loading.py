@@ -47,7 +47,9 @@ def load_target(spec: TargetSpec, defaults: _Written | None = None) -> Target:
     declarations = _declarations(spec.name, found.declared, defaults)
     if found.function and not defaults:
         _reject_unused([found.function], declarations, spec.name)
-    return _build(found, declarations)
+    target = _build(found, declarations)
+    target.stated = frozenset(found.declared)
+    return target
 
 
 def load_pair(

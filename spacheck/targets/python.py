@@ -68,7 +68,14 @@ class PythonTarget(Target):
 
     def redeclared(self, declarations: Declarations) -> "PythonTarget":
         """The same function, under the same supervision."""
-        target = PythonTarget(self.name, self.function, declarations, self._modules)
+        return self._sibling(self.function, declarations)
+
+    def compiled_for(self, market: Market) -> "PythonTarget | None":
+        function = self._domain.compiled_variant(self.function, market)
+        return None if function is None else self._sibling(function, self.declarations)
+
+    def _sibling(self, function: Callable[..., Any], declarations: Declarations) -> "PythonTarget":
+        target = PythonTarget(self.name, function, declarations, self._modules)
         target.pulse, target.seeding = self.pulse, self.seeding
         return target
 

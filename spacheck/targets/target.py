@@ -34,6 +34,7 @@ class TargetSpec:
 class Target(ABC):
     name: str
     declarations: Declarations
+    stated: frozenset[str] = frozenset()  # The declarations that are not defaults.
     usage: Usage
     constants: tuple[Number, ...] = ()  # Numbers in its code: good guesses at where it changes.
     location: Location | None = None
@@ -51,6 +52,10 @@ class Target(ABC):
 
     def prepare_for(self, market: Market) -> None:  # noqa: B027
         """Compiles now, if parts of this market need it, so that no time-out has to cover that."""
+
+    def compiled_for(self, market: Market) -> "Target | None":
+        """The same auction with its slow part compiled, if its construction allows that."""
+        return None
 
     def watch_lines(self) -> None:  # noqa: B027
         """Sets `watch`, if its code can be seen."""

@@ -81,6 +81,18 @@ class Spectrum(Domain[SpectrumMarket], Provable):
             return None
         return FastEngine(partial(fast.clear, partial=takes_part), fast.available())
 
+    def compiled_variant(
+        self, function: Callable[..., Any], market: SpectrumMarket
+    ) -> Callable[..., Any] | None:
+        from spacheck.domains.spectrum.mechanisms import assembled, fast
+
+        if (rules := assembled.compilable_rules(function)) is None:
+            return None
+        fast.require_numba()
+        from spacheck.domains.spectrum.mechanisms.fast.variants import compiled_for
+
+        return compiled_for(rules, market.network)
+
     def caveats(self, market: SpectrumMarket) -> tuple[str, ...]:
         return (ROUNDED_GAINS,) if market.network.rounds_gains else ()
 

@@ -21,7 +21,8 @@ class Mechanism:
     price: Price = field(default_factory=Price)
 
     def __call__(self, market: SpectrumView) -> Clearing:
-        return Pricing(Greedy(market, self.rank, self.admit), self.price).settle()
+        greedy = Greedy(market, self.rank, self.admit)
+        return Pricing(greedy, self.price, greedy.allocate(greedy.ranking)).settle()
 
 
 def rules_of(function: Callable[..., Any]) -> Mechanism | None:
@@ -39,6 +40,18 @@ def spa_form(function: Callable[..., Any]) -> bool | None:
     if rules == Mechanism():
         return False
     return True if rules == Mechanism(admit=Admit(demand="partial")) else None
+
+
+def compilable_rules(function: Callable[..., Any]) -> Mechanism | None:
+    """Its rules, if they are SPA's but for the ranking and a reserve."""
+    rules = rules_of(function)
+    if rules and (rules.admit.channels, rules.admit.test, rules.price) == (
+        "lowest",
+        "sinr",
+        Price(),
+    ):
+        return rules
+    return None
 
 
 class Greedy:
@@ -98,11 +111,11 @@ class Greedy:
 class Pricing:
     """Carries out a price rule on one allocation."""
 
-    def __init__(self, greedy: Greedy, price: Price) -> None:
+    def __init__(self, greedy: Greedy, price: Price, channels: list[list[int]]) -> None:
         self.greedy = greedy
         self.market = greedy.market
         self.price = price
-        self.channels = greedy.allocate(greedy.ranking)
+        self.channels = channels
         self.groups = greedy.empty_groups()
 
     def settle(self) -> Clearing:

@@ -27,7 +27,7 @@ def available() -> bool:
 
 def clear(market: SpectrumMarket, *, partial: bool) -> Outcome:
     """SPA-S, or with `partial`, SPA-M."""
-    _require_numba()
+    require_numba()
     from spacheck.domains.spectrum.mechanisms.fast.clearing import clear_market
 
     return clear_market(market, partial)
@@ -37,13 +37,13 @@ def clear_arrays(
     sites: "Sites", bids: "ArrayLike", demands: "ArrayLike", *, partial: bool
 ) -> "ArrayOutcome":
     """As `clear`, but no market objects are built unless a close call needs them."""
-    _require_numba()
+    require_numba()
     from spacheck.domains.spectrum.mechanisms.fast.clearing import clear_sites
 
     return clear_sites(sites, bids, demands, partial)
 
 
-def _require_numba() -> None:
+def require_numba() -> None:
     try:
         import_module("numba")
     except ImportError as error:

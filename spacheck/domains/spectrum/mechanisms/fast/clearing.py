@@ -39,7 +39,7 @@ def clear_market(market: SpectrumMarket, partial: bool) -> Outcome:
         )
     radio = radio_of(market.network)
     scores = Scores(radio, np.array(market.bids, float), market.bids.__getitem__)
-    taken, rivals = _run(radio, scores.ranking(), np.array(market.demands, np.int64), partial)
+    taken, rivals = serve(radio, scores.ranking(), np.array(market.demands, np.int64), partial)
     channels: list[list[int]] = [[] for _ in market.bids]
     for bidder, channel in np.argwhere(taken).tolist():
         channels[bidder].append(channel)
@@ -56,11 +56,13 @@ def clear_sites(sites: Sites, bids: ArrayLike, demands: ArrayLike, partial: bool
     offers = numbers(bids, "bids", len(radio.counts), 0, 1e100)
     wanted = whole_numbers(demands, "demands", len(offers), 1, MAX_CHANNELS)
     scores = Scores(radio, offers, offers.item)
-    taken, rivals = _run(radio, scores.ranking(), wanted, partial)
+    taken, rivals = serve(radio, scores.ranking(), wanted, partial)
     return ArrayOutcome(taken, scores.payments(rivals))
 
 
-def _run(radio: Radio, order: Integers, demands: Integers, partial: bool) -> tuple[Flags, Integers]:
+def serve(
+    radio: Radio, order: Integers, demands: Integers, partial: bool
+) -> tuple[Flags, Integers]:
     """Each bidder's channels as a row of flags, and its critical rivals, padded with -1."""
     most = min(len(radio.shared), demands.max(initial=1))
     taken = np.zeros((len(demands), len(radio.shared)), np.bool_)

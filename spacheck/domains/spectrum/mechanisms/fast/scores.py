@@ -19,21 +19,21 @@ class Scores:
         self._radio, self._exact_bid = radio, exact_bid
         self._exact_tolerances: dict[int, Fraction] = {}
         allowed = radio.allowed[: len(radio.owners)]
-        self._tolerances = np.minimum.reduceat(allowed, radio.starts) - radio.noise
-        self._eligible = self._tolerances >= 0
+        self.tolerances = np.minimum.reduceat(allowed, radio.starts) - radio.noise
+        self.eligible = self.tolerances >= 0
         self._floats_suffice = _is_moderate(bids)
         # Subtracting the noise may leave little but error, at any receiver that may be the weakest.
         unsure = allowed * radio.allowed_error > _PRECISION * np.abs(allowed - radio.noise)
         for bidder in set(radio.owners[unsure].tolist()):
             tolerance = self._exact_tolerance(bidder)
-            self._tolerances[bidder], self._eligible[bidder] = float(tolerance), tolerance >= 0
+            self.tolerances[bidder], self.eligible[bidder] = float(tolerance), tolerance >= 0
             self._floats_suffice &= not 0 < tolerance < 1e-100
-        self._floats_suffice &= _is_moderate(self._tolerances[self._eligible])
-        self._scores = bids * self._tolerances if self._floats_suffice else np.ones(len(bids))
+        self._floats_suffice &= _is_moderate(self.tolerances[self.eligible])
+        self._scores = bids * self.tolerances if self._floats_suffice else np.ones(len(bids))
 
     def ranking(self) -> Integers:
         """Those without a negative tolerance, best first. A tie goes to the earlier bidder."""
-        bidders = np.flatnonzero(self._eligible)
+        bidders = np.flatnonzero(self.eligible)
         order = bidders[np.argsort(-self._scores[bidders])]
         scores = self._scores[order]
         close = scores[1:] >= scores[:-1] * (1 - _CLOSE)
@@ -51,7 +51,7 @@ class Scores:
         payments = np.zeros(len(rivals))
         if self._floats_suffice:
             owed = np.append(self._scores, 0.0)[rivals].sum(axis=1)
-            np.divide(owed, self._tolerances, out=payments, where=self._tolerances > 0)
+            np.divide(owed, self.tolerances, out=payments, where=self.tolerances > 0)
             return payments
         for bidder, row in enumerate(rivals.tolist()):
             if row[0] >= 0 and (tolerance := self._exact_tolerance(bidder)):
@@ -59,7 +59,7 @@ class Scores:
         return payments
 
     def is_priced(self, bidder: int) -> bool:
-        return bool(self._tolerances[bidder] > 0 or self._exact_tolerance(bidder) > 0)
+        return bool(self.tolerances[bidder] > 0 or self._exact_tolerance(bidder) > 0)
 
     def _exact_score(self, bidder: int) -> Fraction:
         return exact(self._exact_bid(bidder)) * self._exact_tolerance(bidder)

@@ -1,0 +1,48 @@
+"""Variants of SPA that differ only in who is served first, or in a reserve.
+
+The ranking and the quotes come from the variant's own Python. The engine does the slow part: it
+allocates in that order, and finds the critical rivals.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spacheck.core.outcome import Clearing
+from spacheck.domains.spectrum.mechanisms.assembled import Greedy, Mechanism, Pricing
+from spacheck.domains.spectrum.mechanisms.fast.clearing import clear_sites, serve
+from spacheck.domains.spectrum.mechanisms.fast.radio import Radio, radio_of
+from spacheck.domains.spectrum.mechanisms.fast.sites import Sites
+from spacheck.domains.spectrum.mechanisms.rules import Price
+from spacheck.domains.spectrum.network import Network
+from spacheck.domains.spectrum.view import SpectrumView
+
+
+class CompiledPricing(Pricing):
+    def __init__(self, greedy: Greedy, radio: Radio) -> None:
+        order, demands = (np.array(x, np.int64) for x in (greedy.ranking, greedy.market.demands))
+        self.taken, rivals = serve(radio, order, demands, greedy.admit.demand == "partial")
+        self._rivals = rivals.tolist()
+        channels: list[list[int]] = [[] for _ in self._rivals]
+        for bidder, channel in zip(*(each.tolist() for each in self.taken.nonzero())):
+            channels[bidder].append(channel)
+        super().__init__(greedy, Price(), channels)
+
+    def _price_setters(self, i: int, won: int) -> list[int]:
+        return [q for q in self._rivals[i] if q >= 0]
+
+
+def compiled_for(rules: Mechanism, network: Network) -> Callable[[SpectrumView], Clearing]:
+    """Refuses the network, or compiles, now: neither is to be held against the variant's call."""
+    radio = radio_of(network)
+    lone = Sites(
+        channels=1,
+        path_loss=2,
+        noise=0,
+        transmitters=[(0, 0)],
+        receivers=[(0, 1)],
+        powers=1,
+        thresholds=1,
+    )
+    clear_sites(lone, 1, 1, False)
+    return lambda market: CompiledPricing(Greedy(market, rules.rank, rules.admit), radio).settle()
