@@ -36,6 +36,8 @@ def _broken(report: Report) -> str:
 
 def _without_a_fix(mending: Mending) -> str:
     if not mending.is_needed:
+        if mending.exit_status:
+            return "No fix was sought: no claim was seen to fail, but not all were decided."
         return "No claim is violated, so there is nothing to fix."
     text = f"No fix was found among {counted(mending.tried, 'small edit')}"
     text += " before the time ran out." if mending.out_of_time else "."

@@ -28,6 +28,7 @@ _CALLS_OF_A_FIRST_LOOK = 3000  # Most faults show at once.
 _CALLS_OF_A_RECHECK = 10_000  # Enough for large markets. The edit has passed one search already.
 _SECONDS_FOR_EDITS = 120.0
 _MOST_FULL_CHECKS = 4
+_HOLDING = ("passed", "proved")
 _ABOUT_PRICES = ("truthful", "rational", "critical-price")
 
 
@@ -144,7 +145,7 @@ class _Mender:
                 return None
             changes = _joined(earlier, found.best.change)
             after = self._recheck(changes, before, attempt)
-            if not after.errors and _status(after) == 0:
+            if _is_mended(before, after):
                 return changes, after
             job = replace(
                 job,
@@ -216,6 +217,13 @@ def _violations(report: Report) -> list[Result]:
 def _status(report: Report) -> int:
     """An expected failure may come or go."""
     return max((exit_status_of(r) for r in report if r.expected == "holds"), default=3)
+
+
+def _is_mended(before: Report, after: Report) -> bool:
+    """Each claim must hold, but for one that had no meaning before the edit either."""
+    meaningless = {result.property for result in before if result.verdict == "skipped"}
+    claims = [r for r in after if r.expected == "holds" and r.property not in meaningless]
+    return bool(claims) and not after.errors and all(r.verdict in _HOLDING for r in claims)
 
 
 def _examples(report: Report) -> Iterator[tuple[str, Counterexample]]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from spacheck.core.case import Answer, Case, Trial
 from spacheck.core.market import Market
+from spacheck.core.numbers import ROUNDING
 from spacheck.core.outcome import Outcome, winners_of
 from spacheck.properties.base import Property
 
@@ -95,3 +96,10 @@ def loss(samples: Sequence[Sample], outcomes: Sequence[Outcome]) -> float:
     unsold = _share(not _winners(outcome) for outcome in outcomes)
     left_out = _share(not won for outcome in outcomes for won in outcome.quantities)
     return 0.5 * bool(changed) + 2 * changed + 6 * unsold + 6 * left_out
+
+
+def oversold(samples: Sequence[Sample], outcomes: Sequence[Outcome]) -> float:
+    """The share of markets in which it sells more than the original was ever seen to."""
+    sold = [sum(each.answer.quantities) for each in samples if isinstance(each.answer, Outcome)]
+    most = max(sold, default=0) * (1 + ROUNDING)
+    return _share(sum(outcome.quantities) > most for outcome in outcomes) if most else 0

@@ -11,9 +11,10 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.rng import SeededRng
 from spacheck.core.user_rules import admits
 from spacheck.properties.base import Property
+from spacheck.properties.feasible import Feasible
 from spacheck.properties.incentives import Monotone
 from spacheck.properties.payments import LosersPayNothing
-from spacheck.repair.edits.baseline import Sample, broken, is_gutted, is_unchanged, loss
+from spacheck.repair.edits.baseline import Sample, broken, is_gutted, is_unchanged, loss, oversold
 from spacheck.repair.edits.fairness import weight_of_offers, weight_of_places
 from spacheck.repair.edits.trials import MOST_BIDDERS, Fault, Trials
 from spacheck.search.sources import MarketSource
@@ -122,7 +123,9 @@ class Judge:
         except Fault:
             return None
         rude = any(broken(self._tacit, s.case, o) for s, o in zip(self.samples, listed))
-        return loss(self.samples, listed) + 3 * rude + 6 * unfair + 4 * postponed
+        # With no limit declared, the original is the only sign of how much there is to sell.
+        excess = 0 if Feasible.name in self._by_name else oversold(self.samples, listed)
+        return loss(self.samples, listed) + 10 * excess + 3 * rude + 6 * unfair + 4 * postponed
 
     def survives_a_search(self) -> bool:
         try:
