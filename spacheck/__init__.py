@@ -13,7 +13,7 @@ from spacheck.version import __version__ as __version__
 if TYPE_CHECKING:
     from spacheck import mechanisms as mechanisms
     from spacheck import strategies as strategies
-    from spacheck.api import audit, check, diff, fix, prove, replay, run, verify
+    from spacheck.api import audit, check, diff, fix, measure, prove, replay, run, verify
     from spacheck.core.decorator import auction
     from spacheck.core.market_files import load_market
     from spacheck.core.result import Counterexample, Report, Result
@@ -38,6 +38,7 @@ __all__ = [
     "from_unit_prices",
     "from_winners",
     "load_market",
+    "measure",
     "prove",
     "replay",
     "run",
@@ -49,7 +50,7 @@ __all__ = [
 # Each name is imported on first use, so that the decorator and `--help` cost next to nothing.
 _MODULES = {
     "core.decorator": ["auction"],
-    "api": ["audit", "check", "diff", "fix", "prove", "replay", "run", "verify"],
+    "api": ["audit", "check", "diff", "fix", "measure", "prove", "replay", "run", "verify"],
     "errors": ["SpacheckError"],
     "core.market_files": ["load_market"],
     "domains.spectrum.view": ["SpectrumView"],

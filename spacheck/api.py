@@ -1,13 +1,14 @@
 """The library: each command as a function. Each builds a `Run`, as the command line does."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from spacheck.core.fields import Field
 from spacheck.core.files import read_json
 from spacheck.core.market import Market
-from spacheck.core.market_files import load_market, market_from_json
+from spacheck.core.market_files import load_market, load_markets, market_from_json
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Report
 from spacheck.core.saved import load_saved
@@ -29,6 +30,9 @@ from spacheck.engine.specs import PathLike, TargetLike, by_name, spec_of
 from spacheck.errors import SpacheckError
 from spacheck.proof.goal import Subject
 from spacheck.targets.target import TargetSpec
+
+if TYPE_CHECKING:
+    from spacheck.core.measures import Measures
 
 MarketLike: TypeAlias = Market | Mapping[str, Any] | PathLike
 
@@ -183,6 +187,41 @@ def fix(
     if apply:
         mending.apply()
     return mending
+
+
+def measure(
+    *targets: TargetLike | tuple[str, TargetLike],
+    on: MarketLike | Sequence[MarketLike] | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    calls: int | None = None,
+    time: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoints: PathLike | None = None,
+    on_progress: OnProgress | None = None,
+    **declarations: Any,
+) -> "Measures":
+    """Revenue, welfare, efficiency, winners and regret. A target may be a (name, target) pair."""
+    from spacheck.engine import measurement  # Late, as it needs numpy.
+
+    pairs = [each if isinstance(each, tuple) else (None, each) for each in targets]
+    specs = tuple(spec_of(target, declarations) for _, target in pairs)
+    own: dict[str, Market] = {}
+    listed: Any = on if type(on) in (list, tuple) else [] if on is None else [on]
+    for number, given in enumerate(listed):
+        is_path = isinstance(given, str | os.PathLike)
+        own |= load_markets(Path(given)) if is_path else {f"on[{number}]": as_market(given)}
+    request = measurement.Measurement(
+        specs=specs,
+        labels=tuple(name or spec.name for (name, _), spec in zip(pairs, specs)),
+        own=own,
+        runs=runs,
+        budget=Budget(seed, calls, time),
+        workers=Workers(workers, scheduler),
+        checkpoints=_path(checkpoints),
+    )
+    return measurement.measure(request, on_progress or (lambda progress: None))
 
 
 def replay(*files: PathLike, target: TargetLike | None = None, **declarations: Any) -> Report:

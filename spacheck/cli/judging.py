@@ -34,7 +34,7 @@ from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.target import TargetSpec
 
 
-def _spec_named(name: str, arguments: Namespace) -> TargetSpec:
+def spec_named(name: str, arguments: Namespace) -> TargetSpec:
     """With the folder and the declarations that the project gives it, if it is configured."""
     settings = options.settings_of(arguments)
     file = None if name in CATALOGUE else find_configuration(Path.cwd())
@@ -101,7 +101,7 @@ def configure_prove(parser: ArgumentParser) -> None:
 
 
 def run_prove(arguments: Namespace) -> int:
-    spec = _spec_named(arguments.target, arguments)
+    spec = spec_named(arguments.target, arguments)
     keys = ("bidders", "channels", "subject", "topologies", "smtlib")
     bound = ProofBound(**{key: getattr(arguments, key) for key in keys})
     return finish(arguments, _executed(arguments, Run(task="prove", spec=spec, proof=bound)))
@@ -130,7 +130,7 @@ def configure_audit(parser: ArgumentParser) -> None:
 
 def run_audit(arguments: Namespace) -> int:
     bound = ProofBound(arguments.prove_bidders, arguments.prove_channels)
-    specs = [_spec_named(name, arguments) for name in dict.fromkeys(arguments.targets)]
+    specs = [spec_named(name, arguments) for name in dict.fromkeys(arguments.targets)]
     report = _executed(arguments, *(Run(task="audit", spec=spec, proof=bound) for spec in specs))
     names = [name.strip() for names in arguments.show for name in names.split(",")]
     status = finish(arguments, report, partial(print_audit, shown=names))
@@ -148,9 +148,7 @@ def configure_diff(parser: ArgumentParser) -> None:
 
 
 def run_diff(arguments: Namespace) -> int:
-    spec, theirs = (
-        _spec_named(name, arguments) for name in (arguments.target, arguments.reference)
-    )
+    spec, theirs = (spec_named(name, arguments) for name in (arguments.target, arguments.reference))
     reference = Reference(theirs, Comparison(arguments.compare, arguments.ties))
     request = Run(task="diff", spec=spec, references=(reference,))
     market = arguments.on and load_market(arguments.on)
@@ -166,7 +164,7 @@ def configure_run(parser: ArgumentParser) -> None:
 
 
 def run_run(arguments: Namespace) -> int:
-    spec, market = _spec_named(arguments.target, arguments), load_market(arguments.market)
+    spec, market = spec_named(arguments.target, arguments), load_market(arguments.market)
     seed, critical = arguments.seed or 0, arguments.critical_prices
     cleared = clear(spec, market, arguments.market, arguments.engine, seed, critical=critical)
     if isinstance(cleared, Report):

@@ -22,6 +22,7 @@ COMMANDS = {
     "audit": ("judging", "judge every property, claimed or not, as a table"),
     "diff": ("judging", "find a market on which two implementations differ"),
     "fix": ("fixing", "propose a small edit that makes a target's claims hold"),
+    "measure": ("measuring", "estimate revenue, welfare and regret, with margins of error"),
     "replay": ("replay", "run saved counterexamples against today's code"),
     "export": ("export", "write a saved counterexample as a pytest test"),
     "init": ("init", "write a starter configuration, an adapter and a CI workflow"),

@@ -40,7 +40,7 @@ class Option:
         )
 
 
-def _output(name: str, summary: str) -> Option:
+def output(name: str, summary: str) -> Option:
     return Option(f"--{name}", "PATH", summary, type=partial(_file_to_write, f"--{name}"))
 
 
@@ -50,8 +50,8 @@ def flag(name: str, summary: str) -> Option:
 
 TARGET = Option("target", "TARGET", TARGET_HELP)
 MARKET = Option("market", "MARKET", "a market file")
-JSON = _output("json", "write the result as JSON; with -, to standard output and nothing else")
-REPORTS = (JSON, *itertools.starmap(_output, FORMATS.items()))
+JSON = output("json", "write the result as JSON; with -, to standard output and nothing else")
+REPORTS = (JSON, *itertools.starmap(output, FORMATS.items()))
 CLAIMS = Option(
     "--claims",
     "A,B",

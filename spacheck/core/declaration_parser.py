@@ -7,10 +7,11 @@ from difflib import get_close_matches
 from typing import Any
 
 from spacheck.core.context_values import decode, encode
-from spacheck.core.declarations import Between, Declarations, OneOf, is_drawn
+from spacheck.core.declarations import Between, Declarations, OneOf, Share, is_drawn
 from spacheck.core.fields import Field
 from spacheck.core.files import parse_json
 from spacheck.core.numbers import Number, simplest
+from spacheck.core.priors import read_priors
 from spacheck.errors import SpacheckError, suggestion
 
 _MERGED_KEYS = ("context", "attributes", "properties")
@@ -71,6 +72,15 @@ def _supply(field: Field) -> Number | str | tuple[Number, ...]:
     return _limit(field)
 
 
+def _loss(field: Field) -> Number | Share:
+    if isinstance(field.value, Share):
+        return field.value
+    if isinstance(field.value, str) and field.value.endswith("%"):
+        percent = Field(field.value[:-1], field.source, field.path).number(largest=100)
+        return Share(float(percent) / 100)
+    return field.number()
+
+
 def _function(field: Field) -> Callable[..., Any] | str:
     """A name is looked up when the target is loaded."""
     if not (callable(field.value) or (isinstance(field.value, str) and ":" in field.value)):
@@ -123,6 +133,10 @@ _READERS: dict[str, Callable[[Field], Any]] = {
     "max_quantity": _limit,
     "budget": _limit,
     "random": lambda field: field.choice(["ties", "lottery"]),
+    "prior": read_priors,
+    "max_regret": lambda field: field.number(),
+    "baseline": Field.text,
+    "max_revenue_loss": _loss,
     "measured": _flag,
     "heterogeneous": _flag,
     "exact": _flag,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from spacheck.core.numbers import ROUNDING, Number
+from spacheck.core.priors import Prior
 
 DEFAULT_CLAIMS = ("valid", "feasible", "rational", "truthful")
 # What a target may declare about its markets, unless they carry terms of their own.
@@ -28,6 +29,16 @@ class OneOf:
     options: tuple[Any, ...]
 
 
+@dataclass(frozen=True)
+class Share:
+    """Of another amount, written as "5%"."""
+
+    share: float
+
+    def __str__(self) -> str:
+        return f"{100 * self.share:g}%"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Declarations:
     kind: str = "spectrum"  # Loading a target sets it, from the names of its parameters.
@@ -47,6 +58,10 @@ class Declarations:
     max_quantity: Number | str | None = None
     budget: Number | str | None = None
     random: Literal["ties", "lottery"] | None = None
+    prior: Prior | tuple[Prior, ...] | None = None
+    max_regret: Number | None = None
+    baseline: str | None = None  # A target, whose mean revenue this one must keep.
+    max_revenue_loss: Number | Share = 0
     measured: bool = False
     heterogeneous: bool = False  # It takes a bid for each channel.
     exact: bool = False
@@ -68,8 +83,10 @@ class Declarations:
 
     @property
     def claimed(self) -> tuple[str, ...]:
+        bounds = {"low-regret": self.max_regret, "keeps-revenue": self.baseline}
+        declared = (*self.properties, *(name for name, key in bounds.items() if key is not None))
         usual = (*DEFAULT_CLAIMS, "monotone") if self.derived_payments else DEFAULT_CLAIMS
-        named = (*usual, *self.properties) if self.claims is None else self.claims
+        named = (*usual, *declared) if self.claims is None else self.claims
         return tuple(dict.fromkeys(("valid", *named)))
 
 

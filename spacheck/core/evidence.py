@@ -153,6 +153,26 @@ class Proof(Evidence):
 
 
 @dataclass(frozen=True)
+class Awaiting(Evidence):
+    """The claim is about a mean, which is for a later phase to measure."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimated(Evidence):
+    """A mean was held against what the claim allows."""
+
+    population: str
+    markets: int
+    calls: int = 0
+    seed: int = 0
+    summary: str = ""
+    chance_of_error: float = 0.0  # Zero if it is over all of the user's own markets.
+    untried: tuple[str, ...] = ()
+    suspicious: bool = False  # Far above the bound for its standard error, yet not proven to be.
+    sold: bool = True
+
+
+@dataclass(frozen=True)
 class Tried(Evidence):
     """One given case was judged: a recorded outcome, or a saved counterexample."""
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.fields import Field
-from spacheck.core.files import read_json
+from spacheck.core.files import parse_json, read_json, read_text
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, Writer, simplest, to_json_number
 from spacheck.core.outcome import Outcome, ShapeError
@@ -14,6 +14,7 @@ from spacheck.core.report_forms import map_amounts
 from spacheck.errors import SpacheckError
 
 MARKET_FORMAT = 1
+_LINES = (".jsonl", ".ndjson")
 
 
 def load_market(path: str | Path) -> Market:
@@ -22,6 +23,25 @@ def load_market(path: str | Path) -> Market:
             f"{path}: a market is a JSON file; `spacheck import` makes one from this"
         )
     return read_market(Field(read_json(path), str(path)))
+
+
+def load_markets(path: Path) -> dict[str, Market]:
+    """From one file, a JSON Lines file or a folder of either, by the place that each is from."""
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".json", *_LINES))
+        markets = {place: m for file in files for place, m in load_markets(file).items()}
+    elif path.suffix.lower() in _LINES:
+        lines = {f"{path}:{n}": line for n, line in enumerate(read_text(path).split("\n"), 1)}
+        markets = {
+            place: market_from_json(parse_json(line, place), place)
+            for place, line in lines.items()
+            if line.strip()
+        }
+    else:
+        markets = {str(path): load_market(path)}
+    if not markets:
+        raise SpacheckError(f"{path}: it holds no market")
+    return markets
 
 
 def market_from_json(data: Any, source: str = "market") -> Market:

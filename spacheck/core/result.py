@@ -62,6 +62,7 @@ class Counterexample:
     curve: tuple[CurvePoint, ...] = ()  # In order of bid, with the truth and the lie among them.
     failure: Failure | None = None
     evidence: str | None = None  # For a random target: how sure this is.
+    interval: tuple[float, float] | None = None  # Of a mean that is the `gain`.
     myerson: bool = False  # The two runs are the ends of a span of bids that is mispriced.
     seed: int = 0
     arithmetic: Literal["float", "exact"] = "float"

@@ -57,6 +57,7 @@ def counterexample_to_json(example: Counterexample) -> dict[str, Any]:
         "failure": example.failure and example.failure._asdict(),
         "evidence": example.evidence,
         **({"myerson": True} if example.myerson else {}),
+        **({"interval": list(example.interval)} if example.interval else {}),
         "seed": example.seed,
         "arithmetic": example.arithmetic,
         "also": example.also and counterexample_to_json(example.also),

@@ -43,8 +43,18 @@ class CaseScope(TypedDict):
 
 
 @final
+class EstimateScope(TypedDict):
+    """A claim about a mean."""
+
+    population: str
+    markets: int
+    seed: int
+    chance_of_error: float  # That a claim which holds is called violated, or unknown.
+
+
+@final
 class NoScope(TypedDict):
     pass
 
 
-Scope: TypeAlias = ProofScope | SearchScope | CaseScope | NoScope
+Scope: TypeAlias = ProofScope | SearchScope | CaseScope | EstimateScope | NoScope

@@ -70,15 +70,18 @@ class Variable:
         else:
             self.options = sample(declared, seed, place) if is_strategy(declared) else [declared]
 
-    def draw(self, rng: Rng) -> Any:
-        if rng.chance(30):
+    def draw(self, rng: Rng, *, evenly: bool = False) -> Any:
+        """A search leans to simple values. A mean needs them `evenly`."""
+        if not evenly and rng.chance(30):
             return rng.pick(self.simplest)
         if self.interval is None:
             return rng.pick(self.options)
         low, high = self.interval.low, self.interval.high
         if isinstance(low, int) and isinstance(high, int):
             return rng.whole(low, high)
-        amount = significant(rng.between(float(low), float(high)), rng.pick([1, 2, 17]))
+        amount = significant(
+            rng.between(float(low), float(high)), 17 if evenly else rng.pick([1, 2, 17])
+        )
         return min(max(amount, float(low)), float(high))
 
     @property
@@ -124,11 +127,14 @@ class Variables:
                 return claimed
         return variable.draw(rng)
 
-    def drawn_for(self, market: M, rng: Rng) -> M:
+    def drawn_for(self, market: M, rng: Rng, *, evenly: bool = False) -> M:
         size = market.size
-        context = {name: fresh(variable.draw(rng)) for name, variable in self.context.items()}
+        context = {
+            name: fresh(variable.draw(rng, evenly=evenly))
+            for name, variable in self.context.items()
+        }
         attributes = {
-            name: tuple(variable.draw(rng) for _ in range(size))
+            name: tuple(variable.draw(rng, evenly=evenly) for _ in range(size))
             for name, variable in self.attributes.items()
         }
         if self.most_bidders is not None:

@@ -21,6 +21,7 @@ class Progress(NamedTuple):
     seconds: float  # Since the start.
     search_seconds: float  # The most that the search may take.
     violated: tuple[str, ...]
+    unit: str = "call"  # What `calls` counts.
 
 
 OnProgress: TypeAlias = Callable[[Progress], None]

@@ -8,6 +8,7 @@ from spacheck.core.result import Report, Result
 from spacheck.core.saved import save
 from spacheck.engine.budget import share_of
 from spacheck.engine.phases.diagnosis import diagnosis
+from spacheck.engine.phases.estimation import estimation
 from spacheck.engine.phases.planning import planning
 from spacheck.engine.phases.proof import proof
 from spacheck.engine.phases.regressions import regressions
@@ -20,15 +21,15 @@ from spacheck.engine.run import Run, Task
 from spacheck.errors import SpacheckError
 
 PHASES: dict[Task, tuple[Phase, ...]] = {
-    "check": (planning, regressions, search, proof, diagnosis),
+    "check": (planning, regressions, search, estimation, proof, diagnosis),
     "diff": (planning, search, diagnosis),
-    "audit": (planning, search, proof, diagnosis),
+    "audit": (planning, search, estimation, proof, diagnosis),
     "prove": (proof, diagnosis),
     "replay": (replay, diagnosis),
     "verify": (verification,),
     # `spacheck fix` checks a target, and then an edited copy. Neither saves a counterexample.
-    "fix": (planning, regressions, search, diagnosis),
-    "recheck": (planning, regressions, search, proof),
+    "fix": (planning, regressions, search, estimation, diagnosis),
+    "recheck": (planning, regressions, search, estimation, proof),
 }
 
 

@@ -1,7 +1,7 @@
 """What the phases' jobs share: loading a scenario, and stating its properties as claims."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.evidence import Claim, Doubt, DoubtKind
@@ -29,7 +29,13 @@ class ScenarioJob(Job[Product]):
         """What a user's own market holds, such as a reserve, need not be declared as well."""
         spec, on, reference = self.scenario.spec, self.scenario.on, self.scenario.reference
         defaults = None if on is None else declared_by(on)
-        return Runner(*host.load(spec, reference, defaults, isolated=isolated))
+
+        def loaded(beside: TargetSpec | None) -> Runner:
+            runner = Runner(*host.load(spec, beside, defaults, isolated=isolated))
+            runner.load_beside = lambda name: loaded(replace(spec, name=name, function=None))
+            return runner
+
+        return loaded(reference)
 
     def properties(self, declarations: Declarations) -> list[Property]:
         if self.scenario.reference:

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from spacheck.core.case import Case, Failure
 from spacheck.core.declarations import Declarations
 from spacheck.core.evidence import (
+    Awaiting,
     Claim,
     Doubt,
     DoubtKind,
@@ -60,7 +61,7 @@ class SearchJob(ScenarioJob[None]):
         runner.counter[0] = state.spent
         source, published = self._source(runner), 0.0
 
-        judged = [each for each in properties if each.skip_reason() is None]
+        judged = [each for each in properties if not (each.skip_reason() or each.needs == "prior")]
 
         def snapshot() -> Snapshot[None]:
             facts = (
@@ -128,6 +129,9 @@ class SearchJob(ScenarioJob[None]):
             claim = replace(claim, claimed=True)
         if reason := judged.skip_reason():
             yield Inapplicable(claim, reason)
+        elif judged.needs == "prior":
+            yield Awaiting(claim)
+            return
         if state.unrepeatable and judged.needs_repeatable_answers:
             yield Doubt(claim, DoubtKind.UNREPEATABLE)
         if doubt := state.doubts.get(judged.name):

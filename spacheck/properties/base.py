@@ -30,6 +30,7 @@ Needs: TypeAlias = Literal[
     "reference",  # The same market, run by a second target.
     "bids",  # One bidder at two of its bids: a BidProperty.
     "menu",  # One party at two of its reports, which no one number spans: a MenuProperty.
+    "prior",  # Many markets, drawn from the declared prior.
     "deviation",  # A market and a changed one, which it proposes itself: a DeviationProperty.
 ]
 

@@ -70,6 +70,10 @@ class Constraints(ABC, Generic[M]):
         """Among them are the feasible ones with the most welfare, and with the most winners."""
         return ()
 
+    def quick_optimum(self, market: M, actual: Outcome) -> Outcome | None:
+        """An allocation with the most welfare, if that can be had for a market of any size."""
+        return None
+
     def difference(self, market: M, i: int, mine: Outcome, theirs: Outcome) -> list[str] | None:
         """How one bidder's awards differ but for quantity and channels: a verb, and both."""
         return None

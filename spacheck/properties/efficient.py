@@ -75,6 +75,12 @@ class Efficient(Property):
         ranked = sorted(candidates, key=lambda c: -merit(market, c))
         return next(c for c in ranked if c is actual or self._allowed(market, actual, c))
 
+    def optimum(self, market: Market, actual: Outcome) -> Outcome | None:
+        """None in a market too large for it to be known."""
+        if quick := self.constraints.quick_optimum(market, actual):
+            return quick
+        return self.best(market, actual, self.welfare) if self.can_judge(market) else None
+
     def falls_short(self, market: Market, actual: Outcome) -> bool:
         best = self.best(market, actual, self.welfare)
         rows = [(x, q, 0) for o in (actual, best) for x, q in zip(market.offers, o.quantities)]

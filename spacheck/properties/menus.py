@@ -108,7 +108,7 @@ class MenuTruthful(MenuProperty):
         truth: Stance = honest.bid
         accounts = _account("honest", truth, honest), _account("lying", truth, other)
         gain = as_reported(exact(accounts[1].utility) - exact(accounts[0].utility), honest, other)
-        text = f"{_who(truth)} gains {show(gain)} by {_lie(truth, other.bid)}."
+        text = f"{who(truth)} gains {show(gain)} by {lie_told(truth, other.bid)}."
         return Breach(truth.members, text, gain, accounts)
 
 
@@ -146,7 +146,7 @@ class WeaklyMonotone(MenuProperty):
 
         return Breach(
             honest.bid.members,
-            f"{_who(honest.bid)} gets {told(honest)}, and {told(other)}. Under those two reports "
+            f"{who(honest.bid)} gets {told(honest)}, and {told(other)}. Under those two reports "
             f"they are worth {total(honest, other)}, but exchanged {total(other, honest)}. So no "
             "prices can make it truthful.",
         )
@@ -191,13 +191,13 @@ def _loss(lot: BidOutcome) -> Breach:
     words = words_for(truth.market, truth.members[0])
     money = f"pays {show(lot.payment)}" if lot.payment >= 0 else f"is paid {show(-lot.payment)}"
     text = (
-        f"{_who(truth)} loses {show(-honest.utility)} by honestly {words.offering} {reports}: "
+        f"{who(truth)} loses {show(-honest.utility)} by honestly {words.offering} {reports}: "
         f"it {words.gets} {_awards(lot)} and {money}."
     )
     return Breach(truth.members, text, -honest.utility, (honest,))
 
 
-def _who(stance: Stance) -> str:
+def who(stance: Stance) -> str:
     names = listed([stance.market.name(i) for i in stance.members])
     return names if len(stance.members) == 1 else f"The owner of {names}"
 
@@ -208,7 +208,7 @@ def _awards(lot: BidOutcome) -> str:
     return listed(list(map(show_award, lot.valued[0][1])))
 
 
-def _lie(truth: Stance, lie: Stance) -> str:
+def lie_told(truth: Stance, lie: Stance) -> str:
     parts = []
     for member, true, said in zip(truth.members, truth.reports, lie.reports):
         whose = f" for {truth.market.name(member)}" * (len(truth.members) > 1)

@@ -14,6 +14,7 @@ from spacheck.properties.menus import (
     RationalForParties,
     WeaklyMonotone,
 )
+from spacheck.properties.on_average import ON_AVERAGE, KeepsRevenue, LowRegret
 from spacheck.properties.payments import (
     BudgetBalanced,
     LosersPayNothing,
@@ -43,6 +44,7 @@ _CLASSES: list[type[Property]] = [
     FalseNameProof,
     RevenueMonotone,
     ShillProof,
+    *ON_AVERAGE.values(),
 ]
 PROPERTIES = {each.name: each for each in _CLASSES}
 
@@ -75,5 +77,7 @@ def claimed_properties(declarations: Declarations) -> list[Property]:
 
 
 def all_properties(declarations: Declarations) -> list[Property]:
-    names = dict.fromkeys([*PROPERTIES, *declarations.properties, *declarations.claimed])
+    # A bound that nobody has declared is no property of the auction.
+    general = [name for name in PROPERTIES if name not in (LowRegret.name, KeepsRevenue.name)]
+    names = dict.fromkeys([*general, *declarations.properties, *declarations.claimed])
     return [property_named(name, declarations) for name in names]

@@ -50,13 +50,14 @@ class ProgressDisplay:
         if needed < _LOG_EVERY or math.isinf(needed):
             return
         pace = f"{each:.2g} s" if each >= 1 else f"{1000 * each:.3g} ms"
-        text = f"{progress.target} takes about {pace} a call, so this will take about "
+        text = f"{progress.target} takes about {pace} a {progress.unit}, so this will take about "
         if needed <= progress.search_seconds:
             text += f"{needed:.0f} s."
         else:
+            order = ", the most telling first" * (progress.unit == "call")
             text += (
                 f"{progress.search_seconds:.0f} s and make {progress.search_seconds / each:,.0f} "
-                f"of {progress.call_limit:,.0f} calls, the most telling first. --time sets the cap."
+                f"of {progress.call_limit:,.0f} {progress.unit}s{order}. --time sets the cap."
             )
         self._console.print(plain(text))
 
@@ -72,5 +73,5 @@ class ProgressDisplay:
 
 def _status(progress: Progress) -> str:
     text = f"{progress.target}: {progress.seconds:.0f} s"
-    text += f", {progress.calls:,} calls" if progress.calls else ""
+    text += f", {progress.calls:,} {progress.unit}s" if progress.calls else ""
     return text + (f", violated: {', '.join(progress.violated)}" if progress.violated else "")

@@ -8,6 +8,7 @@ from spacheck.errors import SpacheckError, suggestion
 
 SCHEMAS = {
     "results": "what --json writes for a check",
+    "measures": "what --json writes for measure",
     "market": "a market",
     "outcome": "an outcome",
     "counterexample": "a saved counterexample",

@@ -1,6 +1,7 @@
 """Climbs towards the most profitable lie in one market, with no use of gradients."""
 
 import contextlib
+from typing import NamedTuple
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market, with_entry
@@ -13,16 +14,29 @@ from spacheck.search.menu import Menu
 from spacheck.search.probe import Probe
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 
-_MENUS = 8
-_STARTS = 4
-_STEPS = 150  # For each amount, from each start; a start that stalls ends sooner.
 _MOST_STEPS = 500
 _FINEST = 1e-5
 
 
-def best_lie(runner: Runner, judged: MenuProperty, case: Case) -> Case:
+class Effort(NamedTuple):
+    menus: int
+    starts: int  # The best lies of those menus. The truth is a start too.
+    steps: int  # For each amount, from each start; a start that stalls ends sooner.
+
+
+THOROUGH, BRIEF = Effort(8, 4, 150), Effort(2, 1, 20)
+
+
+def best_lie(
+    runner: Runner,
+    judged: MenuProperty,
+    case: Case,
+    effort: Effort = THOROUGH,
+    rng: Rng | None = None,
+) -> Case:
     """By the same party. It is for the caller to confirm."""
-    menu, rng = Menu(Probe(runner, [], case.market, case.seed), case.bidders[0]), SeededRng("gain")
+    menu = Menu(Probe(runner, [], case.market, case.seed), case.bidders[0])
+    rng = rng or SeededRng("gain")
     honest = None
 
     def gain(lot: BidOutcome) -> float:
@@ -32,11 +46,11 @@ def best_lie(runner: Runner, judged: MenuProperty, case: Case) -> Case:
     with contextlib.suppress(OutOfBudget, NotForThisTarget):
         if honest := menu.ask(case.market):
             menu.ask(case.deviation or case.market)
-            for _ in range(_MENUS):
+            for _ in range(effort.menus):
                 menu.explore(rng)
-            for start in [honest, *sorted(menu.lots, key=gain)[-_STARTS:]]:
+            for start in [honest, *sorted(menu.lots, key=gain)[-effort.starts :]]:
                 reach, amounts = 0.5, sum(len(amounts_in(x)) for x in start.bid.reports)
-                for _ in range(min(_MOST_STEPS, _STEPS * amounts)):
+                for _ in range(min(_MOST_STEPS, effort.steps * amounts)):
                     lot = menu.ask(_moved(menu, start.bid.market, reach, rng))
                     # Steady at about one success in five, which is where such a climb is quickest.
                     better = lot is not None and gain(lot) > gain(start)

@@ -41,7 +41,15 @@ class Runner:
         self.durations: list[float] = []  # Of answered calls, since it was last emptied.
         self.seconds_lost = 0.0  # To hangs and restarts.
         self.on_failure: Callable[[Failure], None] | None = None
+        self.load_beside: Callable[[str], Runner] | None = None
         self._needs_geometry_check = any(not t.declarations.measured for t in self.targets)
+
+    def against(self, name: str) -> "Runner":
+        """Within the same budget, with this target as its reference."""
+        assert self.load_beside is not None
+        pair = self.load_beside(name)
+        pair.counter, pair.deadline = self.counter, self.deadline
+        return pair
 
     @cached_property
     def variables(self) -> Variables:
@@ -109,6 +117,16 @@ class Runner:
         """Allows this many more calls. A deadline can only be brought forward."""
         before = self.call_limit, self.deadline
         self.call_limit, self.deadline = self.calls + calls, min(deadline, self.deadline)
+        try:
+            yield
+        finally:
+            self.call_limit, self.deadline = before
+
+    @contextlib.contextmanager
+    def unlimited(self) -> Iterator[None]:
+        """For the few calls that it takes to show what has been found."""
+        before = self.call_limit, self.deadline
+        self.call_limit = self.deadline = math.inf
         try:
             yield
         finally:

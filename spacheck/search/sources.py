@@ -45,6 +45,9 @@ class MarketSource(ABC):
 class GeneratedMarkets(MarketSource):
     """Takes turns between the exhaustive tiny markets, while they last, and constructed ones."""
 
+    usual_size = 2  # Of a side in a `typical` market, where `bidders` leaves that open.
+    typical_terms = ""  # What a report should say of those markets' terms.
+
     def __init__(self, valuation: Valuation, seed: int) -> None:
         super().__init__(valuation)
         self.variables = Variables(self.declarations, seed)
@@ -60,6 +63,13 @@ class GeneratedMarkets(MarketSource):
     @abstractmethod
     def generate(self, rng: Rng, limit: SizeLimit, measured: bool) -> Market:
         """One market, from `rng` alone. With `measured`, it may be in measured form."""
+
+    def typical(self, rng: Rng, sides: Sequence[int], goods: int) -> Market:
+        """For a mean, so not hard on purpose. Of its reports, only the forms count."""
+        markets = (self.generate(rng, lambda _: sum(sides), False) for _ in range(1000))
+        if market := next((m for m in markets if self.kind.side_sizes(m) == sides), None):
+            return market
+        raise SpacheckError("no market of that size can be drawn; give your own with --on")
 
     def crowded(self, rng: Rng, count: int, turn: int) -> Market | None:
         """A market with this many bidders on a side, offering as `Valuation.crowd` has it.

@@ -9,6 +9,7 @@ from spacheck.core.domain import Kind
 from spacheck.core.market import Market
 from spacheck.core.registry import VALUATIONS, domain_of, kinds, valuation_for
 from spacheck.core.report_forms import amounts_in
+from spacheck.core.user_rules import admits
 from spacheck.errors import SpacheckError
 from spacheck.targets.target import Target
 
@@ -77,6 +78,14 @@ def fitted(market: Market, target: Target, source: str) -> Market:
                 raise SpacheckError(f"{place}: missing; {target.name} needs it.{typo}")
             values[name] = fresh(value)
     return market.with_values(context, attributes)
+
+
+def accepted(market: Market, target: Target, source: str) -> Market:
+    """`fitted`, and refused if the target has said that it cannot take it."""
+    market = fitted(market, target, source)
+    if not admits(target.declarations, market):
+        raise SpacheckError(f"{source}: the declarations of {target.name} rule this market out")
+    return market
 
 
 def require_one_bid_each(market: Market, source: str, user: str) -> None:

@@ -64,7 +64,7 @@ def load_pair(
             f"{theirs['kind']!r}; no market suits both"
         )
     per_channel = [declared.get("heterogeneous", False) for declared in (mine, theirs)]
-    both = merge(theirs, mine, _overlap(mine, theirs), {"heterogeneous": all(per_channel)})
+    both = merge(theirs, mine, overlap(mine, theirs), {"heterogeneous": all(per_channel)})
     shared = _declarations(spec.name, both, defaults)
     if all(found.function for found in pair) and not defaults:
         _reject_unused([found.function for found in pair if found.function], shared, spec.name)
@@ -79,7 +79,7 @@ def load_pair(
     return first, second
 
 
-def _overlap(mine: _Written, theirs: _Written) -> dict[str, Any]:
+def overlap(mine: _Written, theirs: _Written) -> dict[str, Any]:
     bounds = {}
     for key in {"bidders", "channels", "items", "range"} & mine.keys() & theirs.keys():
         low = max(mine[key][0], theirs[key][0])
@@ -164,6 +164,8 @@ def _conflict(declared: Declarations) -> str | None:
         limit, known = getattr(declared, key), names if key == "max_quantity" else declared.context
         if isinstance(limit, str) and limit not in known:
             return f"`{key}` names {limit!r}, which is not declared.{suggestion(limit, known)}"
+    if declared.max_revenue_loss and not declared.baseline:
+        return "`max_revenue_loss` needs a `baseline`: the target to compare revenue with"
     low, high = declared.range
     if declared.money == "integer" and high is not None and int(high) - low < 1:
         return "`range` must hold at least two whole numbers"

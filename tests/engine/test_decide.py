@@ -11,10 +11,12 @@ import pytest
 import spacheck
 from spacheck.core.case import Case, Failure
 from spacheck.core.evidence import (
+    Awaiting,
     Claim,
     Coverage,
     Doubt,
     DoubtKind,
+    Estimated,
     Inapplicable,
     Proof,
     Searched,
@@ -52,6 +54,15 @@ def market(buyers, sellers=0):
 def example(buyers=2, sellers=0, **more):
     return Counterexample(
         market=market(buyers, sellers), outcome=None, bidders=(), explanation=f"{buyers}", **more
+    )
+
+
+def estimated(**changes):
+    return Estimated(
+        MONEY,
+        source=SEARCH,
+        population="2 buyers",
+        **{"markets": 900, "chance_of_error": 1e-9, **changes},
     )
 
 
@@ -137,6 +148,13 @@ ONE_SOURCE = {
     "a crash voids a proof": ([proof(), violation(PROOF, claim=VALID, failure=CRASH)], "unknown", "fails within"),
     "nothing to prove without payments": ([proof(), searched(source=PROOF, seen={"priced": 0})], "skipped", "no payments"),
     **{f"{kind.value} voids a proof": ([proof(), doubt(kind.name, PROOF, "why")], "unknown", "why") for kind in DoubtKind},
+    "a mean that was never measured": ([Awaiting(MONEY, source=SEARCH)], "unknown", "not measured"),
+    "a mean within its bound": ([estimated()], "passed", "chance of 1e-09"),
+    "a mean beyond it": ([estimated(), violation()], "violated", ""),
+    "a mean that only seems beyond it": ([estimated(suspicious=True)], "unknown", "more --calls"),
+    "a mean of too few markets": ([estimated(markets=5)], "unknown", "only 5 markets"),
+    "a mean of the user's own few": ([estimated(markets=5, chance_of_error=0)], "passed", "of your own"),
+    "a mean of an auction that never sells": ([estimated(sold=False)], "vacuous", "nobody won"),
     "a recorded outcome": ([tried(recorded=True)], "passed", ""),
     "a replayed case": ([tried(replayed="f.json")], "passed", "no longer shows"),
     "shrinking was cut short": ([replace(violation(), shrunk=False), searched()], "violated", "cut short"),

@@ -8,6 +8,7 @@ from spacheck.core.declarations import Declarations
 from spacheck.core.numbers import Amount, Number, show
 from spacheck.core.outcome import Outcome, winners_of
 from spacheck.core.registry import valuation_for
+from spacheck.core.several.items import Additive
 from spacheck.core.several.schedules import Schedule
 from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.scalar.optimum import optimum, why_no_optimum
@@ -16,6 +17,7 @@ from spacheck.properties.constraints import Breach, Constraints
 from spacheck.properties.wording import units
 
 _MAX_ALLOCATIONS = 100  # Roughly, before each bidder's whole demand is added.
+_MOST_PACKED = 8  # Items.
 
 _About = tuple[str, int]  # A limit, and the item or the seller that it is of.
 
@@ -77,6 +79,15 @@ class DeclaredLimits(Constraints[PlainMarket]):
         if declared.kind == "asks" and set(declared.attributes) - {declared.max_quantity}:
             return "what the sellers' attributes are worth to the buyer is not known"
         return None
+
+    def quick_optimum(self, market: PlainMarket, actual: Outcome) -> Outcome | None:
+        declared = self.declarations
+        # Bids that count only whole make a knapsack, and many items a packing.
+        demands = (market.demand(i, declared) for i in range(market.size))
+        whole = declared.valuation == "single-minded" and any(d not in (None, 1) for d in demands)
+        packing = market.goods > _MOST_PACKED and not isinstance(self.valuation, Additive)
+        hard = declared.feasible or whole or packing
+        return None if hard else optimum(self.valuation, market, actual)
 
     def allocations(self, market: PlainMarket, actual: Outcome) -> Sequence[Outcome]:
         if not self.valuation.is_scalar:

@@ -1,6 +1,6 @@
 """The plain markets that a search visits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from spacheck.core.context_values import numbers_in
@@ -10,6 +10,7 @@ from spacheck.core.rng import Rng, SeededRng
 from spacheck.core.several.base import Several
 from spacheck.domains.scalar.market import PlainMarket
 from spacheck.domains.scalar.supply import listed_supply
+from spacheck.errors import SpacheckError
 from spacheck.search.sources import Candidate, GeneratedMarkets, SizeLimit
 
 # With several numbers each, few bidders make a rich market, and an exact auction is soon slow.
@@ -38,6 +39,17 @@ class PlainMarkets(GeneratedMarkets):
                 level = self.valuation.offers.clip(mark * share)
                 reports[i] = self.valuation.at_level(reports[i], level)
         return market.with_offers(reports)
+
+    def typical(self, rng: Rng, sides: Sequence[int], goods: int) -> Market:
+        buyers, sellers = sides[0] * self.kind.buyers, sides[-1] * self.kind.sellers
+        if buyers + sellers > (most := self.variables.most_bidders or buyers + sellers):
+            raise SpacheckError(f"`attributes` lists {most} bidders, and `bidders` asks for more")
+        market = self._market(rng, 0, buyers, sellers)
+        if not isinstance(self.valuation, Several):
+            return market
+        if market.goods and listed_supply(market, self.declarations) is None:
+            market = market.with_valuation(market.valuation, goods)
+        return market.with_offers([self.valuation.blank(market, rng) for _ in market.offers])
 
     def crowded(self, rng: Rng, count: int, turn: int) -> Market | None:
         sides = [count * self.kind.buyers, count * self.kind.sellers]

@@ -1,4 +1,4 @@
-"""An allocation with the greatest welfare, where reports are several numbers."""
+"""An allocation with the greatest welfare, under the declared supply."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ def why_no_optimum(valuation: Valuation) -> str | None:
 
 
 def optimum(valuation: Valuation, market: PlainMarket, actual: Outcome) -> Outcome:
-    if isinstance(valuation, Schedule):
+    if not valuation.has_items:
         return Outcome(_by_merit(valuation, market, actual), None)
     supply = supplies(market, valuation.declarations)
     if isinstance(valuation, Additive):
@@ -68,7 +68,7 @@ def _best_packing(
     return max(best.values(), key=lambda entry: entry[0])[1]
 
 
-def _by_merit(valuation: Schedule, market: PlainMarket, actual: Outcome) -> tuple[Number, ...]:
+def _by_merit(valuation: Valuation, market: PlainMarket, actual: Outcome) -> tuple[Number, ...]:
     """The highest values meet the lowest costs. One side alone meets a supply or a demand."""
     declared, outside = valuation.declarations, market.size
     left = market.limit(declared.supply)
@@ -90,10 +90,15 @@ def _by_merit(valuation: Schedule, market: PlainMarket, actual: Outcome) -> tupl
     return tuple(quantities[:outside])
 
 
-def _steps(valuation: Schedule, market: PlainMarket, side: range) -> list[_Step]:
+def _steps(valuation: Valuation, market: PlainMarket, side: range) -> list[_Step]:
     steps = []
     for bidder in side:
         cap = market.demand(bidder, valuation.declarations)
-        terms = valuation.terms(market.offers[bidder], math.inf if cap is None else cap, False)
+        report, most = market.offers[bidder], math.inf if cap is None else cap
+        terms = (
+            valuation.terms(report, most, False)
+            if isinstance(valuation, Schedule)
+            else [(report, most)]
+        )
         steps += [(price, bidder, quantity) for price, quantity in terms]
     return steps

@@ -1,13 +1,13 @@
 """The spectrum markets that a search makes up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from spacheck.core.market import default_ids
 from spacheck.core.rng import Rng
 from spacheck.domains.spectrum.channel_values import with_declared_bids
 from spacheck.domains.spectrum.files import MAX_CHANNELS
-from spacheck.domains.spectrum.layouts import clique, on_a_line
+from spacheck.domains.spectrum.layouts import clique, on_a_line, scattered
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.sellers import with_asks
 from spacheck.domains.spectrum.topologies import adversarial_network, market_on
@@ -41,6 +41,16 @@ _LONGEST_BID = 40
 
 
 class SpectrumMarkets(GeneratedMarkets):
+    usual_size = 4
+    typical_terms = ", on sites scattered over a square"
+
+    def typical(self, rng: Rng, sides: Sequence[int], goods: int) -> SpectrumMarket:
+        buyers, channels = sides[0], sides[1] if self.kind.sellers else goods
+        bid = (0,) * channels if self.declarations.heterogeneous else 0
+        demands = tuple(rng.whole(1, channels) for _ in range(buyers))
+        network, asks = scattered(rng, buyers, channels), (0,) * channels * self.kind.sellers
+        return SpectrumMarket(network, (bid,) * buyers, demands, default_ids(buyers), asks)
+
     def generate(self, rng: Rng, limit: SizeLimit, measured: bool) -> SpectrumMarket:
         generate = self._with_sellers if self.kind.sellers else self._of_buyers
         return with_declared_bids(rng, generate(rng, limit, measured), self.valuation)

@@ -38,7 +38,7 @@ _RECORDS: dict[str, Any] = {
     for kind in (
         *(Snapshot, Inputs, Input, Counterexample, Outcome, Account, CurvePoint, Failure, Location),
         *(evidence.Claim, evidence.Inapplicable, evidence.Violation, evidence.Doubt),
-        *(evidence.Searched, evidence.Coverage, Described),
+        *(evidence.Searched, evidence.Coverage, evidence.Awaiting, Described),
     )
 }
 _FROM_TEXT: dict[str, Any] = {"Fraction": Fraction, "float": float, "DoubtKind": evidence.DoubtKind}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from spacheck.core.evidence import Searched, Violation
+from spacheck.core.evidence import Estimated, Searched, Violation
 from spacheck.core.numbers import counted
 from spacheck.core.report_forms import highest
 from spacheck.core.result import Counterexample
@@ -66,6 +66,14 @@ def _what_to_declare(example: Counterexample) -> Iterator[str]:
     amounts = (highest(report) for each in example.case.markets for report in each.offers)
     if (largest := max(amounts, default=0)) > 10**7:
         yield f"It has an offer of {float(largest):.2g}. If none can be so large, declare `range`."
+
+
+def notes_on_estimate(estimated: Estimated) -> tuple[str, ...]:
+    markets = counted(estimated.markets, "market")
+    text = f"{estimated.claim.property}: {estimated.summary} That is over {markets}"
+    if chance := estimated.chance_of_error:
+        return (f"{text} of {estimated.population}. A false alarm has a chance of {chance:g}.",)
+    return (f"{text} of your own.",)
 
 
 def notes_on_pass(searched: Searched, invalid: bool) -> tuple[str, ...]:

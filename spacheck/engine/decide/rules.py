@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias, TypeVar
 
 from spacheck.core.evidence import (
+    Awaiting,
     Claim,
     Coverage,
     Doubt,
     DoubtKind,
+    Estimated,
     Evidence,
     Inapplicable,
     Proof,
@@ -19,8 +21,13 @@ from spacheck.core.evidence import (
 )
 from spacheck.core.numbers import counted
 from spacheck.core.result import Counterexample, Verdict
-from spacheck.core.scope import NoScope, Scope
-from spacheck.engine.decide.notes import notes_on_pass, notes_on_violation, search_scope
+from spacheck.core.scope import EstimateScope, NoScope, Scope
+from spacheck.engine.decide.notes import (
+    notes_on_estimate,
+    notes_on_pass,
+    notes_on_violation,
+    search_scope,
+)
 
 # Fewer answered calls than this say too little to be called a pass.
 FEWEST_CALLS = 100
@@ -73,6 +80,7 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
     facts = [fact for fact in everything if fact.claim.property == name]
     violation, searched = _first(Violation, facts), _first(Searched, facts)
     proof, tried = _first(Proof, facts), _first(Tried, facts)
+    estimated = _first(Estimated, facts)
     doubts = [fact for fact in facts if isinstance(fact, Doubt)]
     doubt = min(doubts, key=lambda each: each.kind not in _DISCREDITING, default=None)
     # A target that gives no outcome weakens what the source says of every other property.
@@ -92,6 +100,10 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
         verdict = _by_proof(proof, crashes)
     elif searched:
         verdict = _by_search(searched, crashes)
+    elif estimated:
+        verdict = _by_estimate(estimated)
+    elif _first(Awaiting, facts):
+        verdict = "unknown", "it is about a mean, which was not measured"
     else:
         assert tried is not None
         verdict = (
@@ -114,6 +126,15 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
         )
     if ruling.verdict == "skipped" or (proof and violation):
         return ruling
+    if estimated:
+        mean = EstimateScope(
+            population=estimated.population,
+            markets=estimated.markets,
+            seed=estimated.seed,
+            chance_of_error=estimated.chance_of_error,
+        )
+        notes = notes_on_estimate(estimated) if ruling.verdict == "passed" else ()
+        return replace(ruling, scope=mean, calls=estimated.calls, notes=notes)
     if proof:
         # What was proved so far is not worth telling once the target has contradicted it.
         voided = doubt or (crashes and proof.complete)
@@ -150,6 +171,21 @@ def _by_proof(proof: Proof, crashes: bool) -> _Verdict:
     if not (proof.complete and proof.scope):
         return "unknown", proof.reason or "the time ran out"
     return ("unknown", "the target fails within this scope") if crashes else ("proved", None)
+
+
+def _by_estimate(estimated: Estimated) -> _Verdict:
+    """A mean too near its bound to tell passes, or a correct auction would make a gate flaky."""
+    if estimated.suspicious:
+        return (
+            "unknown",
+            f"it seems not to hold, but more --calls are needed to be sure. {estimated.summary}",
+        )
+    if estimated.chance_of_error and estimated.markets < FEWEST_CALLS:
+        return (
+            "unknown",
+            f"only {counted(estimated.markets, 'market')} could be run; allow more --time",
+        )
+    return ("passed", None) if estimated.sold else ("vacuous", "nobody won in any market")
 
 
 def _by_search(searched: Searched, crashes: bool) -> _Verdict:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
-from spacheck.core.evidence import Claim, Evidence, Proof, Searched
+from spacheck.core.evidence import Claim, Estimated, Evidence, Proof, Searched
 from spacheck.core.numbers import Number, counted
 from spacheck.core.scope import ProofScope
 from spacheck.engine.decide.rules import Ruling
@@ -21,6 +21,9 @@ def untried(claim: Claim, ruling: Ruling, evidence: Sequence[Evidence]) -> tuple
     searches = [f for f in own if isinstance(f, Searched) and f.source.phase == "search"]
     if "subject" in ruling.scope:
         return (*claim.untried, *_beyond_proof(claim, ruling.scope))
+    if means := [fact for fact in own if isinstance(fact, Estimated)]:
+        slight = dict.fromkeys(phrase for fact in means for phrase in fact.untried)
+        return (*claim.untried, "markets other than those of the mean", *slight)
     if not searches:
         return ("any other market",)
     # An audit that falls short of a proof keeps its pass.

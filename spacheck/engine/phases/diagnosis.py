@@ -18,6 +18,7 @@ from spacheck.engine.scenarios import Scenario, scenarios_of, searched_spec
 from spacheck.engine.supervisor import run_job
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
+from spacheck.properties.on_average import ON_AVERAGE
 from spacheck.properties.registry import property_named
 from spacheck.search.runner import OutOfBudget, Runner
 
@@ -62,7 +63,7 @@ def _is_news(result: Result) -> bool:
     wanted = result.expected == "holds" or (
         result.expected == "any" and result.property in _ABOUT_PRICES
     )
-    if not (wanted and result.counterexample):
+    if not (wanted and result.counterexample) or result.property in ON_AVERAGE:
         return False
     return result.property in _ABOUT_PRICES or result.location is not None
 

@@ -23,6 +23,7 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.saved import Saved
 from spacheck.core.scope import CaseScope
 from spacheck.core.user_rules import admits
+from spacheck.engine.budget import DEFAULT_CALLS
 from spacheck.engine.decide import so_far
 from spacheck.engine.job import Host, Product, Snapshot
 from spacheck.engine.record import Record
@@ -31,6 +32,7 @@ from spacheck.engine.scenario_job import ScenarioJob, claim_of
 from spacheck.engine.scenarios import Scenario, scenarios_of
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
+from spacheck.measuring.claims import facts_about
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property, Valid
 from spacheck.properties.registry import property_named
@@ -45,11 +47,14 @@ class Replayed(NamedTuple):
     exact: bool = False
     file: str = "the counterexample"
     shrunk: bool = True
+    own_market: bool = False  # It was found in a market of the user's.
 
     @classmethod
     def of(cls, saved: Saved) -> "Replayed":
         exact = saved.arithmetic == "exact"
-        return cls(saved.property, saved.case, exact, saved.file, saved.shrunk)
+        return cls(
+            saved.property, saved.case, exact, saved.file, saved.shrunk, bool(saved.origin.on)
+        )
 
 
 class Rerun(NamedTuple):
@@ -135,7 +140,13 @@ def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> Rerun
         if not scenario.reference:
             judged = property_named(replayed.property, declarations)
         claim = replace(claim_of(judged, runner.target), claimed=True, named=True)
-        facts = _facts(runner, judged, claim, _as_it_will_run(runner, judged, replayed))
+        case = _as_it_will_run(runner, judged, replayed)
+        if judged.needs == "prior" and not judged.skip_reason():
+            own = [case.market] * replayed.own_market
+            lie = case if case.bidders else None
+            facts = facts_about(claim, runner, case.seed, DEFAULT_CALLS, own, lie)
+        else:
+            facts = _facts(runner, judged, claim, case)
     except SpacheckError as error:
         return Rerun(damage=str(error))
     except NotForThisTarget:

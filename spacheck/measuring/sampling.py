@@ -1,0 +1,82 @@
+"""One target's numbers on each market of a population."""
+
+import hashlib
+import math
+from typing import NamedTuple
+
+from spacheck.core.market import Market
+from spacheck.core.numbers import ROUNDING
+from spacheck.core.outcome import Outcome
+from spacheck.core.rng import SeededRng
+from spacheck.measuring.calls import outcome_of, revenue_of, seed_of_run
+from spacheck.measuring.population import Population
+from spacheck.measuring.regret import Regrets
+from spacheck.properties.efficient import Efficient
+from spacheck.properties.feasible import Feasible
+from spacheck.search.confirming import Confirmer
+from spacheck.search.runner import Runner
+
+UNREPEATABLE = (
+    "the same market got different answers, so a lie cannot be told from luck; declare `random`"
+)
+_UNPRICED = "the target gives no payments"
+_TOO_LARGE = "the optimum of a market this large is not known"
+
+
+class Sample(NamedTuple):
+    """What one run gave. NaN stands for what could not be measured."""
+
+    market: str  # A digest, to tell whether two targets really had the same one.
+    revenue: float
+    welfare: float
+    optimum: float
+    winners: int
+    regrets: list[float]  # Of some parties, or of none.
+    feasible: bool
+
+
+class Sampler:
+    def __init__(self, runner: Runner, population: Population) -> None:
+        self.runner, self.population = runner, population
+        self._efficient, self._regrets = Efficient(runner.declarations), Regrets(runner)
+        self._feasible = Feasible(runner.declarations)
+        self._differ = Confirmer(runner).differ
+        self.left_out: dict[str, str] = {}
+        if reason := self._efficient.skip_reason():
+            self.left_out["efficiency"] = reason
+
+    def sample(self, run: int) -> Sample:
+        market, seed = self.population.market(run), seed_of_run(self.population.seed, run)
+        outcome = outcome_of(self.runner, market, seed)
+        if outcome.payments is None:
+            self.left_out |= dict.fromkeys(("revenue", "regret"), _UNPRICED)
+        feasible = self._feasible.skip_reason() or not self._feasible.first_breached(
+            market, outcome
+        )
+        return Sample(
+            hashlib.sha256(repr(market.offers).encode()).hexdigest()[:6],
+            math.nan if outcome.payments is None else float(revenue_of(market, outcome)),
+            float(self._efficient.welfare(market, outcome)),
+            self._optimum(market, outcome),
+            sum(quantity > ROUNDING for quantity in outcome.quantities),
+            self._gains(run, market, outcome, seed),
+            bool(feasible),
+        )
+
+    def _optimum(self, market: Market, outcome: Outcome) -> float:
+        if "efficiency" not in self.left_out:
+            if best := self._efficient.optimum(market, outcome):
+                return float(self._efficient.welfare(market, best))
+            self.left_out["efficiency"] = _TOO_LARGE
+        return math.nan
+
+    def _gains(self, run: int, market: Market, outcome: Outcome, seed: int) -> list[float]:
+        due = run % self._regrets.every == 0 or self.population.is_finite
+        if "regret" in self.left_out or not due:
+            return []
+        declared_random = self.runner.declarations.random
+        if not declared_random and self._differ(market, outcome, self.runner.run(market, seed)):
+            self.left_out["regret"] = UNREPEATABLE
+            return []
+        rng = SeededRng(self.population.seed, "regret", run)
+        return [regret.gain for regret in self._regrets.of(market, outcome, seed, rng)]
