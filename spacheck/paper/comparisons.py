@@ -17,7 +17,7 @@ Status: TypeAlias = Literal["holds", "fails", "undecided", "not measured"]
 # A curve still counts as rising if a step falls by less than this share, and the reverse.
 _LEVEL = 0.01
 # With fewer, a rare event may never have shown, and an interval of no width would mislead.
-_FEWEST_RUNS = 5
+FEWEST_RUNS = 5
 _FEWEST_RUNS_FOR_A_TIE = 100
 
 
@@ -128,7 +128,7 @@ def _aligned(first: Quantity, second: Quantity) -> tuple[Floats, Floats]:
 
 def _status(comparison: Above, confidence: float) -> Status:
     gap = estimate(np.subtract(*_aligned(comparison.greater, comparison.smaller)), confidence)
-    if gap.runs < _FEWEST_RUNS:
+    if gap.runs < FEWEST_RUNS:
         return "undecided"
     if gap.low > 0 or (comparison.or_equal and gap.low == 0):
         return "holds"

@@ -5,13 +5,14 @@ import io
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from spacheck.core.estimates import CONFIDENCE, Estimate
 from spacheck.core.files import write_text
-from spacheck.paper.jobs import MULTI_MINDED
-from spacheck.paper.measures import MEASURES, METRICS, RATIO_BINS
+from spacheck.paper.differences import difference
+from spacheck.paper.measures import MEASURES, RATIO_BINS, RESULTS
 from spacheck.paper.parameters import SWEEPS, Setting
 from spacheck.paper.result import Study
 from spacheck.paper.statements import reversals, verdicts
@@ -24,24 +25,31 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 def _rows(
     study: Study, at: Setting, mechanisms: Sequence[str], measures: Sequence[str], **labels: str
 ) -> Iterator[Row]:
-    place = {"n": at.bidders, "m": at.channels, "d0": at.primary_channels}
     for name in mechanisms:
         for measure in measures:
-            value = study.estimate(at, name, measure)
-            yield {**labels, **place, "mechanism": name, "metric": measure, **_numbers(value)}
+            numbers = _numbers(study.estimate(at, name, measure))
+            what = {"mechanism": study.label(name), "metric": measure}
+            yield {**labels, **_place(at), **what, **numbers}
+
+
+def _place(at: Setting) -> Row:
+    return {"n": at.bidders, "m": at.channels, "d0": at.primary_channels}
+
+
+def _rounded(number: float) -> float | None:
+    return float(f"{number:.7g}") if math.isfinite(number) else None
 
 
 def _numbers(value: Estimate) -> Row:
     ends = {"mean": value.mean, "low": value.low, "high": value.high}
-    rounded = {key: float(f"{x:.7g}") if math.isfinite(x) else None for key, x in ends.items()}
-    return {**rounded, "runs": value.runs}
+    return {**{key: _rounded(x) for key, x in ends.items()}, "runs": value.runs}
 
 
 def figure_rows(study: Study) -> Iterator[Row]:
     for figure in study.figures:
         for at in study.design.along(figure.axis):
-            yield from _rows(study, at, figure.mechanisms, METRICS, figure=figure.name)
-    multi_minded = (*MULTI_MINDED, *study.targets)
+            yield from _rows(study, at, figure.mechanisms, RESULTS, figure=figure.name)
+    multi_minded = study.family(single_minded=False)
     yield from _rows(study, study.design.base, multi_minded, RATIO_BINS, figure="6")
 
 
@@ -50,16 +58,38 @@ def point_rows(study: Study) -> Iterator[Row]:
         yield from (row for row in _rows(study, at, study.mechanisms, MEASURES) if row["runs"])
 
 
+def difference_rows(study: Study) -> Iterator[Row]:
+    """Each of the user's targets less each other mechanism. With none, every pair."""
+    pairs = [(a, b) for a in study.targets or study.mechanisms for b in study.mechanisms if a != b]
+    for at, (name, other), measure in product(study.design.points, pairs, RESULTS):
+        gap, percent, finding = difference(study, at, name, other, measure)
+        what = {"mechanism": study.label(name), "against": study.label(other), "metric": measure}
+        yield _place(at) | what | _numbers(gap) | {"percent": _rounded(percent), "finding": finding}
+
+
+def target_rows(study: Study) -> Iterator[Row]:
+    for label, spec in study.lineup.own.items():
+        compiled = study.everywhere(label, "compiled")
+        yield {
+            "mechanism": label,
+            "target": spec.name,
+            "form": "single-minded" if study.is_single_minded(label) else "multi-minded",
+            "markets": len(compiled),
+            "compiled_markets": int(compiled.sum()),
+            "ran_on": study.what_ran(label),
+        }
+
+
 def sensitivity_rows(study: Study) -> Iterator[Row]:
     for label, design in study.readings.items():
         for at in design.points:
             measured = [name for name in study.mechanisms if (at, name) in study.samples]
-            yield from _rows(study, at, measured, METRICS, reading=label)
+            yield from _rows(study, at, measured, RESULTS, reading=label)
 
 
 def statement_rows(study: Study) -> Iterator[Row]:
     changes = {label: reversals(study, design) for label, design in study.readings.items()}
-    for number, figure, text, verdict, multi in verdicts(study):
+    for number, figure, text, verdict, multi in verdicts(study) if study.has_the_six else ():
         reversed_by = [label for label, c in changes.items() if number in c["holds"] + c["fails"]]
         yield {
             "number": number,
@@ -79,6 +109,8 @@ def _tables(study: Study) -> dict[str, list[Row]]:
         "points": list(point_rows(study)),
         "sensitivity": list(sensitivity_rows(study)),
         "statements": list(statement_rows(study)),
+        "differences": list(difference_rows(study)),
+        "targets": list(target_rows(study)),
     }
 
 
@@ -91,7 +123,7 @@ def study_to_json(study: Study) -> dict[str, Any]:
         "seed": study.seed,
         "confidence": CONFIDENCE,
         "parameters": {k: list(v) if isinstance(v, tuple) else v for k, v in values.items()},
-        "mechanisms": list(study.mechanisms),
+        "mechanisms": list(map(study.label, study.mechanisms)),
         **_tables(study),
     }
 

@@ -7,14 +7,18 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from spacheck.core.case import Failure
+from spacheck.core.market import Market
+from spacheck.core.outcome import Outcome
 from spacheck.core.user_rules import admits
 from spacheck.engine.job import Host, Loaded, Snapshot
 from spacheck.engine.scenario_job import ScenarioJob
 from spacheck.errors import SpacheckError
-from spacheck.paper.markets import Draw, Floats, draw
+from spacheck.paper.markets import Draw, Flags, Floats, draw
 from spacheck.paper.measures import feasible_share, measure
 from spacheck.paper.parameters import Setting
+from spacheck.paper.tracing import Untraceable
 from spacheck.targets.fitting import fitted
+from spacheck.targets.python import PythonTarget
 from spacheck.targets.target import Target
 
 SINGLE_MINDED = ("spa-s", "p-small-s", "veritas")
@@ -23,7 +27,7 @@ BUILT_IN = (*SINGLE_MINDED, *MULTI_MINDED)
 SPA = ("spa-s", "spa-m")
 
 # These markets are far larger than those that the default time-out is meant for.
-_SECONDS_FOR_A_MARKET = 120
+TARGET_DEFAULTS = {"kind": "spectrum", "timeout": 120}
 
 # For a setting and a mechanism: [run, measure].
 Samples: TypeAlias = dict[tuple[Setting, str], Floats]
@@ -69,42 +73,75 @@ class BuiltInJob(ScenarioJob[Measurements]):
 @dataclass(frozen=True)
 class TargetJob(ScenarioJob[Measurements]):
     seed: int
+    label: str
+    partial: bool | None  # The compiled engine's form, if that is to run the target.
     batches: tuple[Batch, ...] = ()
 
     is_resumable = True  # With each call isolated, a hang or a crash is told with its market.
 
     def run(self, host: Host) -> Snapshot[Measurements]:
-        defaults = {"kind": "spectrum", "timeout": _SECONDS_FOR_A_MARKET}
-        (target,) = host.load(self.scenario.spec, defaults=defaults)
+        (target,) = host.load(self.scenario.spec, defaults=TARGET_DEFAULTS)
         measurements: Measurements = []
-        for setting, runs, *_ in self.batches:
+        for batch in self.batches:
             rows = []
-            for run in runs:
-                rows.append(_measured(target, draw(setting, self.seed, run), run))
+            for run in batch.runs:
+                drawn = draw(batch.setting, self.seed, run)
+                compiled = self._compiled(target, drawn, run, batch)
+                rows.append([*(compiled or _measured(target, drawn, run)), float(bool(compiled))])
                 host.counter[0] += 1
-            measurements.append({target.name: rows})
+            measurements.append({self.label: rows})
         return Snapshot((), measurements)
+
+    def _compiled(self, target: Target, drawn: Draw, run: int, batch: Batch) -> list[float] | None:
+        """With None, the target's own code takes the market, and shows any fault that it has."""
+        if self.partial is None or not isinstance(target, PythonTarget):
+            return None
+        from spacheck.paper.variants import Variant
+
+        # Building a market is slow, and only these can refuse one of a point's but not another.
+        if run == batch.runs[0] or target.stated & {"assume", "range"}:
+            _market_for(target, drawn, run)
+        try:
+            taken, payments = Variant(target, drawn, run).clear(self.partial)
+        except Untraceable:
+            return None
+        feasible = feasible_share(drawn, taken) if batch.audited else math.nan
+        return measure(drawn, taken, payments, feasible, _is_single_minded(target))
 
 
 def _measured(target: Target, drawn: Draw, run: int) -> list[float]:
-    setting = drawn.setting
-    place = (
-        f"run {run} at n = {setting.bidders}, m = {setting.channels}, "
-        f"d0 = {setting.primary_channels}"
-    )
+    answer = target(_market_for(target, drawn, run), run)
+    if isinstance(answer, Failure):
+        advice = " --set timeout=SECONDS allows more." if answer.kind == "timeout" else ""
+        text = f"In {_place(drawn, run)}, {target.name} {answer.message}{advice}\n{answer.detail}"
+        raise SpacheckError(text.rstrip())
+    taken, payments = as_arrays(answer, drawn)
+    powers = None if answer.powers is None else list(map(float, answer.powers))
+    feasible = feasible_share(drawn, taken, powers)
+    return measure(drawn, taken, payments, feasible, _is_single_minded(target))
+
+
+def as_arrays(outcome: Outcome, drawn: Draw) -> tuple[Flags, Floats | None]:
+    taken = np.zeros((drawn.setting.bidders, drawn.setting.channels), np.bool_)
+    for bidder, channels in enumerate(outcome.channels or ()):
+        taken[bidder, list(channels)] = True
+    return taken, None if outcome.payments is None else np.array(outcome.payments, float)
+
+
+def _market_for(target: Target, drawn: Draw, run: int) -> Market:
     market = fitted(drawn.market, target, "the study")
     if not admits(target.declarations, market):
         raise SpacheckError(
-            f"{target.name}: its declarations rule out the market of {place}; see --param"
+            f"{target.name}: its declarations rule out the market of {_place(drawn, run)}; "
+            "see --param"
         )
-    answer = target(market, run)
-    if isinstance(answer, Failure):
-        advice = " --set timeout=SECONDS allows more." if answer.kind == "timeout" else ""
-        text = f"In {place}, {target.name} {answer.message}{advice}\n{answer.detail}"
-        raise SpacheckError(text.rstrip())
-    taken = np.zeros((setting.bidders, setting.channels), np.bool_)
-    for bidder, channels in enumerate(answer.channels or ()):
-        taken[bidder, list(channels)] = True
-    payments = None if answer.payments is None else np.array(answer.payments, float)
-    powers = None if answer.powers is None else list(map(float, answer.powers))
-    return measure(drawn, taken, payments, feasible_share(drawn, taken, powers))
+    return market
+
+
+def _is_single_minded(target: Target) -> bool:
+    return target.declarations.valuation == "single-minded"
+
+
+def _place(drawn: Draw, run: int) -> str:
+    at = drawn.setting
+    return f"run {run} at n = {at.bidders}, m = {at.channels}, d0 = {at.primary_channels}"

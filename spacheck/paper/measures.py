@@ -7,15 +7,20 @@ import numpy as np
 
 from spacheck.paper.markets import Draw, Flags, Floats
 
-METRICS = ("utilization", "satisfaction", "revenue")
+METRICS = ("utilization", "satisfaction", "revenue")  # The paper's.
+RESULTS = (*METRICS, "welfare")
 # Percentages of winners, by their allocated-to-requested ratio. Each bin includes its upper end.
 RATIO_BINS = ("ratio_0_20", "ratio_20_40", "ratio_40_60", "ratio_60_80", "ratio_80_100")
-MEASURES = (*METRICS, "price", "pay_nothing", *RATIO_BINS, "feasible")
+MEASURES = (*RESULTS, "price", "pay_nothing", "served_in_part", *RATIO_BINS, "feasible")
+# A target's rows end with 1 if the compiled engine cleared that market, and 0 if not.
+COLUMNS = (*MEASURES, "compiled")
 
 _ROUNDING = 1 + 1e-9
 
 
-def measure(drawn: Draw, taken: Flags, payments: Floats | None, feasible: float) -> list[float]:
+def measure(
+    drawn: Draw, taken: Flags, payments: Floats | None, feasible: float, single_minded: bool = False
+) -> list[float]:
     """In the order of MEASURES. What has no meaning, such as a share of no winners, is NaN."""
     counts = taken.sum(axis=1)
     winners = np.flatnonzero(counts)
@@ -24,12 +29,16 @@ def measure(drawn: Draw, taken: Flags, payments: Floats | None, feasible: float)
     unpaid = math.nan if payments is None else np.count_nonzero(payments[winners] == 0)
     bins = np.minimum(4, (5 * counts[winners] - 1) // drawn.demands[winners])
     per_winner = 100 / len(winners) if len(winners) else math.nan
+    in_part = (counts > 0) & (counts < drawn.demands)
+    useful = np.where(in_part & single_minded, 0, np.minimum(counts, drawn.demands))
     return [
         sold / taken.shape[1],
         100 * len(winners) / len(counts),
         revenue,
+        float((drawn.bids * useful).sum()),
         revenue / sold if sold else math.nan,
         unpaid * per_winner,
+        int(in_part.sum()) * per_winner,
         *(np.bincount(bins, minlength=5) * per_winner).tolist(),
         feasible,
     ]

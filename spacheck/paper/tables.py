@@ -1,16 +1,19 @@
-"""A study as tables of text, for a terminal or for Markdown."""
+"""A study as tables of text, for a terminal, Markdown or LaTeX."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from spacheck.core.estimates import Estimate, estimate, paired
-from spacheck.paper.jobs import MULTI_MINDED
-from spacheck.paper.measures import METRICS, RATIO_BINS
+from spacheck.core.estimates import CONFIDENCE, Estimate, estimate, paired
+from spacheck.core.numbers import counted
+from spacheck.paper.differences import Difference, difference, references
+from spacheck.paper.measures import RATIO_BINS, RESULTS
 from spacheck.paper.parameters import FIELDS, Design, Setting, shown
 from spacheck.paper.result import SYMBOLS, TITLES, Figure, Study
 from spacheck.paper.statements import reversals, verdicts
 
 BIN_LABELS = ("0-20%", "20-40%", "40-60%", "60-80%", "80-100%")
+_HEADINGS = ("utilization", "satisfied (%)", "revenue", "welfare")
 
 
 class Sheet(NamedTuple):
@@ -18,6 +21,14 @@ class Sheet(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
     prose: bool = False  # Its cells are words, not numbers.
+    name: str = ""  # Of its LaTeX file, if it has one.
+    note: str = ""
+
+
+def method(study: Study) -> str:
+    return (
+        f"Means of {counted(study.runs, 'run')} a point, ± {CONFIDENCE:.0%} confidence intervals."
+    )
 
 
 def with_margin(value: Estimate, sign: str = "") -> str:
@@ -31,13 +42,16 @@ def with_margin(value: Estimate, sign: str = "") -> str:
 
 
 def at_base(study: Study) -> Sheet:
-    measures = (*METRICS, "feasible")
+    measures = (*RESULTS, "feasible")
     rows = [
-        [name, *(with_margin(study.estimate(study.design.base, name, m)) for m in measures)]
+        [
+            study.label(name),
+            *(with_margin(study.estimate(study.design.base, name, m)) for m in measures),
+        ]
         for name in study.mechanisms
     ]
-    headings = ["", "utilization", "satisfied (%)", "revenue", "feasible (%)"]
-    return Sheet(f"At {place_of(study.design.base)}", headings, rows)
+    headings = ["", *_HEADINGS, "feasible (%)"]
+    return Sheet(f"At {place_of(study.design.base)}", headings, rows, name="base")
 
 
 def place_of(setting: Setting, varying: str = "") -> str:
@@ -51,16 +65,59 @@ def curves(study: Study, figure: Figure, metric: str) -> Sheet:
         [str(x), *(with_margin(study.estimate(at, name, metric)) for name in figure.mechanisms)]
         for x, at in points
     ]
-    title = f"Figure {figure.name}({'abc'[METRICS.index(metric)]}). {TITLES[metric]}"
-    return Sheet(title, [SYMBOLS[figure.axis], *figure.mechanisms], rows)
+    letter = "abcd"[RESULTS.index(metric)]
+    title = f"Figure {figure.name}({letter}). {TITLES[metric]}"
+    headings = [SYMBOLS[figure.axis], *map(study.label, figure.mechanisms)]
+    return Sheet(title, headings, rows, name=f"figure-{figure.name}-{metric}")
 
 
 def ratios(study: Study) -> Sheet:
     rows = [
-        [name, *(with_margin(study.estimate(study.design.base, name, b)) for b in RATIO_BINS)]
-        for name in (*MULTI_MINDED, *study.targets)
+        [
+            study.label(name),
+            *(with_margin(study.estimate(study.design.base, name, b)) for b in RATIO_BINS),
+        ]
+        for name in study.family(single_minded=False)
     ]
-    return Sheet("Figure 6. Winners (%) by allocated-to-requested ratio", ["", *BIN_LABELS], rows)
+    title = "Figure 6. Winners (%) by allocated-to-requested ratio"
+    return Sheet(title, ["", *BIN_LABELS], rows, name="figure-6")
+
+
+def differences(study: Study) -> Iterator[Sheet]:
+    """For each pair: along the sweeps, and in words at the base point."""
+    design = study.design
+    for number, (name, other) in enumerate(references(study).items(), 1):
+        title = f"{study.label(name)} less {study.label(other)}, on the same markets"
+        rows = [
+            [f"{SYMBOLS[axis]} = {x}"]
+            + [_marked(difference(study, at, name, other, measure)) for measure in RESULTS]
+            for axis, values in design.sweeps.items()
+            for x, at in zip(values, design.along(axis))
+        ]
+        note = "~ marks a difference that is too small to tell from these runs."
+        yield Sheet(title, ["", *_HEADINGS], rows, name=f"differences-{number}", note=note)
+        rows = []
+        for heading, measure in zip(_HEADINGS, RESULTS):
+            gap, percent, finding = difference(study, design.base, name, other, measure)
+            share = f"{percent:+.2f}" if math.isfinite(percent) else "-"
+            rows.append([heading, _signed(gap), share, finding])
+        headings, title = ["", "difference", "%", ""], f"{title}, at {place_of(design.base)}"
+        yield Sheet(title, headings, rows, name=f"differences-{number}-base")
+
+
+def _marked(found: Difference) -> str:
+    return _signed(found.gap) + " ~" * (found.finding in ("too small to tell", "too few runs"))
+
+
+def _signed(gap: Estimate) -> str:
+    """To two digits of the margin, which for a paired difference may be very small."""
+    if gap.mean == 0 and not 0 < gap.margin < math.inf:
+        return "0"
+    if not 1e-6 < gap.margin < 1e9:
+        margin = f" ±{gap.margin:.2g}" if math.isfinite(gap.margin) else ""
+        return "-" if math.isnan(gap.mean) else f"{gap.mean:+.4g}{margin}"
+    places = max(0, 1 - math.floor(math.log10(gap.margin)))
+    return f"{gap.mean:+,.{places}f} ±{gap.margin:,.{places}f}"
 
 
 def lead_of_spa_m(study: Study, setting: Setting, measure: str) -> Estimate:
@@ -79,7 +136,8 @@ def sensitivity(study: Study, metric: str, mechanisms: tuple[str, ...]) -> Sheet
         [label, *(with_margin(study.estimate(design.base, name, metric)) for name in mechanisms)]
         for label, design in _designs(study).items()
     ]
-    return Sheet(f"{TITLES[metric]} under other readings", ["", *mechanisms], rows)
+    headings = ["", *map(study.label, mechanisms)]
+    return Sheet(f"{TITLES[metric]} under other readings", headings, rows)
 
 
 def sensitivity_of_verdicts(study: Study) -> Sheet:

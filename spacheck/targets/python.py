@@ -5,7 +5,7 @@ from collections.abc import Callable, MutableSequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from types import TracebackType
-from typing import Any
+from typing import Any, TypeVar
 
 from spacheck.core import numbers
 from spacheck.core.calling import parameter_names
@@ -31,6 +31,8 @@ _MAX_TRACEBACK = 4000
 QUICK_IN_PYTHON = 100
 # Once it has started, the engine also takes the parts of such a market that are above this.
 _PARTS_IN_PYTHON = 24
+
+Result = TypeVar("Result")
 
 
 class PythonTarget(Target):
@@ -80,17 +82,21 @@ class PythonTarget(Target):
         return target
 
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
+        return self.supervised(seed, self._answer, market, seed, exact)
+
+    def supervised(self, seed: int, action: Callable[..., Result], *arguments: Any) -> Result:
+        """Runs some of the target's code as a call of it: seeded, timed, and with its modules."""
         self.pulse[0] += 1
         try:
             while True:
                 self.seeding.before_call(seed)
                 if self._modules is None:
-                    answer = self._answer(market, seed, exact)
+                    result = action(*arguments)
                 else:
                     with self._modules:
-                        answer = self._answer(market, seed, exact)
+                        result = action(*arguments)
                 if not self.seeding.must_repeat_call():
-                    return answer
+                    return result
         finally:
             self.pulse[0] += 1
 

@@ -88,7 +88,7 @@ def multi_minded_differences(study):
 
 def render(study, costs):
     write_csv_files(study, FOLDER)
-    write_plots(study, FOLDER)
+    write_plots(study, FOLDER, ["png"])
     count = Counter(row.verdict.status for row in verdicts(study))
     at_base, elsewhere = runs_for_readings(study.runs)
     times = [

@@ -36,11 +36,12 @@ def test_own_targets_stand_beside_the_built_in_ones(cli, write, tmp_path):
     )
     same, reckless = "=$x_$[b].py:same", "=$x_$[b].py:reckless"
     words = ["--runs", 2, "--workers", 1, *WORDS, "--json", "-", "-o", "out"]
+    words += ["--label", "spa-m=$M=1$"]
     done = cli("study", same, reckless, *words)
     assert done.status == 0, done.err
     points = {(r["n"], r["mechanism"], r["metric"]): r["mean"] for r in done.json["points"]}
     for n in (8, 12):
-        for metric in ("utilization", "satisfaction", "revenue"):
+        for metric in ("utilization", "satisfaction", "revenue", "welfare"):
             assert points[n, same, metric] == pytest.approx(points[n, "spa-s", metric])
         assert points[n, reckless, "utilization"] == n / 10
         assert (n, reckless, "revenue") not in points
@@ -52,6 +53,10 @@ def test_own_targets_stand_beside_the_built_in_ones(cli, write, tmp_path):
         assert f"'{same}" in {row["mechanism"] for row in csv.DictReader(file)}
     plots = sorted(path.name for path in tmp_path.glob("out/*.png"))
     assert plots == [f"figure-{name}.png" for name in ("3", "3m", "4", "4m", "6")]
+    assert {path.stem for path in tmp_path.glob("out/*.pdf")} == {name[:-4] for name in plots}
+    assert r"\$M=1\$ &" in (tmp_path / "out" / "tables" / "base.tex").read_text()
+    ran = {row["target"]: (row["form"], row["compiled_markets"]) for row in done.json["targets"]}
+    assert ran == {same: ("single-minded", 4), reckless: ("multi-minded", 0)}
     assert not (tmp_path / ".spacheck").exists()
 
 
@@ -95,6 +100,11 @@ def test_a_fault_of_a_target_is_told_with_its_market(cli, write):
         ("--param longest_link=10", "shortest_link is above longest_link"),
         ("--set timeout=5", "set with --param"),
         ("a.py:f a.py:f", "two targets called a.py:f"),
+        ("--only", "--only needs the targets"),
+        ("a.py:f --label Mine", "expected TARGET=TEXT, such as a.py:f=Mine"),
+        ("a.py:f --label a.py:f=", "must be some text"),
+        ("a.py:f --label a.py:f=veritas", "two targets called veritas"),
+        ("a.py:f --only --against spa-s", "names spa-s, which is not in the study"),
         ("-o file/out", "file/out: cannot write there"),
     ],
 )

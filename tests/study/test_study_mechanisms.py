@@ -78,12 +78,17 @@ def test_feasibility_is_that_of_the_network():
 def test_measures_of_a_known_outcome():
     setting = design_of({"bidders": 4, "channels": 5, "primary_channels": 0, "demand": 5}).base
     taken = np.arange(5) < np.array([[5], [4], [1], [0]])
-    values = measure(draw(setting, 0, 0), taken, np.array([12.0, 8, 0, 0]), 100)
+    drawn, payments = draw(setting, 0, 0), np.array([12.0, 8, 0, 0])
+    values = measure(drawn, taken, payments, 100)
+    if_single_minded = dict(zip(MEASURES, measure(drawn, taken, payments, 100, True)))
+    assert if_single_minded["welfare"] == 5 * drawn.bids[0]
     assert dict(zip(MEASURES, values)) == pytest.approx(
         {
             "utilization": 2,
             "satisfaction": 75,
             "revenue": 20,
+            "welfare": drawn.bids @ [5, 4, 1, 0],
+            "served_in_part": 200 / 3,
             "price": 2,
             "pay_nothing": 100 / 3,
             "ratio_0_20": 100 / 3,
