@@ -11,7 +11,7 @@ from typing import Any
 
 from spacheck.core.estimates import CONFIDENCE, Estimate
 from spacheck.core.files import write_text
-from spacheck.paper.differences import difference
+from spacheck.paper.differences import difference, references
 from spacheck.paper.measures import MEASURES, RATIO_BINS, RESULTS
 from spacheck.paper.parameters import SWEEPS, Setting
 from spacheck.paper.result import Study
@@ -59,8 +59,9 @@ def point_rows(study: Study) -> Iterator[Row]:
 
 
 def difference_rows(study: Study) -> Iterator[Row]:
-    """Each of the user's targets less each other mechanism. With none, every pair."""
-    pairs = [(a, b) for a in study.targets or study.mechanisms for b in study.mechanisms if a != b]
+    """Each of the user's targets, and any other that has a reference, less each mechanism."""
+    subjects = dict.fromkeys([*study.targets, *references(study)])
+    pairs = [(a, b) for a in subjects for b in study.mechanisms if a != b]
     for at, (name, other), measure in product(study.design.points, pairs, RESULTS):
         gap, percent, finding = difference(study, at, name, other, measure)
         what = {"mechanism": study.label(name), "against": study.label(other), "metric": measure}

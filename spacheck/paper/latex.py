@@ -63,8 +63,10 @@ def write_latex_tables(sheets: Iterable[Sheet], method: str, folder: Path) -> No
 
 def _table(sheet: Sheet, method: str) -> str:
     caption = f"{sheet.title}. {method} {sheet.note}".strip()
-    rows = [[escaped(first), *map(_cell, rest)] for first, *rest in sheet.rows]
-    headings, *lines = (" & ".join(row) + r" \\" for row in (map(escaped, sheet.headings), *rows))
+    rows = [[escaped(row[0]), *map(_cell, row[1:])] for row in sheet.rows]
+    headings, *lines = [
+        " & ".join(row) + r" \\" for row in [[*map(escaped, sheet.headings)], *rows]
+    ]
     return "\n".join(
         [
             r"\begin{table}",
@@ -96,7 +98,7 @@ def escaped(text: str) -> str:
 def _character(c: str) -> str:
     if c in _CHARACTERS or c.isascii():
         return _CHARACTERS.get(c, c)
-    letter, *marks = unicodedata.normalize("NFD", c)
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    letter, marks = (parts := unicodedata.normalize("NFD", c))[0], parts[1:]
+    if letter.isascii() and letter.isalpha() and marks in _ACCENTS:
+        return f"\\{_ACCENTS[marks]}{{{letter}}}"
     return f"{{[}}U+{ord(c):04X}{{]}}"

@@ -104,7 +104,7 @@ def _agreeing_forms(
         market, variant = fitted(drawn.market, target, "the study"), Variant(target, drawn, run)
         if traced and run < len(_SMALL_SAMPLES):
             variant.trace_to_the_end()
-        if traced and np.count_nonzero(np.array(market.network.tolerances) >= 0) < 2:
+        if traced and len(variant.entrants) < 2:
             continue  # There is no ranking to read.
         found = {partial: variant.clear(partial) for partial in forms}
         if isinstance(answer := target(market, run), Failure):

@@ -50,7 +50,7 @@ class Variant:
         sites = drawn.sites
         self._radio = GeometricRadio(CheckedSites(sites), sites.network)
         scores = Scores(self._radio, drawn.bids, drawn.bids.item)
-        self._tolerances, self._entrants = scores.tolerances.tolist(), scores.eligible.nonzero()[0]
+        self._tolerances, self.entrants = scores.tolerances.tolist(), scores.eligible.nonzero()[0]
 
     def clear(self, partial: bool) -> ArrayOutcome:
         """`partial` is for code that is traced. A Mechanism says it itself."""
@@ -78,7 +78,7 @@ class Variant:
         return Greedy(self._view(), rank, _ADMIT[partial])
 
     def _traced(self, *, whole: bool) -> list[float]:
-        trace = Trace(self._entrants.tolist(), whole=whole)
+        trace = Trace(self.entrants.tolist(), whole=whole)
         return trace.weights_in(self._target.function, self._view())
 
     def _view(self) -> SpectrumView:

@@ -50,7 +50,9 @@ def in_python(study):
     channels, payments = assembled(SpectrumView(draw(base, study.seed, 0).market))
     seconds = time.process_time() - began
     found = [study.values(base, name, measure)[0] for measure in ("utilization", "revenue")]
-    np.testing.assert_allclose(found, [sum(map(len, channels)) / base.channels, sum(payments)], 1e-9)
+    np.testing.assert_allclose(
+        found, [sum(map(len, channels)) / base.channels, sum(payments)], 1e-9
+    )
     return seconds
 
 

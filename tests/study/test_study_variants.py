@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from spacheck import auction
+from spacheck.domains.spectrum.mechanisms import spa
 from spacheck.engine.job import Host
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.specs import spec_of
-from spacheck.domains.spectrum.mechanisms import spa
 from spacheck.mechanisms import Admit, Mechanism, Price, Rank, spa_m, spa_s
 from spacheck.paper.jobs import Batch, TargetJob
 from spacheck.paper.parameters import design_of
@@ -22,7 +22,9 @@ DESIGN = design_of({"bidders": 16, "side": 9000, "sweep_bidders": "", "noise": 3
 
 
 def survey(target, design=DESIGN):
-    return SurveyJob(Scenario(spec_of(target, {})), 0, tuple(design.points), True).run(Host()).product
+    return (
+        SurveyJob(Scenario(spec_of(target, {})), 0, tuple(design.points), True).run(Host()).product
+    )
 
 
 def rows(target, partial):
@@ -52,7 +54,10 @@ def wrapper(market):
     ("target", "partial"),
     [
         (Mechanism(Rank(weight=lambda b: b.tolerance**0.5 - 2e-8)), False),
-        (Mechanism(Rank(weight=lambda b: random.random()), Admit(demand="partial", reserve=9)), True),
+        (
+            Mechanism(Rank(weight=lambda b: random.random()), Admit(demand="partial", reserve=9)),
+            True,
+        ),
         (edited_copy, False),
         (wrapper, True),
     ],
