@@ -32,11 +32,18 @@ class Trace:
         try:
             function(view)
         except _Ranked:
-            sign = 1 if max(self.weights.values()) > 0 else -1  # Some sort by minus the score.
-            return [sign * self.weights.get(i, -sign) for i in range(size)]
+            return self._weights(size)
         if not self._whole:
             raise Untraceable("it does not rank by bid x weight")
         return []
+
+    def _weights(self, size: int) -> list[float]:
+        found = {i: self.weights[i] for i in self._entrants if i in self.weights}
+        sign = 1 if max(found.values(), default=1) > 0 else -1  # Some sort by minus the score.
+        if not all(0 < sign * weight < math.inf for weight in found.values()):
+            # Code may serve such a bidder last, leave it out, or divide by zero.
+            raise Untraceable("it gives a bidder a weight that is not positive")
+        return [sign * found.get(i, -sign) for i in range(size)]
 
     def _until_ranked(self, feasible: Feasible) -> Feasible:
         def ask(group: Iterable[int], channel: int) -> bool:

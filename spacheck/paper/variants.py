@@ -10,10 +10,10 @@ from spacheck.domains.spectrum.mechanisms.assembled import Greedy, compilable_ru
 from spacheck.domains.spectrum.mechanisms.fast.radio import GeometricRadio
 from spacheck.domains.spectrum.mechanisms.fast.scores import Scores
 from spacheck.domains.spectrum.mechanisms.fast.sites import ArrayOutcome, CheckedSites
-from spacheck.domains.spectrum.mechanisms.fast.variants import CompiledPricing
+from spacheck.domains.spectrum.mechanisms.fast.variants import served
 from spacheck.domains.spectrum.mechanisms.rules import Admit, Rank
 from spacheck.domains.spectrum.view import SpectrumView
-from spacheck.paper.markets import Draw
+from spacheck.paper.markets import Draw, Flags, Floats, Integers
 from spacheck.paper.tracing import Trace, Untraceable
 from spacheck.targets.python import PythonTarget, failure_from
 
@@ -56,13 +56,13 @@ class Variant:
         """`partial` is for code that is traced. A Mechanism says it itself."""
         try:
             greedy = self._target.supervised(self._run, self._ranked, partial)
-            pricing = CompiledPricing(greedy, self._radio)
-            payments = np.array(pricing.settle()[1], float)
+            taken, rivals = served(greedy, self._radio)
+            payments = _payments(greedy, taken, rivals)
         except (Exception, SystemExit) as error:
             raise _untraceable(error) from None
         if not np.isfinite(payments).all():
             raise Untraceable("its payments are not finite")
-        return ArrayOutcome(pricing.taken, payments)
+        return ArrayOutcome(taken, payments)
 
     def trace_to_the_end(self) -> None:
         try:
@@ -86,6 +86,20 @@ class Variant:
 
 
 _ADMIT = {False: Admit(), True: Admit(demand="partial")}
+
+
+def _payments(greedy: Greedy, taken: Flags, rivals: Integers) -> Floats:
+    """`Price()` on arrays. Winner by winner, it would take a quarter as long as the engine."""
+    weights, scores, reserve = np.zeros(len(taken)), np.zeros(len(taken)), float(greedy.reserve)
+    ranked = greedy.ranking
+    weights[ranked] = [greedy.weights[i] for i in ranked]
+    scores[ranked] = [greedy.scores[i] for i in ranked]
+    with np.errstate(all="ignore"):
+        quotes = np.maximum(scores[rivals] / weights[:, None], reserve)
+    quotes[(rivals < 0) | (weights[:, None] == 0)] = reserve
+    won = np.arange(rivals.shape[1]) < taken.sum(axis=1, keepdims=True)
+    payments: Floats = quotes.sum(axis=1, where=won)
+    return payments
 
 
 def _untraceable(error: BaseException) -> Untraceable:

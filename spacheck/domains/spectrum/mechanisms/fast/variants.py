@@ -13,20 +13,22 @@ from spacheck.domains.spectrum.mechanisms.assembled import Greedy, Mechanism, Pr
 from spacheck.domains.spectrum.mechanisms.fast.clearing import clear_sites, serve
 from spacheck.domains.spectrum.mechanisms.fast.radio import Radio, radio_of
 from spacheck.domains.spectrum.mechanisms.fast.sites import Sites
+from spacheck.domains.spectrum.mechanisms.fast.tables import Flags, Integers
 from spacheck.domains.spectrum.mechanisms.rules import Price
 from spacheck.domains.spectrum.network import Network
 from spacheck.domains.spectrum.view import SpectrumView
 
 
+def served(greedy: Greedy, radio: Radio) -> tuple[Flags, Integers]:
+    order, demands = (np.array(x, np.int64) for x in (greedy.ranking, greedy.market.demands))
+    return serve(radio, order, demands, greedy.admit.demand == "partial")
+
+
 class CompiledPricing(Pricing):
     def __init__(self, greedy: Greedy, radio: Radio) -> None:
-        order, demands = (np.array(x, np.int64) for x in (greedy.ranking, greedy.market.demands))
-        self.taken, rivals = serve(radio, order, demands, greedy.admit.demand == "partial")
+        taken, rivals = served(greedy, radio)
         self._rivals = rivals.tolist()
-        channels: list[list[int]] = [[] for _ in self._rivals]
-        for bidder, channel in zip(*(each.tolist() for each in self.taken.nonzero())):
-            channels[bidder].append(channel)
-        super().__init__(greedy, Price(), channels)
+        super().__init__(greedy, Price(), [np.flatnonzero(row).tolist() for row in taken])
 
     def _price_setters(self, i: int, won: int) -> list[int]:
         return [q for q in self._rivals[i] if q >= 0]
