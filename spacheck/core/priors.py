@@ -27,14 +27,20 @@ class Prior:
     def is_discrete(self) -> bool:
         return self.family in ("one_of", "samples")
 
+    @property
+    def is_bounded(self) -> bool:
+        return self.is_discrete or self.family == "uniform"
+
+    @property
+    def values(self) -> tuple[Number, ...]:
+        """Of a discrete one, in order."""
+        return _samples(Path(self.terms[0]).absolute()) if self.family == "samples" else self.terms
+
     def quantile(self, share: float) -> Number:
         """A uniform share gives a draw."""
         if self.is_discrete:
-            values = (
-                _samples(Path(self.terms[0]).resolve()) if self.family == "samples" else self.terms
-            )
-            value: Number = values[min(len(values) - 1, int(share * len(values)))]
-            return value
+            values = self.values
+            return values[min(len(values) - 1, int(share * len(values)))]
         first, *others = map(float, self.terms)
         if self.family == "uniform":
             return first + share * (others[0] - first)

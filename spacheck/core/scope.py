@@ -49,7 +49,7 @@ class EstimateScope(TypedDict):
     population: str
     markets: int
     seed: int
-    chance_of_error: float  # That a claim which holds is called violated, or unknown.
+    chance_of_error: float  # That a claim which holds is called violated.
 
 
 @final

@@ -5,13 +5,13 @@ Screening values every lie on the same rivals, and picks one; fresh rivals then 
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import count, product
+from itertools import count, product, zip_longest
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market, with_entry
-from spacheck.core.numbers import Amount, Number, counted, significant
+from spacheck.core.numbers import counted, significant
 from spacheck.core.parties import Stance, parties_in
-from spacheck.core.report_forms import highest, map_amounts
+from spacheck.core.report_forms import highest
 from spacheck.core.result import Counterexample
 from spacheck.core.rng import Rng, SeededRng
 from spacheck.core.user_rules import admits
@@ -19,13 +19,13 @@ from spacheck.core.valuation import BidOutcome
 from spacheck.measuring.calls import outcome_of, seed_of_run
 from spacheck.measuring.findings import Finding, Unjudged, stake_under, with_interval
 from spacheck.measuring.population import Population
-from spacheck.measuring.sequential import Tested, tested
+from spacheck.measuring.sequential import FEWEST, Tested, tested
 from spacheck.properties.constraints import Breach
 from spacheck.properties.menus import MenuTruthful, lie_told, mean_lot, who
 from spacheck.search.confirming import counterexample_from
 from spacheck.search.menu import Menu
 from spacheck.search.probe import Probe
-from spacheck.search.runner import Runner
+from spacheck.search.runner import OutOfBudget, Runner
 
 _SHARES = (0.5, 0.9, 0.1, 0.7, 0.3, 0.99, 0.8, 0.6, 0.4, 0.2, 0.02)  # Of the prior, for values.
 _LIES = 6  # Beside those values.
@@ -34,10 +34,7 @@ _SCREENING = 1.5  # Times the budget of calls.
 _CONFIRMING = 5  # Times the budget, in pairs of calls, for a lie that stays in doubt.
 _MOST_MISSES = 2000  # Of rivals that `assume` rules out, in a row.
 _SHOWN = 200  # Runs among which to choose one that shows the gain.
-
-
-class _NoSuchLie(Exception):
-    """It is not open to the party in every market."""
+_RULED_OUT = "`assume` rules out the values that were tried"
 
 
 class BayesTest:
@@ -45,39 +42,44 @@ class BayesTest:
         self.runner, self.population, self.calls = runner, population, calls
         self.judged = MenuTruthful(runner.declarations)
         self._sold = False
+        self._barred = False  # Whether some rivals have ruled out the lie in hand.
 
     def search(self) -> Finding:
-        situations = list(self._situations())
-        draws = 0
+        known = self._situations()
+        situations, draws, reach = known[:_SITUATIONS], 0, 0.0
         for number, (market, party) in enumerate(situations):
             rng = SeededRng(self.population.seed, "bayes", number)
             case, screened = self._screened(market, party, rng, len(situations))
-            draws += screened
             finding = self.test(case)
             if finding.example or finding.tested.is_suspicious:
                 return finding
+            draws, reach = draws + screened + finding.tested.runs, max(reach, finding.tested.reach)
         if not situations:
             raise Unjudged("no market of the prior has a bidder")
         text = f"No lie gained on average, for {counted(len(situations), 'bidder')}."
         untried = (
-            f"values other than {len(_SHARES)} from the prior, and most lies",
-            f"a mean gain too small to confirm in {_CONFIRMING * self.calls:,.0f} draws",
+            f"all but up to {len(_SHARES)} values from the prior, and most lies",
+            *["most bidders, and most sizes and terms of the market"] * (situations != known),
+            f"a mean gain of less than about {reach:.1g}",
         )
         return Finding(Tested(0, 0, draws), text, self._sold, untried=untried)
 
-    def _situations(self) -> Iterator[tuple[Market, tuple[int, ...]]]:
-        """Markets that differ only in values are one situation."""
+    def _situations(self) -> list[tuple[Market, tuple[int, ...]]]:
+        """Markets that differ only in values are one. Each size has its turn before any has two."""
         seen: set[object] = set()
+        by_size: dict[object, list[tuple[Market, tuple[int, ...]]]] = {}
         for run in range(4 * _SITUATIONS):
             market = self.population.market(run, "situations")
             parties = parties_in(market, self.runner.declarations)
             terms = market.with_offers([0] * market.size).fingerprint(), market.buyers
             # The last too, as it may be a seller, or lose every tie.
-            for party in (parties[0], parties[-1], *parties[run + 1 :][:1]) if parties else ():
+            ends = [*parties[:1], *parties[-1:]][:: -1 if len(by_size) % 2 else 1]
+            for party in (*ends, *parties[run + 1 :][:1]):
                 key = terms, party, run * (not self.runner.valuation.is_scalar)
-                if key not in seen and len(seen) < _SITUATIONS:
+                if key not in seen:
                     seen.add(key)
-                    yield market, party
+                    by_size.setdefault((market.size, market.buyers), []).append((market, party))
+        return [each for turn in zip_longest(*by_size.values()) for each in turn if each]
 
     def _screened(
         self, market: Market, party: tuple[int, ...], rng: Rng, among: int
@@ -102,7 +104,7 @@ class BayesTest:
         means = [mean_lot(row) if row else None for row in lots]
         pairs = [(a, b) for a, b in product(means[: len(truths)], means) if a and b]
         if not pairs:
-            raise Unjudged("`assume` rules out the values that were tried")
+            raise Unjudged(_RULED_OUT)
         # The first of those that gain about the most, as the early values are the roundest.
         gains = [significant(self.judged.margin(*pair, False), 2) for pair in pairs]
         honest, lie = pairs[gains.index(max(gains))]
@@ -115,7 +117,7 @@ class BayesTest:
             truth = market
             for member in party:
                 report = population.report(market, member, rng, share if len(party) == 1 else None)
-                truth = truth.with_offer(member, self._rounded(market, member, report))
+                truth = truth.with_offer(member, population.rounded(market, member, report))
             yield truth
 
     def _lies(self, truths: list[Market], party: Sequence[int], rng: Rng) -> Iterator[Market]:
@@ -156,13 +158,18 @@ class BayesTest:
                 first_runs.extend([(gain, run)] * (len(first_runs) < _SHOWN))
                 yield gain - float(forgiven)
 
-        try:
-            result = tested(excesses(), stake, most)
-        except _NoSuchLie:
-            result = Tested(0, 0, 0)
+        self._barred = False
+        result = tested(excesses(), stake, most, among=_SITUATIONS)
+        if result.runs < FEWEST:
+            raise OutOfBudget
         finding = Finding(result, f"A lie seemed to gain {result.mean:.2g}.", self._sold)
         if not result.is_above:
             return finding
+        if self._barred:  # A bidder cannot lie only where its rivals' values let it.
+            raise Unjudged(
+                f"a lie gains {result.mean:.2g} on average, but against some rivals `assume` rules "
+                "it out, or it sells more than the seller has"
+            )
         return finding._replace(example=self._example(result, first_runs))
 
     def _gains(self, case: Case) -> Iterator[tuple[float, Case]]:
@@ -171,15 +178,15 @@ class BayesTest:
             rivals = self.population.with_other_rivals(case.market, party, rng)
             runs = [_with_reports_of(own, party, rivals) for own in case.markets]
             misses = 0 if self._admits(runs[0]) else misses + 1
-            if 0 < misses < _MOST_MISSES:
+            if misses >= _MOST_MISSES:
+                raise Unjudged(_RULED_OUT)
+            if misses:
                 continue
-            if not all(map(self._admits, runs)):
-                raise _NoSuchLie
-            seed = seed_of_run(case.seed, 10**6 + draw)
-            lots = [self._lot(own, party, run, seed) for own, run in zip(case.markets, runs)]
-            if not self.judged.premise(lots[0], lots[-1], False):
-                raise _NoSuchLie
-            gain = float(self.judged.margins(lots[0], lots[-1], False)[0])
+            seed, pairs = seed_of_run(case.seed, 10**6 + draw), zip(case.markets, runs)
+            lots = [self._lot(own, party, run, seed) for own, run in pairs if self._admits(run)]
+            is_open = len(lots) == len(runs) and self.judged.premise(lots[0], lots[-1], False)
+            self._barred |= not is_open
+            gain = float(self.judged.margins(lots[0], lots[-1], False)[0]) if is_open else 0.0
             yield gain, case._replace(market=runs[0], deviation=runs[-1], seed=seed)
 
     def _admits(self, market: Market) -> bool:
@@ -206,21 +213,10 @@ class BayesTest:
 
     def _with_round_rivals(self, market: Market, party: Sequence[int]) -> Market:
         reports = (
-            report if i in party else self._rounded(market, i, report)
+            report if i in party else self.population.rounded(market, i, report)
             for i, report in enumerate(market.offers)
         )
         return market.with_offers(list(reports))
-
-    def _rounded(self, market: Market, bidder: int, report: Amount) -> Amount:
-        """To two digits, where the prior has such values."""
-        prior, valuation = self.population.prior_of(market, bidder), self.runner.valuation
-
-        def rounded(amount: Number) -> Number:
-            neat = valuation.offers.clip(significant(amount, 2))
-            possible = not prior.is_discrete and prior.quantile(0) <= neat <= prior.quantile(1)
-            return neat if possible else amount
-
-        return valuation.tidy(map_amounts(rounded, report), market.is_seller(bidder))
 
 
 def _with_reports_of(own: Market, party: Sequence[int], rivals: Market) -> Market:

@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from spacheck.core.case import Case, Trial
@@ -10,14 +11,13 @@ from spacheck.core.declarations import Share
 from spacheck.core.numbers import significant
 from spacheck.core.outcome import Outcome
 from spacheck.core.rng import SeededRng
-from spacheck.measuring.calls import outcome_of, revenue_of, seed_of_run
+from spacheck.measuring.calls import UNREPEATABLE, is_luck, outcome_of, revenue_of, seed_of_run
 from spacheck.measuring.findings import Finding, Unjudged, stake_under, with_interval
 from spacheck.measuring.population import Population
 from spacheck.measuring.regret import Regrets
-from spacheck.measuring.sampling import UNREPEATABLE
 from spacheck.measuring.sequential import Tested, tested
 from spacheck.properties.constraints import Breach
-from spacheck.search.confirming import Confirmer, counterexample_from
+from spacheck.search.confirming import counterexample_from
 from spacheck.search.runner import Runner
 
 _MOST_MARKETS = 2  # Times the budget of calls.
@@ -73,11 +73,11 @@ class _Bound:
 
 def low_regret(runner: Runner, population: Population, calls: float) -> Finding:
     bound, regrets = _Bound(runner, population), Regrets(runner)
-    allowed, differ = float(runner.declarations.max_regret or 0), Confirmer(runner).differ
+    allowed = float(runner.declarations.max_regret or 0)
 
     def excess(run: int) -> float:
         (market, *_, seed, _), outcome = bound.honest(run)
-        if not runner.declarations.random and differ(market, outcome, runner.run(market, seed)):
+        if is_luck(runner, market, outcome, seed):
             raise Unjudged(UNREPEATABLE)
         found = regrets.of(market, outcome, seed, SeededRng(population.seed, "regret", run))
         for regret in found:
@@ -95,19 +95,36 @@ def keeps_revenue(runner: Runner, population: Population, calls: float) -> Findi
     share, amount = (allowed.share, 0) if isinstance(allowed, Share) else (0, float(allowed))
     revenues: list[tuple[float, float]] = []
 
-    def excess(run: int) -> float:
+    def revenues_in(run: int) -> tuple[float, float]:
         case, outcome = bound.honest(run)
         baseline = outcome_of(runner, case.market, case.seed, reference=True)
         if baseline.payments is None:
             raise Unjudged("the baseline gives no payments", skipped=True)
+        if population.is_finite and (
+            is_luck(runner, case.market, outcome, case.seed)
+            or is_luck(runner, case.market, baseline, case.seed, reference=True)
+        ):
+            raise Unjudged(UNREPEATABLE)
         mine, theirs = (float(revenue_of(case.market, each)) for each in (outcome, baseline))
-        revenues.append((mine, theirs))
         bound.note(theirs - mine, case)
-        rounding = runner.declarations.precision * max(abs(mine), abs(theirs))
-        return theirs - mine - share * abs(theirs) - amount - rounding
+        return mine, theirs
 
-    result = bound.test(excess, _MOST_MARKETS * calls)
-    mine, theirs = map(statistics.fmean, zip(*revenues)) if revenues else (0, 0)
+    def excess(share: float, run: int) -> float:
+        if run == len(revenues):
+            revenues.append(revenues_in(run))
+        mine, theirs = revenues[run]
+        rounding = runner.declarations.precision * max(abs(mine), abs(theirs))
+        return theirs - mine - share * theirs - amount - rounding
+
+    # The share is of the size of the baseline's mean, which may be a deficit. So the claim is
+    # broken only if it is so with either sign.
+    results: list[Tested] = []
+    for signed in dict.fromkeys((share, -share)):
+        if all(each.is_above or each.is_suspicious for each in results):
+            results.append(bound.test(partial(excess, signed), _MOST_MARKETS * calls))
+    result = min(results, key=lambda each: (each.is_above, each.is_suspicious, each.mean))
+    seen = revenues[: result.runs]
+    mine, theirs = map(statistics.fmean, zip(*seen)) if seen else (0, 0)
     summary = (
         f"Mean revenue is {mine:.4g}, against {theirs:.4g} for {runner.targets[1].name}; "
         f"a loss of {allowed} is allowed."

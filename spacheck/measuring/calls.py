@@ -9,7 +9,12 @@ from spacheck.core.numbers import Amount
 from spacheck.core.outcome import Outcome
 from spacheck.errors import SpacheckError
 from spacheck.properties.structure import takings
+from spacheck.search.confirming import Confirmer
 from spacheck.search.runner import Runner
+
+UNREPEATABLE = (
+    "the same market got different answers, so a difference may be luck; declare `random`"
+)
 
 
 class NoAnswer(SpacheckError):
@@ -24,6 +29,16 @@ def outcome_of(runner: Runner, market: Market, seed: int, *, reference: bool = F
         raise NoAnswer(f"{name} {answer.message} That was on {where}\n{answer.detail}".rstrip())
     assert answer is not None
     return answer
+
+
+def is_luck(
+    runner: Runner, market: Market, outcome: Outcome, seed: int, *, reference: bool = False
+) -> bool:
+    """Whether a target that does not declare `random` answers otherwise with another seed."""
+    if runner.targets[reference].declarations.random:
+        return False
+    again = outcome_of(runner, market, (seed + 1) % 2**32, reference=reference)
+    return Confirmer(runner).differ(market, outcome, again)
 
 
 def revenue_of(market: Market, outcome: Outcome) -> Amount:

@@ -22,6 +22,8 @@ from spacheck.properties.on_average import BayesTruthful, KeepsRevenue
 from spacheck.search.randomness import FALSE_ALARM
 from spacheck.search.runner import OutOfBudget, Runner
 
+_OUT_OF_TIME = "time ran out before its mean was measured; allow more --time, or fewer --calls"
+
 
 def facts_about(
     claim: Claim,
@@ -43,7 +45,7 @@ def facts_about(
             Inapplicable(claim, reason) if skipped else Doubt(claim, DoubtKind.NOT_JUDGED, reason)
         ]
     except OutOfBudget:
-        return [Doubt(claim, DoubtKind.NOT_JUDGED, "time ran out before its mean was measured")]
+        return [Doubt(claim, DoubtKind.NOT_JUDGED, _OUT_OF_TIME)]
     made, exact = runner.calls - before, population.is_finite
     estimated = Estimated(
         claim,
@@ -65,5 +67,7 @@ def _finding(
 ) -> Finding:
     if name == BayesTruthful.name:
         test = BayesTest(runner, population, calls)
+        if lie and not population.can_give(lie.market, lie.bidders):
+            raise Unjudged("the prior no longer gives this market", skipped=True)
         return test.test(lie) if lie else test.search()
     return (keeps_revenue if name == KeepsRevenue.name else low_regret)(runner, population, calls)

@@ -11,7 +11,7 @@ from spacheck.measuring.population import Population
 from spacheck.measuring.sequential import Tested
 from spacheck.search.randomness import FALSE_ALARM
 
-_HIGH = 0.999  # A share of the prior.
+_HIGH = 0.999  # A share of a prior that has no highest value.
 
 
 class Unjudged(Exception):
@@ -34,7 +34,9 @@ def stake_under(population: Population, markets: Iterable[Market]) -> float:
     for market in markets:
         amounts.append(float(population.valuation.magnitude(market)))
         for bidder in range(market.size if population.declarations.prior else 0):
-            amounts.append(float(population.prior_of(market, bidder).quantile(_HIGH)))
+            prior = population.prior_of(market, bidder)
+            high = prior.quantile(1 if prior.is_bounded else _HIGH)
+            amounts.append(float(population.valuation.offers.clip(high)))
     return max(amounts)
 
 

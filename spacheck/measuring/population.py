@@ -1,19 +1,20 @@
 """The markets that means are taken over. A run's number fixes its market, for every target."""
 
-from collections.abc import Collection, Iterator, Sequence
-from itertools import count
+import math
+from collections.abc import Collection, Sequence
 
 from spacheck.core.market import Market, with_entry
-from spacheck.core.numbers import Amount, Number, counted
+from spacheck.core.numbers import Amount, Number, counted, significant
 from spacheck.core.priors import Prior
 from spacheck.core.report_forms import map_amounts
 from spacheck.core.rng import Rng, SeededRng
-from spacheck.core.user_rules import admits
+from spacheck.core.user_rules import admits, within
 from spacheck.errors import SpacheckError
 from spacheck.search.runner import Runner
 from spacheck.search.sources import GeneratedMarkets
 
 _TRIES = 2000  # To draw a value, or a market, that the declarations allow.
+_ROUNDED_BY = 0.03  # At most, as a share of the prior's spread.
 
 
 class Population:
@@ -27,6 +28,8 @@ class Population:
                 f"{runner.target.name} declares no `prior`, so there are no markets to take a mean "
                 "over. Add --set 'prior={\"uniform\": [0, 1]}', or give your own with --on"
             )
+        # Whether each market needs running just once.
+        self.is_finite = not (declared.prior or any(t.declarations.random for t in runner.targets))
         self._good = runner.domain.good
         self._goods = runner.domain.goods_bounds(declared)
         self._source = None if own else runner.domain.part(GeneratedMarkets)(self.valuation, seed)
@@ -49,13 +52,35 @@ class Population:
             usual = most // len(bounds)
         return [(low, high) if high else (max(low, usual),) * 2 for low, high in bounds]
 
-    @property
-    def is_finite(self) -> bool:
-        """Whether each market needs running just once."""
-        return not (self.declarations.prior or self.declarations.random)
+    def can_give(self, market: Market, party: Sequence[int]) -> bool:
+        """Whether its size, and the party's values, can be drawn."""
+        sizes = self._source.kind.side_sizes(market) if self._source else ()
+        if not (admits(self.declarations, market) and all(map(within, sizes, self._sides))):
+            return False
+        singles = party if self.valuation.is_scalar else ()
+        return all(self._has(self.prior_of(market, i), market.offers[i]) for i in singles)
 
-    def markets(self, stream: str) -> Iterator[Market]:
-        return (self.market(run, stream) for run in count())
+    def _has(self, prior: Prior, amount: Number) -> bool:
+        clip = self.valuation.offers.clip
+        if prior.is_discrete:
+            return any(math.isclose(clip(value), amount) for value in prior.values)
+        return clip(prior.quantile(0)) <= amount <= clip(prior.quantile(1))
+
+    def rounded(self, market: Market, bidder: int, report: Amount) -> Amount:
+        """To as few digits as still tell the prior's values apart, and at least two."""
+        prior, offers = self.prior_of(market, bidder), self.valuation.offers
+        spread = offers.clip(prior.quantile(0.9)) - offers.clip(prior.quantile(0.1))
+        if offers.high is not None:
+            spread = min(spread, offers.high - offers.low)
+
+        def rounded(amount: Number) -> Number:
+            neat = (offers.clip(significant(amount, digits)) for digits in range(2, 17))
+            near = (x for x in neat if abs(x - amount) <= _ROUNDED_BY * spread)
+            return next((x for x in near if self._has(prior, x)), amount)
+
+        if prior.is_discrete:
+            return report
+        return self.valuation.tidy(map_amounts(rounded, report), market.is_seller(bidder))
 
     def market(self, run: int, stream: str = "") -> Market:
         for attempt in range(_TRIES if self.declarations.prior else 1):

@@ -8,17 +8,13 @@ from spacheck.core.market import Market
 from spacheck.core.numbers import ROUNDING
 from spacheck.core.outcome import Outcome
 from spacheck.core.rng import SeededRng
-from spacheck.measuring.calls import outcome_of, revenue_of, seed_of_run
+from spacheck.measuring.calls import UNREPEATABLE, is_luck, outcome_of, revenue_of, seed_of_run
 from spacheck.measuring.population import Population
 from spacheck.measuring.regret import Regrets
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.feasible import Feasible
-from spacheck.search.confirming import Confirmer
 from spacheck.search.runner import Runner
 
-UNREPEATABLE = (
-    "the same market got different answers, so a lie cannot be told from luck; declare `random`"
-)
 _UNPRICED = "the target gives no payments"
 _TOO_LARGE = "the optimum of a market this large is not known"
 
@@ -40,7 +36,6 @@ class Sampler:
         self.runner, self.population = runner, population
         self._efficient, self._regrets = Efficient(runner.declarations), Regrets(runner)
         self._feasible = Feasible(runner.declarations)
-        self._differ = Confirmer(runner).differ
         self.left_out: dict[str, str] = {}
         if reason := self._efficient.skip_reason():
             self.left_out["efficiency"] = reason
@@ -71,11 +66,12 @@ class Sampler:
         return math.nan
 
     def _gains(self, run: int, market: Market, outcome: Outcome, seed: int) -> list[float]:
-        due = run % self._regrets.every == 0 or self.population.is_finite
+        # The user's markets come round in turn, and each must be due as often as any other.
+        turn = sum(divmod(run, len(self.population.own) or 1))
+        due = turn % self._regrets.every == 0 or self.population.is_finite
         if "regret" in self.left_out or not due:
             return []
-        declared_random = self.runner.declarations.random
-        if not declared_random and self._differ(market, outcome, self.runner.run(market, seed)):
+        if is_luck(self.runner, market, outcome, seed):
             self.left_out["regret"] = UNREPEATABLE
             return []
         rng = SeededRng(self.population.seed, "regret", run)

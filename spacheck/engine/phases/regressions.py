@@ -16,6 +16,7 @@ from spacheck.engine.search_job import SearchJob
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.incentives import Monotone
+from spacheck.properties.on_average import ON_AVERAGE
 from spacheck.properties.registry import PROPERTIES
 from spacheck.search.runner import Runner
 from spacheck.search.severity import with_curve
@@ -99,6 +100,9 @@ class RegressionJob(ScenarioJob[tuple[Rerun, ...]]):
         if name not in claimed and not if_unpriced:
             known = name in PROPERTIES or name in declarations.properties
             return Rerun(stale=None if known else f"{name!r} is not a property of this target")
+        found_here = replayed.file in self.found_on if self.scenario.on else not replayed.own_market
+        if name in ON_AVERAGE and not found_here:
+            return Rerun()  # It is about a mean over other markets.
         try:
             market = fitted(replayed.case.market, runner.target, "its market")
         except SpacheckError as error:
