@@ -12,9 +12,7 @@ from tests.benchmarks.mutation.stages import on_disk
 from tests.benchmarks.mutation.store import Results
 from tests.benchmarks.mutation.subjects import built_in
 
-# The catalogue has many faults that no small edit mends, and each costs the whole budget.
-_FOR_THE_CATALOGUE = {"solver": False, "edits": 5000}
-_FAULTS = 40
+_WITH_DEFAULTS, _FAULTS = 10, 20  # The sizes of two further samples.
 
 
 def mutant_rows():
@@ -24,37 +22,50 @@ def mutant_rows():
     return [(mutant, results.get(mutant)) for mutant in mutants]
 
 
+def _stored(stage, name, program, key, options):
+    results, entry = Results(stage), SimpleNamespace(id=name, key=key)
+    if not results.get(entry):
+        with on_disk(program) as target:
+            results.put(entry, fixing.fixed(target, **options))
+    return results.get(entry)
+
+
+def default_rows(mutants):
+    chosen = running.sample(mutants, _WITH_DEFAULTS)
+    return [_stored("fix-defaults", m.id, m, m.key, {}) for m in chosen]
+
+
 def catalogue_rows():
-    results = Results("fix-catalogue")
     faults = sorted(adapter.faulty_mechanisms(), key=lambda fault: digest(fault[0]))
     for name, function, declared in faults[:_FAULTS]:
         program = built_in(function, declared)
-        entry = SimpleNamespace(id=name, key=fingerprint(program))
-        if not results.get(entry):
-            with on_disk(program) as target:
-                results.put(entry, fixing.fixed(target, **_FOR_THE_CATALOGUE))
-        yield name, results.get(entry)
+        yield name, _stored("fix-catalogue", name, program, fingerprint(program), fixing.BRIEFLY)
+
+
+def _times(rows):
+    wall, cpu = (statistics.median(row[key] for row in rows) for key in ("wall", "seconds"))
+    most = max(row["seconds"] for row in rows)
+    return f"takes {wall:.1f} s, and {cpu:.1f} s of CPU; the longest, {most:.0f} s of CPU"
 
 
 def _code(text):
     return "`" + " ".join(text.split()).replace("|", "\\|") + "`"
 
 
-def _headline(rows, catalogue):
+def _headline(rows, defaults, catalogue):
     fixes = [row for row in rows if row["edit"]]
     kept = [row["allocates_as_mutant"] for row in fixes if row["keeps_allocation"]]
-    proved = ["proved" in row["verdicts"].values() for row in fixes]
-    wall, cpu = (statistics.median(row[key] for row in rows) for key in ("wall", "seconds"))
+    proved = ["proved" in row["verdicts"].values() for row in defaults if row["edit"]]
     least = min(row["sales"][0] / row["sales"][1] for row in fixes)
     return f"""\
 - `fix` mends {share([bool(row["edit"]) for row in rows])} held-out mutants that break a claim.
-- The median run takes {wall:.1f} s, and {cpu:.1f} s of CPU. The longest takes \
-{max(row["seconds"] for row in rows):.0f} s of CPU.
+- On the smaller budget of this benchmark, the median run {_times(rows)}.
+- With the defaults, on {len(defaults)} of them, it {_times(defaults)}. Of those fixes, \
+{share(proved)} come with a proof of at least one claim.
 - The oracle finds a fault in {sum(bool(row["breaks"]) for row in fixes)} of the {len(fixes)} fixes.
 - {share([row["as_original"] for row in fixes])} give the unmutated auction's outcome on each of \
 the oracle's markets. The fix that sells least does so in {least:.0%} as many markets.
 - Where the allocation had to stay, the oracle sees it unchanged in {share(kept)}.
-- {share(proved)} come with a proof of at least one claim.
 - It mends {share([bool(row["edit"]) for _, row in catalogue])} of the catalogue's faults."""
 
 
@@ -94,12 +105,13 @@ def _listed(pairs, says):
 
 def report():
     pairs, catalogue = mutant_rows(), list(catalogue_rows())
+    defaults = default_rows([mutant for mutant, _ in pairs])
     faults = (
         f"- `{name}`: {_added(row) if row['edit'] else _why_not(row)}" for name, row in catalogue
     )
     sections = [
         "# Fixes",
-        _headline([row for _, row in pairs], catalogue),
+        _headline([row for _, row in pairs], defaults, catalogue),
         _by_operator(pairs),
         "## Not mended",
         _listed([(m, row) for m, row in pairs if not row["edit"]], _why_not),
@@ -123,11 +135,11 @@ two. The grammar and its costs were tuned on about 50 of one half. These are a s
 other half, among those that the oracle breaks, crashes included. The grammar was written with the
 benchmark's operators in view, so real slips will be mended less often.
 
-Each gets `spacheck.fix` with its defaults, one at a time. A run's time includes the first check,
-the diagnosis, the edits, the fresh check and the proof. The oracle then labels the edited files as
-it does a mutant.
+Each gets `spacheck.fix` with `--edits 5000 --calls 3000 --no-solver`, one at a time. A run's time
+includes the first check, the diagnosis, the edits and the fresh check; with the defaults, also the
+solver and the proof. Other work shared the machine, so CPU seconds say more than the clock. The
+oracle then labels the edited files as it does a mutant.
 
-**The catalogue's** faults are copied to a folder likewise, but for those that only differ from a
-twin. They get 5,000 edits and no solver, and the oracle does not
-judge them. Many of SPA's are options of one shared class, so that an edit which bypasses the faulty
+**The catalogue's** faults are copied to a folder likewise, and get the same budget. The oracle does
+not judge them. Many of SPA's are options of one shared class, so that an edit which bypasses the faulty
 option mends them."""

@@ -174,6 +174,8 @@ def test_git_applies_the_patch(before, tmp_path, monkeypatch, program):
         ('min( d["k"],  # one\n  c)', None, "(max(d['k'], c))", 'max( d["k"],  # one\n  c)'),
         ("a * b", "a", "(a + 1)", "(a + 1) * b"),
         ("(a + 1) * b", "a + 1", "(a)", "a * b"),
+        ("b == (a - 1)", "a - 1", "(a)", "b == a"),
+        ("f(a - 1)", "a - 1", "(a)", "f(a)"),
         ("x[a]  # a", "a", "((a) - 1)", "x[a - 1]  # a"),
     ],
 )

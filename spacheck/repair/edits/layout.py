@@ -29,8 +29,17 @@ def tidied(unit: Unit, edit: Edit) -> Edit:
         options.insert(
             0, _carried_over(before, ast.unparse(ast.parse(before)), ast.unparse(wanted))
         )
+    if lone := _out_of_its_brackets(unit, edit):
+        options.insert(0, unit.text(lone))
     text = next(option for option in options if _means(option, wanted))
     return Edit(*unit.span, text.removeprefix(unit.heading))
+
+
+def _out_of_its_brackets(unit: Unit, edit: Edit) -> Edit | None:
+    """What is left of `(i - 1)` is `i`, and not `(i)`."""
+    old, new = unit.source.text[edit.start - 1 : edit.end + 1], _without_brackets(edit.text)
+    is_left_over = old[:1] + old[-1:] == "()" and new in old and " " not in new
+    return Edit(edit.start - 1, edit.end + 1, new) if is_left_over else None
 
 
 def _without_brackets(text: str) -> str:

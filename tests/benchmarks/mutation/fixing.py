@@ -11,6 +11,8 @@ from tests.benchmarks.mutation.oracle.calling import Invalid, quietly, run
 from tests.benchmarks.mutation.subjects import load
 
 _LONG = 900
+# Less than the defaults, which would take this benchmark over twice as long.
+BRIEFLY = {"solver": False, "calls": 3000, "edits": 5000}
 
 
 def is_held_out(mutant):

@@ -100,7 +100,7 @@ class Bench:
 
     def fix(self, mutant):
         with on_disk(mutant) as target, on_disk(mutant) as faulty:
-            row = fixing.fixed(target)
+            row = fixing.fixed(target, **fixing.BRIEFLY)
             return row | (fixing.judged(self, target, faulty) if row["edit"] else {})
 
     def _loaded(self, mutant, work):
