@@ -32,6 +32,7 @@ from spacheck.search.state import Plan, SearchState
 from spacheck.search.triage import Triage
 
 _SWEEPS_FOR_A_MARKET = 3
+_MENUS_FOR_A_MARKET = (1, 1, 2, 3)  # A menu costs some 25 calls, which a new market repays better.
 _DEVIATIONS_FOR_A_MARKET = 12
 # By then a target that calls to_json() has been seen to.
 _CALLS_BEFORE_MEASURED = 300
@@ -270,6 +271,8 @@ class Search:
         liars = candidate.liars
         if liars is None:
             liars = _worth_sweeping(outcome, market.size, rng) if candidate.sweeps else ()
+            if probe.wants_menus and not self.source.keeps_terms:
+                liars = liars[: rng.pick(_MENUS_FOR_A_MARKET)]
         for bidder in liars:
             find_lies(probe, bidder, rng, outcome)
             if probe.suspects and probe.answered > 40:

@@ -1,9 +1,12 @@
 """What the built-in faults of several numbers need. The catalogue's tests find each of them."""
 
+from operator import mul
+
 import pytest
 
 from spacheck import auction
 from spacheck.core.decorator import undecorated
+from spacheck.domains.scalar.mechanisms.several.additive import item_by_item
 from tests.searching import SEVERAL, verdicts
 
 CALLS = 1500
@@ -70,3 +73,13 @@ def test_an_auction_that_shills_can_game_is_still_truthful(name):
 @pytest.mark.parametrize("name", ["assignment-vcg", "multi-unit-vcg", "double-vcg", "bundle-vcg"])
 def test_vcg_is_efficient(name):
     assert is_clean(name, claims="efficient")
+
+
+def test_markets_with_items_grow_past_four_bidders():
+    @auction(valuation="additive")
+    def first_price_among_five(bids):
+        awards, payments = item_by_item(bids)
+        own = [sum(map(mul, bid, won)) for bid, won in zip(bids, awards)]
+        return awards, own if len(bids) == 5 else payments
+
+    assert verdicts(first_price_among_five, calls=3500, first=True)["truthful"] == "violated"

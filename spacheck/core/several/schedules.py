@@ -13,7 +13,7 @@ from spacheck.core.round_numbers import effort, rounder
 from spacheck.core.several.base import Several, Terms
 
 _LENGTHS = (1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 5)
-_MOST_UNITS = 12  # In one list, so that a single bidder can want the whole of a small supply.
+_MOST_UNITS = 128  # In one list, so that one or two bidders can want the whole supply.
 
 
 class Schedule(Several):
@@ -88,7 +88,7 @@ class Marginal(Schedule):
     def blank(self, market: Market, rng: Rng) -> Amount:
         length, supply = self.length(rng), market.limit(self.declarations.supply)
         if supply and rng.chance(20):
-            wanted = min(_MOST_UNITS, int(supply) + rng.whole(0, 1))
+            wanted = min(_MOST_UNITS, int(supply) // rng.pick([1, 1, 2]) + rng.whole(0, 1))
             length = wanted if self._allows_length(wanted) else length
         return (0,) * length
 
@@ -119,7 +119,9 @@ class Curve(Schedule):
         if not marks and rng.chance(15):
             marks = [10, 100, *(x for x in self.offers.landmarks if 8 < x < 1e6)]
         scale = float(rng.pick(marks)) / 6 if marks and rng.chance(85) else 1
-        sizes = [rng.pick([1, 1, 2, 2, 3, 4, 6]) for _ in range(self.length(rng))]
+        # A curve's last steps only come into play if its first ones are short.
+        usual = [1] if rng.chance(15) else [1, 1, 2, 2, 3, 4, 6]
+        sizes = [rng.pick(usual) for _ in range(self.length(rng))]
         return tuple(Step(0, max(1, round(significant(size * scale, 2)))) for size in sizes)
 
     def merged(self, report: Amount) -> Amount:

@@ -15,19 +15,20 @@ from spacheck.search.sources import Candidate, GeneratedMarkets, SizeLimit
 
 # With several numbers each, few bidders make a rich market, and an exact auction is soon slow.
 _CROWDED_ENOUGH = 3
-_ITEMS = (*[1] * 3, *[2] * 14, *[3] * 11, *[4] * 4, 5)
+_ITEMS = (*[1] * 3, *[2] * 12, *[3] * 11, *[4] * 5, 5, 5)
 
 
 class PlainMarkets(GeneratedMarkets):
     def generate(self, rng: Rng, limit: SizeLimit, measured: bool) -> Market:
-        low, safe = self.declarations.bidders[0], limit(0)
+        items = self._items(rng)
+        low, safe = self.declarations.bidders[0], limit(items)
         most = min(safe, self.variables.most_bidders or safe)
         sides = [self.size(rng) * self.kind.buyers, self.size(rng) * self.kind.sellers]
         if not self.valuation.is_scalar and rng.chance(70):
-            most = min(most, _CROWDED_ENOUGH * self.kind.sides - rng.whole(0, 1))
+            most = min(most, max(_CROWDED_ENOUGH, items) * self.kind.sides - rng.whole(0, 1))
         while sum(sides) > most and max(sides) > low:
             sides[sides.index(max(sides))] -= 1
-        market = self._market(rng, 0, *sides)
+        market = self._market(rng, 0, *sides, items=items)
         reports = self.valuation.reports_for(market, rng)
         marks = [x for x in numbers_in(market.context) if 0 < x < 1e12]
         if marks and rng.chance(40):
@@ -58,7 +59,7 @@ class PlainMarkets(GeneratedMarkets):
             sides[turn % 3 - 1] = max(low, min(3, high or 3))
         if sum(sides) > (self.variables.most_bidders or sum(sides)):
             return None
-        market = self._market(rng, 0, *sides)
+        market = self._market(rng, 0, *sides, items=self._items(rng))
         if not self.valuation.is_scalar:
             market = market.with_offers(self.valuation.reports_for(market, rng))
         if turn < 2 and not self.variables.rows:
@@ -81,16 +82,20 @@ class PlainMarkets(GeneratedMarkets):
                 rng = SeededRng(seed, "tiny", draw, buyers, sellers)
                 yield Candidate(self._market(rng, grid[0], buyers, sellers), grid)
 
-    def _market(self, rng: Rng, offer: Number, buyers: int, sellers: int) -> PlainMarket:
+    def _market(
+        self, rng: Rng, offer: Number, buyers: int, sellers: int, *, items: int = 0
+    ) -> PlainMarket:
         bare = PlainMarket((offer,) * buyers, (offer,) * sellers, {}, {})
         market = self.variables.drawn_for(bare, rng)
         if isinstance(self.valuation, Several):
-            return market.with_valuation(self.declarations.valuation, self._items(market, rng))
+            listed = listed_supply(market, self.declarations) if items else None
+            return market.with_valuation(self.declarations.valuation, len(listed or ()) or items)
         return market
 
-    def _items(self, market: PlainMarket, rng: Rng) -> int:
+    def _items(self, rng: Rng) -> int:
         if not self.valuation.has_items:
             return 0
+        market = self.variables.drawn_for(PlainMarket((), (), {}, {}), rng)
         if (supplies := listed_supply(market, self.declarations)) is not None:
             return len(supplies)
         low, high = self.declarations.items

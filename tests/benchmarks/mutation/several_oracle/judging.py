@@ -44,14 +44,15 @@ class Judge:
         return [i for i, owner in enumerate(owners) if owner == owners[bidder]]
 
     def utility(self, truth, party, outcome):
-        """None if a seller owes more than it has."""
         (awards, payments), total = outcome, 0
         for i in party:
             gain = self.rules.worth(truth.reports[i], awards[i], **truth.of(i)) - payments[i]
-            if i >= truth.buyers and awards[i] > self.rules.stock(truth.reports[i]) + 1e-9:
-                return None
             total += gain if i < truth.buyers else -gain
         return total
+
+    def delivers(self, truth, party, outcome):
+        sellers = [i for i in party if i >= truth.buyers]
+        return all(outcome[0][i] <= self.rules.stock(truth.reports[i]) + 1e-9 for i in sellers)
 
     def slack(self, market):
         return self.margin * (sum(map(abs, amounts(market.reports))) or 1)
@@ -61,19 +62,19 @@ class Judge:
             return {"valid"}
         parties = {tuple(self.party(market, i)) for i in range(len(market.reports))}
         utilities = [self.utility(market, party, outcome) for party in parties]
+        delivered = all(self.delivers(market, party, outcome) for party in parties)
         broken = {
-            "feasible": None in utilities or not self.rules.feasible(market, outcome[0]),
-            "rational": any(x and x < -self.slack(market) for x in utilities),
+            "feasible": not (delivered and self.rules.feasible(market, outcome[0])),
+            "rational": min(utilities) < -self.slack(market),
         }
         return {claim for claim in broken if broken[claim]}
 
     def best_lie(self, party, truth, honest, others):
         """Of (market, outcome) pairs, the market that pays the party more than honesty, if any."""
-        if (usual := self.utility(truth, party, honest)) is None:
-            return None
+        usual = self.utility(truth, party, honest)
         for lie, outcome in others:
             utility = self.utility(truth, party, outcome)
-            if utility is not None and utility > usual:
+            if utility > usual and self.delivers(truth, party, outcome):
                 possible = all(self.rules.may_claim(truth.of(i), lie.of(i)) for i in party)
                 if possible and utility - usual > max(self.slack(truth), self.slack(lie)):
                     return lie
