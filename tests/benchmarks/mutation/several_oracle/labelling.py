@@ -33,7 +33,7 @@ def label(judge, declared, markets, usual=None):
             lots = zip(zip(*outcome), zip(*expected) if expected else [None] * len(outcome[0]))
             hunt.sweep(market, hunt.rng.choice([i for i, (a, b) in enumerate(lots) if a != b]))
             if judge.rules.shills:
-                hunt.shill(market, outcome)
+                hunt.shill(market)
     except _Breach as breach:
         claim, *shown = breach.args
         return {"claim": claim, "markets": [market._asdict() for market in shown]}
@@ -108,10 +108,15 @@ class _Hunt:
                 near, far = (middle, far) if at(middle) == own else (near, middle)
         return runs
 
-    def shill(self, market, outcome):
+    def shill(self, market):
+        """A bid added at any place, or any of its own bids taken for the shill's."""
         reports = market.reports
-        for place, bid in product(range(len(reports) + 1), corpus.grid_reports("number", False)):
-            shilled = (*reports[:place], bid, *reports[place:])
-            changed = market._replace(reports=shilled, buyers=len(shilled))
-            if self.judge.shill_pays(market, outcome, place, self.observe(changed)):
-                raise _Breach("shill-proof", market, changed)
+        for place in range(len(reports) + 1):
+            before, after = reports[:place], reports[place:]
+            bids = corpus.grid_reports("number", False)
+            pairs = [(reports, (*before, bid, *after)) for bid in bids]
+            pairs += [(before + after[1:], reports)] if after and reports[1:] else []
+            for pair in pairs:
+                real, shilled = (market._replace(reports=x, buyers=len(x)) for x in pair)
+                if self.judge.shill_pays(real, self.observe(real), place, self.observe(shilled)):
+                    raise _Breach("shill-proof", real, shilled)
