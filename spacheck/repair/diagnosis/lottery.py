@@ -74,7 +74,7 @@ def _by_chances(subject: Subject) -> Diagnosis | None:
     more, less = (_about(statistics.fmean(chances[offer])) for offer in (worse, better))
     words = words_for(market, subject.bidder)
     return subject.misallocated(
-        f"On average, {subject.name} {words.gets} about {more} by {words.offering} {show(worse)}, "
+        f"on average, {subject.name} {words.gets} about {more} by {words.offering} {show(worse)}, "
         f"but {less} by {words.offering} {show(better)}",
         (worse, better),
     )
@@ -99,7 +99,7 @@ def _by_prices(subject: Subject) -> Diagnosis | None:
     words = words_for(subject.example.market, subject.bidder)
     margin = significant(_ERRORS * due.error, 2)
     sentence = (
-        f"{words.offering.capitalize()} {show(subject.points[run].bid)}, {subject.name} "
+        f"{words.offering} {show(subject.points[run].bid)}, {subject.name} "
         f"{words.pays} about {_about(paid.value)} on average, but for its chances it should "
         f"{subject.pay} {_about(due.value)}, give or take {show(margin)} "
         f"({len(rows[run]):,} seeds)."

@@ -125,7 +125,7 @@ def _without_a_price(subject: Subject, curve: Curve) -> Diagnosis | None:
     if not (
         curve.seller and curve.units(worst) and worst.bid >= curve.offers.ceiling(curve.market)
     ):
-        return subject.mispriced(0, None, ["A better offer never got less, so prices can mend it."])
+        return subject.mispriced(0, None, ["a better offer never got less, so prices can mend it."])
     sentence = (
         f"{subject.name} still sells {units(curve.market, curve.units(worst))} when it asks "
         f"{show(worst.bid)}, so no ask sets its price. Give the auction a reserve, or declare "

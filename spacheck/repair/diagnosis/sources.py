@@ -44,10 +44,12 @@ def sources_in(asking: Asking) -> Iterator[Source]:
 
     def scaled(j: int, name: str, row: tuple[Amount, ...], over: int, under: int) -> Source:
         def term(k: int) -> str:
-            return f"{'its own' if k == bidder else market.name(k) + chr(39) + 's'} {name}"
+            if name in market.attributes:
+                return f"`{name}[{k}]`"
+            return f"its own {name}" if k == bidder else f"{market.name(k)}'s {name}"
 
         working = f"{show(market.offers[j])} x {show(row[over])} / {show(row[under])}"
-        words = f"{offer_of(j)}, times {term(over)}, over {term(under)}: {working}"
+        words = f"{offer_of(j)} times {term(over)}, over {term(under)} ({working})"
         return of_rival(j, words, lambda m: m.offers[j] * row[over] / row[under])
 
     def of_context(name: str) -> Source:

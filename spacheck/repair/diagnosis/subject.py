@@ -70,9 +70,9 @@ class Subject:
         return shares.index(max(shares)) if max(shares) > 0 else None
 
     def charge(self, point: BidOutcome) -> str:
-        """Such as "Bidding 7, buyer 0 pays 7"."""
+        """Such as "bidding 7, buyer 0 pays 7"."""
         words = words_for(self.example.market, self.bidder)
-        offering = f"{words.offering.capitalize()} {show(point.bid)}"
+        offering = f"{words.offering} {show(point.bid)}"
         return f"{offering}, {self.name} {words.pays} {show(point.payment)}"
 
     def mispriced(
@@ -90,7 +90,7 @@ class Subject:
             charged=self.points[run].payment,
             should_be=should_be,
             margin=margin,
-            sentences=(f"The payment is at fault. {first}", *rest),
+            sentences=(f"The payment is at fault: {first}", *rest),
         )
 
     def misallocated(self, reason: str, reports: Sequence[Amount]) -> Diagnosis:
@@ -106,7 +106,7 @@ class Subject:
             charged=self.points[0].payment,
             reports=tuple(reports),
             sentences=(
-                f"The allocation is at fault. {reason}, so no prices can make this truthful.",
+                f"The allocation is at fault: {reason}, so no prices can make this truthful.",
             ),
         )
 

@@ -25,7 +25,7 @@ from spacheck.repair.lines.mending import (
     part_changed,
     rerun,
 )
-from spacheck.repair.lines.observing import Trace, is_editable, recording
+from spacheck.repair.lines.observing import Recording, Trace, is_editable, recording
 from spacheck.repair.lines.ranking import Clues, idle_lines, in_order, ochiai
 from spacheck.repair.lines.scopes import Scope
 from spacheck.search.runner import NotForThisTarget, Runner
@@ -34,6 +34,7 @@ from spacheck.targets.statements import Line
 
 _FAILING, _PASSING, _MOST_CHECKS = 12, 14, 90
 _CHECKS_FOR_TYPES = 8
+_MOST_HOLDERS = 30
 _MOST_EDITS = 2500
 _EDITS_BETWEEN_RANKINGS = 50
 _CONVINCING = 0.8  # The merit of an edit that leaves no need to try far-fetched ones.
@@ -68,7 +69,7 @@ class Locator:
     ) -> None:
         self.runner, self.judged, self.example = runner, judged, example
         self.claims = list({each.name: each for each in (judged, *claims)}.values())
-        self.sources = Sources()
+        self.sources, self._pulse = Sources(), [0]
         self.wrong = _wrong_part(judged, example)
         self.clues: dict[Line, Clues] = defaultdict(Clues)
         for depth, line in enumerate(_frames(example.failure)):
@@ -83,7 +84,8 @@ class Locator:
         runner.use([getattr(each, "python", each) for each in runner.targets])
         for target in runner.targets:
             if isinstance(target, PythonTarget):
-                target.pulse = [0]  # The supervisor must not take a hang here for the worker's.
+                # Its own, or the supervisor would take a hang here for one of the worker.
+                target.pulse = self._pulse if target is runner.target else [0]
         checks = checks_for(runner, self.judged, self.claims, self.example)
         first, trace = self._traced(next(checks))
         if self.judged.name not in first.finding.broken:
@@ -98,7 +100,9 @@ class Locator:
         confine()
         if any(rerun(runner, each) != each.finding for each in suite[:3]):
             return  # It needs what it is now denied, or its answers do not repeat.
-        edits = list(self._edits(functions, trace, suite))
+        seen = self._recorded(functions, suite)
+        self._trace_price(seen, first)
+        edits = [edit for function in functions for edit in self._edits(function, trace, seen)]
         for count, effect in enumerate(self._effects(edits, suite), 1):
             self.clues[effect.edit.place].hear(effect)
             if count % _EDITS_BETWEEN_RANKINGS == 0:
@@ -114,7 +118,7 @@ class Locator:
                 yield from (effect_of(edit, self.runner, self.judged.name, suite) for edit in group)
 
     def _traced(self, check: Check) -> tuple[Baseline, Trace]:
-        trace = Trace()
+        trace = Trace(self._pulse)
         with trace.watching():
             return baseline(self.runner, check), trace
 
@@ -138,28 +142,34 @@ class Locator:
         turns = itertools.zip_longest(failing[:_FAILING], passing[:_PASSING])
         return [each for pair in turns for each in pair if each]
 
-    def _edits(
-        self, functions: list[Function], trace: Trace, suite: list[Baseline]
-    ) -> Iterator[Edit]:
-        """Of what the counterexample evaluates. Other checks only add to what is known of types."""
+    def _recorded(self, functions: list[Function], suite: list[Baseline]) -> Recording:
+        """Of the counterexample. The other checks only add to what is known of types."""
         slower = [each._replace(cpu=10 * each.cpu) for each in suite[: _CHECKS_FOR_TYPES + 1]]
         with recording(functions) as seen:
-            seen.sought = _wrong_prices(self.example)
+            seen.sought = _wrong_prices(self.example) if self.wrong == "payment" else ()
             rerun(self.runner, slower[0])
-            evaluated, seen.sought = set(seen.sorts), ()
+            seen.evaluated, seen.sought = set(seen.sorts), ()
             for each in slower[1:]:
                 rerun(self.runner, each)
-        moments = {node: moment for moment, node in reversed(list(enumerate(seen.holders)))}
-        for function in functions:
-            scope = Scope(function, seen.sorts, trace.variables_of(function))
-            for site in scope.sites:
-                line = function.file.path, getattr(site.node, "lineno", 0)
-                if site.node in moments:
-                    self.clues[line].priced = min(self.clues[line].priced, moments[site.node])
-                # Statements are not recorded, nor is what a crash has cut short.
-                unrecorded = site.node not in seen.sorts or self.example.failure
-                if site.node in evaluated or (unrecorded and line in trace.lines):
-                    yield from edits_of(scope, site)
+        return seen
+
+    def _trace_price(self, seen: Recording, first: Baseline) -> None:
+        """Finds the first value that equals the wrong price, and moves nothing but payments."""
+        for node, function in list(seen.holders.items())[:_MOST_HOLDERS]:
+            nudged = f"(({function.file.text(node)}) + 1)"
+            edit = Edit(function, node.lineno, function.file.span(node), nudged, "adds", False)
+            if effect_of(edit, self.runner, self.judged.name, [first]).changes == "payment":
+                self.clues[edit.place].makes_price = True
+                return
+
+    def _edits(self, function: Function, trace: Trace, seen: Recording) -> Iterator[Edit]:
+        scope = Scope(function, seen.sorts, trace.variables_of(function))
+        for site in scope.sites:
+            ran = (function.file.path, getattr(site.node, "lineno", 0)) in trace.lines
+            # Statements are not recorded, nor is what a crash has cut short.
+            unrecorded = site.node not in seen.sorts or self.example.failure
+            if site.node in seen.evaluated or (ran and unrecorded):
+                yield from edits_of(scope, site)
 
 
 def _is_far_fetched(edit: Edit) -> bool:

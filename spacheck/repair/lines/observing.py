@@ -49,6 +49,8 @@ def sorts_of(value: Any) -> set[str]:
 
 @dataclass
 class Trace:
+    # Odd while the target is being called. A rule or a reference that runs in between is no suspect.
+    pulse: Sequence[int]
     lines: set[Line] = field(default_factory=set)
     # By the line at which a function starts: the types of its variables.
     variables: dict[Line, dict[str, set[str]]] = field(default_factory=dict)
@@ -71,7 +73,7 @@ class Trace:
         return variables
 
     def _enter(self, frame: FrameType, event: str, _: object) -> Any:
-        return self._step if is_editable(frame.f_code.co_filename) else None
+        return self._step if self.pulse[0] % 2 and is_editable(frame.f_code.co_filename) else None
 
     def _step(self, frame: FrameType, event: str, _: object) -> Any:
         code = frame.f_code
@@ -107,19 +109,20 @@ def _values_in(node: ast.AST) -> Iterator[ast.expr]:
 class Recording:
     sorts: dict[ast.AST, set[str]] = field(default_factory=lambda: defaultdict(set))
     sought: Sequence[Number] = ()
-    holders: list[ast.AST] = field(default_factory=list)  # Of a sought amount, in order of time.
+    holders: dict[ast.expr, Function] = field(default_factory=dict)  # Of those, earliest first.
+    evaluated: set[ast.AST] = field(default_factory=set)  # In the counterexample.
 
 
 @contextlib.contextmanager
 def recording(functions: Iterable[Function]) -> Iterator[Recording]:
     """Meanwhile, each expression that is evaluated is recorded. For a process of our own."""
-    seen, nodes = Recording(), list[ast.AST]()
+    seen, nodes = Recording(), list[tuple[ast.expr, Function]]()
 
     def saw(number: int, value: Any) -> Any:
-        sorts = sorts_of(value)
-        seen.sorts[nodes[number]] |= sorts
-        if "real" in sorts and value in seen.sought:
-            seen.holders.append(nodes[number])
+        (node, function), sorts = nodes[number], sorts_of(value)
+        seen.sorts[node] |= sorts
+        if any(sorts == sorts_of(amount) and value == amount for amount in seen.sought):
+            seen.holders[node] = function
         return value
 
     setattr(builtins, _RECORDER, saw)
@@ -128,7 +131,7 @@ def recording(functions: Iterable[Function]) -> Iterator[Recording]:
             copy = ast.parse(function.source())
             inner = next(n for n in ast.walk(copy) if type(n) is type(function.node))
             numbers = {node: len(nodes) + k for k, node in enumerate(_values_in(inner))}
-            nodes += _values_in(function.node)
+            nodes += ((node, function) for node in _values_in(function.node))
             recorded = ast.fix_missing_locations(_Recorded(numbers).visit(copy))
             stack.enter_context(function.replaced_by(recorded))
         yield seen

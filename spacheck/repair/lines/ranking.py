@@ -28,7 +28,7 @@ class Clues:
     failing: float = 0  # How far it is failing calls that run it (Ochiai's coefficient).
     raised: float = 0  # 1 where the call crashed, and half as much for each caller.
     idle: bool = False  # It decides nothing, or does nothing.
-    priced: float = math.inf  # How soon in the call it held the wrong price.
+    makes_price: bool = False  # The wrong price is first worked out or picked here.
     mend: float = 0  # The merit of its best edit.
     changes: Counter[Part] = field(default_factory=Counter)  # By its edits.
 
@@ -44,10 +44,6 @@ class Clues:
 
 def in_order(clues: Mapping[Line, Clues], wrong: Part | None) -> list[Line]:
     """`wrong` is the part of the outcome that is at fault."""
-    # The wrong price is made where it first stands in a line that does not allocate.
-    holders = [line for line, each in clues.items() if each.share_in("payment") > 0.7]
-    holders = [line for line in holders if clues[line].priced < math.inf]
-    maker = min(holders, key=lambda line: clues[line].priced, default=None)
 
     def suspicion(line: Line) -> float:
         each = clues[line]
@@ -57,7 +53,7 @@ def in_order(clues: Mapping[Line, Clues], wrong: Part | None) -> list[Line]:
             + 0.2 * each.raised
             + 0.7 * each.idle
             + 0.15 * each.share_in(wrong)
-            + 0.15 * (line == maker)
+            + 0.15 * each.makes_price
         )
 
     return sorted(clues, key=lambda line: (-suspicion(line), line))
