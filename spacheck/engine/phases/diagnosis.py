@@ -22,9 +22,8 @@ from spacheck.properties.on_average import ON_AVERAGE
 from spacheck.properties.registry import property_named
 from spacheck.search.runner import OutOfBudget, Runner
 
-# Its work is counted, not timed. These only keep a slow target from holding up a red gate.
+# Its work is counted, not timed. This only keeps a slow target from holding up a red gate.
 _SECONDS = 30.0
-_SECONDS_FOR_LINES = 8.0
 _FOR_THE_REPORT = 0.3
 _MOST_LOST_CALLS = 2
 _ABOUT_PRICES = ("truthful", "rational", "critical-price")
@@ -96,7 +95,7 @@ class DiagnosisJob(ScenarioJob[Diagnoses]):
             host.send(Snapshot((), tuple(found)))
         for position, patient in enumerate(self.patients if runner.target.location else ()):
             now, judged = time.monotonic(), self._ready(runner, patient)
-            share = min(_SECONDS_FOR_LINES, (self.deadline - now) / (len(found) - position))
+            share = (self.deadline - now) / (len(found) - position)
             known = found[position]
             found[position] = with_lines(
                 known, runner, judged, claims, patient.example, now + share

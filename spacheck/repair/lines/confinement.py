@@ -64,6 +64,7 @@ _kept: list[int] = []
 def _detach(pipe: int) -> None:
     _kept.append(pipe)
     sys.stdout = sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
+    sys.tracebacklimit = 0  # Most edits crash, and a traceback takes longer than a call.
     warnings.simplefilter("ignore")
 
 

@@ -132,6 +132,8 @@ def _of_atoms(scope: Scope, site: Site) -> Iterator[_Change]:
                 if near != value:
                     yield "swaps", _fitted(str(near), site) if near < 0 else str(near)
             yield from (("adds", name) for name in scope.named(site, NUMBERS))
+        case ast.Name(id=name) if scope.crashed and not scope.sorts(site.node) and not is_called:
+            yield from (("swaps", other) for other in site.names if other != name)
         case ast.Name(id=name) if name in site.names:
             sorts = scope.variables[name] | (NUMBERS if scope.is_number(site.node) else set())
             yield from (("swaps", other) for other in scope.named(site, sorts) if other != name)

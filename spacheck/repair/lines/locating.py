@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import re
+import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,7 +13,8 @@ from spacheck.core.diagnosis import SourceLine
 from spacheck.core.numbers import Number
 from spacheck.core.result import Counterexample
 from spacheck.properties.base import Property
-from spacheck.repair.lines.checks import Check, checks_for
+from spacheck.properties.payments import LosersPayNothing, NoSubsidy
+from spacheck.repair.lines.checks import CRASH, Check, checks_for
 from spacheck.repair.lines.confinement import apart, confine
 from spacheck.repair.lines.edits import Edit, edits_of
 from spacheck.repair.lines.functions import Function, Sources
@@ -36,6 +38,7 @@ _FAILING, _PASSING, _MOST_CHECKS = 12, 14, 90
 _CHECKS_FOR_TYPES = 8
 _MOST_HOLDERS = 30
 _MOST_EDITS = 2500
+_CPU_SECONDS = 6  # Only a slow target comes to this.
 _EDITS_BETWEEN_RANKINGS = 50
 _CONVINCING = 0.8  # The merit of an edit that leaves no need to try far-fetched ones.
 _FRAME = re.compile(r'^\s*File "(.+)", line (\d+)', re.MULTILINE)
@@ -68,7 +71,9 @@ class Locator:
         self, runner: Runner, judged: Property, claims: Sequence[Property], example: Counterexample
     ) -> None:
         self.runner, self.judged, self.example = runner, judged, example
-        self.claims = list({each.name: each for each in (judged, *claims)}.values())
+        # Paying the losers in place of charging the winners is truthful too, but is no mend.
+        usual = [kind(runner.declarations) for kind in (LosersPayNothing, NoSubsidy)]
+        self.claims = list({each.name: each for each in (judged, *claims, *usual)}.values())
         self.sources, self._pulse = Sources(), [0]
         self.wrong = _wrong_part(judged, example)
         self.clues: dict[Line, Clues] = defaultdict(Clues)
@@ -105,6 +110,8 @@ class Locator:
         edits = [edit for function in functions for edit in self._edits(function, trace, seen)]
         for count, effect in enumerate(self._effects(edits, suite), 1):
             self.clues[effect.edit.place].hear(effect)
+            if time.process_time() > _CPU_SECONDS:
+                break
             if count % _EDITS_BETWEEN_RANKINGS == 0:
                 yield self.ranked()
         yield self.ranked()
@@ -128,12 +135,14 @@ class Locator:
         passing: list[Baseline] = []
         in_failing, in_passing = Counter(suspects), Counter[Line]()
         for check in checks:
-            if len(failing) >= _FAILING and len(passing) >= _PASSING:
+            telling = sum(each.finding.responsive for each in passing)
+            enough = len(failing) >= _FAILING and telling >= _PASSING
+            if enough or time.process_time() > _CPU_SECONDS / 4:
                 break
             with contextlib.suppress(NotForThisTarget):
                 found, trace = self._traced(check)
                 fails = self.judged.name in found.finding.broken
-                if fails or not found.finding.broken:
+                if fails or found.finding.broken != CRASH:
                     (in_failing if fails else in_passing).update(trace.lines)
                 (failing if fails else passing).append(found)
         for line in suspects:
@@ -163,11 +172,11 @@ class Locator:
                 return
 
     def _edits(self, function: Function, trace: Trace, seen: Recording) -> Iterator[Edit]:
-        scope = Scope(function, seen.sorts, trace.variables_of(function))
+        scope = Scope(function, seen, trace.variables_of(function), bool(self.example.failure))
         for site in scope.sites:
             ran = (function.file.path, getattr(site.node, "lineno", 0)) in trace.lines
             # Statements are not recorded, nor is what a crash has cut short.
-            unrecorded = site.node not in seen.sorts or self.example.failure
+            unrecorded = site.node not in seen.sorts or scope.crashed
             if site.node in seen.evaluated or (ran and unrecorded):
                 yield from edits_of(scope, site)
 

@@ -100,5 +100,6 @@ def _points(name: str, before: Finding, after: Finding) -> float:
 
 
 def _trade(finding: Finding) -> int:
-    signs = (any(row or ()) for outcome in finding.outcomes[:1] for row in outcome[:2])
+    """Each winner and each payer counts."""
+    signs = (bool(x) for outcome in finding.outcomes[:1] for row in outcome[:2] for x in row or ())
     return finding.responsive + sum(signs)

@@ -49,7 +49,7 @@ def sorts_of(value: Any) -> set[str]:
 
 @dataclass
 class Trace:
-    # Odd while the target is being called. A rule or a reference that runs in between is no suspect.
+    # Odd while the target is being called. A rule or a reference is no suspect.
     pulse: Sequence[int]
     lines: set[Line] = field(default_factory=set)
     # By the line at which a function starts: the types of its variables.
@@ -108,6 +108,7 @@ def _values_in(node: ast.AST) -> Iterator[ast.expr]:
 @dataclass
 class Recording:
     sorts: dict[ast.AST, set[str]] = field(default_factory=lambda: defaultdict(set))
+    values: dict[ast.AST, Any] = field(default_factory=dict)  # The last that each one had.
     sought: Sequence[Number] = ()
     holders: dict[ast.expr, Function] = field(default_factory=dict)  # Of those, earliest first.
     evaluated: set[ast.AST] = field(default_factory=set)  # In the counterexample.
@@ -121,6 +122,7 @@ def recording(functions: Iterable[Function]) -> Iterator[Recording]:
     def saw(number: int, value: Any) -> Any:
         (node, function), sorts = nodes[number], sorts_of(value)
         seen.sorts[node] |= sorts
+        seen.values[node] = value
         if any(sorts == sorts_of(amount) and value == amount for amount in seen.sought):
             seen.holders[node] = function
         return value

@@ -75,6 +75,7 @@ def idle_lines(functions: Iterable[Function]) -> Iterator[Line]:
             tests = [node.test] if isinstance(node, ast.If | ast.IfExp) else []
             tests += getattr(node, "ifs", ())
             idle: list[ast.expr | ast.stmt] = [t for t in tests if isinstance(t, ast.Constant)]
-            if not isinstance(node, ast.ExceptHandler):
+            is_hook = node is function.node and len(function.node.body) == 1
+            if not (is_hook or isinstance(node, ast.ExceptHandler)):
                 idle += [each for each in ast.iter_child_nodes(node) if isinstance(each, ast.Pass)]
             yield from ((function.file.path, each.lineno) for each in idle)

@@ -1,13 +1,17 @@
 """What an edit has to hand at each place in a function."""
 
 import ast
+import contextlib
+import inspect
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 from spacheck.repair.lines.functions import Function
-from spacheck.repair.lines.observing import NUMBERS, working_parts
+from spacheck.repair.lines.observing import NUMBERS, Recording, sorts_of, working_parts
+
+_TABLES = frozenset({"list", "dict"})
 
 
 class Site(NamedTuple):
@@ -18,13 +22,10 @@ class Site(NamedTuple):
 
 class Scope:
     def __init__(
-        self,
-        function: Function,
-        sorts: Mapping[ast.AST, set[str]],
-        variables: Mapping[str, set[str]],
+        self, function: Function, seen: Recording, variables: Mapping[str, set[str]], crashed: bool
     ) -> None:
         self.function, self.text = function, function.file.text
-        self._sorts = sorts
+        self._seen, self.crashed = seen, crashed
         self.sites = list(_sites(function.node, ()))
         self.variables = defaultdict(set, {name: set(each) for name, each in variables.items()})
         read = set()
@@ -36,7 +37,7 @@ class Scope:
         self.unread = {name for name in names - read if not name.startswith("_")} - {"self"}
 
     def sorts(self, node: ast.AST) -> set[str]:
-        return self._sorts.get(node, set())
+        return self._seen.sorts.get(node, set())
 
     def is_number(self, node: ast.AST) -> bool:
         return bool(self.sorts(node) & NUMBERS)
@@ -53,24 +54,37 @@ class Scope:
 
     @cached_property
     def _members(self) -> list[tuple[str, set[str]]]:
-        """From the whole file, as another function may read what this one forgot."""
-        found: dict[str, set[str]] = defaultdict(set)
-        for node in ast.walk(self.function.file.tree):
-            if isinstance(node, ast.Attribute):
-                found[self.text(node)] |= self.sorts(node)
-        return list(found.items())
-
-    def other_attributes(self, node: ast.Attribute) -> list[str]:
-        owner = f"{self.text(node.value)}."
-        known = ((text.removeprefix(owner), s) for text, s in self._members if owner in text)
+        """Of each object that it reads an attribute of: they may hold what it forgot."""
+        owners = (site.node.value for site in self.sites if isinstance(site.node, ast.Attribute))
         return [
-            name
-            for name, sorts in known
-            if name.isidentifier() and name != node.attr and not sorts & _CALLED
+            (f"{text}.{name}", sorts)
+            for text, owner in {self.text(each): each for each in owners}.items()
+            for name, sorts in self._attributes(owner).items()
         ]
 
+    def _attributes(self, owner: ast.expr) -> dict[str, set[str]]:
+        """Read without running any of the user's code."""
+        value = self._seen.values.get(owner)
+        if inspect.ismodule(value):
+            return {}
+        names = [*getattr(type(value), "_fields", ()), *getattr(type(value), "__slots__", ())]
+        with contextlib.suppress(AttributeError):
+            names += object.__getattribute__(value, "__dict__")
+        found = {}
+        for name in names:
+            with contextlib.suppress(AttributeError):
+                found[name] = sorts_of(object.__getattribute__(value, name))
+        return {name: sorts for name, sorts in found.items() if not name.startswith("_")}
 
-_CALLED = {"method", "builtin_function_or_method"}
+    def other_attributes(self, node: ast.Attribute) -> list[str]:
+        """Those that could stand in its place. After a crash, its own type is no guide."""
+        own = self.sorts(node)
+        alike = [own, *(family for family in (NUMBERS, _TABLES) if family & own)]
+        return [
+            name
+            for name, sorts in self._attributes(node.value).items()
+            if name != node.attr and (self.crashed or any(sorts & each for each in alike))
+        ]
 
 
 def _root(text: str) -> str:
