@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from spacheck.core.numbers import Amount, Number, to_json_number
+from spacheck.core.report_forms import written
 
 
 class SourceLine(NamedTuple):
@@ -34,6 +35,7 @@ class Diagnosis:
     lines: tuple[SourceLine, ...] = ()  # The likeliest first.
 
     def to_json(self) -> dict[str, Any]:
+        reports = [written(each, to_json_number, to_json_number) for each in self.reports]
         return {
             "fault": self.fault,
             "run": self.run,
@@ -41,11 +43,7 @@ class Diagnosis:
             "charged": None if self.charged is None else to_json_number(self.charged),
             "should_be": None if self.should_be is None else to_json_number(self.should_be),
             **({} if self.margin is None else {"margin": self.margin}),
-            **({"reports": _written(self.reports)} if self.reports else {}),
+            **({"reports": reports} if self.reports else {}),
             "explanation": " ".join(self.sentences),
             "lines": [line.place for line in self.lines],
         }
-
-
-def _written(report: Amount) -> Any:
-    return list(map(_written, report)) if isinstance(report, tuple) else to_json_number(report)

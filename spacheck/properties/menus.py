@@ -136,7 +136,7 @@ class WeaklyMonotone(MenuProperty):
     def explain(self, market: Market, bidder: int, honest: BidOutcome, other: BidOutcome) -> Breach:
         def told(point: BidOutcome) -> str:
             reports = listed([show(report) for report in point.bid.reports])
-            return f"{_awards(point)} by {words_for(market, bidder).offering} {reports}"
+            return f"{awards_in(point)} by {words_for(market, bidder).offering} {reports}"
 
         def total(first: BidOutcome, second: BidOutcome) -> str:
             worths = [
@@ -192,7 +192,7 @@ def _loss(lot: BidOutcome) -> Breach:
     money = f"pays {show(lot.payment)}" if lot.payment >= 0 else f"is paid {show(-lot.payment)}"
     text = (
         f"{who(truth)} loses {show(-honest.utility)} by honestly {words.offering} {reports}: "
-        f"it {words.gets} {_awards(lot)} and {money}."
+        f"it {words.gets} {awards_in(lot)} and {money}."
     )
     return Breach(truth.members, text, -honest.utility, (honest,))
 
@@ -202,7 +202,7 @@ def who(stance: Stance) -> str:
     return names if len(stance.members) == 1 else f"The owner of {names}"
 
 
-def _awards(lot: BidOutcome) -> str:
+def awards_in(lot: BidOutcome) -> str:
     if len(lot.valued) > 1:
         return f"a quantity of {show(lot.quantity)}"
     return listed(list(map(show_award, lot.valued[0][1])))

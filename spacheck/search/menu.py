@@ -104,7 +104,7 @@ class Menu:
         while lines and len(self._seen) < last:
             left, right, guess = lines.pop(0)
             shares = self._beside_step(left, right) if guess and self.probe.priced else []
-            markets = (self._between(left.bid, right.bid, t) for t in shares or [0.5])
+            markets = (self.between(left.bid, right.bid, t) for t in shares or [0.5])
             found = [lot for lot in map(self.ask, markets) if lot]
             # A guess that found a third lot is worth making again; one that missed is not.
             split = any(lot.valued not in (left.valued, right.valued) for lot in found)
@@ -142,7 +142,7 @@ class Menu:
             gap = max(gap, 1 / max(_distances(left.bid, right.bid), default=1))
         for _ in range(4):  # Worth is linear in a report, but for the choice of a best part.
             step = low + (high - low) * below / (below - above)
-            market = self._between(left.bid, right.bid, step)
+            market = self.between(left.bid, right.bid, step)
             there = lead(Stance(self.valuation, market, self.members))
             if abs(there) <= slack or self.valuation.offers.integer:
                 break
@@ -151,7 +151,7 @@ class Menu:
             )
         return [share for share in (step - gap, step + gap) if 0 < share < 1]
 
-    def _between(self, first: Stance, second: Stance, share: float) -> Market:
+    def between(self, first: Stance, second: Stance, share: float) -> Market:
         market, valuation = first.market, self.valuation
         for member, start, end in zip(self.members, first.reports, second.reports):
             amounts = (

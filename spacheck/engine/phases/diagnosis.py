@@ -19,7 +19,7 @@ from spacheck.engine.supervisor import run_job
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
 from spacheck.properties.on_average import ON_AVERAGE
-from spacheck.properties.registry import property_named
+from spacheck.properties.registry import PROPERTIES, property_named
 from spacheck.search.runner import OutOfBudget, Runner
 
 # Its work is counted, not timed. This only keeps a slow target from holding up a red gate.
@@ -64,7 +64,10 @@ def _is_news(result: Result) -> bool:
     )
     if not (wanted and result.counterexample) or result.property in ON_AVERAGE:
         return False
-    return result.property in _ABOUT_PRICES or result.location is not None
+    # Lines rest on many small tests, and there are none for a fault that takes several liars.
+    needs = getattr(PROPERTIES.get(result.property), "needs", None)
+    has_lines = result.location is not None and needs not in ("deviation", "optimum")
+    return has_lines or result.property in _ABOUT_PRICES
 
 
 def _scenario(run: Run, record: Record, fact: Violation) -> Scenario:

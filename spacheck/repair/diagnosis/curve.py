@@ -26,6 +26,11 @@ class Step(NamedTuple):
     units: Amount
 
 
+def _is_narrow(step: Step) -> bool:
+    is_whole = type(step.low) is type(step.high) is int  # However large, each of them counts.
+    return not is_whole and bool(step.high - step.low <= NARROW * max(abs(step.high), 1e-3))
+
+
 class Curve:
     def __init__(self, asking: Asking, units: Callable[[BidOutcome], Amount]) -> None:
         self.asking, self.units = asking, units
@@ -87,10 +92,7 @@ class Curve:
             if not gaps:
                 return
             _, low, high = heapq.heappop(gaps)
-            middle = self.offers.clip(
-                (low + high) // 2 if self.offers.integer else (low + high) / 2
-            )
-            if low < middle < high and self.at(middle):
+            if self.at(middle := self._middle(low, high)):
                 for step in filter(None, (self._step(low, middle), self._step(middle, high))):
                     if step.units < 0:
                         return
@@ -115,8 +117,16 @@ class Curve:
         return [step for step in self.steps() if step.units > 0 and not self.is_found(step)]
 
     def is_found(self, step: Step) -> bool:
-        narrow = 1 if self.offers.integer else NARROW * max(abs(step.high), 1e-3)
-        return bool(step.high - step.low <= narrow)
+        return bool(
+            _is_narrow(step) or not step.low < self._middle(step.low, step.high) < step.high
+        )
+
+    def is_coarse(self, step: Step) -> bool:
+        """Whether no offer lies within it, though it has width: as with whole numbers."""
+        return self.offers.integer or (self.is_found(step) and not _is_narrow(step))
+
+    def _middle(self, low: Amount, high: Amount) -> Amount:
+        return self.offers.clip((low + high) // 2 if self.offers.integer else (low + high) / 2)
 
     def dip(self) -> tuple[BidOutcome, BidOutcome] | None:
         """A worse offer that gets more than a better one: the pair that is easiest to read."""

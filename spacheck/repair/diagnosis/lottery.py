@@ -39,7 +39,7 @@ class Mean(NamedTuple):
         return cls(mean, math.hypot(spread, (max(samples) - min(samples)) / count))
 
 
-def in_expectation(subject: Subject) -> Diagnosis | None:
+def diagnose(subject: Subject) -> Diagnosis | None:
     try:
         return _by_chances(subject) or _by_prices(subject)
     except Unanswered:
@@ -84,25 +84,27 @@ def _by_prices(subject: Subject) -> Diagnosis | None:
     """Samples until a run's mean payment stands well apart from Myerson's."""
     streams = [_samples(subject, point.bid) for point in subject.points]
     rows: list[list[tuple[float, float]]] = [[] for _ in streams]
-    for seeds in _STAGES:
-        for row, stream in zip(rows, streams):
-            row += (next(stream) for _ in range(seeds - len(row)))
+    run = None
+    for stage, seeds in enumerate(_STAGES):
+        # The last stage is long, and is spent on the one run that will be told.
+        for k in [run] if run is not None and stage == len(_STAGES) - 1 else range(len(rows)):
+            rows[k] += (next(streams[k]) for _ in range(seeds - len(rows[k])))
         excess = [Mean.of([paid - due for paid, due in row]) for row in rows]
         run = subject.wrong_run([each.value for each in excess])
         if subject.example.myerson:  # Its two runs are the ends of a span, and neither is a lie.
             run = max(range(len(rows)), key=lambda k: abs(excess[k].value))
-        if run is not None and abs(excess[run].value) > 3 * _ERRORS * excess[run].error:
+        if run is not None and abs(excess[run].value) > 2 * _ERRORS * excess[run].error:
             break
     if run is None or abs(excess[run].value) <= _ERRORS * excess[run].error:
         return None
     paid, due = (Mean.of(list(column)) for column in zip(*rows[run]))
     words = words_for(subject.example.market, subject.bidder)
     margin = significant(_ERRORS * due.error, 2)
+    doubt = f", give or take {show(margin)}" if margin else ""
     sentence = (
-        f"{words.offering} {show(subject.points[run].bid)}, {subject.name} "
-        f"{words.pays} about {_about(paid.value)} on average, but for its chances it should "
-        f"{subject.pay} {_about(due.value)}, give or take {show(margin)} "
-        f"({len(rows[run]):,} seeds)."
+        f"{words.offering} {show(subject.points[run].bid)}, {subject.name} {words.pays} "
+        f"{_about(paid.value)} on average over {len(rows[run]):,} seeds, but for its chances it "
+        f"should {subject.pay} {_about(due.value)}{doubt}."
     )
     found = subject.mispriced(run, significant(due.value, 4), [sentence], margin)
     return replace(found, charged=significant(paid.value, 4))

@@ -1,43 +1,22 @@
 """The diagnosis for a report of one number: Myerson's payment, or a dip in the allocation."""
 
-import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
 from spacheck.core.diagnosis import Diagnosis
-from spacheck.core.numbers import Amount, exact, listed, show, significant, simplest
+from spacheck.core.numbers import Amount, exact, listed, scientific, show, significant, simplest
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.wording import units, words_for
 from spacheck.repair.diagnosis.curve import NARROW, Curve, Step
-from spacheck.repair.diagnosis.lottery import in_expectation
+from spacheck.repair.diagnosis.prices import Price, Unit, between, roundest
 from spacheck.repair.diagnosis.sources import source_of, sources_in
 from spacheck.repair.diagnosis.subject import Subject
 
 _MOST_STEPS_TOLD = 3
 _MOST_MARKS = 40
-_CLOSE_ENOUGH = 1e-4  # The share of the stake that an estimated price may be off by.
-
-
-class Unit(NamedTuple):
-    """Units that are won at one offer, which is therefore their price."""
-
-    units: Amount
-    price: Amount
-    source: str | None = None
-
-
-class Price(NamedTuple):
-    amount: Amount
-    least: Amount  # Payments from here to `most` are right too, or cannot be told from it.
-    most: Amount
-    parts: tuple[Unit, ...] = ()  # Empty if the quantity does not rise in a few steps.
-    margin: float | None = None
 
 
 def diagnose(subject: Subject) -> Diagnosis | None:
-    if subject.runner.declarations.random == "lottery":
-        return in_expectation(subject)
     curve = Curve(subject.asking, subject.units)
     curve.add(subject.points)
     if curve.dip() is None:
@@ -51,10 +30,7 @@ def diagnose(subject: Subject) -> Diagnosis | None:
     if None in prices:
         return _without_a_price(subject, curve)
     known = [price for price in prices if price]
-    excess = [
-        point.payment - min(max(point.payment, price.least), price.most)
-        for point, price in zip(subject.points, known)
-    ]
+    excess = [price.excess(point.payment) for point, price in zip(subject.points, known)]
     if (run := subject.wrong_run(excess)) is None:
         return None
     price, point = known[run], subject.points[run]
@@ -83,7 +59,8 @@ def _price(curve: Curve, point: BidOutcome) -> Price | None:
     least += sum(exact(step.units) * exact(step.low) for step in steps)
     most += sum(exact(step.units) * exact(step.high) for step in steps)
     if not all(map(curve.is_found, steps)):
-        return _estimated(steps, least, most)
+        stake = sum(step.units * max(abs(step.low), abs(step.high)) for step in steps)
+        return between(least, most, stake)
     parts += [_unit(curve, step) for step in (steps[::-1] if seller else steps)]
     amount = sum(exact(part.units) * exact(part.price) for part in parts)
     whole = curve.offers.integer or curve.asking.runner.exact
@@ -91,33 +68,19 @@ def _price(curve: Curve, point: BidOutcome) -> Price | None:
 
 
 def _unit(curve: Curve, step: Step) -> Unit:
-    if found := source_of(curve, step):
-        source, value = found
-        if not curve.offers.integer or value == int(value):
-            return Unit(step.units, value, source.words)
-    if curve.offers.integer:
+    """Where offers come in whole amounts, either side of a step is its price."""
+    found = source_of(curve, step)
+    if found and (not curve.is_coarse(step) or found[1] in (step.low, step.high)):
+        return Unit(step.units, found[1], found[0].words)
+    if curve.is_coarse(step):
         return Unit(step.units, step.low if curve.seller else step.high)
-    middle = (step.low + step.high) / 2
-    options = (significant(middle, digits) for digits in range(1, 14))
-    gap = 2 * (step.high - step.low)
-    return Unit(step.units, next((x for x in (0, *options) if abs(x - middle) <= gap), middle))
+    return Unit(step.units, roundest(step.low, step.high))
 
 
 def _neat(amount: Amount) -> float:
     """Without the last digits, which are the noise of floats."""
     short = significant(amount, 10)
     return short if abs(short - amount) <= 10 * NARROW * abs(amount) else float(amount)
-
-
-def _estimated(steps: list[Step], least: Fraction, most: Fraction) -> Price | None:
-    """A quantity that rises smoothly. If it is monotone, the price lies between the two sums."""
-    stake = sum(abs(step.units) * max(abs(step.low), abs(step.high)) for step in steps)
-    if (margin := float(most - least) / 2) > 100 * _CLOSE_ENOUGH * stake:
-        return None
-    middle = (least + most) / 2
-    # Trapezoids are far closer than the bound that can be given for them.
-    digits = 2 + math.ceil(math.log10(max(1, abs(middle) / margin)))
-    return Price(significant(middle, digits), middle, middle, margin=significant(margin, 2))
 
 
 def _without_a_price(subject: Subject, curve: Curve) -> Diagnosis | None:
@@ -128,8 +91,8 @@ def _without_a_price(subject: Subject, curve: Curve) -> Diagnosis | None:
         return subject.mispriced(0, None, ["a better offer never got less, so prices can mend it."])
     sentence = (
         f"{subject.name} still sells {units(curve.market, curve.units(worst))} when it asks "
-        f"{show(worst.bid)}, so no ask sets its price. Give the auction a reserve, or declare "
-        "a `range`."
+        f"{scientific(worst.bid, 7)}, so no ask sets its price. Give the auction a reserve, or "
+        "declare a `range`."
     )
     return subject.mispriced(0, None, [sentence])
 
@@ -147,11 +110,10 @@ def _account(subject: Subject, curve: Curve, point: BidOutcome, price: Price) ->
     if len(parts) == 1:
         what = "" if parts[0].units == 1 else f" {units(market, parts[0].units)}"
         level = show(parts[0].price)
-        whole = curve.offers.integer and curve.at(parts[0].price) != curve.points[0]
-        if whole and (there := curve.at(parts[0].price)) and curve.units(there):
-            span = f"{'up to' if curve.seller else 'from'} {level}"
-        else:
-            span = f"{side} {level}"
+        span = f"{side} {level}"
+        wins_there = (there := curve.at(parts[0].price)) and curve.units(there)
+        if wins_there and (curve.offers.integer or parts[0].price == point.bid):
+            span = f"of {level} or {'less' if curve.seller else 'more'}"
         if subject.overcharged(point, price.amount):
             return f"{start}, but would still {win}{what} at any {words.offer} {span}, so {should}."
         article = "an" if curve.seller else "a"

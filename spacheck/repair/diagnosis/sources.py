@@ -90,7 +90,7 @@ def _is_number(value: object) -> bool:
 
 def source_of(curve: Curve, step: Step) -> tuple[Source, Amount] | None:
     """With its value, which is then where the step is."""
-    gap = 0 if curve.offers.integer else ROUNDING * abs(step.high)
+    gap = 0 if curve.is_coarse(step) else ROUNDING * abs(step.high)
     valued = ((each, each.value(curve.market)) for each in sources_in(curve.asking))
     guesses = [pair for pair in valued if step.low - gap <= pair[1] <= step.high + gap]
     for source, value in guesses[:_MOST_GUESSES]:

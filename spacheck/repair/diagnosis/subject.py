@@ -6,7 +6,10 @@ from functools import cached_property
 from typing import Literal
 
 from spacheck.core.diagnosis import Diagnosis
-from spacheck.core.numbers import Amount, show
+from spacheck.core.market import Market
+from spacheck.core.numbers import Amount, listed, show
+from spacheck.core.outcome import Outcome
+from spacheck.core.parties import party_of
 from spacheck.core.result import Counterexample
 from spacheck.core.valuation import BidOutcome
 from spacheck.properties.base import BidProperty, Property
@@ -30,7 +33,8 @@ class Subject:
 
     @property
     def name(self) -> str:
-        return self.example.market.name(self.bidder)
+        names = listed([self.example.market.name(i) for i in self.party])
+        return names if len(self.party) == 1 else f"the owner of {names}"
 
     @property
     def seller(self) -> bool:
@@ -45,11 +49,25 @@ class Subject:
         return Asking(self.runner, self.example.market, self.bidder, self.example.seed)
 
     @cached_property
-    def points(self) -> list[BidOutcome]:
-        """What it gets in the honest run, and in the other if there is one."""
-        example, outcome_for = self.example, self.runner.valuation.outcome_for
+    def runs(self) -> list[tuple[Market, Outcome]]:
+        """The honest one, and the other if there is one."""
+        example = self.example
         runs = zip(example.case.markets, (example.outcome, example.deviation_outcome))
-        return [outcome_for(market, outcome, self.bidder) for market, outcome in runs if outcome]
+        return [(market, outcome) for market, outcome in runs if outcome]
+
+    @cached_property
+    def points(self) -> list[BidOutcome]:
+        return [self.runner.valuation.outcome_for(*run, self.bidder) for run in self.runs]
+
+    @property
+    def party(self) -> tuple[int, ...]:
+        return party_of(self.example.market, self.bidder, self.runner.declarations)
+
+    def charged(self, run: int) -> Amount:
+        """To its whole party, net of what any on the other side pay or receive."""
+        market, outcome = self.runs[run]
+        paid = outcome.payments or [0] * market.size
+        return sum(paid[i] * (1 if market.is_seller(i) == self.seller else -1) for i in self.party)
 
     def units(self, point: BidOutcome) -> Amount:
         """The quantity that is priced."""
@@ -87,7 +105,7 @@ class Subject:
             fault="payment",
             run=_RUNS[run],
             bidder=self.bidder,
-            charged=self.points[run].payment,
+            charged=self.charged(run),
             should_be=should_be,
             margin=margin,
             sentences=(f"The payment is at fault: {first}", *rest),
@@ -103,7 +121,7 @@ class Subject:
             fault="allocation",
             run=_RUNS[0],
             bidder=self.bidder,
-            charged=self.points[0].payment,
+            charged=self.charged(0),
             reports=tuple(reports),
             sentences=(
                 f"The allocation is at fault: {reason}, so no prices can make this truthful.",

@@ -4,25 +4,25 @@ import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
-from spacheck.core.case import Answer, Case, Trial
+from spacheck.core.case import Answer, Case, Failure, Trial
 from spacheck.core.market import Market
-from spacheck.core.numbers import Amount
-from spacheck.core.one_number import OneNumber, tying_offers
+from spacheck.core.one_number import tying_offers
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Counterexample
-from spacheck.core.rng import Rng, SeededRng
+from spacheck.core.rng import SeededRng
 from spacheck.core.user_rules import admits
-from spacheck.core.valuation import BidOutcome
 from spacheck.properties.base import BidProperty, Property, Valid
+from spacheck.search.menu import Menu
+from spacheck.search.probe import Probe
 from spacheck.search.runner import Runner
 from spacheck.search.sources import GeneratedMarkets
 from spacheck.search.sweep import Sweep
 
 CRASH = frozenset([Valid.name])
 _SWEEP_CALLS = 6
-_OTHER_REPORTS = 4
 _MOST_BIDDERS = 6
 _DRAWS = 40
 
@@ -80,7 +80,7 @@ class MeanCheck(Check):
         told, case = self.example.diagnosis, self.example.case
         if not (told and told.charged and told.should_be is not None):
             return True
-        if any(old.quantities != new.quantities for old, new in zip(self.first, outcomes)):
+        if any(old.allocation != new.allocation for old, new in zip(self.first, outcomes)):
             return True
         runs = slice(int(told.run == "deviation"), None, len(case.markets))
         was, now = (
@@ -98,47 +98,52 @@ class _Crashed(Exception):
 
 @dataclass
 class BidderCheck(Check):
-    """One market, with one bidder at several reports, and on either side of its price."""
+    """One market, with one bidder at a few reports, and on either side of its price."""
 
     claims: Sequence[Property]
     market: Market
     bidder: int
-    reports: Sequence[Amount]
+    lies: Sequence[Market]
     seed: int
 
     def run(self, runner: Runner) -> Finding:
-        runs: list[Trial] = []
-
-        def measure(report: Amount) -> BidOutcome | None:
-            market = self.market.with_offer(self.bidder, report)
-            if runner.declarations.assume and not admits(runner.declarations, market):
-                return None
-            if not isinstance(answer := runner.run(market, self.seed), Outcome):
-                raise _Crashed
-            runs.append(Trial(Case(market, seed=self.seed), answer))
-            return runner.valuation.outcome_for(market, answer, self.bidder)
-
-        reports = [self.market.offers[self.bidder], *self.reports]
+        probe = Probe(runner, self.claims, self.market, self.seed)
+        probe.lottery = False  # Of a lottery, only what each run must keep is among the claims.
+        before, runner.on_failure = runner.on_failure, _stop
         try:
-            if isinstance(runner.valuation, OneNumber):
-                sweep = Sweep(measure, runner.valuation.offers)
-                sweep.try_bids(reports)
-                sweep.refine(_SWEEP_CALLS)
-                points = list(runner.valuation.extremes(sweep.points))
-            else:
-                points = list(filter(None, map(measure, reports)))
+            outcome = probe.observe(self.market, self.seed)
+            if outcome and probe.valuation.is_scalar:
+                self._sweep(probe, outcome)
+            if outcome and probe.wants_menus:
+                self._explore(probe, outcome)
         except _Crashed:
             return Finding(CRASH)
-        broken = (each.name for each in self.claims if self._breaks(each, runs, points))
-        outcomes = tuple(run.outcome for run in runs[:1] if isinstance(run.outcome, Outcome))
-        responsive = any(point.quantity != points[0].quantity for point in points)
-        return Finding(frozenset(broken), outcomes, responsive)
+        finally:
+            runner.on_failure = before
+        responsive = len({each[self.bidder] for each in probe.allocations}) > 1
+        return Finding(frozenset(probe.suspects), (outcome,) if outcome else (), responsive)
 
-    def _breaks(self, judged: Property, runs: list[Trial], points: list[BidOutcome]) -> bool:
-        if isinstance(judged, BidProperty):
-            pairs = itertools.product(points, repeat=2)
-            return any(judged.breached(self.market, self.bidder, *pair) for pair in pairs)
-        return judged.needs == "outcome" and any(map(judged.breach, runs[:3]))
+    def _sweep(self, probe: Probe, outcome: Outcome) -> None:
+        market, bidder, offers = self.market, self.bidder, probe.valuation.offers
+        sweep = Sweep(partial(probe.point, bidder), offers)
+        sweep.add(probe.valuation.outcome_for(market, outcome, bidder))
+        levels = [x for x in (*market.offers, *tying_offers(market, bidder)) if x > 0] or [1]
+        sweep.try_bids(offers.clip(x) for x in (min(levels) / 7, 3 * max(levels)))
+        sweep.try_bids(lie.offers[bidder] for lie in self.lies)
+        sweep.refine(_SWEEP_CALLS)
+        probe.compare(market, bidder, sweep.points)
+
+    def _explore(self, probe: Probe, outcome: Outcome) -> None:
+        menu = Menu(probe, self.bidder)
+        menu.add(self.market, outcome)
+        for lie in self.lies:
+            menu.ask(lie)
+        menu.explore(SeededRng("menu"))
+        probe.compare_lots(menu.lots)
+
+
+def _stop(failure: Failure) -> None:
+    raise _Crashed
 
 
 def checks_for(
@@ -153,6 +158,7 @@ def checks_for(
     yield CaseCheck(judged, example.case)
     yield from (CaseCheck(judged, each.case) for each in (example.also, example.worst) if each)
     if judged.needs not in ("deviation", "optimum"):
+        claims = [each for each in claims if each.needs in ("outcome", "bids", "menu")]
         yield from _checks_around(runner, judged, claims, example.case)
 
 
@@ -166,7 +172,7 @@ def _checks_around(
     for turn in itertools.count():
         market = case.market
         if turn % 3 == 1:
-            market = market.with_offers(runner.valuation.draw(rng, market.size))
+            market = market.with_offers(runner.valuation.reports_for(market, rng))
         elif turn:
             market = source.generate(rng, lambda _: _MOST_BIDDERS, False)
             market = market if market.size <= 2 * _MOST_BIDDERS else case.market
@@ -176,15 +182,5 @@ def _checks_around(
             yield CaseCheck(judged, Case(market, seed=case.seed))
         else:
             liar = bidder if market is case.market else rng.whole(0, market.size - 1)
-            reports = _reports(runner, market, liar, rng)
-            if turn == 0 and case.deviation and judged.needs == "bids":
-                reports.append(case.deviation.offers[liar])
-            yield BidderCheck(claims, market, liar, reports, case.seed)
-
-
-def _reports(runner: Runner, market: Market, bidder: int, rng: Rng) -> list[Amount]:
-    valuation = runner.valuation
-    if not isinstance(valuation, OneNumber):
-        return [valuation.lie(market, bidder, rng, neat=False) for _ in range(_OTHER_REPORTS)]
-    levels = [x for x in (*market.offers, *tying_offers(market, bidder)) if x > 0] or [1]
-    return [valuation.offers.clip(x) for x in (min(levels) / 7, 3 * max(levels))]
+            lies = case.markets[1:] if turn == 0 else ()
+            yield BidderCheck(claims, market, liar, lies, case.seed)

@@ -40,7 +40,7 @@ _MOST_HOLDERS = 30
 _MOST_EDITS = 2500
 _CPU_SECONDS = 6  # Only a slow target comes to this.
 _EDITS_BETWEEN_RANKINGS = 50
-_CONVINCING = 0.8  # The merit of an edit that leaves no need to try far-fetched ones.
+_CONVINCING = 0.5  # The merit of an edit that leaves no need to try far-fetched ones.
 _FRAME = re.compile(r'^\s*File "(.+)", line (\d+)', re.MULTILINE)
 
 

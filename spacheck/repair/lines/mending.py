@@ -61,7 +61,11 @@ def effect_of(edit: Edit, runner: Runner, name: str, suite: Sequence[Baseline]) 
         return Effect(edit, None)
     pairs = list(zip((each.finding for each in suite), findings))
     passed = sum(_points(name, *pair) for pair in pairs) / len(suite)
-    sound = [old.outcomes[:1] == new.outcomes[:1] for old, new in pairs if not old.broken]
+    sound = [
+        not part_changed(old.outcomes, new.outcomes) and bool(new.outcomes)
+        for old, new in pairs
+        if not old.broken
+    ]
     was, now = (sum(map(_trade, side)) for side in zip(*pairs))
     return Effect(
         edit,
@@ -73,12 +77,10 @@ def effect_of(edit: Edit, runner: Runner, name: str, suite: Sequence[Baseline]) 
 
 
 def part_changed(before: Sequence[Outcome], after: Sequence[Outcome]) -> Part | None:
-    differing = [(old, new) for old, new in zip(before, after) if old[:3] != new[:3]]
-    if any(
-        (old.quantities, old.channels) != (new.quantities, new.channels) for old, new in differing
-    ):
+    pairs = list(zip(before, after))
+    if any(old.allocation != new.allocation for old, new in pairs):
         return "allocation"
-    return "payment" if differing else None
+    return "payment" if any(old.payments != new.payments for old, new in pairs) else None
 
 
 def _findings(runner: Runner, name: str, suite: Sequence[Baseline]) -> Iterator[Finding]:

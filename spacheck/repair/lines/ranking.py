@@ -1,4 +1,4 @@
-"""Weighs what is known of each line into one order."""
+"""Weighs what is known of each line into one order. reports/diagnosis.md has how well it does."""
 
 import ast
 import math
@@ -14,10 +14,10 @@ from spacheck.targets.statements import Line
 # How readily a programmer makes the slip that an edit of this kind undoes.
 _PLAUSIBLE: dict[Kind, float] = {
     "trims": 1.0,
-    "swaps": 0.95,
+    "swaps": 0.85,
     "adds": 0.8,
-    "combines": 0.7,
     "disables": 0.6,
+    "combines": 0.4,
 }
 
 
@@ -52,7 +52,7 @@ def in_order(clues: Mapping[Line, Clues], wrong: Part | None) -> list[Line]:
             + 0.2 * each.failing
             + 0.2 * each.raised
             + 0.7 * each.idle
-            + 0.15 * each.share_in(wrong)
+            + 0.1 * each.share_in(wrong)
             + 0.15 * each.makes_price
         )
 
@@ -60,8 +60,9 @@ def in_order(clues: Mapping[Line, Clues], wrong: Part | None) -> list[Line]:
 
 
 def merit(effect: Effect) -> float:
+    """Nearly all checks must pass: many an edit passes most of them by turning trade away."""
     plausible = 1.0 if effect.edit.uses_unread else _PLAUSIBLE[effect.edit.kind]
-    return plausible * effect.passed**2 * (0.7 + 0.3 * effect.unchanged) * effect.alive
+    return plausible * effect.passed**8 * (1 + effect.unchanged) / 2 * effect.alive**2
 
 
 def ochiai(failing_runs: int, passing_runs: int, failures: int) -> float:
