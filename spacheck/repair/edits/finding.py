@@ -6,7 +6,6 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from spacheck.core.case import Case, Failure
@@ -18,11 +17,10 @@ from spacheck.repair.edits.patches import Change
 from spacheck.repair.edits.recording import Recording, lines_run
 from spacheck.repair.edits.side_effects import SideEffects
 from spacheck.repair.edits.sites import Site, sites_of, unused_in
-from spacheck.repair.edits.source import Source, Unit
+from spacheck.repair.edits.source import Source, Unit, is_editable
 from spacheck.repair.edits.swapping import Swapper
 from spacheck.repair.edits.terms import Stock
 from spacheck.repair.edits.trials import Fault, Trials
-from spacheck.targets.constants import is_users
 from spacheck.targets.edited import source_of
 from spacheck.targets.reachable import reachable_code
 
@@ -45,11 +43,6 @@ class Proposal(NamedTuple):
 
 
 @cache
-def is_editable(file: str) -> bool:
-    own = file.startswith(f"{Path(__file__).parents[2]}/") or "site-packages" in file
-    return is_users(file) and not own and file.endswith(".py") and Path(file).is_file()
-
-
 class Finder:
     def __init__(self, trials: Trials, judge: Judge, effects: SideEffects) -> None:
         warnings.simplefilter("ignore")  # Most edits are nonsense, and Python says so.

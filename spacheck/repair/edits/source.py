@@ -5,11 +5,20 @@ import io
 import re
 import tokenize
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from spacheck.targets.constants import is_users
+
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")  # `splitlines` knows more ends than Python.
+
+
+@cache
+def is_editable(file: str) -> bool:
+    own = file.startswith(f"{Path(__file__).parents[2]}/") or "site-packages" in file
+    return is_users(file) and not own and file.endswith(".py") and Path(file).is_file()
 
 
 def lines_of(text: str) -> list[str]:
@@ -49,6 +58,9 @@ class Source:
     def span(self, node: Any) -> tuple[int, int]:
         start = self.offset(node.lineno, node.col_offset)
         return start, self.offset(node.end_lineno, node.end_col_offset)
+
+    def text_of(self, node: Any) -> str:
+        return self.text[slice(*self.span(node))]
 
     def whole_lines(self, node: Any) -> tuple[int, int]:
         return self.offset(first_line(node)), self.offset(node.end_lineno + 1)

@@ -155,7 +155,10 @@ def checks_for(
             yield MeanCheck(judged, example)
             return
         claims = [each for each in claims if not each.compares_runs]
-    yield CaseCheck(judged, example.case)
+    # Evidence against random ties rests on many seeds, of which the saved one need not show it.
+    seeds = range(example.seed, example.seed + (_DRAWS if example.evidence else 1))
+    cases = [CaseCheck(judged, example.case._replace(seed=seed % 2**32)) for seed in seeds]
+    yield next((each for each in cases[:-1] if each.run(runner).broken), cases[-1])
     yield from (CaseCheck(judged, each.case) for each in (example.also, example.worst) if each)
     if judged.needs not in ("deviation", "optimum"):
         claims = [each for each in claims if each.needs in ("outcome", "bids", "menu")]

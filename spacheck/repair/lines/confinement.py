@@ -66,6 +66,8 @@ def _detach(pipe: int) -> None:
     sys.stdout = sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
     sys.tracebacklimit = 0  # Most edits crash, and a traceback takes longer than a call.
     warnings.simplefilter("ignore")
+    for alarm in (signal.SIGVTALRM, signal.SIGALRM):
+        signal.signal(alarm, _interrupt)
 
 
 def confine() -> None:
@@ -82,7 +84,6 @@ def confine() -> None:
     for name, most in limits.items():
         with contextlib.suppress(ValueError):  # It is lower already.
             resource.setrlimit(name, (most, most))
-    signal.signal(signal.SIGVTALRM, _interrupt)
     sys.addaudithook(_refuse_outward)
 
 
@@ -98,9 +99,11 @@ def _interrupt(*_: object) -> None:
 
 @contextlib.contextmanager
 def within_cpu(seconds: float) -> Iterator[None]:
-    """Raises TooLong, again and again in case it is caught. Needs `confine` first."""
+    """For work that is `apart`. Raises TooLong, again and again in case it is caught."""
     signal.setitimer(signal.ITIMER_VIRTUAL, seconds, seconds)
+    signal.setitimer(signal.ITIMER_REAL, 1 + 4 * seconds, seconds)  # A call may wait, too.
     try:
         yield
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.setitimer(signal.ITIMER_REAL, 0)

@@ -3,15 +3,18 @@
 Coverage alone cannot tell apart the lines that every call runs, which is most of an auction.
 """
 
+import contextlib
 import time
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 from spacheck.core.outcome import Outcome
 from spacheck.errors import SpacheckError
+from spacheck.repair.edits.source import Edit
+from spacheck.repair.edits.swapping import Swapper
 from spacheck.repair.lines.checks import CRASH, Check, Finding
 from spacheck.repair.lines.confinement import TooLong, within_cpu
-from spacheck.repair.lines.edits import Edit
+from spacheck.repair.lines.slips import Slip
 from spacheck.search.runner import NotForThisTarget, Runner
 
 Part: TypeAlias = Literal["payment", "allocation"]
@@ -19,6 +22,7 @@ Part: TypeAlias = Literal["payment", "allocation"]
 _MISSES = 2.5  # An edit is dropped once it has lost this many points,
 _DEAF = 6  # or if no report has mattered in this many checks where one used to.
 _LEAST_CPU = 0.03
+_TROUBLES = (TooLong, SpacheckError, NotForThisTarget, ArithmeticError, MemoryError)
 
 
 class Baseline(NamedTuple):
@@ -26,39 +30,41 @@ class Baseline(NamedTuple):
 
     check: Check
     finding: Finding
-    cpu: float
+    seconds: float
 
 
 class Effect(NamedTuple):
-    """Of one edit. Each figure is a share, from 0 to 1."""
+    """Of undoing one slip. Each figure is a share, from 0 to 1."""
 
-    edit: Edit
+    slip: Slip
     changes: Part | None  # In the counterexample. "payment" if it changes nothing else.
     passed: float = 0  # Of the checks.
     unchanged: float = 0  # Of the outcomes in which there was nothing to mend.
     alive: float = 0  # Of the trade that there was. An auction that never sells passes every check.
 
 
-def baseline(runner: Runner, check: Check) -> Baseline:
-    began = time.process_time()
-    return Baseline(check, check.run(runner), time.process_time() - began)
+def baseline(runner: Runner, check: Check, expected: float) -> Baseline:
+    """`expected` is about how many seconds it should take."""
+    began, finding = time.monotonic(), Finding(CRASH)
+    with contextlib.suppress(*_TROUBLES), within_cpu(_LEAST_CPU + 5 * expected):
+        finding = check.run(runner)
+    return Baseline(check, finding, min(expected, time.monotonic() - began))
 
 
 def rerun(runner: Runner, before: Baseline) -> Finding:
-    try:
-        with within_cpu(_LEAST_CPU + 5 * before.cpu):
-            return before.check.run(runner)
-    except (TooLong, SpacheckError, NotForThisTarget, ArithmeticError, MemoryError):
-        return Finding(CRASH)
+    return baseline(runner, before.check, before.seconds).finding
 
 
-def effect_of(edit: Edit, runner: Runner, name: str, suite: Sequence[Baseline]) -> Effect:
+def effect_of(
+    slip: Slip, swapper: Swapper, runner: Runner, name: str, suite: Sequence[Baseline]
+) -> Effect:
     """The first check of the suite is the counterexample, and `name` the property it breaks."""
-    function = edit.function
-    with function.replaced_by(function.source((edit.span, edit.text))) as replaced:
-        findings = list(_findings(runner, name, suite)) if replaced else []
+    findings: list[Finding] = []
+    text = slip.unit.text(Edit(*slip.span, slip.text))
+    with contextlib.suppress(SyntaxError, ValueError), swapper.swapped(slip.unit, text):
+        findings = list(_findings(runner, name, suite))
     if not findings:
-        return Effect(edit, None)
+        return Effect(slip, None)
     pairs = list(zip((each.finding for each in suite), findings))
     passed = sum(_points(name, *pair) for pair in pairs) / len(suite)
     sound = [
@@ -68,7 +74,7 @@ def effect_of(edit: Edit, runner: Runner, name: str, suite: Sequence[Baseline]) 
     ]
     was, now = (sum(map(_trade, side)) for side in zip(*pairs))
     return Effect(
-        edit,
+        slip,
         part_changed(pairs[0][0].outcomes, pairs[0][1].outcomes),
         passed,
         (sum(sound) + 1) / (len(sound) + 1),

@@ -5,28 +5,20 @@ import builtins
 import contextlib
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from numbers import Integral, Real
-from pathlib import Path
 from types import FrameType
 from typing import Any
 
 from spacheck.core.numbers import Number
-from spacheck.repair.lines.functions import Function
-from spacheck.targets.constants import is_users
+from spacheck.repair.edits.source import Unit, is_editable
+from spacheck.repair.edits.swapping import Swapper
 from spacheck.targets.statements import Line
 
 NUMBERS = frozenset({"int", "real"})
 _USUAL = {int: "int", float: "real", list: "list", tuple: "list", range: "list"}
 _RECORDER = "__spacheck_saw__"
-_PACKAGE = f"{Path(__file__).parents[2]}/"
-
-
-@cache
-def is_editable(file: str) -> bool:
-    return is_users(file) and not file.startswith(_PACKAGE) and Path(file).is_file()
 
 
 def _sort_of(kind: type) -> str:
@@ -64,11 +56,11 @@ class Trace:
         finally:
             sys.settrace(before)
 
-    def variables_of(self, function: Function) -> dict[str, set[str]]:
+    def variables_of(self, unit: Unit) -> dict[str, set[str]]:
         """With those of the functions and comprehensions within it."""
         variables: dict[str, set[str]] = defaultdict(set)
         for (file, start), known in self.variables.items():
-            for name in known if file == function.file.path and start in function.lines else ():
+            for name in known if file == unit.source.path and start in unit.lines else ():
                 variables[name] |= known[name]
         return variables
 
@@ -110,32 +102,32 @@ class Recording:
     sorts: dict[ast.AST, set[str]] = field(default_factory=lambda: defaultdict(set))
     values: dict[ast.AST, Any] = field(default_factory=dict)  # The last that each one had.
     sought: Sequence[Number] = ()
-    holders: dict[ast.expr, Function] = field(default_factory=dict)  # Of those, earliest first.
+    holders: dict[ast.expr, Unit] = field(default_factory=dict)  # Of those, earliest first.
     evaluated: set[ast.AST] = field(default_factory=set)  # In the counterexample.
 
 
 @contextlib.contextmanager
-def recording(functions: Iterable[Function]) -> Iterator[Recording]:
+def recording(swapper: Swapper) -> Iterator[Recording]:
     """Meanwhile, each expression that is evaluated is recorded. For a process of our own."""
-    seen, nodes = Recording(), list[tuple[ast.expr, Function]]()
+    seen, nodes = Recording(), list[tuple[ast.expr, Unit]]()
 
     def saw(number: int, value: Any) -> Any:
-        (node, function), sorts = nodes[number], sorts_of(value)
+        (node, unit), sorts = nodes[number], sorts_of(value)
         seen.sorts[node] |= sorts
         seen.values[node] = value
         if any(sorts == sorts_of(amount) and value == amount for amount in seen.sought):
-            seen.holders[node] = function
+            seen.holders[node] = unit
         return value
 
     setattr(builtins, _RECORDER, saw)
     with contextlib.ExitStack() as stack:
-        for function in functions:
-            copy = ast.parse(function.source())
-            inner = next(n for n in ast.walk(copy) if type(n) is type(function.node))
+        for unit in swapper.units:
+            copy = ast.parse(unit.text())
+            inner = next(each for each in ast.walk(copy) if type(each) is type(unit.node))
             numbers = {node: len(nodes) + k for k, node in enumerate(_values_in(inner))}
-            nodes += ((node, function) for node in _values_in(function.node))
+            nodes += ((node, unit) for node in _values_in(unit.node))
             recorded = ast.fix_missing_locations(_Recorded(numbers).visit(copy))
-            stack.enter_context(function.replaced_by(recorded))
+            stack.enter_context(swapper.swapped(unit, recorded))
         yield seen
 
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from spacheck.repair.lines.edits import Kind
-from spacheck.repair.lines.functions import Function
+from spacheck.repair.edits.source import Unit
 from spacheck.repair.lines.mending import Effect, Part
+from spacheck.repair.lines.slips import Kind
 from spacheck.targets.statements import Line
 
 # How readily a programmer makes the slip that an edit of this kind undoes.
@@ -61,7 +61,7 @@ def in_order(clues: Mapping[Line, Clues], wrong: Part | None) -> list[Line]:
 
 def merit(effect: Effect) -> float:
     """Nearly all checks must pass: many an edit passes most of them by turning trade away."""
-    plausible = 1.0 if effect.edit.uses_unread else _PLAUSIBLE[effect.edit.kind]
+    plausible = 1.0 if effect.slip.uses_unread else _PLAUSIBLE[effect.slip.kind]
     return plausible * effect.passed**8 * (1 + effect.unchanged) / 2 * effect.alive**2
 
 
@@ -69,14 +69,14 @@ def ochiai(failing_runs: int, passing_runs: int, failures: int) -> float:
     return failing_runs / math.sqrt(failures * (failing_runs + passing_runs) or 1)
 
 
-def idle_lines(functions: Iterable[Function]) -> Iterator[Line]:
+def idle_lines(units: Iterable[Unit]) -> Iterator[Line]:
     """Stubs and leftovers of debugging: a condition that is a constant, or a bare `pass`."""
-    for function in functions:
-        for node in ast.walk(function.node):
+    for unit in units:
+        for node in ast.walk(unit.node):
             tests = [node.test] if isinstance(node, ast.If | ast.IfExp) else []
             tests += getattr(node, "ifs", ())
             idle: list[ast.expr | ast.stmt] = [t for t in tests if isinstance(t, ast.Constant)]
-            is_hook = node is function.node and len(function.node.body) == 1
+            is_hook = isinstance(node, ast.FunctionDef) and len(node.body) == 1
             if not (is_hook or isinstance(node, ast.ExceptHandler)):
                 idle += [each for each in ast.iter_child_nodes(node) if isinstance(each, ast.Pass)]
-            yield from ((function.file.path, each.lineno) for each in idle)
+            yield from ((unit.source.path, each.lineno) for each in idle)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from spacheck.repair.lines.functions import Function
+from spacheck.repair.edits.source import Unit
 from spacheck.repair.lines.observing import NUMBERS, Recording, sorts_of, working_parts
 
 _TABLES = frozenset({"list", "dict"})
@@ -22,11 +22,11 @@ class Site(NamedTuple):
 
 class Scope:
     def __init__(
-        self, function: Function, seen: Recording, variables: Mapping[str, set[str]], crashed: bool
+        self, unit: Unit, seen: Recording, variables: Mapping[str, set[str]], crashed: bool
     ) -> None:
-        self.function, self.text = function, function.file.text
+        self.unit, self.text = unit, unit.source.text_of
         self._seen, self.crashed = seen, crashed
-        self.sites = list(_sites(function.node, ()))
+        self.sites = list(_sites(unit.node, ()))
         self.variables = defaultdict(set, {name: set(each) for name, each in variables.items()})
         read = set()
         for node, _, _ in self.sites:

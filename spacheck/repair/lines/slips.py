@@ -1,16 +1,20 @@
-"""The small edits that may undo a slip. Each replaces a span of text, and so keeps the layout."""
+"""The commonest slips, and the edits that undo them.
+
+Every red check tries these, so they are far fewer than the edits of `spacheck fix`.
+"""
 
 import ast
 import re
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from spacheck.repair.lines.functions import Function, Span
+from spacheck.repair.edits.source import Unit
 from spacheck.repair.lines.observing import NUMBERS
 from spacheck.repair.lines.scopes import Scope, Site
 
 # What the edit does: takes code away, puts like for like, adds a little, or adds another value.
 Kind: TypeAlias = Literal["trims", "swaps", "adds", "disables", "combines"]
+Span: TypeAlias = tuple[int, int]
 _Change: TypeAlias = tuple[Kind, str] | tuple[Kind, str, Span]
 
 _OPERATORS: dict[type, tuple[str, ...]] = {
@@ -48,8 +52,10 @@ _LOOSE = (ast.BinOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.UnaryOp, ast.Lambda
 _STEPS = (ast.Expr, ast.Assign, ast.AugAssign, ast.Delete, ast.Break, ast.Continue)
 
 
-class Edit(NamedTuple):
-    function: Function
+class Slip(NamedTuple):
+    """A mistake that may have been made, as the text that would undo it."""
+
+    unit: Unit
     line: int
     span: Span
     text: str
@@ -58,18 +64,18 @@ class Edit(NamedTuple):
 
     @property
     def place(self) -> tuple[str, int]:
-        return self.function.file.path, self.line
+        return self.unit.source.path, self.line
 
 
-def edits_of(scope: Scope, site: Site) -> Iterator[Edit]:
+def slips_at(scope: Scope, site: Site) -> Iterator[Slip]:
     node: Any = site.node
     if not isinstance(getattr(node, "ctx", ast.Load()), ast.Load):
         return
-    whole = scope.function.file.span(node)
+    whole = scope.unit.source.span(node)
     for family in (_of_operators, _of_atoms, _of_calls, _of_numbers, _of_lists, _of_control):
         for kind, text, *span in family(scope, site):
             unread = not scope.unread.isdisjoint(re.findall(r"\w+", text))
-            yield Edit(scope.function, node.lineno, span[0] if span else whole, text, kind, unread)
+            yield Slip(scope.unit, node.lineno, span[0] if span else whole, text, kind, unread)
 
 
 def _operand(scope: Scope, node: ast.AST) -> str:
@@ -85,9 +91,9 @@ def _fitted(text: str, site: Site) -> str:
 
 
 def _other_operators(scope: Scope, op: ast.AST, left: ast.AST, right: ast.AST) -> Iterator[_Change]:
-    file = scope.function.file
+    source = scope.unit.source
     own, *others = _OPERATORS.get(type(op), ("",))
-    start = file.data.find(own.encode(), file.span(left)[1], file.span(right)[0])
+    start = source.text.find(own, source.span(left)[1], source.span(right)[0])
     for other in others if start >= 0 else ():
         yield "swaps", other, (start, start + len(own))
 
@@ -138,16 +144,16 @@ def _of_atoms(scope: Scope, site: Site) -> Iterator[_Change]:
             sorts = scope.variables[name] | (NUMBERS if scope.is_number(site.node) else set())
             yield from (("swaps", other) for other in scope.named(site, sorts) if other != name)
         case ast.Attribute(attr=name) as node if not is_called:
-            end = scope.function.file.span(node)[1]
+            end = scope.unit.source.span(node)[1]
             for other in scope.other_attributes(node):
-                yield "swaps", other, (end - len(name.encode()), end)
+                yield "swaps", other, (end - len(name), end)
 
 
 def _of_calls(scope: Scope, site: Site) -> Iterator[_Change]:
     if not isinstance(call := site.node, ast.Call):
         return
     name = getattr(call.func, "id", None) or getattr(call.func, "attr", "")
-    end = scope.function.file.span(call.func)[1]
+    end = scope.unit.source.span(call.func)[1]
     for other in (each for group in _ALIKE if name in group for each in group if each != name):
         yield "swaps", other, (end - len(name), end)
 
