@@ -5,7 +5,6 @@ import math
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 from spacheck.core.diagnosis import SourceLine
 from spacheck.core.result import Counterexample
@@ -24,7 +23,7 @@ from spacheck.repair.lines.mending import (
     rerun,
 )
 from spacheck.repair.lines.observing import Recording, Trace, recording
-from spacheck.repair.lines.ranking import Clues, idle_lines, in_order, ochiai
+from spacheck.repair.lines.ranking import Clues, idle_lines, in_order, ochiai, plausibility
 from spacheck.repair.lines.scopes import Scope
 from spacheck.repair.lines.slips import Slip, slips_at
 from spacheck.repair.lines.symptoms import frames, wrong_part, wrong_prices
@@ -40,7 +39,7 @@ _MOST_SLIPS = 2500
 _CPU_SECONDS = 6  # Only a slow target comes to this.
 _SLIPS_BETWEEN_RANKINGS = 50
 _CONVINCING = 0.5  # The merit of an edit that leaves no need to try far-fetched ones.
-_Trial = Callable[[Slip], Effect]
+_Trial = Callable[[Slip, bool], Effect]
 
 
 def likeliest_lines(
@@ -110,10 +109,15 @@ class Locator:
         if any(rerun(runner, each) != each.finding for each in suite[:3]):
             return  # It needs what it is now denied, or its answers do not repeat.
         seen = self._recorded(swapper, suite)
-        trial = partial(effect_of, swapper=swapper, runner=runner, name=self.judged.name)
-        self._trace_price(seen, partial(trial, suite=[first]))
+
+        def trial(slip: Slip, thorough: bool) -> Effect:
+            checks = suite if thorough else [first]
+            effect = effect_of(slip, swapper, runner, self.judged.name, checks)
+            return effect if thorough else Effect(slip, effect.changes)
+
+        self._trace_price(seen, trial)
         slips = [slip for unit in swapper.units for slip in self._slips(unit, trace, seen)]
-        for count, effect in enumerate(self._effects(slips, partial(trial, suite=suite)), 1):
+        for count, effect in enumerate(self._effects(slips, trial), 1):
             self.clues[effect.slip.place].hear(effect)
             if time.process_time() > _CPU_SECONDS:
                 break
@@ -124,10 +128,13 @@ class Locator:
     def _effects(self, slips: list[Slip], trial: _Trial) -> Iterator[Effect]:
         """On the likelier lines first, in case the time runs out."""
         rank = {line: place for place, line in enumerate(in_order(self.clues, self.wrong))}
+        slips.sort(key=plausibility, reverse=True)
         slips.sort(key=lambda slip: (_is_far_fetched(slip), rank.get(slip.place, len(rank))))
         for far_fetched, group in itertools.groupby(slips[:_MOST_SLIPS], key=_is_far_fetched):
             if not far_fetched or all(each.mend < _CONVINCING for each in self.clues.values()):
-                yield from map(trial, group)
+                # One that cannot beat its line's best is tried only to see what it changes.
+                for slip in group:
+                    yield trial(slip, plausibility(slip) > self.clues[slip.place].mend)
 
     def _traced(self, check: Check, expected: float) -> tuple[Baseline, Trace]:
         trace = Trace(self._pulse)
@@ -175,7 +182,7 @@ class Locator:
         for node, unit in list(seen.holders.items())[:_MOST_HOLDERS]:
             nudged = f"(({unit.source.text_of(node)}) + 1)"
             slip = Slip(unit, node.lineno, unit.source.span(node), nudged, "adds", False)
-            if trial(slip).changes == "payment":
+            if trial(slip, False).changes == "payment":
                 self.clues[slip.place].makes_price = True
                 return
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from spacheck.repair.edits.source import Unit
 from spacheck.repair.lines.mending import Effect, Part
-from spacheck.repair.lines.slips import Kind
+from spacheck.repair.lines.slips import Kind, Slip
 from spacheck.targets.statements import Line
 
 # How readily a programmer makes the slip that an edit of this kind undoes.
@@ -61,8 +61,12 @@ def in_order(clues: Mapping[Line, Clues], wrong: Part | None) -> list[Line]:
 
 def merit(effect: Effect) -> float:
     """Nearly all checks must pass: many an edit passes most of them by turning trade away."""
-    plausible = 1.0 if effect.slip.uses_unread else _PLAUSIBLE[effect.slip.kind]
-    return plausible * effect.passed**8 * (1 + effect.unchanged) / 2 * effect.alive**2
+    mended = effect.passed**8 * (1 + effect.unchanged) / 2 * effect.alive**2
+    return plausibility(effect.slip) * mended
+
+
+def plausibility(slip: Slip) -> float:
+    return 1.0 if slip.uses_unread else _PLAUSIBLE[slip.kind]
 
 
 def ochiai(failing_runs: int, passing_runs: int, failures: int) -> float:

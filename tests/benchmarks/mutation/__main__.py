@@ -5,6 +5,7 @@
   harmless    does it raise a false alarm on the others?
   hypothesis  does a plain Hypothesis test find each breaking mutant?
   prover      is a broken claim ever proved?
+  diagnosis   is the diagnosis right? `python -m tests.benchmarks diagnosis` reports on that
   fix         does `spacheck fix` mend it? `python -m tests.benchmarks fixes` reports on that
   report      write reports/mutation.md from what is stored
   show        write the mutants out, and print each one's target, edit and stored results

@@ -1,6 +1,7 @@
 """All that this benchmark knows of spacheck's insides. The rest uses the public API at most."""
 
 import functools
+import os
 
 from spacheck.core.calling import parameter_names
 from spacheck.core.declarations import Between, OneOf
@@ -89,7 +90,16 @@ def solver_answers(target, claims, bidders, channels):
         }
 
 
-def diagnosed(target):
-    """The search of a default check up to its first violation, and then the diagnosis phase."""
-    report = search(target, seed=0, calls=DEFAULT_CALLS, first=True)
-    return results_of(with_diagnoses(report, target))
+def diagnosed(target, wanted):
+    """The first counterexample of a search, diagnosed; of a `wanted` claim, if it finds one."""
+    found = [r for r in search(target, calls=DEFAULT_CALLS, first=True) if r.counterexample]
+    if wanted and not any(result.property in wanted for result in found):
+        found += [r for r in search(target, calls=1500) if r.counterexample]
+    chosen = sorted(found, key=lambda result: result.property not in wanted)[:1]
+    began = _cpu()
+    results = results_of(with_diagnoses(chosen, target))
+    yield {"results": results, "seconds": _cpu() - began}
+
+
+def _cpu():
+    return sum(os.times()[:4])

@@ -6,6 +6,7 @@ import sys
 import time
 from types import SimpleNamespace
 
+from tests.benchmarks.mutation import diagnosing
 from tests.benchmarks.mutation.fixing import is_held_out
 from tests.benchmarks.mutation.mutants import digest, fingerprint, mutants_of
 from tests.benchmarks.mutation.oracle.calling import HANGS
@@ -13,9 +14,9 @@ from tests.benchmarks.mutation.stages import Bench
 from tests.benchmarks.mutation.store import Results
 from tests.benchmarks.mutation.subjects import subjects
 
-STAGES = ("oracle", "search", "harmless", "hypothesis", "prover", "fix")
+STAGES = ("oracle", "search", "harmless", "hypothesis", "prover", "diagnosis", "fix")
 # A miss costs these stages their whole budget of calls.
-USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100, "fix": 100}
+USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100, "diagnosis": 300, "fix": 100}
 
 
 def all_mutants(mechanisms=()):
@@ -35,12 +36,24 @@ def suited(stage, mutants, count=None):
         return sample(mutants, count)
     if stage == "fix":
         mutants = list(filter(is_held_out, mutants))
+    if stage == "diagnosis":
+        priced = _labelled(diagnosing.held_out(mutants), count, diagnosing.is_about_prices)
+        others = _labelled(
+            diagnosing.held_out(mutants),
+            math.ceil(diagnosing.OTHERS_FOR_EACH * len(priced)),
+            lambda label: label["breaks"] and not diagnosing.is_about_prices(label),
+        )
+        return sorted(priced + others, key=mutants.index)
+    return _labelled(mutants, count, lambda label: bool(label["breaks"]) != (stage == "harmless"))
+
+
+def _labelled(mutants, count, wanted):
     drawn = count or len(mutants)
     while True:
         labelled = sample(mutants, drawn)
         run_stage("oracle", labelled)
         labels = Results("oracle")
-        found = [m for m in labelled if bool(labels.get(m)["breaks"]) != (stage == "harmless")]
+        found = [m for m in labelled if wanted(labels.get(m))]
         if drawn >= len(mutants) or len(found) >= count:
             return sample(found, count)
         drawn = math.ceil(1.05 * drawn * count / max(1, len(found)))
@@ -77,6 +90,8 @@ def run_stage(stage, mutants, again=False):
         for mutant in group:
             if stage == "prover":
                 row = bench.prover(mutant, labels.get(mutant)["breaks"])
+            elif stage == "diagnosis":
+                row = bench.diagnosis(mutant, labels.get(mutant))
             elif stage == "harmless":
                 row = bench.search(mutant, then_check=False)
             elif stage == "search":

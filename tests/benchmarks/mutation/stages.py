@@ -6,11 +6,11 @@ import tempfile
 from pathlib import Path
 
 import spacheck
-from tests.benchmarks.mutation import adapter, fixing, plain
+from tests.benchmarks.mutation import adapter, diagnosing, fixing, plain
 from tests.benchmarks.mutation.isolation import isolated
 from tests.benchmarks.mutation.mutants import terms_of
 from tests.benchmarks.mutation.oracle import labelling
-from tests.benchmarks.mutation.oracle.calling import quietly, run
+from tests.benchmarks.mutation.oracle.calling import HANGS, quietly, run
 from tests.benchmarks.mutation.oracle.corpus import corpus
 from tests.benchmarks.mutation.oracle.judging import confirms
 from tests.benchmarks.mutation.subjects import load
@@ -103,6 +103,21 @@ class Bench:
             row = fixing.fixed(target, **fixing.BRIEFLY)
             return row | (fixing.judged(self, target, faulty) if row["edit"] else {})
 
+    def diagnosis(self, mutant, label):
+        wanted = diagnosing.ABOUT_PRICES if diagnosing.is_about_prices(label) else ()
+        with on_disk(mutant) as target:
+            if label["breaks"].get("valid", {}).get("why") == HANGS.why:
+                work = functools.partial(_diagnosed_hang, target)
+            else:
+                work = functools.partial(adapter.diagnosed, target, wanted)
+            ended = isolated(work, 2 * _SEARCH_SECONDS)
+        found = ended.value or {"results": []}
+        row = {"seconds": ended.seconds, "spent": found.get("seconds")}
+        for result in found["results"][:1]:
+            judge = functools.partial(diagnosing.judged, terms=self.terms, mutant=mutant)
+            row |= self._loaded(mutant, functools.partial(judge, result=result)).value
+        return row
+
     def _loaded(self, mutant, work):
         def in_child():
             with quietly():
@@ -128,6 +143,10 @@ def _violations(results):
 
 def _check(target, declared):
     return adapter.results_of(spacheck.check(target, seed=0, fail_fast=True, **declared))
+
+
+def _diagnosed_hang(target):
+    yield {"results": _violations(_check(target, {"timeout": HANG_SECONDS}))}
 
 
 def _prove(target, claim, bidders, channels):
