@@ -52,7 +52,7 @@ are to `truthful` or `rational`.
 oracle can judge {len(judged)}, and agrees with {share([row["fault_agrees"] for row in judged])}; \
 {len(judged) - len(payments)} blame the allocation.
 - `should_be` agrees with the oracle in {share([row["price_agrees"] for row in prices])}. The \
-other {len(payments) - len(prices)} that blame the payment name no price, and the oracle has none for \
+other {len(payments) - len(prices)} that blame the payment name no price; the oracle has none for \
 {sum(row["price"] is None for row in payments if row not in prices)} of them.
 - The mutated line is among the first three for {_within(3, rows)}, and first for \
 {_within(1, rows)}. Without the mutants that leave a `pass` or a constant condition, it is among \

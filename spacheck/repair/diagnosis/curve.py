@@ -14,7 +14,7 @@ from spacheck.repair.diagnosis.asking import Asking
 
 NARROW = 1e-12  # The share of an offer within which a step counts as found.
 _NEAREST_RIVALS = 16
-_MOST_CALLS = 2000
+_CALLS_FOR_A_PRICE, _CALLS_BEYOND = 2000, 400
 _NO_LIMIT = 10**15  # A seller that is still accepted at this ask is taken never to lose.
 
 
@@ -84,11 +84,22 @@ class Curve:
     def _between(levels: list[Amount]) -> Iterator[Amount]:
         return ((low + high) / 2 for low, high in pairwise(levels))
 
-    def refine(self) -> None:
-        """Halves the gaps that leave most doubt about a price, until it finds a dip."""
-        gaps = [self._gap(step) for step in self._open_steps()]
+    def refine(self, best: Amount) -> None:
+        """Closely up to the best offer that is to be priced. Beyond it, only a dip would matter."""
+        priced = [
+            step
+            for step in self._open_steps()
+            if (step.low >= best if self.seller else step.high <= best)
+        ]
+        beyond = [step for step in self._open_steps() if step not in priced]
+        self._halve(priced, _CALLS_FOR_A_PRICE)
+        self._halve(beyond, 0 if self.asking.runner.is_slow else _CALLS_BEYOND)
+
+    def _halve(self, steps: list[Step], calls: int) -> None:
+        """The gaps that leave most doubt first, until it finds a dip."""
+        gaps = list(map(self._gap, steps))
         heapq.heapify(gaps)
-        for _ in range(0 if self.dip() else _MOST_CALLS):
+        for _ in range(0 if self.dip() else calls):
             if not gaps:
                 return
             _, low, high = heapq.heappop(gaps)

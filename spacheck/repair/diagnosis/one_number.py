@@ -23,7 +23,7 @@ def diagnose(subject: Subject) -> Diagnosis | None:
         sources = list(sources_in(subject.asking))[:_MOST_MARKS]
         marks = [] if subject.runner.is_slow else [each.value(curve.market) for each in sources]
         curve.survey([*marks, *(point.bid for point in subject.example.curve)])
-        curve.refine()
+        curve.refine((min if curve.seller else max)(point.bid for point in subject.points))
     if dip := curve.dip():
         return subject.not_monotone(*dip)
     prices = [_price(curve, point) for point in subject.points]
@@ -88,7 +88,7 @@ def _without_a_price(subject: Subject, curve: Curve) -> Diagnosis | None:
     if not (
         curve.seller and curve.units(worst) and worst.bid >= curve.offers.ceiling(curve.market)
     ):
-        return subject.mispriced(0, None, ["a better offer never got less, so prices can mend it."])
+        return subject.without_a_price(len(curve.points), "a better one never got less")
     sentence = (
         f"{subject.name} still sells {units(curve.market, curve.units(worst))} when it asks "
         f"{scientific(worst.bid, 7)}, so no ask sets its price. Give the auction a reserve, or "

@@ -47,11 +47,12 @@ def diagnose(subject: Subject) -> Diagnosis | None:
     slack = lot_slack(0, own[0], own[-1]) / 4
     run = subject.wrong_run([amount * (abs(amount) > slack) for amount in excess])
     if run is None or (price := prices[run]) is None:
-        sentence = f"other prices would support the awards of all {len(menu.lots)} reports tried."
         rest = list(_two_prices(subject, own))
         if all(prices) and runner.declarations.may_claim:
             rest = ["Both runs pay their critical prices, so those would not leave losers at 0."]
-        return subject.mispriced(0, None, [sentence, *rest])
+        return subject.without_a_price(
+            len(menu.lots), "other prices could support the awards", *rest
+        )
     lot, words = own[run], words_for(example.market, subject.bidder)
     should = f"{'about ' * bool(price.margin)}{show(sign * price.amount)}"
     sentence = (

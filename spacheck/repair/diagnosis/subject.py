@@ -18,6 +18,7 @@ from spacheck.properties.wording import units, words_for
 from spacheck.repair.diagnosis.asking import Asking
 from spacheck.search.runner import Runner
 
+_FEWEST_ANSWERS = 12
 _RUNS: tuple[Literal["honest", "deviation"], ...] = ("honest", "deviation")
 
 
@@ -110,6 +111,12 @@ class Subject:
             margin=margin,
             sentences=(f"The payment is at fault: {first}", *rest),
         )
+
+    def without_a_price(self, answered: int, finding: str, *more: str) -> Diagnosis | None:
+        """None if the target answered too few reports to clear its allocation."""
+        if answered < _FEWEST_ANSWERS:
+            return None
+        return self.mispriced(0, None, [f"among {answered:,} offers tried, {finding}.", *more])
 
     def misallocated(self, reason: str, reports: Sequence[Amount]) -> Diagnosis:
         """`reason` says why no prices can make it truthful."""
