@@ -16,7 +16,7 @@ from tests.benchmarks.mutation.subjects import subjects
 
 STAGES = ("oracle", "search", "harmless", "hypothesis", "prover", "diagnosis", "fix")
 # A miss costs these stages their whole budget of calls.
-USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100, "diagnosis": 300, "fix": 100}
+USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100, "diagnosis": 250, "fix": 100}
 
 
 def all_mutants(mechanisms=()):
