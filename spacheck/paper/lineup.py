@@ -43,7 +43,9 @@ def lineup_of(
     for key, label in zip(keys, shown):
         if keys.count(key) > 1 or shown.count(label) > 1:
             twice = key if keys.count(key) > 1 else label
-            raise SpacheckError(f"the study has two targets called {twice}; a label tells them apart")
+            raise SpacheckError(
+                f"the study has two targets called {twice}; a label tells them apart"
+            )
     return Lineup(
         built_in,
         {key: spec for key, (_, spec) in zip(keys[len(built_in) :], specs)},

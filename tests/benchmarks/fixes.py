@@ -1,5 +1,4 @@
-"""How often `spacheck fix` mends a mutant, or one faults, a seeded sample of the \
-{len(list(adapter.faulty_mechanisms()))} in the catalogue that break a claim."""
+"""How often `spacheck fix` mends a mutant, or one of the catalogue's faults."""
 
 import statistics
 from collections import defaultdict
@@ -66,7 +65,8 @@ def _headline(rows, defaults, catalogue):
 - {share([row["as_original"] for row in fixes])} give the unmutated auction's outcome on each of \
 the oracle's markets. The fix that sells least does so in {least:.0%} as many markets.
 - Where the allocation had to stay, the oracle sees it unchanged in {share(kept)}.
-- It mends {share([bool(row["edit"]) for _, row in catalogue])} of the catalogue's faults."""
+- It mends {share([bool(row["edit"]) for _, row in catalogue])} faults, a seeded sample of the \
+{len(list(adapter.faulty_mechanisms()))} in the catalogue that break a claim."""
 
 
 def _by_operator(pairs):
@@ -140,6 +140,6 @@ includes the first check, the diagnosis, the edits and the fresh check; with the
 solver and the proof. Other work shared the machine, so CPU seconds say more than the clock. The
 oracle then labels the edited files as it does a mutant.
 
-**The catalogue's** faults are copied to a folder likewise, and get the same budget. The oracle does
-not judge them. Many of SPA's are options of one shared class, so that an edit which bypasses the faulty
-option mends them."""
+**The catalogue's** faults are copied to a folder likewise, and get the same budget. The oracle
+does not judge them. Many of SPA's are options of one shared class, so that an edit which bypasses
+the faulty option mends them."""
