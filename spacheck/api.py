@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from spacheck.core.fields import Field
-from spacheck.core.files import read_json
+from spacheck.core.logs import Entry, is_log, load_markets
 from spacheck.core.market import Market
-from spacheck.core.market_files import load_market, load_markets, market_from_json
+from spacheck.core.market_files import load_market, read_market, read_record
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Report
 from spacheck.core.saved import load_saved
@@ -21,6 +21,7 @@ from spacheck.engine.road import execute, raising
 from spacheck.engine.run import (
     AUDIT_BIDDERS,
     AUDIT_CHANNELS,
+    Log,
     ProofBound,
     Reference,
     Run,
@@ -29,6 +30,7 @@ from spacheck.engine.run import (
 from spacheck.engine.specs import PathLike, TargetLike, by_name, spec_of
 from spacheck.errors import SpacheckError
 from spacheck.proof.goal import Subject
+from spacheck.properties.agrees import Comparison
 from spacheck.targets.target import TargetSpec
 
 if TYPE_CHECKING:
@@ -41,8 +43,16 @@ def as_market(market: MarketLike) -> Market:
     if isinstance(market, Market):
         return market
     if isinstance(market, Mapping):
-        return market_from_json(dict(market))
+        return read_market(read_record(Field(dict(market), "market")).market)
     return load_market(Path(market))
+
+
+def _log_at(place: object) -> Path | None:
+    return Path(place) if isinstance(place, str | os.PathLike) and is_log(Path(place)) else None
+
+
+def _own(on: MarketLike | None) -> Path | Market | None:
+    return None if on is None else _log_at(on) or as_market(on)
 
 
 def _path(place: PathLike | None) -> Path | None:
@@ -75,7 +85,7 @@ def check(
         workers=Workers(workers, scheduler),
         solver=solver,
         save_to=_path(save_to),
-    ).on(None if on is None else as_market(on))
+    ).on(_own(on))
     return raising(execute(request, on_progress=on_progress))
 
 
@@ -103,7 +113,7 @@ def diff(
         budget=Budget(seed, calls, time),
         workers=Workers(workers, scheduler),
         save_to=_path(save_to),
-    ).on(None if on is None else as_market(on))
+    ).on(_own(on))
     return raising(execute(request))
 
 
@@ -182,7 +192,7 @@ def fix(
     """Look for a small edit that makes the claims hold. Only `apply` writes it."""
     request = Run(
         spec=by_name(spec_of(target, declarations)), budget=Budget(seed, calls, time), solver=solver
-    ).on(None if on is None else as_market(on))
+    ).on(_own(on))
     mending = mend(request, edits=edits, any_allocation=any_allocation)
     if apply:
         mending.apply()
@@ -249,9 +259,12 @@ def run(
     raise SpacheckError(failure.explanation)
 
 
+OutcomeLike: TypeAlias = Outcome | Mapping[str, Any] | PathLike
+
+
 def verify(
     market: MarketLike,
-    outcome: Outcome | Mapping[str, Any] | PathLike,
+    outcome: OutcomeLike | None = None,
     *,
     as_target: TargetLike | None = None,
     compare: Literal["channels", "quantities"] = "channels",
@@ -259,20 +272,53 @@ def verify(
     seed: int = 0,
     **declarations: Any,
 ) -> Report:
-    """Judge a recorded outcome: feasible, no price above a bid, and equal to `as_target`'s."""
-    market = as_market(market)
-    outcome = outcome.to_json() if isinstance(outcome, Outcome) else outcome
-    if isinstance(outcome, Mapping):
-        field = Field(dict(outcome), "outcome")
-    else:
-        field = Field(read_json(Path(outcome)), str(outcome))
+    """Judge a recorded outcome: feasible, no price above a bid, and equal to `as_target`'s.
+
+    Each may be a JSON Lines file or a folder. Records that hold both need no `outcome`.
+    """
     comparison = read_comparison(Field({"compare": compare, "ties": ties}, "verify"))
+    return raising(execute(verifying(market, outcome, as_target, comparison, seed, declarations)))
+
+
+def verifying(
+    market: MarketLike,
+    outcome: OutcomeLike | None,
+    as_target: TargetLike | None,
+    comparison: Comparison,
+    seed: int,
+    declarations: Mapping[str, Any],
+) -> Run:
+    recorded = _recorded(market, outcome)
+    name = (
+        recorded.outcomes or recorded.markets if isinstance(recorded, Log) else recorded[1].source
+    )
     expected = () if as_target is None else (spec_of(as_target, declarations),)
-    request = Run(
+    return Run(
         task="verify",
-        spec=TargetSpec(field.source, declarations),
-        recorded=(market, field),
+        spec=TargetSpec(str(name), declarations),
+        recorded=recorded,
         references=tuple(Reference(spec, comparison) for spec in expected),
         budget=Budget(seed_of_a_call(seed)),
     )
-    return raising(execute(request))
+
+
+def _recorded(market: MarketLike, outcome: OutcomeLike | None) -> tuple[Market, Field] | Log:
+    outcome = outcome.to_json() if isinstance(outcome, Outcome) else outcome
+    if _log_at(market) or _log_at(outcome):
+        if isinstance(market, Market | Mapping) or isinstance(outcome, Mapping):
+            raise SpacheckError("to verify many outcomes, give both as files or folders")
+        return Log(Path(market), _path(outcome))
+    read, stored = as_market(market), None
+    if outcome is not None:
+        stored = read_record(_field(outcome, "outcome"), bare="outcome").outcome
+    elif not isinstance(market, Market):
+        stored = read_record(_field(market, "market")).outcome
+    if stored is None:
+        raise SpacheckError(
+            'there is no outcome. Name one too, or give a record: {"market": ..., "outcome": ...}'
+        )
+    return read, stored
+
+
+def _field(given: Mapping[str, Any] | PathLike, name: str) -> Field:
+    return Field(dict(given), name) if isinstance(given, Mapping) else Entry(str(given)).field()

@@ -151,8 +151,7 @@ def run_diff(arguments: Namespace) -> int:
     spec, theirs = (spec_named(name, arguments) for name in (arguments.target, arguments.reference))
     reference = Reference(theirs, Comparison(arguments.compare, arguments.ties))
     request = Run(task="diff", spec=spec, references=(reference,))
-    market = arguments.on and load_market(arguments.on)
-    return finish(arguments, _executed(arguments, request.on(market)))
+    return finish(arguments, _executed(arguments, request.on(arguments.on)))
 
 
 def configure_run(parser: ArgumentParser) -> None:
@@ -178,13 +177,22 @@ def run_run(arguments: Namespace) -> int:
 
 
 def configure_verify(parser: ArgumentParser) -> None:
-    outcome = Option("outcome", "OUTCOME", "the recorded outcome, as JSON")
+    market = Option("market", "MARKET", "a market file, a JSON Lines file or a folder")
+    text = "the recorded outcome of each, unless the markets' records hold them"
+    outcome = Option("outcome", "OUTCOME", text, nargs="?")
     target = Option("--as", "TARGET", "it must also equal this mechanism's outcome", dest="target")
-    options.add(parser, options.MARKET, outcome, target, options.COMPARISON)
+    claims = Option("--claims", "A,B", "properties beside feasible and rational", action="append")
+    options.add(parser, market, outcome, claims, target, options.COMPARISON)
     options.add(parser, DECLARATIONS, options.SEED, REPORTS)
 
 
 def run_verify(arguments: Namespace) -> int:
-    given = {"compare": arguments.compare, "ties": arguments.ties, "seed": arguments.seed or 0}
-    given |= {"as_target": arguments.target} | options.settings_of(arguments)
-    return finish(arguments, api.verify(arguments.market, arguments.outcome, **given))
+    given = arguments.market, arguments.outcome, arguments.target
+    comparison, settings = (
+        Comparison(arguments.compare, arguments.ties),
+        options.settings_of(arguments),
+    )
+    request = api.verifying(*given, comparison, arguments.seed or 0, settings)
+    with ProgressDisplay() as progress:
+        report = execute(request, on_progress=progress)
+    return finish(arguments, report)

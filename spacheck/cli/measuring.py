@@ -11,7 +11,7 @@ from spacheck.cli.judging import spec_named
 from spacheck.cli.options import Option
 from spacheck.cli.output import console_for, emit_json
 from spacheck.core.files import write_text
-from spacheck.core.market_files import load_markets
+from spacheck.core.logs import load_markets
 from spacheck.engine.budget import Budget, Workers
 from spacheck.engine.campaigns.checkpoints import DEFAULT_FOLDER
 from spacheck.engine.measurement import CALLS_FOR_A_RUN, DEFAULT_RUNS, Measurement, measure

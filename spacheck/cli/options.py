@@ -93,7 +93,12 @@ SEARCH = (
     TIME,
     SAVE_TO,
 )
-ON = Option("--on", "MARKET", "search this market, not generated ones", type=Path)
+ON = Option(
+    "--on",
+    "MARKETS",
+    "search these in place of generated ones: a market file, a JSON Lines file or a folder",
+    type=Path,
+)
 NO_SOLVER = flag("--no-solver", "search only; do not use z3")
 COMPARISON = (
     Option(

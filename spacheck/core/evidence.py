@@ -11,7 +11,7 @@ from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.result import Counterexample, Location
 from spacheck.core.saved import Origin, Saved
-from spacheck.core.scope import CaseScope, ProofScope, Span
+from spacheck.core.scope import CaseScope, Failing, ProofScope, Span
 
 # What ended a search: its budget, its supply of markets, or having nothing left to find.
 Ending: TypeAlias = Literal["calls", "time", "markets", "found"]
@@ -36,6 +36,7 @@ class Claim:
     most_channels: int | None = None
     good: str = "channel"  # Or "item": what `most_channels` counts, here and in `Coverage`.
     untried: tuple[str, ...] = ()  # Whatever the method: lies that nobody told, values held fixed.
+    unheld: tuple[str, ...] = ()  # Values in a recorded market that may be limits, and were not.
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,7 @@ class Violation(Evidence):
     calls: int = 0  # Made before it was found.
     shrunk: bool = True
     by_solver: bool = False
+    place: str | None = None  # Of the market in the user's log that it was cut down from.
     optimum: dict[str, float] = field(default_factory=dict)  # For `efficient`: how far off it is.
 
 
@@ -138,6 +140,8 @@ class Searched(Evidence):
     caveats: tuple[str, ...] = ()  # What a reader may well think that a pass covers.
     market_bidders: int | None = None  # In the user's own market, if parts of that were searched.
     market_notes: tuple[str, ...] = ()
+    own_markets: int | None = None  # In the user's log, if that was searched.
+    reached: tuple[str, ...] = ()  # The places of those that it came to.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -179,3 +183,17 @@ class Tried(Evidence):
     scope: CaseScope
     calls: int = 0
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reviewed(Evidence):
+    """A log of recorded outcomes was judged, one by one."""
+
+    records: int
+    judged: int
+    with_winner: int
+    bidders: int = 0  # The most in one market.
+    failed: int = 0
+    failures: tuple[Failing, ...] = ()  # The first of them, if there are very many.
+    left_out: dict[str, int] = field(default_factory=dict)  # Records, by the reason.
+    notes: dict[str, int] = field(default_factory=dict)  # With how many records each is true of.

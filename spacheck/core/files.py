@@ -1,9 +1,12 @@
 """Reading and writing files as people save them."""
 
 import codecs
+import io
 import json
 import os
+import re
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,25 @@ def read_text(path: str | Path, *, fallback_encoding: str | None = None) -> str:
             return data.decode(fallback_encoding, errors="replace")
         line = data.count(b"\n", 0, error.start) + 1
         raise SpacheckError(f"{path}, line {line}: not valid text; save it as UTF-8") from None
+
+
+def read_lines(path: str | Path) -> Iterator[str]:
+    """As `read_text`, but of a file of any length."""
+    try:
+        with Path(path).open("rb") as data:
+            file = io.TextIOWrapper(data, _encoding_of(data.peek(4)[:4]), errors="surrogateescape")
+            for number, line in enumerate(iter(lambda: file.readline(MAX_FILE_BYTES + 1), ""), 1):
+                if len(line) > MAX_FILE_BYTES:
+                    limit = f"the limit of {MAX_FILE_BYTES >> 20} MiB"
+                    raise SpacheckError(f"{path}, line {number}: longer than {limit}")
+                if not line.isascii() and _UNDECODED.search(line):
+                    raise SpacheckError(f"{path}, line {number}: not valid text; save it as UTF-8")
+                # Files that were joined each bring their own mark.
+                yield line.lstrip("\ufeff").rstrip("\n\x1a")
+    except OSError as error:
+        raise SpacheckError(f"{path}: cannot read it: {error.strerror}") from None
+    except UnicodeError:
+        raise SpacheckError(f"{path}: not valid text; save it as UTF-8") from None
 
 
 def _encoding_of(data: bytes) -> str:

@@ -1,11 +1,11 @@
 """Markets and recorded outcomes as JSON, whatever their kind."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.fields import Field
-from spacheck.core.files import parse_json, read_json, read_text
+from spacheck.core.files import read_json
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, Writer, simplest, to_json_number
 from spacheck.core.outcome import Outcome, ShapeError
@@ -14,34 +14,44 @@ from spacheck.core.report_forms import map_amounts
 from spacheck.errors import SpacheckError
 
 MARKET_FORMAT = 1
-_LINES = (".jsonl", ".ndjson")
 
 
-def load_market(path: str | Path) -> Market:
+class Recorded(NamedTuple):
+    market: Field
+    outcome: Field | None = None
+    id: str | None = None
+
+
+def read_record(field: Field, bare: Literal["market", "outcome"] = "market") -> Recorded:
+    """Of `{"id": ..., "market": ..., "outcome": ...}`. Anything else is the `bare` part alone.
+
+    A record's other keys are for whoever keeps the log.
+    """
+    value = field.value
+    if not isinstance(value, dict) or not (bare in value or "id" in value):
+        return Recorded(field, field if bare == "outcome" else None)
+    fields = field.entries()
+    name = fields["id"].value if "id" in fields else None
+    if name is not None and type(name) not in (str, int):
+        fields["id"].fail("expected text or a whole number")
+    name = None if name is None else str(name)
+    if bare not in fields:
+        rest = Field({k: v for k, v in value.items() if k != "id"}, field.source, field.path)
+        return Recorded(rest, rest if bare == "outcome" else None, name)
+    outcome = fields["outcome"] if value.get("outcome") is not None else None
+    return Recorded(fields["market"] if bare == "market" else field, outcome, name)
+
+
+def refuse_table(path: str | Path) -> None:
     if str(path).lower().endswith((".csv", ".tsv")):
         raise SpacheckError(
             f"{path}: a market is a JSON file; `spacheck import` makes one from this"
         )
-    return read_market(Field(read_json(path), str(path)))
 
 
-def load_markets(path: Path) -> dict[str, Market]:
-    """From one file, a JSON Lines file or a folder of either, by the place that each is from."""
-    if path.is_dir():
-        files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".json", *_LINES))
-        markets = {place: m for file in files for place, m in load_markets(file).items()}
-    elif path.suffix.lower() in _LINES:
-        lines = {f"{path}:{n}": line for n, line in enumerate(read_text(path).split("\n"), 1)}
-        markets = {
-            place: market_from_json(parse_json(line, place), place)
-            for place, line in lines.items()
-            if line.strip()
-        }
-    else:
-        markets = {str(path): load_market(path)}
-    if not markets:
-        raise SpacheckError(f"{path}: it holds no market")
-    return markets
+def load_market(path: str | Path) -> Market:
+    refuse_table(path)
+    return read_market(read_record(Field(read_json(path), str(path))).market)
 
 
 def market_from_json(data: Any, source: str = "market") -> Market:

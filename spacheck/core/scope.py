@@ -30,16 +30,27 @@ class SearchScope(TypedDict):
     optimum: NotRequired[dict[str, float]]
     situations: dict[str, int]
     market_bidders: NotRequired[int]  # In the user's own market, of which parts were searched.
+    own_markets: NotRequired[int]  # In the user's log,
+    own_markets_reached: NotRequired[int]  # and how many of those the search came to.
+
+
+class Failing(TypedDict):
+    place: str
+    id: str | None
+    explanation: str
 
 
 @final
 class CaseScope(TypedDict):
-    """One market: a recorded outcome, or a saved counterexample."""
+    """Given markets: a recorded outcome, a log of them, or a saved counterexample."""
 
     markets: int
     bidders: int
     recorded: NotRequired[bool]
     replayed: NotRequired[str]
+    records: NotRequired[int]  # In a log, of which `markets` were judged.
+    failed: NotRequired[int]
+    failures: NotRequired[list[Failing]]
 
 
 @final

@@ -47,6 +47,16 @@ def lies_left_out(declared: Declarations, judged: Collection[str]) -> list[str]:
     return [f"lies about {term}" for term, tried_by in terms if tried_by not in judged]
 
 
+def limits_not_named(declared: Declarations) -> tuple[str, ...]:
+    """A market's `size` or `supply` binds nothing until a declaration names it."""
+    keys = {"size": "max_quantity", "supply": "supply", "reserve": "reserve"}
+    return tuple(
+        f"{name} as a limit (--set {key}={name})"
+        for name, key in keys.items()
+        if name in {*declared.context, *declared.attributes} and getattr(declared, key, 0) is None
+    )
+
+
 def unclaimed_budget(target: Target) -> list[str]:
     declared = target.declarations
     has_one = declared.budget is not None or "budget" in declared.context

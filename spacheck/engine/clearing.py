@@ -12,6 +12,7 @@ from spacheck.core.registry import domain_of
 from spacheck.core.result import Report
 from spacheck.core.scope import CaseScope
 from spacheck.engine.budget import seed_of_a_call
+from spacheck.engine.caveats import limits_not_named
 from spacheck.engine.decide import decide
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.run import Run
@@ -33,6 +34,7 @@ Engine = Literal["exact", "fast"]
 _BEARABLE_IN_PYTHON = 600  # Bidders.
 # A whole market may be far larger than those that the default time-out is meant for.
 _SECONDS_FOR_A_LARGE_MARKET = 3600
+LARGE_MARKET = 20
 
 
 class Cleared(NamedTuple):
@@ -87,13 +89,13 @@ class ClearJob(ScenarioJob[Cleared]):
                 )
             return Snapshot((), Cleared(market, answer, arithmetic, critical))
         trial = Trial(Case(market, seed=self.seed), answer)
-        return Snapshot(facts_of_trial(Valid(target.declarations), trial, named=False))
+        return Snapshot(TrialJudge(Valid(target.declarations), named=False)(trial))
 
 
 def loaded_for_market(host: Host, scenario: Scenario, place: str) -> tuple[Target, Market]:
     assert scenario.on is not None
     defaults = declared_by(scenario.on)
-    if scenario.on.size > 20:
+    if scenario.on.size > LARGE_MARKET:
         defaults["timeout"] = _SECONDS_FOR_A_LARGE_MARKET
     (target,) = host.load(scenario.spec, defaults=defaults, isolated=True)
     return target, fitted(scenario.on, target, place)
@@ -124,22 +126,30 @@ def answer_of(
     return target(market, seed, exact), "exact" if exact else "float"
 
 
-def facts_of_trial(judged: Property, trial: Trial, *, named: bool) -> tuple[Evidence, ...]:
-    """What one run shows by itself. The first fact is a `Tried`."""
-    market, claim = trial.case.market, replace(claim_of(judged), claimed=True, named=named)
-    scope = CaseScope(markets=1, bidders=market.size, recorded=True)
-    tried = Tried(claim, scope, notes=domain_of(market).caveats(market))
-    no_payments = any(isinstance(each, Outcome) and each.payments is None for each in trial[1:])
-    reason = judged.skip_reason()
-    if judged.compares_runs or not judged.can_judge(market):
-        reason = "one recorded outcome cannot show it"
-    elif no_payments and judged.about_money:
-        reason = "the outcome has no payments"
-    elif no_payments and judged.name == Agrees.name:
-        tried = replace(tried, notes=(*tried.notes, "Payments were missing, and so not compared."))
-    if reason:
-        return tried, Inapplicable(claim, reason)
-    if (breach := judged.breach(trial)) is None:
-        return (tried,)
-    example = with_hint(counterexample_from(trial, breach), judged.declarations)
-    return tried, Violation(claim, example)
+class TrialJudge:
+    def __init__(self, judged: Property, *, named: bool) -> None:
+        self._judged = judged
+        unheld = limits_not_named(judged.declarations)
+        self._claim = replace(claim_of(judged), claimed=True, named=named, unheld=unheld)
+
+    def __call__(self, trial: Trial) -> tuple[Evidence, ...]:
+        """What one run shows by itself. The first fact is a `Tried`."""
+        market, judged, claim = trial.case.market, self._judged, self._claim
+        scope = CaseScope(markets=1, bidders=market.size, recorded=True)
+        tried = Tried(claim, scope, notes=domain_of(market).caveats(market))
+        no_payments = any(isinstance(each, Outcome) and each.payments is None for each in trial[1:])
+        reason = judged.skip_reason()
+        if judged.compares_runs or not judged.can_judge(market):
+            reason = "one recorded outcome cannot show it"
+        elif no_payments and judged.about_money:
+            reason = "the outcome has no payments"
+        elif no_payments and judged.name == Agrees.name:
+            tried = replace(
+                tried, notes=(*tried.notes, "Payments were missing, and so not compared.")
+            )
+        if reason:
+            return tried, Inapplicable(claim, reason)
+        if (breach := judged.breach(trial)) is None:
+            return (tried,)
+        example = with_hint(counterexample_from(trial, breach), judged.declarations)
+        return tried, Violation(claim, example)

@@ -1,5 +1,7 @@
 """`measure`: each target on the same markets, as a campaign. It gives amounts, and no verdicts."""
 
+import hashlib
+import json
 import math
 import time
 from collections.abc import Mapping, Sequence
@@ -9,8 +11,10 @@ from typing import Any, NamedTuple
 
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market
+from spacheck.core.market_files import market_to_json
 from spacheck.core.measures import Measures
 from spacheck.core.numbers import counted
+from spacheck.core.rng import SeededRng
 from spacheck.engine.budget import Budget, Workers
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import Checkpoints
@@ -24,7 +28,7 @@ from spacheck.errors import SpacheckError
 from spacheck.measuring.population import Population
 from spacheck.measuring.sampling import Sample, Sampler
 from spacheck.measuring.summary import Sampled, summarised
-from spacheck.targets.fitting import accepted
+from spacheck.targets.fitting import accepted, standing_for
 from spacheck.targets.loading import overlap
 from spacheck.targets.target import TargetSpec
 
@@ -67,39 +71,42 @@ class _Description(NamedTuple):
 
 def measure(request: Measurement, on_progress: OnProgress = lambda progress: None) -> Measures:
     deadline = time.monotonic() + (request.budget.time or math.inf)
-    specs, described = _on_common_ground(request)
-    budget, own = request.budget, tuple(request.own.items())
+    budget, own = request.budget, list(request.own.items())
+    on = standing_for([market for _, market in own]) if own else None
+    specs, described = _on_common_ground(request, on)
     runs = request.runs or (budget.calls and max(2, budget.calls // CALLS_FOR_A_RUN))
     if all(each.is_finite for each in described):
         runs = min(runs or len(own), len(own))
     elif own:  # Each of them as often as any other.
         runs = runs or len(own) * math.ceil(DEFAULT_RUNS / len(own))
     runs = runs or DEFAULT_RUNS
+    if len(own) > min(runs, _RUNS_IN_A_PIECE):  # A part of a log must not be just its beginning.
+        order = SeededRng(budget.seed, "order")
+        own.sort(key=lambda _: order.between(0, 1))
     sampled, campaigns = [], []
     for position, (spec, label, said) in enumerate(zip(specs, request.labels, described)):
         # Whoever asks for a number of runs gets them, unless a time is given too.
         seconds = math.inf if request.runs else budget.seconds
         seconds = min(seconds, (deadline - time.monotonic()) / (len(specs) - position))
-        job = SampleJob(_scenario(spec, own), own, budget.seed)
-        campaign = _run(job, runs, request, seconds, label, on_progress)
+        job = SampleJob(Scenario(spec, on), len(own), budget.seed)
+        campaign = _run(job, own, runs, request, seconds, label, on_progress)
         sampled.append(_joined(campaign, label, runs, said.lottery))
         campaigns.append(campaign)
     measured = tuple(summarised(each, sampled[0]) for each in sampled)
     for campaign in campaigns:
         campaign.complete()
-    return Measures(measured, described[0].population or "", budget.seed)
+    population = f"{runs:,} drawn from " * (runs < len(own)) + (described[0].population or "")
+    return Measures(measured, population, budget.seed)
 
 
-def _scenario(spec: TargetSpec, own: Sequence[tuple[str, Market]]) -> Scenario:
-    return Scenario(spec, own[0][1] if own else None)
-
-
-def _on_common_ground(request: Measurement) -> tuple[list[TargetSpec], list[_Description]]:
+def _on_common_ground(
+    request: Measurement, on: Market | None
+) -> tuple[list[TargetSpec], list[_Description]]:
     """Targets that declare other sizes are measured where they overlap, under one prior."""
-    own, specs = tuple(request.own.items()), list(request.specs)
+    own, specs = len(request.own), list(request.specs)
 
     def describe(spec: TargetSpec, *, strictly: bool) -> _Description:
-        done = run_job(DescribeJob(_scenario(spec, own), own, request.budget.seed, strictly))
+        done = run_job(DescribeJob(Scenario(spec, on), own, request.budget.seed, strictly))
         if done.interrupted:
             raise KeyboardInterrupt
         if done.product is None:
@@ -131,7 +138,13 @@ def _on_common_ground(request: Measurement) -> tuple[list[TargetSpec], list[_Des
 
 
 def _run(
-    job: "SampleJob", runs: int, request: Measurement, seconds: float, label: str, tell: OnProgress
+    job: "SampleJob",
+    own: Sequence[tuple[str, Market]],
+    runs: int,
+    request: Measurement,
+    seconds: float,
+    label: str,
+    tell: OnProgress,
 ) -> Campaign["Batch"]:
     portable, began = PortableJob.of(job), time.monotonic()
     checkpoints = Checkpoints(request.checkpoints, portable.key, portable.specs)
@@ -143,7 +156,14 @@ def _run(
         done = sum(piece.calls for piece in campaign.pieces.values())
         tell(Progress(label, done, runs, time.monotonic() - began, seconds, (), "market"))
 
-    campaign.run((portable.varied(repr(span), runs=span) for span in spans), tick)
+    def piece(span: range) -> PortableJob[Batch]:
+        """It is sent only the markets that it runs, as a log may hold very many."""
+        markets = {run % len(own): own[run % len(own)] for run in span} if own else {}
+        held = json.dumps([market_to_json(market) for _, market in markets.values()])
+        label = f"{span} {hashlib.sha256(held.encode()).hexdigest()}"
+        return portable.varied(label, runs=span, markets=markets)
+
+    campaign.run(map(piece, spans), tick)
     if campaign.interrupted:
         raise KeyboardInterrupt
     if campaign.errors:
@@ -170,13 +190,13 @@ Batch = dict[str, Any]  # Plain data, as a checkpoint keeps it.
 
 @dataclass(frozen=True)
 class DescribeJob(ScenarioJob[_Description]):
-    own: tuple[tuple[str, Market], ...]
+    own: int  # How many markets the user gave.
     seed: int
     strictly: bool  # Otherwise it may yet be given another target's prior.
 
     def run(self, host: Host) -> Snapshot[_Description]:
         runner = self.load(host)
-        said, own = runner.declarations, [market for _, market in self.own]
+        said, own = runner.declarations, [self.scenario.on] * self.own if self.scenario.on else []
         population = str(Population(runner, self.seed, own)) if self.strictly else None
         declared = {key: getattr(said, key) for key in ("kind", "prior", *_SHARED)}
         finite = not (said.prior or said.random)
@@ -185,17 +205,20 @@ class DescribeJob(ScenarioJob[_Description]):
 
 @dataclass(frozen=True)
 class SampleJob(ScenarioJob[Batch]):
-    own: tuple[tuple[str, Market], ...]
+    own: int
     seed: int
     runs: range = range(0)
+    markets: Mapping[int, tuple[str, Market]] = field(default_factory=dict)  # Those of its runs.
 
     is_resumable = True  # With each call isolated, a hang or a crash is told with its market.
 
     def run(self, host: Host) -> Snapshot[Batch]:
         runner = self.load(host)
-        own = [accepted(market, runner.target, place) for place, market in self.own]
-        for market in own[:1]:
-            runner.target.prepare_for(market)
+        own = [self.scenario.on] * self.own if self.scenario.on else []
+        for index, (place, market) in self.markets.items():
+            own[index] = accepted(market, runner.target, place)
+        if own:
+            runner.target.prepare_for(max((own[i] for i in self.markets), key=lambda m: m.size))
         sampler = Sampler(runner, Population(runner, self.seed, own))
         rows: list[tuple[int, tuple[Any, ...]]] = []
         published = time.monotonic()

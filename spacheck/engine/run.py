@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from spacheck.core.declaration_parser import merge
 from spacheck.core.fields import Field
@@ -67,6 +67,13 @@ class ExpectedFailure:
         return self.bidders is None or size <= self.bidders
 
 
+class Log(NamedTuple):
+    """JSON Lines files, or folders."""
+
+    markets: Path
+    outcomes: Path | None = None  # None: each market's record holds its outcome.
+
+
 @dataclass(frozen=True, kw_only=True)
 class Run:
     """One target, with all that is to be done with it."""
@@ -85,7 +92,7 @@ class Run:
     expected_failures: Mapping[str, ExpectedFailure] = field(default_factory=dict)
 
     saved: tuple[Saved, ...] = ()  # What `replay` runs.
-    recorded: tuple[Market, Field] | None = None  # With the stored outcome that `verify` judges.
+    recorded: tuple[Market, Field] | Log | None = None  # What `verify` judges.
 
     name: str = ""  # What a configuration calls it.
     label: str | None = None  # What its results are reported under, if not the target's name.

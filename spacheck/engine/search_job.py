@@ -2,9 +2,10 @@
 
 import itertools
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from functools import cached_property
+from typing import Any, TypeAlias
 
 from spacheck.core.case import Case, Failure
 from spacheck.core.declarations import Declarations
@@ -19,7 +20,8 @@ from spacheck.core.evidence import (
     Violation,
 )
 from spacheck.core.market import Market
-from spacheck.core.numbers import to_json_number
+from spacheck.core.numbers import counted, to_json_number
+from spacheck.core.registry import domain_of
 from spacheck.engine.budget import DEFAULT_CALLS
 from spacheck.engine.caveats import search_caveats
 from spacheck.engine.job import Host, Snapshot
@@ -30,6 +32,7 @@ from spacheck.properties.incentives import Monotone
 from spacheck.properties.registry import all_properties, property_named
 from spacheck.search.coverage import SizeGuard
 from spacheck.search.neighbourhoods import Neighbourhoods
+from spacheck.search.own_markets import OwnMarkets
 from spacheck.search.runner import Runner
 from spacheck.search.search import Search
 from spacheck.search.sources import GeneratedMarkets, MarketSource
@@ -41,6 +44,7 @@ Leads: TypeAlias = tuple[tuple[str, Case], ...]
 
 _PUBLISH_EVERY = 0.3
 _PAST_THE_TINY_MARKETS = 10**6
+_CALLS_FOR_ONE_OF_MANY = 500  # Enough for a market of some 40 bidders to be taken whole.
 
 
 @dataclass(frozen=True)
@@ -53,20 +57,21 @@ class SearchJob(ScenarioJob[None]):
     is_resumable = True
 
     def run(self, host: Host) -> Snapshot[None]:
-        runner, on = self.load(host), self.scenario.on
+        runner = self.load(host)
         declarations = runner.declarations
         properties = (all_properties if self.every_property else self.properties)(declarations)
         state = host.resume or self._first_state(declarations.timeout)
         runner.counter = host.counter
         runner.counter[0] = state.spent
         source, published = self._source(runner), 0.0
+        notes = _notes_on_markets(self.scenario.own, source, runner)
 
         judged = [each for each in properties if not (each.skip_reason() or each.needs == "prior")]
 
         def snapshot() -> Snapshot[None]:
             facts = (
                 self._facts(
-                    runner, each, claim_of(each, runner.target, judged), state, host.incident
+                    runner, each, claim_of(each, runner.target, judged), state, host.incident, notes
                 )
                 for each in properties
             )
@@ -88,12 +93,16 @@ class SearchJob(ScenarioJob[None]):
         search.follow(self.leads)
         if judged and state.ended_by is None:
             search.run()
-        if on is not None and on.measured and not runner.reads_measured:
+        if any(market.measured for market in self.scenario.own) and not runner.reads_measured:
             raise SpacheckError(
                 f"--on: the market is in measured form, and {runner.target.name} may need "
                 "geometry. If it can read measured markets, add --set measured=true."
             )
         return snapshot()
+
+    @cached_property
+    def _most_bidders(self) -> int | None:
+        return max((market.size for market in self.scenario.own), default=None)
 
     def _claims_monotone(self, declarations: Declarations, state: SearchState) -> bool:
         """It is what `truthful` comes to without payments, which only an answer can show."""
@@ -109,12 +118,16 @@ class SearchJob(ScenarioJob[None]):
     def _source(self, runner: Runner) -> MarketSource:
         if self.scenario.on is None:
             return runner.domain.part(GeneratedMarkets)(runner.valuation, self.plan.seed)
-        market = fitted(self.scenario.on, runner.target, "the market given with --on")
-        calls = int(min(self.plan.calls, 2 * DEFAULT_CALLS))
-        source: MarketSource = runner.domain.part(Neighbourhoods)(runner.valuation, market, calls)
-        for target in runner.targets:
-            target.prepare_for(market)
-        return source
+        calls, log = int(min(self.plan.calls, 2 * DEFAULT_CALLS)), self.scenario.log
+        if log is None:
+            return _parts_of(self.scenario.on, runner, calls, "the market given with --on")
+        each = min(calls, max(_CALLS_FOR_ONE_OF_MANY, 4 * calls // len(log.markets)))
+        return OwnMarkets(
+            runner.valuation,
+            list(log.markets),
+            lambda place: _parts_of(log.markets[place], runner, each, "it"),
+            self.plan.seed,
+        )
 
     def _facts(
         self,
@@ -123,8 +136,9 @@ class SearchJob(ScenarioJob[None]):
         claim: Claim,
         state: SearchState,
         incident: Failure | None,
+        market_notes: tuple[str, ...],
     ) -> Iterator[Evidence]:
-        on = self.scenario.on
+        log = self.scenario.log
         if judged.name == Monotone.name and self._claims_monotone(runner.declarations, state):
             claim = replace(claim, claimed=True)
         if reason := judged.skip_reason():
@@ -137,7 +151,14 @@ class SearchJob(ScenarioJob[None]):
         if doubt := state.doubts.get(judged.name):
             yield Doubt(claim, doubt)
         if found := state.findings.get(judged.name):
-            yield Violation(claim, found.example, found.calls, found.shrunk, optimum=found.survey)
+            yield Violation(
+                claim,
+                found.example,
+                found.calls,
+                found.shrunk,
+                optimum=found.survey,
+                place=state.found_in.get(judged.name),
+            )
         yield Searched(
             claim,
             coverage=state.coverage,
@@ -153,15 +174,34 @@ class SearchJob(ScenarioJob[None]):
             incident=incident,
             limits=(*judged.limits, *state.limits),
             caveats=search_caveats(runner.target),
-            market_bidders=None if on is None else on.size,
-            market_notes=() if on is None else _notes_on_market(on, runner),
+            market_bidders=self._most_bidders,
+            market_notes=market_notes,
+            own_markets=log.total if log else None,
+            reached=tuple(state.reached),
         )
 
 
-def _notes_on_market(market: Market, runner: Runner) -> tuple[str, ...]:
-    compiled = (
+def _parts_of(market: Market, runner: Runner, calls: int, name: str) -> Neighbourhoods[Any]:
+    market = fitted(market, runner.target, name)
+    source: Neighbourhoods[Any] = runner.domain.part(Neighbourhoods)(
+        runner.valuation, market, calls
+    )
+    for target in runner.targets:
+        target.prepare_for(market)
+    return source
+
+
+def _notes_on_markets(
+    markets: Sequence[Market], source: MarketSource, runner: Runner
+) -> tuple[str, ...]:
+    largest = max((market.size for market in markets), default=0)
+    notes = [
         f"The compiled engine ran {t.name} on parts of over {t.compiled_above} bidders."
         for t in runner.targets
-        if 0 < t.compiled_above < market.size
-    )
-    return (*compiled, *runner.domain.caveats(market))
+        if 0 < t.compiled_above < largest
+    ]
+    if isinstance(source, OwnMarkets) and source.unfit:
+        count, first = counted(len(source.unfit), "market"), min(source.unfit.values())
+        notes.append(f"Left out {count} that the target cannot take, such as {first}")
+    own = (market for market in markets if domain_of(market) is runner.domain)
+    return (*notes, *dict.fromkeys(note for each in own for note in runner.domain.caveats(each)))

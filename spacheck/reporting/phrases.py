@@ -43,6 +43,8 @@ def label(result: Result) -> str:
 def remark_on(result: Result) -> str:
     if example := result.counterexample:
         size = f"with {counted(example.market.size, 'bidder')}"
+        if "failed" in result.scope:
+            size = f"in {result.scope['failed']:,} of {counted(result.scope['markets'], 'outcome')}"
         if result.expected == "fails":
             return f"{result.reason}\n{size}: {example.explanation}"
         return "; ".join(filter(None, (size, result.reason, "see above")))
@@ -51,6 +53,9 @@ def remark_on(result: Result) -> str:
         return f"{result.reason}. Proved so far: {extent}" if result.reason else extent
     if result.reason:
         return result.reason
+    if "records" in result.scope:
+        judged, records = result.scope["markets"], result.scope["records"]
+        return f"in {f'{judged:,} of ' * (judged < records)}{counted(records, 'outcome')}"
     return "in this outcome" if result.scope.get("recorded") else "no counterexample found"
 
 
@@ -122,7 +127,9 @@ def _coverage(scope: SearchScope, calls: int) -> str:
     size += f" and {counted(scope['channels'], 'channel')}" if scope["channels"] else ""
     size += f" and {counted(scope['items'], 'item')}" if "items" in scope else ""
     markets = f"{counted(scope['markets'], 'market')} of {size}"
-    if "market_bidders" in scope:
+    if "own_markets" in scope:
+        markets += f", taken from {scope['own_markets_reached']:,} of your {scope['own_markets']:,}"
+    elif "market_bidders" in scope:
         markets += f", taken from the {scope['market_bidders']:,} in yours"
     elif scope["exhaustive_tiny_markets"]:
         markets += f" ({scope['exhaustive_tiny_markets']} tiny ones with every bid on a grid)"

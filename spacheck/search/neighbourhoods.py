@@ -89,6 +89,10 @@ class Neighbourhoods(MarketSource, Generic[M]):
             part = part.with_offers(self.valuation.reports_for(part, rng))
         return Candidate(part, cost=self.cost(size))
 
+    def largest(self, rng: Rng, limit: SizeLimit) -> Candidate:
+        size = max(self._sizes[0], min(self._sizes[-1], limit(self.market.goods)))
+        return Candidate(self._part(rng, size), cost=self.cost(size))
+
     def _drawn_size(self, rng: Rng, climb: int) -> int:
         reached = self._sizes[: climb + 1]
         bounds = list(accumulate(map(self._weight, reached)))

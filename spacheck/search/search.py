@@ -83,6 +83,8 @@ class Search:
             before = state.calls
             if self._is_worth_trying(candidate):
                 self._visit(candidate, rng)
+            if candidate.place and state.calls > before:
+                state.note_visit(candidate.place)
             rejected = 0 if state.calls > before else rejected + 1
             state.position += 1
             if self._roams and not self._ending(rejected):

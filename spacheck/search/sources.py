@@ -26,6 +26,7 @@ class Candidate(NamedTuple):
     sweeps: bool = True  # Otherwise the market is run only as it stands.
     cost: int = 1  # How many calls of the budget each call counts as.
     liars: Sequence[int] | None = None  # Those whose bids to sweep, if not a random few.
+    place: str = ""  # Of the market in the user's log that it is a part of.
 
 
 class MarketSource(ABC):

@@ -45,11 +45,18 @@ class SearchState:
     corpus: Corpus = field(default_factory=Corpus)
     stretched: bool = False  # Large markets and extreme offers have had their turn.
     limits: list[str] = field(default_factory=list)  # That the target ran into there.
+    reached: dict[str, None] = field(default_factory=dict)  # Places in the user's log.
+    found_in: dict[str, str] = field(default_factory=dict)  # One of those, by property.
     ended_by: Ending | None = None  # Set once the search has ended by itself.
 
     def count(self, calls: int, cost: int = 1) -> None:
         self.calls += calls
         self.spent += calls * cost
+
+    def note_visit(self, place: str) -> None:
+        self.reached[place] = None
+        for name in self.findings:
+            self.found_in.setdefault(name, place)
 
     @property
     def has_failed(self) -> bool:

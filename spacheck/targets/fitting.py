@@ -1,5 +1,6 @@
 """Fits a market from a file to the target that is to run it."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -19,6 +20,15 @@ def declared_by(market: Market) -> dict[str, Any]:
     kind = domain_of(market).kind_of(market).name
     said = {"kind": kind, "context": dict(market.context), "attributes": dict(market.attributes)}
     return said | {"valuation": market.valuation} if market.valuation else said
+
+
+def standing_for(markets: Sequence[Market]) -> Market:
+    """One to declare for all, with only the values that each holds: its own are no defaults."""
+    one = max(markets, key=lambda market: domain_of(market).kind_of(market).sides)
+    return one.with_values(
+        {name: x for name, x in one.context.items() if all(name in m.context for m in markets)},
+        {n: x for n, x in one.attributes.items() if all(n in m.attributes for m in markets)},
+    )
 
 
 def with_valuation_of(declared: Declarations, market: Market, source: str) -> Market:

@@ -169,6 +169,7 @@ def test_merging():
 def test_merging_knows_every_field_of_a_search():
     """A new one needs a rule in `merged`, or later pieces would have no say in it."""
     added_up = {"coverage", "calls", "spent", "ended_by", "excused", "slow_from", "incident"}
+    added_up |= {"reached"}
     alike = {"claim", "source", "seed", "range", "limits", "caveats", "no_solver"}
-    of_the_market = {"market_bidders", "market_notes"}
+    of_the_market = {"market_bidders", "market_notes", "own_markets"}
     assert {each.name for each in fields(Searched)} == added_up | alike | of_the_market

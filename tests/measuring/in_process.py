@@ -16,7 +16,7 @@ from spacheck.measuring.summary import Sampled, summarised
 
 
 def measured(target, runs=300, seed=0, **declared):
-    job = SampleJob(Scenario(spec_of(target, declared)), (), seed, range(runs))
+    job = SampleJob(Scenario(spec_of(target, declared)), 0, seed, range(runs))
     with contextlib.closing(Host()) as host:
         batch = job.run(host).product
     samples = {run: Sample(*row) for run, row in batch["samples"]}

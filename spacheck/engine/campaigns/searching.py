@@ -159,6 +159,7 @@ def _sum(one: Searched, other: Searched) -> Searched:
         ended_by=min(one.ended_by, other.ended_by, key=least_complete_first.index),
         excused=one.excused + other.excused,
         slow_from=min(filter(None, (one.slow_from, other.slow_from)), default=None),
+        reached=tuple(dict.fromkeys(one.reached + other.reached)),
         limits=one.limits or other.limits,
         incident=min(incidents, key=lambda failure: failure.kind == "timeout", default=None),
     )

@@ -33,11 +33,15 @@ def search_scope(searched: Searched, violation: Violation | None) -> SearchScope
         del scope["optimum"]
     if searched.market_bidders is not None:
         scope["market_bidders"] = searched.market_bidders
+    if searched.own_markets:
+        scope["own_markets"] = searched.own_markets
+        scope["own_markets_reached"] = len(searched.reached)
     return scope
 
 
 def notes_on_violation(violation: Violation) -> tuple[str, ...]:
     notes = ["The solver found this one."] if violation.by_solver else []
+    notes += [f"Cut down from the market in {violation.place}."] if violation.place else []
     example = violation.example
     if not (
         violation.shrunk and all(e.shrunk for e in (example, example.also, example.worst) if e)

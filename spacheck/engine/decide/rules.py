@@ -14,6 +14,7 @@ from spacheck.core.evidence import (
     Evidence,
     Inapplicable,
     Proof,
+    Reviewed,
     Searched,
     Source,
     Tried,
@@ -22,6 +23,7 @@ from spacheck.core.evidence import (
 from spacheck.core.numbers import counted
 from spacheck.core.result import Counterexample, Verdict
 from spacheck.core.scope import EstimateScope, NoScope, Scope
+from spacheck.engine.decide.logs import log_scope, notes_on_log
 from spacheck.engine.decide.notes import (
     notes_on_estimate,
     notes_on_pass,
@@ -80,7 +82,7 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
     facts = [fact for fact in everything if fact.claim.property == name]
     violation, searched = _first(Violation, facts), _first(Searched, facts)
     proof, tried = _first(Proof, facts), _first(Tried, facts)
-    estimated = _first(Estimated, facts)
+    estimated, log = _first(Estimated, facts), _first(Reviewed, facts)
     doubts = [fact for fact in facts if isinstance(fact, Doubt)]
     doubt = min(doubts, key=lambda each: each.kind not in _DISCREDITING, default=None)
     # A target that gives no outcome weakens what the source says of every other property.
@@ -102,6 +104,8 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
         verdict = _by_search(searched, crashes)
     elif estimated:
         verdict = _by_estimate(estimated)
+    elif log:
+        verdict = ("passed", None) if log.with_winner else ("vacuous", "nobody won in any outcome")
     elif _first(Awaiting, facts):
         verdict = "unknown", "it is about a mean, which was not measured"
     else:
@@ -120,6 +124,9 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
             violation.example if violation.shrunk else replace(violation.example, shrunk=False)
         )
         ruling = replace(ruling, example=example, calls=violation.calls, notes=notes)
+    if log:
+        said = notes_on_log(log, passed=ruling.verdict == "passed")
+        return replace(ruling, scope=log_scope(log), notes=(*ruling.notes, *said))
     if tried:
         return replace(
             ruling, scope=tried.scope, calls=tried.calls, notes=ruling.notes + tried.notes

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
-from spacheck.core.evidence import Claim, Estimated, Evidence, Proof, Searched
+from spacheck.core.evidence import Claim, Estimated, Evidence, Proof, Reviewed, Searched
 from spacheck.core.numbers import Number, counted
 from spacheck.core.scope import ProofScope
+from spacheck.engine.decide.logs import left_out_of
 from spacheck.engine.decide.rules import Ruling
 
 _MOST_SPANS = 8  # Of lines in one file.
@@ -25,7 +26,9 @@ def untried(claim: Claim, ruling: Ruling, evidence: Sequence[Evidence]) -> tuple
         slight = dict.fromkeys(phrase for fact in means for phrase in fact.untried)
         return (*claim.untried, "markets other than those of the mean", *slight)
     if not searches:
-        return ("any other market",)
+        logs = (fact for fact in own if isinstance(fact, Reviewed))
+        left_out = (f"{claim.property} in {each}" for log in logs for each in left_out_of(log))
+        return (*left_out, *claim.unheld, "any other market")
     # An audit that falls short of a proof keeps its pass.
     gave_up = ["a proof, as the solver gave up"] * any(isinstance(fact, Proof) for fact in own)
     return tuple(dict.fromkeys([*claim.untried, *_beyond_searches(claim, searches), *gave_up]))
@@ -60,6 +63,9 @@ def _beyond_searches(claim: Claim, searches: list[Searched]) -> Iterator[str]:
     channels, highest = max(c.most_channels for c in seen), searches[0].range[1]
     if all(searched.market_bidders is not None for searched in searches):
         yield "markets other than parts of yours"
+    for searched in searches:
+        if (total := searched.own_markets) and (missed := total - len(searched.reached)):
+            yield f"{missed:,} of your {total:,} markets"
     yield from _larger(claim, bidders, channels)
     if highest is None or largest < 0.999 * Fraction(highest):
         yield f"offers above {_rounded_up(largest)}"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from spacheck.core.evidence import Awaiting, Claim, Evidence
+from spacheck.core.logs import load_markets
 from spacheck.engine.budget import DEFAULT_CALLS
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.record import Progress, Record
@@ -48,7 +49,10 @@ class EstimationJob(ScenarioJob[None]):
     is_resumable = True  # With each call isolated, a hang or a crash is told with its market.
 
     def run(self, host: Host) -> Snapshot[None]:
-        runner, on = self.load(host), self.scenario.on
+        runner, on, log = self.load(host), self.scenario.on, self.scenario.log
         runner.counter, runner.deadline = host.counter, self.deadline
-        own = [] if on is None else [fitted(on, runner.target, "the market given with --on")]
+        given = {} if on is None else {"the market given with --on": on}
+        if log:  # A mean is over all of them, and not over the search's sample.
+            given = load_markets(log.path)
+        own = [fitted(market, runner.target, place) for place, market in given.items()]
         return Snapshot(tuple(facts_about(self.claim, runner, self.seed, self.calls, own)))
