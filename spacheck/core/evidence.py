@@ -37,6 +37,7 @@ class Claim:
     good: str = "channel"  # Or "item": what `most_channels` counts, here and in `Coverage`.
     untried: tuple[str, ...] = ()  # Whatever the method: lies that nobody told, values held fixed.
     unheld: tuple[str, ...] = ()  # Values in a recorded market that may be limits, and were not.
+    untried_if_unpriced: tuple[str, ...] = ()  # Lies that only a claim about money tells.
 
 
 @dataclass(frozen=True, eq=False)

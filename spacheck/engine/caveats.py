@@ -36,13 +36,11 @@ def held_fixed(target: Target) -> list[str]:
 
 def lies_left_out(declared: Declarations, judged: Collection[str]) -> list[str]:
     """Each is taken to be public, unless another of the `judged` properties tries lies about it."""
-    demand = declared.max_quantity
+    tells = {declared.max_quantity: "demand-truthful", declared.owner: "false-name-proof"}
+    tells |= dict.fromkeys(declared.private, "truthful")
     terms = [
         *domain_for(declared.kind).reported,
-        *(
-            (name, "truthful" if name in declared.private else "demand-truthful" * (name == demand))
-            for name in declared.attributes
-        ),
+        *((name, tells.get(name, "")) for name in declared.attributes),
     ]
     return [f"lies about {term}" for term, tried_by in terms if tried_by not in judged]
 

@@ -51,11 +51,13 @@ def claim_of(
 ) -> Claim:
     """`beside` holds the other properties that are being judged."""
     declared, compares = judged.declarations, judged.name == Agrees.name
-    domain, lies = domain_for(declared.kind), []
+    domain, lies, unpriced = domain_for(declared.kind), [], []
     if judged.compares_runs:
-        # Without payments, `truthful` tries nothing.
-        names = [each.name for each in beside if judged.about_money or each.name != "truthful"]
-        lies = [*lies_left_out(declared, names), *judged.valuation.left_out()]
+        names = {each.name for each in beside}
+        lies = lies_left_out(declared, names)
+        if not judged.about_money:  # Without payments, `truthful` tries nothing.
+            unpriced = [x for x in lies_left_out(declared, names - {"truthful"}) if x not in lies]
+    of_target = (*held_fixed(target), *target.untried) if target else ()
     return Claim(
         judged.name,
         claimed=compares or judged.name in declared.claimed,
@@ -70,7 +72,8 @@ def claim_of(
         most_bidders=kinds()[declared.kind].size_bounds(declared)[1],
         most_channels=domain.goods_bounds(declared)[1],
         good=domain.good,
-        untried=(*lies, *((*held_fixed(target), *target.untried) if target else ())),
+        untried=(*lies, *judged.left_out(), *of_target),
+        untried_if_unpriced=tuple(unpriced),
     )
 
 

@@ -40,6 +40,10 @@ class Agrees(Property):
             return "two correct lotteries need not draw alike"
         return None
 
+    def left_out(self) -> list[str]:
+        ties = ["differences between allocations of the same welfare"]
+        return [] if self.valuation.is_scalar else ties
+
     def breach(self, trial: Trial) -> Breach | None:
         assert trial.reference_outcome is not None
         return self.difference(trial.case.market, trial.outcome, trial.reference_outcome)

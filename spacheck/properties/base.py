@@ -61,6 +61,10 @@ class Property(ABC):
         """Why the property has no meaning for a target with these declarations."""
         return None
 
+    def left_out(self) -> list[str]:
+        """What a pass must say that it has not tried, whatever the method."""
+        return self.valuation.left_out() if self.compares_runs else []
+
     @property
     def needs_repeatable_answers(self) -> bool:
         return self.compares_runs

@@ -34,6 +34,11 @@ class Proposer(NamedTuple):
     def lie(self, market: Market, bidder: int) -> Amount:
         return self.valuation.lie(market, bidder, self.rng, neat=self.neat)
 
+    def with_other_attribute(self, market: Market, name: str, bidder: int) -> Market:
+        claimed = self.variables.other_attribute(market, name, bidder, self.rng)
+        row = with_entry(market.attributes[name], bidder, claimed)
+        return market.with_values(market.context, {**market.attributes, name: row})
+
 
 class Constraints(ABC, Generic[M]):
     """Demands and the user's own `feasible` rule are checked apart from these.

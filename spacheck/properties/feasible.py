@@ -27,6 +27,17 @@ class Feasible(RunProperty):
     def skip_reason(self) -> str | None:
         return self.constraints.skip_reason()
 
+    def left_out(self) -> list[str]:
+        """Only the user's `worth` knows what an award of its own form is made of."""
+        declared = self.declarations
+        unread = {
+            "the supply of each item, in awards that only `worth` can read": (
+                self.valuation.has_items and declared.supply is not None
+            ),
+            "whether bought equals sold, with a declared `worth`": self.kind.sides == 2,
+        }
+        return list(filter(unread.get, unread)) if declared.worth else []
+
     def margins(self, market: Market, outcome: Outcome) -> Iterator[tuple[Amount, Any]]:
         for bidder, quantity in enumerate(outcome.quantities):
             if (demand := market.demand(bidder, self.declarations)) is not None:

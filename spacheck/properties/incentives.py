@@ -81,6 +81,8 @@ class CriticalPrice(BidProperty):
     fixes_prices = True
 
     def skip_reason(self) -> str | None:
+        if self.declarations.owner:
+            return "an owner's bids do not price each other; `truthful` tests these prices"
         if self.valuation.is_scalar:
             return None
         return "no one bid decides whether a unit is lost; `truthful` tests these prices"

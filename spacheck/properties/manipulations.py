@@ -6,8 +6,15 @@ from spacheck.core.case import Case
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, show
 from spacheck.core.outcome import Outcome
+from spacheck.core.parties import party_of
 from spacheck.properties.constraints import Proposer
-from spacheck.properties.deviation import NoGain, changed_market, in_place, is_one_liar_in_place
+from spacheck.properties.deviation import (
+    NoGain,
+    changed_market,
+    in_place,
+    is_one_liar_in_place,
+    true_bidders,
+)
 from spacheck.properties.wording import instead, units, words_for
 
 
@@ -94,7 +101,26 @@ class FalseNameProof(NoGain):
             offer = shared if rng.chance(60) else proposer.lie(market, liar)
             changed = changed.with_offer(j, offer)
             changed = self.constraints.with_other_demand(changed, j, proposer, same_too=True)
+            if self.declarations.owner and rng.chance(70):
+                renamed = proposer.with_other_attribute(changed, self.declarations.owner, j)
+                if self._takes_no_rivals_name(Case(market, (liar,), renamed, owners)):
+                    changed = renamed
         return Case(market, (liar,), changed, owners)
+
+    def permits(self, case: Case) -> bool:
+        return super().permits(case) and self._takes_no_rivals_name(case)
+
+    def _takes_no_rivals_name(self, case: Case) -> bool:
+        """An identity may pose as a new owner, but not as one that is there."""
+        if self.declarations.owner is None:
+            return True
+        behind, changed = true_bidders(case), changed_market(case)
+        return all(
+            behind[k] in party_of(case.market, liar, self.declarations)
+            for j, liar in enumerate(behind)
+            if liar in case.bidders
+            for k in party_of(changed, j, self.declarations)
+        )
 
     def received(self, case: Case, changed: Outcome, identities: Sequence[int]) -> Amount:
         if (

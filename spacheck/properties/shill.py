@@ -1,7 +1,7 @@
 """`shill-proof`."""
 
 from spacheck.core.case import Case
-from spacheck.core.market import Market, with_entry
+from spacheck.core.market import Market
 from spacheck.core.market_files import is_same
 from spacheck.core.numbers import Amount, Number, show
 from spacheck.core.outcome import Outcome
@@ -29,11 +29,9 @@ class ShillProof(DeviationProperty):
         changed = market.select([*range(place), model, *range(place, market.size)])
         if changed.goods != market.goods:
             return None  # It would be offering a channel that does not exist.
-        attributes = dict(changed.attributes)
-        for name, variable in proposer.variables.attributes.items():
+        for name in declared.attributes:
             if name == declared.owner or rng.chance(50):
-                attributes[name] = with_entry(attributes[name], place, variable.draw(rng))
-        changed = changed.with_values(changed.context, attributes)
+                changed = proposer.with_other_attribute(changed, name, place)
         owners = (*range(place), None, *range(place, market.size))
         case = Case(market, (), changed.with_offer(place, proposer.lie(changed, place)), owners)
         case = case._replace(deviation=changed_market(case).with_names(case.names_in_deviation))

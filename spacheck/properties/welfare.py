@@ -1,5 +1,7 @@
 """What an allocation is worth, and when two are as good as each other."""
 
+from operator import sub
+
 from spacheck.core.awards import awards_differ
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount
@@ -12,8 +14,12 @@ def valued_parts(valuation: Valuation, market: Market, outcome: Outcome) -> list
 
 
 def welfare(valuation: Valuation, market: Market, outcome: Outcome) -> Amount:
+    return sum(_shares_of_welfare(valuation, market, outcome))
+
+
+def _shares_of_welfare(valuation: Valuation, market: Market, outcome: Outcome) -> list[Amount]:
     worths = map(valuation.worth, market.offers, valued_parts(valuation, market, outcome))
-    return sum(-worth if market.is_seller(i) else worth for i, worth in enumerate(worths))
+    return [-worth if market.is_seller(i) else worth for i, worth in enumerate(worths)]
 
 
 def is_tie(valuation: Valuation, market: Market, first: Outcome, second: Outcome) -> bool:
@@ -27,8 +33,14 @@ def is_tie(valuation: Valuation, market: Market, first: Outcome, second: Outcome
     pairs = ((valuation.award_of(first, i), valuation.award_of(second, i)) for i in everyone)
     if not any(awards_differ(*pair, slack) for pair in pairs):
         return False
-    apart = welfare(valuation, market, first) - welfare(valuation, market, second)
-    return bool(abs(apart) <= valuation.money_slack(market, ()))
+    money = valuation.money_slack(market, ())
+    apart = list(map(sub, *(_shares_of_welfare(valuation, market, o) for o in (first, second))))
+    if max(map(abs, apart)) > money:
+        return bool(abs(sum(apart)) <= money)
+    # Nobody minds which award it has, so the choice explains no other price. A price may be off
+    # by what an award is worth, and again by where a solver stopped.
+    forgiven = valuation.declarations.rounding + 2 * money
+    return all(abs(x - y) <= forgiven for x, y in zip(first.payments or (), second.payments or ()))
 
 
 def serve_alike(valuation: Valuation, market: Market, first: Outcome, second: Outcome) -> bool:

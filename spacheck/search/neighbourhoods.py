@@ -71,6 +71,8 @@ class Neighbourhoods(MarketSource, Generic[M]):
         for bidder, offer in enumerate(market.offers):
             if not self.valuation.allows(offer):
                 name = market.name(bidder)
+                if offer == ():
+                    raise SpacheckError(f"--on: the offer of {name} is empty; leave it out")
                 keys = "`range`" if self.valuation.is_scalar else "`range` or `items`"
                 raise SpacheckError(f"--on: the offer of {name} is outside the declared {keys}")
 

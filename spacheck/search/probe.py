@@ -15,6 +15,7 @@ from spacheck.core.valuation import BidOutcome, mean_point
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import BidProperty, Needs, Property, RunProperty
 from spacheck.properties.efficient import Efficient
+from spacheck.properties.welfare import is_tie
 from spacheck.search.runner import Runner
 from spacheck.targets.statements import Line
 
@@ -87,7 +88,9 @@ class Probe:
         for agrees in self._of_references:
             theirs = self.runner.run_reference(market, seed)
             assert theirs is not None
-            if agrees.difference(market, outcome, theirs):
+            # A tie is dismissed now, since a solver may not break it that way again.
+            runs = market, outcome, theirs
+            if agrees.difference(*runs) and not self._is_tie(*runs):
                 self.suspect(agrees.name, Case(market, seed=seed))
             self.abandoned = isinstance(theirs, Failure) and theirs.costly
         if isinstance(outcome, Failure):
@@ -118,6 +121,11 @@ class Probe:
                 if efficient.falls_short(market, outcome):
                     self.suspect(efficient.name, Case(market, seed=seed))
         return outcome
+
+    def _is_tie(self, market: Market, mine: Answer, theirs: Answer) -> bool:
+        if isinstance(mine, Failure) or isinstance(theirs, Failure):
+            return False
+        return is_tie(self.valuation, market, mine, theirs)
 
     def _sampled(self, market: Market, seed: int) -> Answer:
         watch = self.runner.target.watch

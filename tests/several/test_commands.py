@@ -65,6 +65,8 @@ def test_lies_are_sought_in_the_users_own_market():
     assert search(auctions.vcg_bundles, on=market_from_json(BUNDLES), calls=1500).ok
     found = verdicts(auctions.greedy_bundles, on=market_from_json(BUNDLES), first=True)
     assert found["truthful"] == "violated"
+    with pytest.raises(SpacheckError, match="buyer 0 is empty"):
+        search(auctions.vcg_bundles, on=market_from_json({**BUNDLES, "bids": [[], [[[0], 1]]]}))
 
 
 @pytest.mark.parametrize(

@@ -127,6 +127,7 @@ def test_whole_money_in_a_declared_range_is_judged_to_the_last_unit():
         (auctions.one_after_another, "monotone", "violated"),
         (auctions.second_firm, "monotone", "passed"),
         (auctions.each_item, "critical-price", "skipped"),
+        (auctions.second_firm, "critical-price", "skipped"),
         (auctions.each_item, "shill-proof", "violated"),
         (auctions.posted_trade, "shill-proof", "passed"),
         ("second-price", "shill-proof", "violated"),
@@ -172,6 +173,15 @@ def test_each_item_has_its_supply(declared, answer, says):
     assert says in str(report["feasible"])
 
 
+def test_a_pass_names_the_limits_that_worth_hides():
+    @auction(valuation="additive", worth=lambda: 1, supply=1, claims=["feasible"])
+    def for_everyone(bids, asks):
+        return [{"item": 0} if bid[0] > 1 else None for bid in bids + asks], None
+
+    supply, balance, *_ = search(for_everyone, calls=600)["feasible"].untried
+    assert "supply of each item" in supply and "bought equals sold" in balance
+
+
 def test_a_seller_cannot_sell_more_than_it_has():
     def buys_all(asks):
         sold = [sum(size for price, size in steps if price < 5) for steps in asks]
@@ -209,6 +219,59 @@ def test_an_owner_may_lose_on_one_bid_what_it_gains_on_another():
 
     assert search(bills_the_first).ok
     assert verdicts(bills_the_first, owner=None)["rational"] == "violated"
+
+
+@pytest.mark.parametrize("firms", [{"one_of": ["a", "b", "c"]}, ["a", "a", "b", "c"]])
+def test_a_false_name_or_a_shill_may_pose_as_a_new_owner(firms):
+    def one_for_each_firm(bids, firm):
+        best = {name: i for _, i, name in sorted(zip(bids, range(len(bids)), firm))}
+        won = [int(best[name] == i and bids[i] >= 2) for i, name in enumerate(firm)]
+        return won, [2 * units for units in won]
+
+    owned = {"attributes": {"firm": firms}, "owner": "firm", "calls": 1500, "first": True}
+    example = search(one_for_each_firm, claims="false-name-proof", **owned)["false-name-proof"]
+    true, said = (m.attributes["firm"] for m in example.counterexample.case.markets)
+    assert len(true) == 1 and len(set(said)) == len(said) == 2
+    shilled = verdicts(auctions.second_firm, claims="shill-proof", **owned)
+    assert shilled["shill-proof"] == "violated"
+
+
+def test_lies_that_truthful_tells_are_untried_only_without_payments():
+    def allocates(bids, arrival, deadline):
+        return auctions.serve(bids, arrival, deadline)[0], None
+
+    for target, untried in ((auctions.online, False), (allocates, True)):
+        report = search(target, **auctions.ONLINE, claims="truthful,monotone", calls=600)
+        assert report["monotone"].verdict == "passed"
+        assert ("lies about arrival" in report["monotone"].untried) == untried
+
+
+def test_awards_that_are_worth_the_same_excuse_no_other_price():
+    def sells(label, share):
+        @auction(worth=lambda bid: bid)
+        def first_price(bids):
+            won = [i == bids.index(max(bids)) for i in range(len(bids))]
+            return [label if x else None for x in won], [share * max(bids) * x for x in won]
+
+        return first_price
+
+    alike = search(sells("left", 1), reference=sells("right", 1), calls=600)["agrees"]
+    assert alike.verdict == "passed" and "same welfare" in alike.untried[0]
+    assert verdicts(sells("left", 1), reference=sells("right", 0.5)) == {"agrees": "violated"}
+
+
+def test_a_tie_that_is_not_broken_the_same_way_twice_is_no_difference():
+    seen = set()
+
+    @auction(valuation="additive")
+    def backwards_at_first(bids):
+        step = 1 if repr(bids) in seen else -1
+        seen.add(repr(bids))
+        awards, paid = auctions.each_item(bids[::step])
+        return awards[::step], paid[::step]
+
+    found = verdicts(backwards_at_first, reference=auctions.each_item, calls=1000)
+    assert found == {"agrees": "passed"}
 
 
 def test_two_solvers_that_break_ties_their_own_way_agree():

@@ -4,10 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from spacheck.core.market import Market
-from spacheck.core.numbers import Amount, Number
+from spacheck.core.numbers import Amount, Number, counted
 from spacheck.core.outcome import Reader, ShapeError, read_amounts, read_quantity
 from spacheck.core.rng import Rng
 from spacheck.core.several.base import Several, Terms
+
+
+def wrong_count(values: Sequence[Number], market: Market) -> str | None:
+    if len(values) == market.goods:
+        return None
+    return f"expected {counted(market.goods, 'value')}, found {len(values)}"
 
 
 class ValueForEachItem(Several):
@@ -18,8 +24,7 @@ class ValueForEachItem(Several):
     def flaw(self, market: Market, bidder: int) -> str | None:
         if flaw := super().flaw(market, bidder):
             return flaw
-        count = len(market.offers[bidder])
-        return None if count == market.goods else f"expected {market.goods} values, found {count}"
+        return wrong_count(market.offers[bidder], market)
 
     def labelled(self, report: Amount, award: Amount) -> Iterable[tuple[str, bool]]:
         return ((f"item {k}", quantity > 0) for k, quantity in enumerate(award))

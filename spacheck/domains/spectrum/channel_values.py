@@ -13,6 +13,7 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.report_forms import Bundle, amounts_in, highest, map_amounts
 from spacheck.core.rng import Rng
 from spacheck.core.several.base import Several, Terms
+from spacheck.core.several.items import wrong_count
 from spacheck.core.valuation import Valuation
 from spacheck.domains.spectrum.market import SpectrumMarket
 
@@ -49,8 +50,7 @@ class ChannelValues(Several):
         return all(map(self.numbers.allows, amounts_in(report)))
 
     def flaw(self, market: Market, bidder: int) -> str | None:
-        count = len(for_each_channel(market.offers[bidder], market))
-        return None if count == market.goods else f"expected {market.goods} values, found {count}"
+        return wrong_count(for_each_channel(market.offers[bidder], market), market)
 
     def blank(self, market: Market, rng: Rng) -> Amount:
         return (0,) * market.goods

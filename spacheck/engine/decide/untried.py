@@ -20,18 +20,20 @@ def untried(claim: Claim, ruling: Ruling, evidence: Sequence[Evidence]) -> tuple
         return ()
     own = [fact for fact in evidence if fact.claim.property == claim.property]
     searches = [f for f in own if isinstance(f, Searched) and f.source.phase == "search"]
+    priced = any(isinstance(fact, Searched) and fact.coverage.priced for fact in evidence)
+    always = (*claim.untried_if_unpriced * (not priced), *claim.untried)
     if "subject" in ruling.scope:
-        return (*claim.untried, *_beyond_proof(claim, ruling.scope))
+        return (*always, *_beyond_proof(claim, ruling.scope))
     if means := [fact for fact in own if isinstance(fact, Estimated)]:
         slight = dict.fromkeys(phrase for fact in means for phrase in fact.untried)
-        return (*claim.untried, "markets other than those of the mean", *slight)
+        return (*always, "markets other than those of the mean", *slight)
     if not searches:
         logs = (fact for fact in own if isinstance(fact, Reviewed))
         left_out = (f"{claim.property} in {each}" for log in logs for each in left_out_of(log))
         return (*left_out, *claim.unheld, "any other market")
     # An audit that falls short of a proof keeps its pass.
     gave_up = ["a proof, as the solver gave up"] * any(isinstance(fact, Proof) for fact in own)
-    return tuple(dict.fromkeys([*claim.untried, *_beyond_searches(claim, searches), *gave_up]))
+    return tuple(dict.fromkeys([*always, *_beyond_searches(claim, searches), *gave_up]))
 
 
 def _larger(claim: Claim, bidders: int | None, channels: int | None) -> Iterator[str]:
