@@ -15,6 +15,7 @@ from spacheck.core.saved import DEFAULT_FOLDER
 from spacheck.engine.fixing.mending import DEFAULT_EDITS, mend
 from spacheck.engine.specs import shown
 from spacheck.errors import SpacheckError
+from spacheck.repair.edits.patches import Patch
 from spacheck.reporting.console import plain
 from spacheck.reporting.fixes import print_mending
 from spacheck.reporting.progress import ProgressDisplay
@@ -27,8 +28,9 @@ def configure(parser: ArgumentParser) -> None:
     calls = Option("--calls", "N", "calls in each check of the target", type=int)
     edits = Option("--edits", "N", f"edits to try (default: {DEFAULT_EDITS})", type=int)
     seconds = Option("--time", "S", "a hard cap; without --edits, also the budget", type=float)
+    patch = options.output("patch", "write the edit for `git apply` or `patch -p1`")
     options.add(parser, target, apply, free, options.CLAIMS, options.DECLARATIONS, options.ON)
-    options.add(parser, options.SEED, calls, edits, seconds, options.NO_SOLVER, options.JSON)
+    options.add(parser, options.SEED, calls, edits, seconds, options.NO_SOLVER, options.JSON, patch)
 
 
 def run(arguments: Namespace) -> int:
@@ -50,13 +52,16 @@ def run(arguments: Namespace) -> int:
     console, applied = console_for(arguments), False
     try:
         print_mending(console, mending)
+        if arguments.patch:
+            Patch(mending.changes).save(arguments.patch)
         if mending.changes and arguments.apply:
             mending.apply()
             applied = True
             files = " and ".join(os.path.relpath(change.path) for change in mending.changes)
             console.print(plain(f"\nWritten to {files}.", "bold green"))
         elif mending.changes:
-            console.print(plain("\nNothing was written. Read the edit; --apply writes it."))
+            nothing = "Only the patch was written." if arguments.patch else "Nothing was written."
+            console.print(plain(f"\n{nothing} Read the edit; --apply writes it."))
     finally:
         emit_json(arguments, mending.to_json() | {"applied": applied})
     return mending.exit_status

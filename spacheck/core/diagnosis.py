@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple
 from spacheck.core.numbers import Amount, Number, to_json_number
 from spacheck.core.report_forms import written
 
+ABOUT_PRICES = ("truthful", "rational", "critical-price")  # Their diagnoses name a fault.
+
 
 class SourceLine(NamedTuple):
     file: str  # Absolute.

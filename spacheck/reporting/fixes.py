@@ -5,6 +5,7 @@ from rich.console import Console
 from spacheck.core.numbers import counted
 from spacheck.core.result import Report
 from spacheck.engine.fixing.mending import Mending
+from spacheck.repair.edits.patches import Patch
 from spacheck.reporting.console import plain
 from spacheck.reporting.terminal import print_report
 
@@ -22,7 +23,9 @@ def print_mending(console: Console, mending: Mending) -> None:
             said = example.diagnosis.sentences if example.diagnosis else ()
             console.print(plain(" ".join((example.explanation, *said))))
     kept = ", and keeps its allocation" if mending.keeps_allocation else ""
-    console.print(plain(f"\nThis edit mends it{kept}:\n", "bold"))
+    folder = Patch(mending.changes).folder
+    place = "" if folder == "." else f" (paths are from {folder}/)"
+    console.print(plain(f"\nThis edit mends it{kept}{place}:\n", "bold"))
     for line in mending.patch.replace("\r\n", "\n").removesuffix("\n").split("\n"):
         style = next((style for start, style in _STYLES.items() if line.startswith(start)), "")
         console.print(plain(line, style), soft_wrap=True)

@@ -183,6 +183,27 @@ def test_a_lottery_that_favours_low_bids_blames_the_allocation():
     assert diagnosed(raffle, {"bids": [3, 1]}, 0, 1, random="lottery").fault == "allocation"
 
 
+def test_a_lottery_that_shuts_out_the_highest_bids_blames_the_allocation():
+    def raffle(bids):
+        return sell(1, 0 if random.random() < 0.5 and 1 / bids[0] > 1 / 90 else None, bids[0])
+
+    found = diagnosed(raffle, {"bids": [2]}, 0, 1, random="lottery", range=[0, 100])
+    assert (found.fault, found.reports[1]) == ("allocation", 100)
+
+
+@pytest.mark.parametrize(("back", "fault"), [(0, "allocation"), (0.3, "payment")])
+def test_smooth_awards_have_prices_only_if_they_are_a_gradient(back, fault):
+    def shares(bids):
+        ((a, b),) = bids
+        won = [(a + 0.3 * b) / 13, (b + back * a) / 13]
+        return [won], [a * won[0] + b * won[1]]
+
+    market = {"bids": [[1, 2]], "valuation": "additive", "items": 2}
+    found = diagnosed(shares, market, 0, (1, 1), valuation="additive", range=[0, 10])
+    assert found.fault == fault
+    assert found.should_be == (pytest.approx(6.2 / 26, abs=1e-4) if back else None)
+
+
 def test_a_spectrum_price_is_a_rivals_score_over_the_winners_tolerance():
     name = "spa-s-raw-bid-price"
     (result,) = with_diagnoses(search(name, first=True, claims="truthful"), name)

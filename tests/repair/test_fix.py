@@ -6,7 +6,7 @@ import pytest
 import spacheck
 from spacheck import SpacheckError
 from spacheck.repair.edits.layout import tidied
-from spacheck.repair.edits.patches import Change, unified_diff, write
+from spacheck.repair.edits.patches import Change, Patch, write
 from spacheck.repair.edits.source import Edit, Source
 
 QUICK = {"calls": 1000, "solver": False, "edits": 600}
@@ -60,7 +60,9 @@ def test_the_command_mends_the_file_behind_an_adapter_only_when_told(cli, tmp_pa
     assert {each["property"]: each["verdict"] for each in fix["results"]}["truthful"] == "proved"
     assert (rules.read_bytes(), set(tmp_path.rglob("*"))) == (faulty, files)
 
-    assert cli("fix", "adapter.py:auction", "--calls", 1000, "--no-solver", "--apply").status == 0
+    options = "--calls", 1000, "--no-solver", "--apply", "--patch", "fix.patch"
+    assert cli("fix", "adapter.py:auction", *options).status == 0
+    assert (tmp_path / "fix.patch").read_bytes() == fix["patch"].encode("latin-1")
     assert (rules.read_bytes(), rules.stat().st_mode & 0o777) == (right, 0o750)
 
 
@@ -156,15 +158,33 @@ def test_a_file_that_changed_meanwhile_is_left_alone(tmp_path):
     assert file.read_bytes() == b"x = 3\n"
 
 
-@pytest.mark.parametrize("before", ["\ufeffa = 1\r\nb = 'é'\r\n", "a = 1\n\x0c\nb = 'é'"])
-def test_git_applies_the_patch(before, tmp_path, monkeypatch, program):
-    monkeypatch.chdir(tmp_path)
-    change = Change(
-        str(tmp_path / "my file.py"), before.encode(), before.replace("1", "2").encode()
-    )
-    (tmp_path / "my file.py").write_bytes(change.before)
-    subprocess.run([program("git"), "apply"], input=unified_diff(change).encode(), check=True)
-    assert (tmp_path / "my file.py").read_bytes() == change.after
+def test_applying_keeps_the_file_s_other_names_and_makes_its_bytecode_stale(tmp_path):
+    lone, linked, twin = (tmp_path / name for name in ("lone.py", "linked.py", "twin.py"))
+    for file in (lone, linked):
+        file.write_bytes(b"x = 10\n")
+        os.utime(file, (1000, 1000))
+    twin.hardlink_to(linked)
+    write([Change(str(file), b"x = 10\n", b"x = 2\n") for file in (lone, linked)], since=1000)
+    for file in (lone, linked, twin):
+        assert (file.read_bytes(), file.stat().st_mtime > 1000) == (b"x = 2\n", True)
+
+
+@pytest.mark.parametrize(
+    ("before", "encoding", "folder"),
+    [
+        ("\ufeffa = 1\r\nb = 'é'\r\n", "utf-8", "."),
+        ("a = 1\n\x0c\nb = 'é'", "utf-8", "."),
+        ("# coding: cp850\nif 'é':\n\ta = 1\n", "cp850", "elsewhere"),
+    ],
+)
+def test_git_applies_the_patch(before, encoding, folder, tmp_path, monkeypatch, program):
+    (tmp_path / folder).mkdir(exist_ok=True)
+    monkeypatch.chdir(tmp_path / folder)
+    file, after = tmp_path / "my file.py", before.replace("1", "2").encode(encoding)
+    file.write_bytes(before.encode(encoding))
+    patch = Patch([Change(str(file), file.read_bytes(), after)])
+    subprocess.run([program("git"), "apply"], input=patch.data, cwd=patch.folder, check=True)
+    assert (file.read_bytes(), patch.text.encode(encoding)) == (after, patch.data)
 
 
 @pytest.mark.parametrize(

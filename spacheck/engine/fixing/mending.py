@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from spacheck.core.case import Case
+from spacheck.core.diagnosis import ABOUT_PRICES
 from spacheck.core.result import Counterexample, Report, Result, exit_status_of
 from spacheck.core.result_json import RESULTS_FORMAT, result_to_json
 from spacheck.engine.budget import DEFAULT_CALLS
@@ -18,7 +19,7 @@ from spacheck.engine.scenarios import scenarios_of
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Valid
-from spacheck.repair.edits.patches import Change, unified_diff, write
+from spacheck.repair.edits.patches import Change, Patch, write
 from spacheck.search.state import Plan
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.program import PREFIX
@@ -29,7 +30,6 @@ _CALLS_OF_A_RECHECK = 10_000  # Enough for large markets. The edit has passed on
 _SECONDS_FOR_EDITS = 120.0
 _MOST_FULL_CHECKS = 4
 _HOLDING = ("passed", "proved")
-_ABOUT_PRICES = ("truthful", "rational", "critical-price")
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Mending:
 
     @property
     def patch(self) -> str:
-        return "".join(map(unified_diff, self.changes))
+        return Patch(self.changes).text
 
     @property
     def exit_status(self) -> int:
@@ -67,7 +67,8 @@ class Mending:
         fixes = []
         if self.after:
             results = list(map(result_to_json, self.after))
-            fixes.append({"target": self.target, "patch": self.patch, "results": results})
+            patch = {"patch": self.patch, "folder": Patch(self.changes).folder}
+            fixes.append({"target": self.target, **patch, "results": results})
         return {
             "format": RESULTS_FORMAT,
             "fixes": fixes,
@@ -164,9 +165,7 @@ class _Mender:
             for each in filter(None, diagnoses.values())
             for rank, line in enumerate(each.lines)
         )
-        blames_payments = "allocation" not in faults and not examples.keys().isdisjoint(
-            _ABOUT_PRICES
-        )
+        blames_payments = "allocation" not in faults and bool(examples.keys() & ABOUT_PRICES)
         return EditJob(
             scenarios_of(_edited(self._run, changes))[0],
             Plan(self._run.budget.seed),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from spacheck.core.case import Failure
-from spacheck.core.diagnosis import Diagnosis
+from spacheck.core.diagnosis import ABOUT_PRICES, Diagnosis
 from spacheck.core.evidence import Diagnosed, Evidence, Violation
 from spacheck.core.result import Counterexample, Result
 from spacheck.engine.job import Host, Snapshot
@@ -26,7 +26,6 @@ from spacheck.search.runner import OutOfBudget, Runner
 _SECONDS = 30.0
 _FOR_THE_REPORT = 0.3
 _MOST_LOST_CALLS = 2
-_ABOUT_PRICES = ("truthful", "rational", "critical-price")
 
 Diagnoses = tuple[Diagnosis | None, ...]
 
@@ -60,14 +59,14 @@ def diagnosis(run: Run, record: Record) -> Iterator[Evidence]:
 def _is_news(result: Result) -> bool:
     """A failure that is expected leaves the run green, and a green run pays nothing for this."""
     wanted = result.expected == "holds" or (
-        result.expected == "any" and result.property in _ABOUT_PRICES
+        result.expected == "any" and result.property in ABOUT_PRICES
     )
     if not (wanted and result.counterexample) or result.property in ON_AVERAGE:
         return False
     # Lines rest on many small tests, and there are none for a fault that takes several liars.
     needs = getattr(PROPERTIES.get(result.property), "needs", None)
     has_lines = result.location is not None and needs not in ("deviation", "optimum")
-    return has_lines or result.property in _ABOUT_PRICES
+    return has_lines or result.property in ABOUT_PRICES
 
 
 def _scenario(run: Run, record: Record, fact: Violation) -> Scenario:

@@ -4,18 +4,15 @@ import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 
-from spacheck.core.diagnosis import Diagnosis
+from spacheck.core.diagnosis import ABOUT_PRICES, Diagnosis
 from spacheck.core.market_files import differs_in_offer_alone
 from spacheck.core.result import Counterexample
 from spacheck.properties.base import Property
-from spacheck.properties.incentives import CriticalPrice, Truthful
-from spacheck.properties.payments import Rational
 from spacheck.repair.diagnosis import lottery, one_number, several
 from spacheck.repair.diagnosis.subject import Subject
 from spacheck.repair.lines import likeliest_lines
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 
-ABOUT_PRICES = (Truthful.name, Rational.name, CriticalPrice.name)
 _LINES_TOLD = 3
 
 

@@ -59,10 +59,15 @@ def _by_chances(subject: Subject) -> Diagnosis | None:
     own = [point.bid for point in subject.points]
     levels = [*own, *tying_offers(market, subject.bidder)[:3]]
     ladder = {*own, *(offers.clip(significant(x * k, 2)) for x in levels for k in (0.5, 1.2, 4))}
-    chances = {
-        offer: [subject.units(_point(subject, offer, draw)) for draw in range(_SEEDS_FOR_A_DIP)]
-        for offer in sorted(ladder, reverse=subject.seller)
-    }
+    far = {offers.low, offers.clip(significant(30 * max(levels), 1)), offers.ceiling(market)}
+    chances = {}
+    for offer in sorted(ladder | far, reverse=subject.seller):
+        try:
+            points = [_point(subject, offer, draw) for draw in range(_SEEDS_FOR_A_DIP)]
+            chances[offer] = list(map(subject.units, points))
+        except Unanswered:
+            if offer in ladder:  # Many rules have no answer at an end, as for bids that sum to 0.
+                raise
     dips = []
     for worse, better in combinations(chances, 2):
         fall = Mean.of([float(a - b) for a, b in zip(chances[worse], chances[better])])

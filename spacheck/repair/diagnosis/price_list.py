@@ -89,6 +89,22 @@ class PriceList:
             return None
         return [Change(*pair) for pair in pairwise(found) if pair[0].valued != pair[1].valued]
 
+    def span(self, route: Sequence[Stance], calls: int) -> tuple[Amount, Amount] | None:
+        """Bounds on how much more the award at its end must cost than that at its start."""
+        legs = [self.changes(start, end, calls) for start, end in pairwise(route)]
+        if None in legs:
+            return None
+        bounds = [change.bounds for leg in legs for change in leg or ()]
+        return sum(low for low, _ in bounds), sum(high for _, high in bounds)
+
+    def detours(self, lot: BidOutcome) -> list[Stance]:
+        """Other reports of its form, each with another award."""
+        firsts: dict[Any, Stance] = {lot.valued: lot.bid}
+        for each in self.menu.lots:
+            if _form(each.bid) == _form(lot.bid):
+                firsts.setdefault(each.valued, each.bid)
+        return list(firsts.values())[1:]
+
     def lines(self) -> Iterator[tuple[Stance, Stance]]:
         """Between reports of one form that get different awards."""
         firsts = list({lot.valued: lot.bid for lot in self.menu.lots}.values())

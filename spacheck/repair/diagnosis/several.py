@@ -18,8 +18,8 @@ from spacheck.search.menu import Menu
 from spacheck.search.probe import Probe
 
 _WORSE = {False: "lower bids", True: "higher asks"}
-_ROUNDS, _LINES = 4, 10
-_CALLS_FOR_A_PRICE, _CALLS_FOR_A_LINE = 1200, 40
+_ROUNDS, _LINES, _DETOURS = 4, 10, 4
+_CALLS_FOR_A_PRICE, _CALLS_FOR_A_LINE, _CALLS_FOR_A_LEG = 1200, 40, 300
 
 
 def diagnose(subject: Subject) -> Diagnosis | None:
@@ -35,11 +35,15 @@ def diagnose(subject: Subject) -> Diagnosis | None:
         menu.explore(rng, neat=turn % 2 == 0)
         if cycle := seen.negative_cycle():  # At once, while the reports are easy to read.
             return _no_prices(subject, cycle)
+    detours = [seen.detours(lot)[:_DETOURS] for lot in own]
     prices = [_price(seen, lot) for lot in own]
     for line in islice(list(seen.lines()), 0 if runner.is_slow else _LINES):
         seen.changes(*line, _CALLS_FOR_A_LINE)
     if cycle := seen.negative_cycle():
         return _no_prices(subject, cycle)
+    for lot, price, stops in zip(own, prices, detours):
+        if price and price.margin and (found := _by_two_routes(subject, seen, lot, stops)):
+            return found
 
     # What a party pays is net of what it receives, but a seller's payment is what it receives.
     sign = -1 if subject.seller else 1
@@ -77,6 +81,32 @@ def _price(seen: PriceList, lot: BidOutcome) -> Price | None:
     if seen.valuation.offers.integer:  # Any of them will do.
         return Price(most, least, most)
     return between(min(least, most), max(least, most), stake)
+
+
+def _by_two_routes(
+    subject: Subject, seen: PriceList, lot: BidOutcome, stops: list[Stance]
+) -> Diagnosis | None:
+    """Awards that change smoothly can have a cycle of many small steps, though no short one.
+
+    Then the price of an award depends on the route by which it is summed.
+    """
+    start, declared = seen.worst_stance(lot.bid), subject.runner.declarations
+    direct = start and seen.span([start, lot.bid], _CALLS_FOR_A_PRICE)
+    if not (start and direct) or declared.may_claim:
+        return None
+    for stop in stops:
+        other = seen.span([start, stop, lot.bid], _CALLS_FOR_A_LEG)
+        slack = 3 * lot_slack(declared.rounding, lot, seen.lot(stop.market) or lot)
+        if other and max(direct[0], other[0]) > min(direct[1], other[1]) + slack:
+            first, second = (show(significant(abs(sum(x) / 2), 4)) for x in (direct, other))
+            found = subject.misallocated(
+                f"by the awards of {subject.name} on the straight way from {_saying(start)} to "
+                f"{_saying(lot.bid)}, its price must change by about {first}, but by about "
+                f"{second} on the way through {_saying(stop)}",
+                [each.reports[0] for each in (start, stop, lot.bid)],
+            )
+            return found if len(stop.members) == 1 else replace(found, reports=())
+    return None
 
 
 def _two_prices(subject: Subject, own: list[BidOutcome]) -> Iterator[str]:

@@ -5,7 +5,7 @@ import contextlib
 import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 from spacheck.core.case import Case, Failure
@@ -42,7 +42,6 @@ class Proposal(NamedTuple):
         return cost > self.cost + _FURTHER_BITS or number > self.number + _FURTHER_EDITS
 
 
-@cache
 class Finder:
     def __init__(self, trials: Trials, judge: Judge, effects: SideEffects) -> None:
         warnings.simplefilter("ignore")  # Most edits are nonsense, and Python says so.
