@@ -82,6 +82,20 @@ def test_a_wrong_allocation_is_mended_into_an_auction(mend):
     assert auction_of(mending)([3, 9, 5]) == ([0, 1, 0], [0, 5, 0])
 
 
+def test_a_price_that_only_a_large_market_has(mend):
+    faulty = """\
+def auction(bids):
+    order = sorted(range(len(bids)), key=lambda i: -bids[i])
+    price = bids[order[8]] if len(bids) > 9 else 0
+    won = [int(i in order[:9]) for i in range(len(bids))]
+    return won, [price * x for x in won]
+"""
+    assert auction_of(mend(faulty, calls=2000, edits=100))([*range(11, 0, -1)])[1] == [2] * 9 + [
+        0,
+        0,
+    ]
+
+
 def test_a_missing_statement(mend):
     faulty = """\
 def auction(bids, units=2):

@@ -54,7 +54,8 @@ class EditJob(SearchJob):
         wanted = [p for name, p in claims.items() if name in self.only and not p.skip_reason()]
         later = [each for each in wanted if self.only_crashes and each.name != Valid.name]
         wanted = [each for each in wanted if each not in later]
-        judge = Judge(trials, self._source(trials), wanted, self.plan.seed)
+        smallest = min((case.market for _, case in self.cases), key=lambda market: market.size)
+        judge = Judge(trials, self._source(trials), wanted, self.plan.seed, smallest)
         for name, case in self.cases:
             judge.learn(name, case)
         found = self.so_far

@@ -25,19 +25,26 @@ _SECONDS_TO_SAMPLE = 3.0
 _CALLS_TO_SEARCH, _SECONDS_TO_SEARCH = 2500, 10.0
 _PAST_THE_TINY_MARKETS = 10**6
 _MOST_GOODS = 64
+_OFFERS_CHANGED = 24
 _LEAST_WEIGHT_OF_OFFERS, _MORE_WEIGHT_OF_PLACES = 0.15, 0.25
 
 
 class Judge:
     def __init__(
-        self, trials: Trials, source: MarketSource, properties: Sequence[Property], seed: int
+        self,
+        trials: Trials,
+        source: MarketSource,
+        properties: Sequence[Property],
+        seed: int,
+        smallest: Market,
     ) -> None:
+        """`smallest` is of the counterexamples."""
         self.keeps_allocation = False
         self.later: Sequence[Property] = ()  # Claims left to a second edit. No payment may change.
         self.faults: list[Fault] = []
         self._trials, self._source, self._seed = trials, source, seed
         self._claims = list(properties)
-        self._markets = self._draw()
+        self._markets = self._draw(smallest)
         self.samples = self._sampled(_SAMPLES)
         answers = [sample.answer for sample in self.samples]
         self._weight_of_places = weight_of_places(trials, self.samples, answers)
@@ -52,12 +59,21 @@ class Judge:
         ]
         self._by_name = {each.name: each for each in self._required}
 
-    def _draw(self) -> Iterator[tuple[Market, int]]:
+    def _draw(self, smallest: Market) -> Iterator[tuple[Market, int]]:
         for position in range(_PAST_THE_TINY_MARKETS, _PAST_THE_TINY_MARKETS + 20_000):
             rng = SeededRng(self._seed, "fix", position)
             market = self._source.candidate(position, rng, lambda _: MOST_BIDDERS, False).market
+            # A fault that takes many bidders is in code that the usual samples say nothing about.
+            if smallest.size >= MOST_BIDDERS and position % 2:
+                market = self._with_other_offers(smallest, rng)
             if admits(self._trials.declarations, market):
                 yield market, rng.whole(0, 2**31 - 1)
+
+    def _with_other_offers(self, market: Market, rng: SeededRng) -> Market:
+        for _ in range(_OFFERS_CHANGED):
+            i = rng.whole(0, market.size - 1)
+            market = market.with_offer(i, self._trials.valuation.lie(market, i, rng, neat=False))
+        return market
 
     def _sampled(self, count: int) -> list[Sample]:
         samples: list[Sample] = []

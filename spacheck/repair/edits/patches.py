@@ -30,7 +30,7 @@ class Patch(NamedTuple):
     @property
     def folder(self) -> str:
         """The current one, or else the nearest above it: those programs refuse a path with `..`."""
-        paths = [Path.cwd(), *(change.path for change in self.changes)]
+        paths = [str(Path.cwd()), *(change.path for change in self.changes)]
         return os.path.relpath(os.path.commonpath(paths))
 
     @property
