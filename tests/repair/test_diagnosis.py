@@ -266,6 +266,12 @@ def test_with_several_numbers_the_price_is_that_of_the_correct_twin(name, twin):
     assert found.should_be == pytest.approx(sum(right[i] for i in example.bidders))
 
 
+def test_a_cycle_is_found_among_reports_of_another_form_than_either_run_s():
+    market = {"bids": [[[[1], 3]], [[[1], 4], [[0], 2]]], "valuation": "xor", "items": 2}
+    lie = market_from_json({"format": 1, "kind": "plain"} | market | {"bids": [[[[1], 5]]]})
+    assert diagnosed("bundle-vcg-greedy", market, 0, lie.offers[0]).fault == "allocation"
+
+
 @pytest.mark.parametrize("name", ["bundle-vcg-greedy", "demand-vcg-smallest-first"])
 def test_a_negative_cycle_blames_the_allocation(name):
     (result,) = with_diagnoses(search(name, first=True, claims="truthful"), name)

@@ -18,7 +18,9 @@ from spacheck.search.menu import Menu
 from spacheck.search.probe import Probe
 
 _WORSE = {False: "lower bids", True: "higher asks"}
-_ROUNDS, _LINES, _DETOURS = 4, 10, 4
+_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 32  # Each tries about 7 reports.
+_MANY_AWARDS = 20  # With more, further rounds take too long.
+_LINES, _DETOURS = 10, 4
 _CALLS_FOR_A_PRICE, _CALLS_FOR_A_LINE, _CALLS_FOR_A_LEG = 1200, 40, 300
 
 
@@ -31,10 +33,14 @@ def diagnose(subject: Subject) -> Diagnosis | None:
     if cycle := seen.negative_cycle():
         return _no_prices(subject, cycle)
     rng = SeededRng("diagnosis")
-    for turn in range(1 if runner.is_slow else _ROUNDS):
-        menu.explore(rng, neat=turn % 2 == 0)
-        if cycle := seen.negative_cycle():  # At once, while the reports are easy to read.
+    for turn in range(1, 1 + _MOST_ROUNDS):
+        menu.explore(rng, neat=turn % 2 == 1)
+        # Often at first, while the reports are easy to read and the look is cheap.
+        if turn.bit_count() == 1 and (cycle := seen.negative_cycle()):
             return _no_prices(subject, cycle)
+        is_dear = runner.is_slow or len({lot.valued for lot in menu.lots}) > _MANY_AWARDS
+        if is_dear and turn >= _FEWEST_ROUNDS:
+            break
     detours = [seen.detours(lot)[:_DETOURS] for lot in own]
     prices = [_price(seen, lot) for lot in own]
     for line in islice(list(seen.lines()), 0 if runner.is_slow else _LINES):
