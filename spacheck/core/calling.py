@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
+from types import CoroutineType
 from typing import Any
 
 from spacheck.errors import SpacheckError, suggestion
@@ -28,7 +29,11 @@ def call_by_name(
             raise SpacheckError(f"{role} takes an unknown {name!r}.{suggestion(name, available)}")
     arguments = {name: v for name, v in available.items() if name in wanted or "**" in wanted}
     try:
-        return rule(**arguments)
+        answer = rule(**arguments)
+        if type(answer) is CoroutineType:  # It would count as true.
+            answer.close()
+            raise SpacheckError(f"{role} is `async`; only a target and its setup may be")
+        return answer
     except SpacheckError:
         raise
     except Exception as error:

@@ -140,6 +140,7 @@ _READERS: dict[str, Callable[[Field], Any]] = {
     "measured": _flag,
     "heterogeneous": _flag,
     "exact": _flag,
+    "setup": _function,
     "timeout": _seconds,
     "startup_timeout": _seconds,
     "memory": lambda field: float(field.number(positive=True)),

@@ -14,6 +14,7 @@ DECLARED_TERMS = (
     *("items", "private", "worth", "may_claim", "owner"),
 )
 RULES = ("assume", "feasible", "properties", "worth", "may_claim")  # Each a function of the user's.
+FIXTURE = "fixture"  # The parameter that gets what `setup` yields.
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Declarations:
     measured: bool = False
     heterogeneous: bool = False  # It takes a bid for each channel.
     exact: bool = False
+    setup: Callable[..., Any] | str | None = None
     timeout: float = 5.0
     startup_timeout: float = 60.0
     memory: float = 2048.0  # MiB

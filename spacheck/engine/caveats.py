@@ -4,7 +4,7 @@ import reprlib
 from collections.abc import Collection
 from typing import Any
 
-from spacheck.core.declarations import Declarations, is_drawn
+from spacheck.core.declarations import FIXTURE, Declarations, is_drawn
 from spacheck.core.numbers import Number
 from spacheck.core.registry import VALUATIONS, domain_for, kinds
 from spacheck.properties.payments import BudgetBalanced
@@ -14,6 +14,7 @@ from spacheck.targets.target import Target
 def _defaults(target: Target) -> dict[str, Any]:
     declared = target.declarations
     given = ("seed", *["items"] * VALUATIONS[declared.valuation].has_items)
+    given += (FIXTURE,) if declared.setup else ()
     given += (*kinds()[declared.kind].inputs, *declared.context, *declared.attributes)
     return {
         name: value

@@ -15,14 +15,20 @@ from spacheck.core.case import Failure
 from spacheck.engine.job import Job
 from spacheck.errors import SpacheckError
 from spacheck.search.state import SearchState
+from spacheck.targets import holders
 from spacheck.targets.child import family_of, kill_all, last_lines, megabytes_used
 
 _START = "import sys; sys.path.append(sys.argv[3]); from spacheck.engine.worker import main; main()"
 _PACKAGE_HOME = str(Path(__file__).parents[2])
 
 
+def _given_functions(job: Job[Any]) -> list[Any]:
+    given = (each for spec in job.specs for each in (spec.function, spec.settings.get("setup")))
+    return list(filter(callable, given))
+
+
 def pickled_job(job: Job[Any], *rest: Any) -> bytes:
-    functions = [spec.function for spec in job.specs if spec.function]
+    functions = _given_functions(job)
     if not functions:
         with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
             data = pickle.dumps((job, *rest))
@@ -48,7 +54,7 @@ def pickled_job(job: Job[Any], *rest: Any) -> bytes:
 
 def import_path_for(job: Job[Any]) -> tuple[str, ...]:
     """A function given through the library may import whatever its caller could."""
-    by_value = any(spec.function for spec in job.specs)
+    by_value = _given_functions(job)
     return tuple(str(Path(folder).resolve()) for folder in sys.path) if by_value else ()
 
 
@@ -127,7 +133,7 @@ class Connection:
             self._lifeline.close()
         os.close(self._events)
         try:
-            self._process.wait(2)
+            self._process.wait(2 + holders.MOST_SECONDS)
         except subprocess.TimeoutExpired:
             kill_all(family)
             self._process.wait()

@@ -25,13 +25,13 @@ class ScenarioJob(Job[Product]):
     def specs(self) -> tuple[TargetSpec, ...]:
         return tuple(filter(None, (self.scenario.spec, self.scenario.reference)))
 
-    def load(self, host: Host, *, isolated: bool = False) -> Runner:
+    def load(self, host: Host, *, isolated: bool = False, at_home: bool = False) -> Runner:
         """What a user's own market holds, such as a reserve, need not be declared as well."""
         spec, on, reference = self.scenario.spec, self.scenario.on, self.scenario.reference
         defaults = None if on is None else declared_by(on)
 
         def loaded(beside: TargetSpec | None) -> Runner:
-            runner = Runner(*host.load(spec, beside, defaults, isolated=isolated))
+            runner = Runner(*host.load(spec, beside, defaults, isolated=isolated, at_home=at_home))
             runner.load_beside = lambda name: loaded(replace(spec, name=name, function=None))
             return runner
 

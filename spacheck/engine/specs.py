@@ -3,6 +3,7 @@
 import inspect
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -83,6 +84,8 @@ def storable(settings: Mapping[str, Any]) -> dict[str, Any]:
         except (TypeError, ValueError):
             if key == "range":
                 kept[key] = [None if end is None else str(end) for end in value]
+            elif key == "setup":
+                kept |= {key: name} if re.fullmatch(r".+:\w+", name := _name_of(value)) else {}
             elif key in ("rounding", "supply", "max_quantity", "budget"):
                 kept[key] = str(value)
     kept.pop("claims", None)

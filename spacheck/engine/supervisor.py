@@ -1,5 +1,7 @@
 """Runs jobs in worker processes, and replaces a worker that a target hangs or takes down."""
 
+import functools
+import logging
 import math
 import select
 import time
@@ -11,7 +13,7 @@ from spacheck.core.case import Failure
 from spacheck.core.declaration_parser import check_declarations
 from spacheck.core.declarations import Declarations
 from spacheck.engine.connection import Connection
-from spacheck.engine.job import Job, Loaded, Product, Snapshot
+from spacheck.engine.job import Job, Loaded, Product, Snapshot, Starting, Warned
 from spacheck.engine.worker import Died, Refused
 from spacheck.targets.child import describe_exit
 from spacheck.targets.target import WARM_UP
@@ -43,6 +45,7 @@ class Supervision(Generic[Product]):
 
     def start(self) -> None:
         self._limits: Loaded | None = None
+        self._starting: Starting | None = None
         self._pulse, self._since = 0, time.monotonic()
         self._weighed = self._since
         self.connection = Connection(self.job, self.snapshot.search, self.incident)
@@ -73,6 +76,10 @@ class Supervision(Generic[Product]):
         for message in connection.messages():
             if isinstance(message, Loaded):
                 self._limits = message
+            elif isinstance(message, Starting):
+                self._limits, self._starting, self._since = None, message, time.monotonic()
+            elif isinstance(message, Warned):
+                _warn_once(message.message)
             elif isinstance(message, Snapshot):
                 self.snapshot = replace(message, calls=connection.calls)
                 if message.finished:
@@ -92,7 +99,8 @@ class Supervision(Generic[Product]):
     def _overrun(self, connection: Connection) -> Failure | None:
         now = time.monotonic()
         if self._limits is None:
-            timeout, memory = self._startup_timeout, self._memory
+            timeout = self._starting.timeout if self._starting else self._startup_timeout
+            memory = self._memory
         else:
             timeout, memory = self._limits
             if connection.pulse != self._pulse:
@@ -112,7 +120,9 @@ class Supervision(Generic[Product]):
     def _lost(self, failure: Failure) -> None:
         assert self.connection is not None
         name, output = self._spec.name, self.connection.error_output
-        if self._limits is None:
+        if self._limits is None and self._starting:
+            self.stop(f"{self._starting.title} {failure.message}.\n{output}".rstrip())
+        elif self._limits is None:
             self.stop(f"{name} does not load: it {failure.message}.\n{output}".rstrip())
         elif self.job.is_resumable and self.incident is None:
             self.stop()
@@ -120,6 +130,13 @@ class Supervision(Generic[Product]):
             self.start()
         else:
             self.stop(f"the worker for {name} {failure.message}.\n{output}".rstrip())
+
+
+@functools.cache
+def _warn_once(message: str) -> None:
+    """Each worker of a run would say the same."""
+    shown = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in message)
+    logging.getLogger("spacheck").warning(f"spacheck: {shown}")
 
 
 def wait_for_news(supervisions: Iterable[Supervision[Any]]) -> None:

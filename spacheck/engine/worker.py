@@ -1,7 +1,8 @@
 """The process in which a job runs: see `supervisor.py` for the other end.
 
 It forks at once. The child does the job. The parent keeps watch: when the child ends, or the
-supervisor's end of standard input closes, it kills every process that the job has left behind.
+supervisor's end of standard input closes, it has each `setup` left, and then kills every process
+that the job has left behind.
 """
 
 import contextlib
@@ -19,6 +20,7 @@ from dataclasses import replace
 from typing import IO, Any, NamedTuple
 
 from spacheck.errors import SpacheckError
+from spacheck.targets import holders
 from spacheck.targets.child import family_of, kill_all
 from spacheck.targets.flood import metered
 
@@ -62,6 +64,8 @@ def _work(request: bytes, events: IO[bytes], shared: memoryview) -> None:
         host = Host(send, shared[:1], shared[1:], resume, incident)  # type: ignore[arg-type]
         with contextlib.closing(host):
             snapshot = job.run(host)
+            if host.has_setup:
+                send(snapshot)  # The time may run out while the setup is being left.
         send(replace(snapshot, finished=True))
     except SpacheckError as error:
         send(Refused(str(error)))
@@ -89,6 +93,11 @@ def _keep_watch(worker: int, events: IO[bytes]) -> None:
         # Orphans are ours now, so wait for any child, or they would pile up as zombies.
         while exit_code is None and (ended := os.waitpid(-1, os.WNOHANG))[0]:
             exit_code = os.waitstatus_to_exitcode(ended[1]) if ended[0] == worker else None
+    family = family_of(os.getpid())[1:]
+    if exit_code is None and not holders.is_taken(holders.Role.HOLDING, worker):
+        os.kill(worker, signal.SIGKILL)  # Or it would replace each child that leaves.
+    holders.wind_up_all(lambda: {each.pid for each in (*family, *family_of(os.getpid())[1:])})
+    kill_all(family)
     while descendants := family_of(os.getpid())[1:]:
         kill_all(descendants)
         with contextlib.suppress(ChildProcessError):
@@ -106,6 +115,7 @@ def main() -> None:
     if sys.platform == "linux":
         # A process that detaches itself then stays our descendant, where we can find it.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    holders.register()
     if worker := os.fork():
         _keep_watch(worker, events)
         os._exit(0)

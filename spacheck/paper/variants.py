@@ -15,7 +15,8 @@ from spacheck.domains.spectrum.mechanisms.rules import Admit, Rank
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.paper.markets import Draw, Flags, Floats, Integers
 from spacheck.paper.tracing import Trace, Untraceable
-from spacheck.targets.python import PythonTarget, failure_from
+from spacheck.targets.failures import failure_from
+from spacheck.targets.python import PythonTarget
 
 
 class RankingView:

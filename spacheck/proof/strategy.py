@@ -27,6 +27,11 @@ def prove(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
         yield dict(statuses)
 
 
+# Even one whose fixture goes unused may have changed whatever the target reads.
+_HAS_SETUP = (
+    "the solver does not follow what a `setup` starts. Use `check`, or prove a plain function and "
+    "`diff` this target against it"
+)
 _DERIVED = (
     "the solver does not follow `with_payments`. Its prices are truthful if the rule is monotone: "
     "to prove that, give the rule's allocation with payments of None"
@@ -46,8 +51,10 @@ def leads(target: Target, properties: Sequence[Property], effort: int) -> Iterat
     All but the last say that it was stopped, which is true if the caller gets no other.
     """
     found = Suspects((), "the solver (it was stopped before it finished)")
-    if not isinstance(target, PythonTarget):
-        gave_up: str | None = "the solver (it follows only Python)"
+    if target.setup:
+        gave_up: str | None = "the solver (it cannot follow a `setup`)"
+    elif not isinstance(target, PythonTarget):
+        gave_up = "the solver (it follows only Python)"
     elif not _is_provable(target):
         gave_up = "the solver (it cannot follow this kind of market)"
     elif target.declarations.derived_payments:
@@ -93,10 +100,13 @@ def hunt(target: Target, goal: Goal, statuses: ProofStatuses) -> Iterator[tuple[
 
 def _is_provable(target: Target) -> TypeGuard[PythonTarget]:
     domain = domain_for(target.declarations.kind)
-    return isinstance(target, PythonTarget) and isinstance(domain, Provable)
+    return isinstance(target, PythonTarget) and isinstance(domain, Provable) and not target.setup
 
 
 def _news(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
+    if target.setup:
+        yield _all_stuck(goal, _HAS_SETUP)
+        return
     if not isinstance(target, PythonTarget):
         yield _all_stuck(goal, "the solver can only follow Python; use `check` or `diff`")
         return

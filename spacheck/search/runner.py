@@ -96,6 +96,9 @@ class Runner:
         if began > self.deadline:
             self.times_up += 1
             raise OutOfBudget
+        if target.setup:
+            began += (starting := target.start())  # It says nothing of how slow a call is.
+            self.seconds_lost += starting
         answer = target(market, seed, self.exact)
         if self.on_failure and type(answer) is Failure:
             self.on_failure(answer)

@@ -52,6 +52,13 @@ def megabytes_used(processes: list[psutil.Process]) -> float:
     return max(sizes) / 2**20
 
 
+def is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
+
+
 def kill_all(processes: list[psutil.Process]) -> None:
     for process in processes:
         with contextlib.suppress(psutil.Error):
@@ -88,7 +95,7 @@ class Child:
         self, request: bytes, timeout: float, memory: float, startup: float = 0.0
     ) -> bytes | Failure:
         """After a Failure the child is unusable. Until it reads, `startup` runs, not `timeout`."""
-        if self._read(self._output).strip():
+        if self.unasked_line():
             return self.failure("output", "wrote more than one line for a market")
         self._tail = self._tail if not self.has_answered else b""
         began = looked = waiting_since = time.monotonic()
@@ -116,6 +123,9 @@ class Child:
                     waiting_since = now
                 if failure := self._overran(now - waiting_since, timeout, memory):
                     return failure
+
+    def unasked_line(self) -> bytes:
+        return self._read(self._output).strip()
 
     def _send(self, request: bytes) -> bytes:
         try:

@@ -8,6 +8,7 @@ import signal
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from spacheck.core.case import Answer, Failure
 from spacheck.core.domain import Usage
@@ -20,8 +21,12 @@ from spacheck.targets.python import PythonTarget
 from spacheck.targets.served import ServedTarget
 
 
-def _line(value: object) -> bytes:
+def to_line(value: object) -> bytes:
     return base64.b64encode(pickle.dumps(value)) + b"\n"
+
+
+def from_line(line: bytes) -> Any:
+    return pickle.loads(base64.b64decode(line))
 
 
 class ForkedTarget(ServedTarget):
@@ -37,6 +42,8 @@ class ForkedTarget(ServedTarget):
         self.parameter_defaults = target.parameter_defaults
         self.fast_engine = target.fast_engine
         self.watch = target.watch
+        self.untried = target.untried
+        self.setup = target.setup
         self.python = target
 
     def compiled_for(self, market: Market) -> PythonTarget | None:
@@ -68,7 +75,7 @@ class ForkedTarget(ServedTarget):
         domain, server, earlier = domain_for(self.declarations.kind), os.getpid(), None
         with os.fdopen(stdin, "rb") as requests, os.fdopen(stdout, "wb") as replies:
             for request in requests:
-                market, seed, exact, watching = pickle.loads(base64.b64decode(request))
+                market, seed, exact, watching = from_line(request)
                 if watch := self.watch:
                     watch.sampling, watch.most_steps = watching
                 market = earlier = domain.with_caches(market, earlier or market)
@@ -76,7 +83,7 @@ class ForkedTarget(ServedTarget):
                 if os.getpid() != server:
                     return
                 sys.stderr.flush()
-                replies.write(_line((answer, self.python.usage, watch and watch.news())))
+                replies.write(to_line((answer, self.python.usage, watch and watch.news())))
                 replies.flush()
 
     def _exchange(
@@ -84,22 +91,25 @@ class ForkedTarget(ServedTarget):
     ) -> Answer:
         watch = self.watch
         request = market, seed, exact, watch and (watch.sampling, watch.most_steps)
-        reply = child.ask(_line(request), timeout, self.declarations.memory)
+        reply = child.ask(to_line(request), timeout, self.declarations.memory)
         if isinstance(reply, Failure):
             if watch:
                 watch.complete = False  # Which lines that call ran is lost with the child.
-            if reply.kind in ("timeout", "memory") and not child.has_exited():
-                os.kill(child.pid, signal.SIGUSR1)  # Asks where it is.
-                time.sleep(0.05)
-            return reply._replace(detail=_targets_part(child.error_output()))
+            return reply._replace(detail=self._last_words(child, reply))
 
-        decoded: tuple[Answer, Usage, News] = pickle.loads(base64.b64decode(reply))
+        decoded: tuple[Answer, Usage, News] = from_line(reply)
         answer, use, news = decoded
         if watch:
             watch.hear(news)
         self.usage.raw_terms |= use.raw_terms
         self.usage.geometry |= use.geometry
         return answer
+
+    def _last_words(self, child: Child, failure: Failure) -> str:
+        if failure.kind in ("timeout", "memory") and not child.has_exited():
+            os.kill(child.pid, signal.SIGUSR1)  # Asks where it is.
+            time.sleep(0.05)
+        return _targets_part(child.error_output())
 
 
 def _targets_part(output: str) -> str:

@@ -1,5 +1,6 @@
 """Finds the function behind `path.py:function` or `package.module:function`."""
 
+import contextlib
 import importlib
 import importlib.util
 import sys
@@ -13,7 +14,8 @@ from typing import Any
 from spacheck.core.declarations import RULES
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.targets.edited import compiled
-from spacheck.targets.python import own_traceback
+from spacheck.targets.failures import cause_of
+from spacheck.targets.target import TargetSpec
 
 _SHARED = (sysconfig.get_path("stdlib"), f"{Path(__file__).parents[1]}/")
 
@@ -70,16 +72,17 @@ def _package_root(file: Path) -> Path:
     return root
 
 
-def import_function(name: str, directory: str) -> Callable[..., Any]:
+def import_function(name: str, directory: str, *, reuse: bool = False) -> Callable[..., Any]:
     sys.dont_write_bytecode = True  # A cached sibling module could hide an edit, as below.
     place, _, attribute = name.rpartition(":")
     file = Path(directory, place).resolve() if place.endswith(".py") else None
     if file and not file.is_file():
         raise SpacheckError(f"{name}: there is no file {place}")
     try:
-        found: Any = _import_file(file) if file else importlib.import_module(place)
+        found: Any = _loaded_from(file) if file and reuse else None
+        found = found or (_import_file(file) if file else importlib.import_module(place))
     except BaseException as error:
-        cause = f" {error}" if isinstance(error, SpacheckError) else f"\n{_cause(error)}"
+        cause = f" {error}" if isinstance(error, SpacheckError) else f"\n{cause_of(error)}"
         why = _why_the_package_ran(file, error) if file else ""
         raise SpacheckError(f"{name} does not load:{cause}{why}") from None
     for part in attribute.split("."):
@@ -109,9 +112,18 @@ def with_rules_loaded(
     return {key: loaded(value) if key in RULES else value for key, value in declared.items()}
 
 
-def _cause(error: BaseException) -> str:
-    """The place and the error, without the heading that would make it look like our own crash."""
-    return own_traceback(error).replace("Traceback (most recent call last):\n", "")
+def import_setup(name: str, spec: TargetSpec, modules: PrivateModules | None) -> Callable[..., Any]:
+    """Among the target's own modules, so that the two see the same globals and classes."""
+    place, directory = name.rpartition(":")[0], spec.directory
+    beside = folders_for(spec.name, directory)[0]
+    if not Path(directory, place).exists() and Path(beside, place).is_file():
+        directory = beside
+    with modules or contextlib.nullcontext():
+        sys.path += [*spec.import_path, *folders_for(name, directory)]
+        try:
+            return import_function(name, directory, reuse=True)
+        except SpacheckError as error:
+            raise SpacheckError(f"the setup {error}") from None
 
 
 def _why_the_package_ran(file: Path, error: BaseException) -> str:
@@ -129,6 +141,14 @@ def _why_the_package_ran(file: Path, error: BaseException) -> str:
         f"and Python first runs {culprit.relative_to(root)} with all that it imports. To load it "
         "alone, move it to a folder that has no __init__.py."
     )
+
+
+def _loaded_from(file: Path) -> ModuleType | None:
+    for module in list(sys.modules.values()):
+        place = getattr(module, "__dict__", {}).get("__file__")
+        if isinstance(place, str) and place.endswith(file.name) and Path(place).resolve() == file:
+            return module
+    return None
 
 
 def _import_file(file: Path) -> ModuleType:

@@ -8,7 +8,7 @@ from typing import Any
 
 from spacheck.core.calling import parameter_names
 from spacheck.core.declaration_parser import check_declarations, merge
-from spacheck.core.declarations import DECLARED_TERMS, Declarations, is_drawn, is_row
+from spacheck.core.declarations import DECLARED_TERMS, FIXTURE, Declarations, is_drawn, is_row
 from spacheck.core.decorator import declarations_of, declared_as, derives_payments, undecorated
 from spacheck.core.numbers import listed
 from spacheck.core.registry import VALUATIONS, domain_for, kinds
@@ -16,10 +16,12 @@ from spacheck.core.user_rules import within
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.edited import use_copies
+from spacheck.targets.fixtures import Setup
 from spacheck.targets.importing import (
     PrivateModules,
     folders_for,
     import_function,
+    import_setup,
     with_rules_loaded,
 )
 from spacheck.targets.program import PREFIX, ProgramTarget
@@ -69,7 +71,7 @@ def load_pair(
     if all(found.function for found in pair) and not defaults:
         _reject_unused([found.function for found in pair if found.function], shared, spec.name)
     first, second = (
-        _build(found, replace(shared, **{key: found.declared.get(key, False) for key in _OWN_KEYS}))
+        _build(found, replace(shared, **_own(found, shared, is_reference=found is pair[1])))
         for found in pair
     )
     if isinstance(first, PythonTarget) and isinstance(second, PythonTarget):
@@ -77,6 +79,15 @@ def load_pair(
     if any(per_channel) and not all(per_channel):
         first.untried = ("a bid for each channel (only one of the two declares `heterogeneous`)",)
     return first, second
+
+
+def _own(found: _Found, shared: Declarations, *, is_reference: bool) -> dict[str, Any]:
+    """A setup that is given to both is for a reference only if that takes its fixture."""
+    own = {key: found.declared.get(key, False) for key in _OWN_KEYS}
+    setup = found.declared.get("setup")
+    if found.function and FIXTURE in parameter_names(found.function):
+        return own | {"setup": setup or shared.setup}
+    return own | {"setup": None if is_reference and found.spec.settings.get("setup") else setup}
 
 
 def overlap(mine: _Written, theirs: _Written) -> dict[str, Any]:
@@ -157,6 +168,7 @@ def _conflict(declared: Declarations) -> str | None:
         if key not in domain.declarable and getattr(declared, key) != getattr(_DEFAULT, key):
             return f"`{key}` is for plain markets; a {domain.name} market carries its own terms"
     taken = ("quantities", "payments", *(name for kind in kinds().values() for name in kind.inputs))
+    taken += (FIXTURE,) if declared.setup else ()
     for name in names:
         if names.count(name) > 1 or name in taken:
             return f"the name {name!r} is used twice among its inputs, context and attributes"
@@ -207,6 +219,15 @@ def _reject_unused(functions: list[Callable[..., Any]], declared: Declarations, 
 
 
 def _build(found: _Found, declarations: Declarations) -> Target:
+    target, setup = _bare(found, declarations), declarations.setup
+    if isinstance(setup, str):
+        setup = import_setup(setup, found.spec, found.modules)
+    if setup is not None:
+        target.setup = Setup(found.spec.name, setup, found.modules)
+    return target
+
+
+def _bare(found: _Found, declarations: Declarations) -> Target:
     spec = found.spec
     if found.function is None:
         return ProgramTarget(spec.name, declarations, spec.directory)

@@ -1,32 +1,27 @@
 """Calls a Python function in this process."""
 
-import traceback
 from collections.abc import Callable, MutableSequence
 from contextlib import AbstractContextManager
-from pathlib import Path
-from types import TracebackType
 from typing import Any, TypeVar
 
 from spacheck.core import numbers
 from spacheck.core.calling import parameter_names
 from spacheck.core.case import Answer, Failure
 from spacheck.core.context_values import fresh_values
-from spacheck.core.declarations import Declarations
+from spacheck.core.declarations import FIXTURE, Declarations
 from spacheck.core.domain import Delivery, Usage
 from spacheck.core.market import Market
 from spacheck.core.outcome import ShapeError
 from spacheck.core.registry import domain_for, valuation_for
 from spacheck.targets.constants import constants_in
-from spacheck.targets.flood import OutputFlood
+from spacheck.targets.event_loop import awaited
+from spacheck.targets.failures import failure_from
+from spacheck.targets.fixtures import Stopped
 from spacheck.targets.lines import LineWatch
 from spacheck.targets.seeding import Seeding
 from spacheck.targets.signature import InputCall, defaults_of, location_of, takes_items, takes_seed
 from spacheck.targets.target import Target, with_whole_amounts
 
-_OWN_FOLDER = str(Path(__file__).parent)
-_MAX_FRAMES = 12
-_MAX_MESSAGE = 400
-_MAX_TRACEBACK = 4000
 # Bidders. A market above this is worth a fast engine's start-up, if there is one.
 QUICK_IN_PYTHON = 100
 # Once it has started, the engine also takes the parts of such a market that are above this.
@@ -78,7 +73,7 @@ class PythonTarget(Target):
 
     def _sibling(self, function: Callable[..., Any], declarations: Declarations) -> "PythonTarget":
         target = PythonTarget(self.name, function, declarations, self._modules)
-        target.pulse, target.seeding = self.pulse, self.seeding
+        target.pulse, target.seeding, target.setup = self.pulse, self.seeding, self.setup
         return target
 
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
@@ -109,11 +104,16 @@ class PythonTarget(Target):
         self.watch = LineWatch(self.function, keeps_record=self.location is not None)
 
     def keywords(self, market: Market, seed: int) -> dict[str, Any]:
-        """The context, attributes and seed that the function has parameters for."""
+        """The context, attributes, seed and fixture that the function has parameters for."""
         values = fresh_values(market, self._wanted) if self._domain.declarable else {}
         if self._takes_items:
             values["items"] = market.goods
+        if self.setup and (self._wanted is None or FIXTURE in self._wanted):
+            values[FIXTURE] = self.setup.value
         return {"seed": seed, **values} if self._takes_seed else values
+
+    def _finished_call(self, inputs: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        return awaited(self._call(inputs, keywords))
 
     def _answer(self, market: Market, seed: int, exact: bool) -> Answer:
         if self.fast_engine and 0 < self.compiled_above < market.size and not exact:
@@ -122,53 +122,15 @@ class PythonTarget(Target):
         try:
             keywords = self.keywords(market, seed)
             if self.watch is None:
-                returned = self._call(inputs, keywords)
+                returned = self._finished_call(inputs, keywords)
             else:
-                returned = self.watch.around(self._call, inputs, keywords)
+                returned = self.watch.around(self._finished_call, inputs, keywords)
             try:
                 outcome = self._read_outcome(returned, market)
             except ShapeError as error:
                 return Failure("shape", f"returned a malformed outcome: {error}.")
+        except Stopped:
+            raise
         except BaseException as error:
             return failure_from(error)
         return with_whole_amounts(outcome) if self._integer else outcome
-
-
-def failure_from(error: BaseException) -> Failure:
-    """With the target's own frames only, so that a fault in an adapter shows as one."""
-    try:
-        text = f"{type(error).__name__}: {error}".removesuffix(": ")
-    except Exception:
-        text = type(error).__name__
-    if isinstance(error, OutputFlood):
-        return Failure("output", f"flooded its output: {error}.", _frames_of(error))
-    if isinstance(error, SystemExit):
-        message = f"called exit({error.code!r})"
-    else:
-        message = f"raised {text[:_MAX_MESSAGE]}"
-    return Failure("exception", message.rstrip(".") + ".", own_traceback(error))
-
-
-def own_traceback(error: BaseException) -> str:
-    steps: list[TracebackType] = []
-    step = error.__traceback__
-    while step:
-        if steps or not _is_ours(step.tb_frame.f_code.co_filename):
-            steps.append(step)
-        step = step.tb_next
-    start = steps[-_MAX_FRAMES:][0] if steps else None
-    return _trimmed(traceback.format_exception(type(error), error, start))
-
-
-def _frames_of(error: BaseException) -> str:
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if not _is_ours(f.filename)]
-    return _trimmed(traceback.format_list(frames[-_MAX_FRAMES:]))
-
-
-def _trimmed(lines: list[str]) -> str:
-    text = "".join(line if len(line) < 1000 else line[:1000] + "...\n" for line in lines)
-    return text.replace(f'File "{Path.cwd()}/', 'File "').rstrip()[-_MAX_TRACEBACK:]
-
-
-def _is_ours(filename: str) -> bool:
-    return filename.startswith((_OWN_FOLDER, "<frozen ")) or "importlib" in Path(filename).parts

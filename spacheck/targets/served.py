@@ -41,10 +41,13 @@ class ServedTarget(Target):
         if isinstance(answer, Failure) and answer.costly:
             self.has_timed_out |= answer.kind == "timeout"
             self._child = None
-            child.close()
+            self._end(child)
         return answer
 
+    def _end(self, child: Child, grace: float = 0.0) -> None:
+        child.close(grace)
+
     def close(self) -> None:
-        if self._child:
-            self._child.close(self.grace)
+        if child := self._child:
             self._child = None
+            self._end(child, self.grace)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from spacheck.core.calling import parameter_names
-from spacheck.core.declarations import Declarations
+from spacheck.core.declarations import FIXTURE, Declarations
 from spacheck.core.numbers import listed
 from spacheck.core.registry import VALUATIONS, domain_for, kinds
 from spacheck.core.result import Location
@@ -81,7 +81,13 @@ def check_parameters(function: Callable[..., Any], declarations: Declarations, n
     declared = [*declarations.context, *declarations.attributes]
     filled = InputCall(function, declarations.kind).filled | {"seed", *declared}
     filled |= {"items"} if takes_items(function, declarations) else set()
+    filled |= {FIXTURE} if declarations.setup else set()
     for parameter, required in parameter_names(function).items():
+        if required and parameter == FIXTURE and parameter not in filled:
+            raise SpacheckError(
+                f"{name} needs {FIXTURE!r}, which is what a `setup` yields. Declare one "
+                "(--set setup=path.py:function)."
+            )
         if required and parameter not in filled:
             hint = suggestion(parameter, declared)
             raise SpacheckError(

@@ -13,6 +13,7 @@ from spacheck.core.market import Market
 from spacheck.core.numbers import Number
 from spacheck.core.outcome import Outcome
 from spacheck.core.result import Location
+from spacheck.targets.fixtures import Setup
 from spacheck.targets.lines import LineWatch
 
 # A process's first call may compile or import, and so gets this many time-outs.
@@ -45,10 +46,15 @@ class Target(ABC):
     fast_engine: FastEngine | None = None
     compiled_above: int = 0  # Once set, the fast engine runs the markets with more bidders.
     watch: LineWatch | None = None  # Of its lines, once a search has asked for that.
+    setup: Setup | None = None
 
     @abstractmethod
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
         """Never raises for a fault of the target. With `exact`, it is sent fractions."""
+
+    def start(self) -> float:
+        """Enters its setup, if that is due, and gives the seconds that this took."""
+        return 0.0
 
     def prepare_for(self, market: Market) -> None:  # noqa: B027
         """Compiles now, if parts of this market need it, so that no time-out has to cover that."""

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from spacheck.engine.connection import import_path_for, pickled_job
 from spacheck.engine.inputs import Watch
-from spacheck.engine.job import Host, Job, Loaded, Product, Snapshot, at_hand
+from spacheck.engine.job import Host, Job, Message, Product, Snapshot, at_hand
 from spacheck.engine.worker import unpickled
 from spacheck.proof.goal import Goal
 from spacheck.search.state import Plan
@@ -59,7 +59,7 @@ class PortableJob(Job[Product]):
         sys.path += [folder for folder in self.import_path if folder not in sys.path]
         job: Job[Product] = replace(unpickled(self.payload)[0], **self.changes)
 
-        def send_watched(message: Snapshot[Any] | Loaded) -> None:
+        def send_watched(message: Message) -> None:
             if isinstance(message, Snapshot):
                 message = replace(message, inputs=watch.inputs())
             send(message)

@@ -46,7 +46,7 @@ class EditJob(SearchJob):
     is_resumable = False
 
     def run(self, host: Host) -> Snapshot[Found]:  # type: ignore[override]
-        trials = Trials(self.load(host).target, hangs=self.hangs)
+        trials = Trials(self.load(host, at_home=True).target, hangs=self.hangs)
         declared, effects = trials.declarations, SideEffects()
         # The worker's own timer ends most hangs, and that one counts only CPU time.
         host.send(Loaded(4 * declared.timeout, declared.memory))

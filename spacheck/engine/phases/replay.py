@@ -39,6 +39,7 @@ from spacheck.properties.registry import property_named
 from spacheck.search.confirming import Confirmer
 from spacheck.search.runner import NotForThisTarget, Runner
 from spacheck.targets.fitting import declared_by, fitted
+from spacheck.targets.started import SetupFailed
 
 
 class Replayed(NamedTuple):
@@ -131,8 +132,17 @@ class ReplayJob(ScenarioJob[tuple[Rerun, ...]]):
 
 
 def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> Rerun:
+    """A fault is shown in a process that no other case has touched."""
+    if runner.calls and any(target.setup for target in runner.targets):
+        rerun = _rerun(runner, scenario, replayed)  # A case that holds is not worth a new start.
+        if rerun.evidence and all(isinstance(fact, Tried) for fact in rerun.evidence):
+            return rerun
     for target in runner.targets:
-        target.close()  # Each case gets a process that no other has touched.
+        target.close()
+    return _rerun(runner, scenario, replayed)
+
+
+def _rerun(runner: Runner, scenario: Scenario, replayed: Replayed) -> Rerun:
     declarations, first_call = runner.declarations, runner.calls
     runner.exact = replayed.exact and all(t.declarations.exact for t in runner.targets)
     judged: Property = Agrees(declarations, scenario.comparison)
@@ -147,6 +157,8 @@ def replay_case(runner: Runner, scenario: Scenario, replayed: Replayed) -> Rerun
             facts = facts_about(claim, runner, case.seed, DEFAULT_CALLS, own, lie)
         else:
             facts = _facts(runner, judged, claim, case)
+    except SetupFailed:
+        raise  # No case is to blame, and no other could run.
     except SpacheckError as error:
         return Rerun(damage=str(error))
     except NotForThisTarget:

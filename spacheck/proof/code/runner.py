@@ -2,6 +2,7 @@
 
 import signal
 from collections.abc import Iterable, Sequence
+from types import CoroutineType
 from typing import Any, NamedTuple
 
 from spacheck.core.declarations import OneOf, is_drawn
@@ -137,6 +138,7 @@ class Runner:
             if on_symbols:
                 keywords = {name: wrapped(value) for name, value in keywords.items()}
             answer = self._call(self._domain.inputs(market, self._delivery), keywords)
+            answer = self._finished(answer) if type(answer) is CoroutineType else answer
             outcome = self._domain.read_outcome(answer, market, _read_amount)
         except BaseException:  # A crash. If a symbol caused it, the path is lost already.
             return PathResult()
@@ -144,6 +146,18 @@ class Runner:
         margins = self._margins(market, outcome) if self._has_rules else ()
         ruled = tuple(own for own, rule in zip(margins, self._rules) if rule)
         return PathResult(True, outcome, (), margins, ruled)
+
+    def _finished(self, call: Any) -> Any:
+        """Without an event loop, whose tasks and clock the guard could not vouch for."""
+        try:
+            call.send(None)
+        except StopIteration as end:
+            return end.value
+        except RuntimeError as error:
+            if error.args != ("no running event loop",):
+                raise
+        call.close()
+        raise self.session.path.abandon("it waits for the event loop, which is not followed")
 
     def _award(self, market: Market, outcome: Outcome, bidder: int) -> Award:
         _, *amounts = self._valuation.outcome_for(market, outcome, bidder)

@@ -138,7 +138,7 @@ class Finder:
         files = {code.co_filename for code, _ in self._traced(self._failing + self._passing)}
         rules = [
             code
-            for rule in _functions_in(vars(self._trials.declarations))
+            for rule in _functions_in(vars(self._trials.declarations) | {"setup": None})
             for code in reachable_code(rule)
         ]
         for file in sorted(files):

@@ -8,7 +8,8 @@ from typing import Any
 
 from spacheck.repair.edits.source import Unit
 
-FUNCTIONS = (ast.FunctionDef, ast.Lambda)
+DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
+FUNCTIONS = (*DEFINITIONS, ast.Lambda)
 COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 LOOPS = (ast.For, ast.While)
 # Text, types and a user's own assertions and errors are not where an auction goes wrong. To edit
@@ -74,7 +75,7 @@ class Site:
                 bound = (each for child in ast.iter_child_nodes(holder) for each in _bound(child))
                 found += parameters(holder)
                 found += [name for name, line in bound if any_line or line < self.statement.lineno]
-                any_line |= isinstance(holder, ast.FunctionDef)  # It is called later.
+                any_line |= isinstance(holder, DEFINITIONS)  # It is called later.
         return tuple(dict.fromkeys(found))
 
 
@@ -84,7 +85,7 @@ def parameters(function: Any) -> list[str]:
 
 
 def _bound(node: ast.AST) -> Iterator[tuple[str, int]]:
-    if isinstance(node, ast.FunctionDef):
+    if isinstance(node, DEFINITIONS):
         yield node.name, node.lineno
     elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
         yield node.id, node.lineno
@@ -105,7 +106,7 @@ def names_bound(node: ast.AST) -> set[str]:
             found.add(each.id)
         elif isinstance(each, ast.arg):
             found.add(each.arg)
-        elif isinstance(each, ast.FunctionDef) and each is not node:
+        elif isinstance(each, DEFINITIONS) and each is not node:
             found.add(each.name)
     return found
 

@@ -8,7 +8,7 @@ from typing import Any
 from spacheck.repair.edits.conditions import conditions
 from spacheck.repair.edits.expressions import changed, with_other_operators
 from spacheck.repair.edits.shapes import Seen
-from spacheck.repair.edits.sites import LOOPS, Site, names_bound, names_read, parameters
+from spacheck.repair.edits.sites import DEFINITIONS, LOOPS, Site, names_bound, names_read, parameters
 from spacheck.repair.edits.source import Edit, lines_of
 from spacheck.repair.edits.terms import Scope, words_in, written
 
@@ -58,7 +58,7 @@ class Statement:
 
     def _first_of_function(self) -> ast.stmt | None:
         function = self._site.function
-        if not isinstance(function, ast.FunctionDef):
+        if not isinstance(function, DEFINITIONS):
             return None
         return function.body[bool(ast.get_docstring(function))]
 

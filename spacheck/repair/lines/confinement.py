@@ -16,6 +16,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+from spacheck.targets import holders
+from spacheck.targets.fixtures import leave_all
+
 T = TypeVar("T")
 
 _MORE_MEMORY = 2**29
@@ -31,6 +34,7 @@ class TooLong(BaseException):
 def apart(work: Callable[[], Iterator[T]], deadline: float) -> Iterator[T]:
     """What `work` yields in a child process, until it ends, dies, or the time is up."""
     reading, writing = os.pipe()
+    holders.register()
     if not (child := os.fork()):
         try:
             _detach(writing)
@@ -40,7 +44,10 @@ def apart(work: Callable[[], Iterator[T]], deadline: float) -> Iterator[T]:
                 while data:
                     data = data[os.write(writing, data) :]
         finally:
-            os._exit(0)
+            try:
+                leave_all()
+            finally:
+                os._exit(0)
     os.close(writing)
     received = b""
     try:
@@ -52,6 +59,7 @@ def apart(work: Callable[[], Iterator[T]], deadline: float) -> Iterator[T]:
                 yield pickle.loads(received[8:end])
                 received = received[end:]
     finally:
+        holders.wind_up(child)
         os.close(reading)
         with contextlib.suppress(OSError):  # The target may have had its children reaped for it.
             os.kill(child, signal.SIGKILL)

@@ -1,5 +1,6 @@
 """Gathers the clues, from the cheapest to the dearest, and ranks the lines after each."""
 
+import functools
 import itertools
 import math
 import time
@@ -60,6 +61,9 @@ def likeliest_lines(
     locator = Locator(runner, judged, claims, example)
     rankings = [locator.ranked()]
     if not example.is_costly:  # It would take down or hold up each trial.
+        for target in runner.targets:
+            if target.setup:
+                target.close()  # The child enters it anew, and one at a time is enough.
         patience = time.monotonic() + (2 * _CPU_SECONDS if runner.is_slow else math.inf)
         rankings += apart(locator.rankings, min(deadline, patience))
     return rankings[-1]
@@ -91,6 +95,8 @@ class Locator:
             if isinstance(target, PythonTarget):
                 # Its own, or the supervisor would take a hang here for one of the worker.
                 target.pulse = self._pulse if target is runner.target else [0]
+                if target.setup:
+                    target.setup.enter()
         checks = checks_for(runner, self.judged, self.claims, self.example)
         first, trace = self._traced(next(checks), runner.declarations.timeout)
         if self.judged.name not in first.finding.broken:
@@ -104,7 +110,15 @@ class Locator:
             self.clues[line].idle = True
         yield self.ranked()
 
-        swapper = Swapper(units)
+        mending = functools.partial(self._mending, Swapper(units), suite, trace)
+        # A confined process could not leave a setup.
+        has_setup = any(target.setup for target in runner.targets)
+        yield from apart(mending, time.monotonic() + 4 * _CPU_SECONDS) if has_setup else mending()
+
+    def _mending(
+        self, swapper: Swapper, suite: list[Baseline], trace: Trace
+    ) -> Iterator[list[SourceLine]]:
+        runner, first = self.runner, suite[0]
         confine()
         if any(rerun(runner, each) != each.finding for each in suite[:3]):
             return  # It needs what it is now denied, or its answers do not repeat.

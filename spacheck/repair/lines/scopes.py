@@ -111,7 +111,7 @@ def _bound_by(node: ast.AST) -> Iterator[str]:
 def _assigned(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
         yield node.id
-    elif isinstance(node, ast.FunctionDef):
+    elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
         yield node.name
     elif not isinstance(node, ast.comprehension | ast.Lambda):
         for child in ast.iter_child_nodes(node):

@@ -9,9 +9,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from spacheck.core.context_values import fresh
+from spacheck.core.declarations import FIXTURE
 from spacheck.core.domain import Kind
 from spacheck.core.numbers import Amount
 from spacheck.core.outcome import ShapeError, is_list, read_entries
+from spacheck.targets.event_loop import awaited
 
 
 class Inputs:
@@ -99,7 +101,7 @@ class RuleCall:
 
         names = [*self._positions, *[""] * len(self._arguments)]  # With `*args`, there are more.
         keywords = {name: value(name, given) for name, given in self._keywords.items()}
-        return self._rule(*map(value, names, self._arguments), **keywords)
+        return awaited(self._rule(*map(value, names, self._arguments), **keywords))
 
     def _split(self, answer: Any) -> tuple[Sequence[Any], Any]:
         """A whole outcome will do too, and then its payments are set aside."""
@@ -124,7 +126,7 @@ class RuleCall:
 
 
 def _unshared(name: str, value: Any) -> Any:
-    if name == "fixture":
+    if name == FIXTURE:
         return value
     is_generator = isinstance(value, random.Random) or type(value).__module__[:12] == "numpy.random"
     return copy.deepcopy(value) if is_generator else fresh(value)

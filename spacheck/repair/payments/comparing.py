@@ -96,7 +96,7 @@ class _Pricing:
 
     def _guesses(self, i: int, offer: Number) -> set[Number]:
         market, target = self._market, getattr(self._target, "python", self._target)
-        if not isinstance(target, PythonTarget) or market.size > QUICK_IN_PYTHON:
+        if not isinstance(target, PythonTarget) or target.setup or market.size > QUICK_IN_PYTHON:
             return {*tying_offers(market, i), *target.constants}
         declared, function = self._declared, target.function
         delivery = Delivery(self._number, self._money, declared.money == "integer", target.usage)
