@@ -15,9 +15,13 @@ demo: .venv/.run
 	$(BIN)/spacheck check spa-s-next-price --claims truthful; test $$? -eq 1
 
 # The tests start hundreds of processes, which should not each have to compile the source.
-test: .venv/.test
+test: .venv/.test $(if $(shell command -v npm),.venv/node_modules/.bin/solcjs)
 	$(BIN)/python -m compileall -q spacheck
-	$(BIN)/pytest -n auto tests properties
+	PATH="$(CURDIR)/.venv/node_modules/.bin:$$PATH" $(BIN)/pytest -n auto tests properties
+
+# The Solidity compiler, for docs/examples/contract.py.
+.venv/node_modules/.bin/solcjs: | $(BIN)/python
+	npm install --silent --no-save --ignore-scripts --prefix .venv solc@0.8.37
 
 # The core tests on the newest Python, and on the oldest with the lowest declared dependencies.
 # Any other Python works too: make core-3.13

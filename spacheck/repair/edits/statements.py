@@ -8,7 +8,14 @@ from typing import Any
 from spacheck.repair.edits.conditions import conditions
 from spacheck.repair.edits.expressions import changed, with_other_operators
 from spacheck.repair.edits.shapes import Seen
-from spacheck.repair.edits.sites import DEFINITIONS, LOOPS, Site, names_bound, names_read, parameters
+from spacheck.repair.edits.sites import (
+    DEFINITIONS,
+    LOOPS,
+    Site,
+    names_bound,
+    names_read,
+    parameters,
+)
 from spacheck.repair.edits.source import Edit, lines_of
 from spacheck.repair.edits.terms import Scope, words_in, written
 
