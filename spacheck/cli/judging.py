@@ -13,6 +13,7 @@ from spacheck.cli.output import console_for, emit_json, finish, warn
 from spacheck.config.locating import find_configuration
 from spacheck.config.reading import load_project
 from spacheck.config.selection import overridden, select
+from spacheck.core.declarations import usual_name
 from spacheck.core.market_files import load_market
 from spacheck.core.result import Report
 from spacheck.core.saved import DEFAULT_FOLDER
@@ -133,8 +134,10 @@ def run_audit(arguments: Namespace) -> int:
     specs = [spec_named(name, arguments) for name in dict.fromkeys(arguments.targets)]
     report = _executed(arguments, *(Run(task="audit", spec=spec, proof=bound) for spec in specs))
     names = [name.strip() for names in arguments.show for name in names.split(",")]
-    status = finish(arguments, report, partial(print_audit, shown=names))
-    known = ["all", *(result.property for result in report)]  # With the targets' own, by now.
+    judged = [result.property for result in report]  # With the targets' own, by now.
+    names = [name if name in judged else usual_name(name) for name in names]
+    status = finish(arguments, report, partial(print_audit, shown=names, specs=specs))
+    known = ["all", *judged]
     for name in names if report.results else ():
         if name not in known:
             raise SpacheckError(f"--show: {name!r} is not a property.{suggestion(name, known)}")

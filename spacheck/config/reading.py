@@ -5,6 +5,7 @@ import datetime
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -133,7 +134,20 @@ def _run(name: str | None, table: Field, top: Fields, folder: Path) -> Run:
     )
     if Agrees.name in run.mentions and not references:
         raise SpacheckError(f"{run.mentions[Agrees.name]}: 'agrees' needs `references`")
-    return run
+    return _with_usual_names(run)
+
+
+def _with_usual_names(run: Run) -> Run:
+    usual = Declarations(properties=run.spec.settings.get("properties") or {}).usual_name
+    proof = run.proof
+    if proof and proof.claims:
+        proof = replace(proof, claims=tuple(map(usual, proof.claims)))
+    return replace(
+        run,
+        mentions={usual(name): place for name, place in run.mentions.items()},
+        proof=proof,
+        expected_failures={usual(name): each for name, each in run.expected_failures.items()},
+    )
 
 
 def _settings(fields: Fields) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from spacheck.config.reading import Project
 from spacheck.core.declaration_parser import check_declarations, merge
+from spacheck.core.declarations import usual_name
 from spacheck.engine.run import Run
 from spacheck.engine.specs import identity, spec_of
 from spacheck.errors import SpacheckError, suggestion
@@ -58,7 +59,7 @@ def overridden(run: Run, *, settings: Mapping[str, Any] | None = None, **budget:
         budget=replace(run.budget, **{k: v for k, v in budget.items() if v is not None}),
     )
     if claims is not None:
-        kept = {*claims, "valid"}
+        kept = {*claims, *map(usual_name, claims), "valid"}
         run = replace(
             run,
             mentions={name: place for name, place in run.mentions.items() if name in kept},

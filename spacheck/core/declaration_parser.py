@@ -49,7 +49,7 @@ def _bounds(field: Field, read: Callable[[Field], Any], lowest: int) -> tuple[An
 
 
 def _range(field: Field) -> tuple[Number, Number | None]:
-    low, high = _bounds(field, lambda end: simplest(end.number()), 0)
+    low, high = _bounds(field, lambda end: simplest(end.price()), 0)
     if low == high:
         field.fail("give two different bounds, such as [0, 100]")
     return low, high
@@ -61,9 +61,13 @@ def _flag(field: Field) -> bool:
     return str(field.value).lower() == "true"
 
 
-def _limit(field: Field) -> Number | str:
+def _limit(field: Field, read: Callable[[Field], Number] = Field.number) -> Number | str:
     named = isinstance(field.value, str) and field.value.isidentifier()
-    return field.text() if named else field.number()
+    return field.text() if named else read(field)
+
+
+def _size(field: Field) -> Number:
+    return simplest(field.number(positive=True))
 
 
 def _supply(field: Field) -> Number | str | tuple[Number, ...]:
@@ -125,6 +129,7 @@ _READERS: dict[str, Callable[[Field], Any]] = {
     "items": lambda field: _bounds(field, lambda end: end.integer(1, 4096), 1),
     "range": _range,
     "money": lambda field: field.choice(["real", "integer"]),
+    "tick": _size,
     "rounding": lambda field: field.number(),
     "precision": lambda field: float(field.number(positive=True, largest=1e-3)),
     "context": lambda field: {name: _value(item) for name, item in field.entries().items()},
@@ -132,6 +137,9 @@ _READERS: dict[str, Callable[[Field], Any]] = {
     "supply": _supply,
     "max_quantity": _limit,
     "budget": _limit,
+    "reserve": lambda field: _limit(field, Field.price),
+    "lot": lambda field: _limit(field, _size),
+    "no_limit": Field.text,
     "random": lambda field: field.choice(["ties", "lottery"]),
     "prior": read_priors,
     "max_regret": lambda field: field.number(),

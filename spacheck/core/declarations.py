@@ -8,9 +8,14 @@ from spacheck.core.numbers import ROUNDING, Number
 from spacheck.core.priors import Prior
 
 DEFAULT_CLAIMS = ("valid", "feasible", "rational", "truthful")
+_OTHER_NAMES = {
+    **dict.fromkeys(("strategyproof", "incentivecompatible", "dsic", "ic"), "truthful"),
+    **dict.fromkeys(("individuallyrational", "ir"), "rational"),
+    **dict.fromkeys(("bayesianincentivecompatible", "bic"), "bayes-truthful"),
+}
 # What a target may declare about its markets, unless they carry terms of their own.
 DECLARED_TERMS = (
-    *("context", "attributes", "supply", "max_quantity", "budget"),
+    *("context", "attributes", "supply", "max_quantity", "budget", "lot", "no_limit"),
     *("items", "private", "worth", "may_claim", "owner"),
 )
 RULES = ("assume", "feasible", "properties", "worth", "may_claim")  # Each a function of the user's.
@@ -50,6 +55,7 @@ class Declarations:
     items: tuple[int, int | None] = (1, None)
     range: tuple[Number, Number | None] = (0, None)
     money: Literal["real", "integer"] = "real"
+    tick: Number | None = None
     rounding: Number = 0
     precision: float = ROUNDING  # The share of the amounts that rounding in floats may reach.
     context: Mapping[str, Any] = field(default_factory=dict)
@@ -58,6 +64,9 @@ class Declarations:
     supply: Number | str | tuple[Number, ...] | None = None  # With items, of each.
     max_quantity: Number | str | None = None
     budget: Number | str | None = None
+    reserve: Number | str | None = None
+    lot: Number | str | None = None  # Quantities are multiples of it.
+    no_limit: str | None = None  # The attribute that marks an order to trade at any price.
     random: Literal["ties", "lottery"] | None = None
     prior: Prior | tuple[Prior, ...] | None = None
     max_regret: Number | None = None
@@ -79,6 +88,18 @@ class Declarations:
     properties: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     derived_payments: bool = False  # Loading a target sets it, for what `with_payments` gives.
 
+    def __post_init__(self) -> None:
+        if self.claims:
+            object.__setattr__(self, "claims", tuple(map(self.usual_name, self.claims)))
+
+    def usual_name(self, claim: str) -> str:
+        return claim if claim in self.properties else usual_name(claim)
+
+    @property
+    def step(self) -> Number:
+        """From one offer to the next. 0 if any number may be offered."""
+        return self.tick or int(self.money == "integer")
+
     @property
     def lies_beyond_one_bid(self) -> bool:
         return bool(self.private or self.owner)
@@ -90,6 +111,11 @@ class Declarations:
         usual = (*DEFAULT_CLAIMS, "monotone") if self.derived_payments else DEFAULT_CLAIMS
         named = (*usual, *declared) if self.claims is None else self.claims
         return tuple(dict.fromkeys(("valid", *named)))
+
+
+def usual_name(claim: str) -> str:
+    """The literature has several names for some properties."""
+    return _OTHER_NAMES.get("".join(filter(str.isalnum, claim.lower())), claim)
 
 
 def is_drawn(value: Any) -> bool:

@@ -92,6 +92,7 @@ class Domain(ABC, Generic[M]):
     market_type: type[M]
     kinds: tuple[Kind, ...]
     order: int = 100  # Its place in lists of kinds and mechanisms.
+    has_negative_prices = False
     declarable: tuple[str, ...] = ()  # Which of `DECLARED_TERMS` its markets leave to the target.
     # What bidders report beside their offers, each with the property that tries lies about it.
     reported: tuple[tuple[str, str], ...] = ()

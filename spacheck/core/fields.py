@@ -81,6 +81,12 @@ class Field:
             self.fail("its size is below the limit of 1e-100")
         return number
 
+    def price(self) -> Number:
+        """As `number`, but it may be negative."""
+        number = self.signed(1e100)
+        Field(abs(number), self.source, self.path).number()
+        return number
+
     def integer(self, lowest: int, highest: int) -> int:
         number = self.signed()
         if number != int(number) or not lowest <= number <= highest:

@@ -15,6 +15,10 @@ class SymbolicLimit(ABC):  # noqa: B024
     """A prover registers its numbers here, so that a declared limit may be one of them."""
 
 
+def is_symbol(amount: Any) -> bool:
+    return issubclass(type(amount), SymbolicLimit)  # `isinstance` may be told that it is a float.
+
+
 class Market(ABC):
     """Each bidder's offer, and the terms under which they compete. It is immutable.
 
@@ -102,6 +106,18 @@ class Market(ABC):
         limit = declarations.max_quantity
         return self.limit(limit, bidder) if isinstance(limit, str) else limit
 
+    def has_no_limit(self, bidder: int, declarations: Declarations) -> bool:
+        """Whether its order is to trade at any price, whatever its offer says."""
+        marks = self.attributes.get(declarations.no_limit or "")
+        return bool(marks and marks[bidder])
+
+    def beyond_reserve(self, bidder: int, price: Amount, declarations: Declarations) -> Amount:
+        """Positive if the declared reserve keeps this offer of the bidder's out."""
+        if declarations.reserve is None or self.has_no_limit(bidder, declarations):
+            return 0
+        excess = price - self.limit(declarations.reserve)
+        return excess if self.is_seller(bidder) else -excess
+
     def limit(self, limit: Any, bidder: int | None = None) -> Amount:
         """A declared limit: the number itself, or the context value or attribute that it names."""
         if not isinstance(limit, str):
@@ -114,7 +130,7 @@ class Market(ABC):
             raise SpacheckError(
                 f"a declared limit names {limit!r}, which this market does not have"
             )
-        if not (isinstance(value, Number) or issubclass(type(value), SymbolicLimit)):
+        if not (isinstance(value, Number) or is_symbol(value)):
             raise SpacheckError(
                 f"a declared limit names {limit!r}, which is not a number: {value!r}"
             )

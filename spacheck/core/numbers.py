@@ -23,6 +23,8 @@ _MOST_BITS = int(3.3 * (MAX_DIGITS - 4))  # Of a fraction that can be written an
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+)\s*/\s*(\d+)", re.ASCII)
 
+absolute: Callable[[Amount], Amount] = abs  # mypy loses the type of a Number in `abs`.
+
 
 def exact(number: Number) -> Fraction:
     if isinstance(number, float):

@@ -26,7 +26,7 @@ class OneNumber(Valuation):
     def allows(self, report: Amount) -> bool:
         low, high = self.declarations.range
         in_range = low <= report and (high is None or report <= high)
-        return in_range and (not self.offers.integer or report == int(report))
+        return in_range and self.offers.is_on_grid(report)
 
     def flaw(self, market: Market, bidder: int) -> str | None:
         if not isinstance(market.offers[bidder], tuple):
@@ -96,16 +96,15 @@ class OneNumber(Valuation):
         rows = list(rows)
         if self.allows_for_solvers:
             stakes = [abs(x) for bid, quantity, payment in rows for x in (bid * quantity, payment)]
-            welfare = sum(heapq.nlargest(WINNERS, market.offers))
+            welfare = sum(heapq.nlargest(WINNERS, map(abs, market.offers)))
             return solver_gap(self.declarations, max([welfare, *stakes]))
         if self.offers.integer and not any(type(x) is float for row in rows for x in row):
             return 0
         # Relative to every offer: a price is often a difference of sums over the rivals too.
-        highest = self.declarations.range[1]
-        amounts = [1 if highest is None else min(1, highest), *market.offers]
+        amounts = [self.offers.unit, *market.offers]
         for bid, quantity, payment in rows:
             amounts += [bid, bid * quantity, abs(payment)]
-        slack = self.declarations.precision * float(max(amounts))
+        slack = self.declarations.precision * float(max(max(amounts), -min(amounts)))
         if market.context:
             finite = (abs(x) for x in numbers_in(market.context) if abs(x) < 1e12)
             slack += _CONTEXT_ROUNDING * max(finite, default=0)
@@ -114,21 +113,22 @@ class OneNumber(Valuation):
     def lie(self, market: Market, bidder: int, rng: Rng, *, neat: bool) -> Amount:
         offers, value = self.offers, market.offers[bidder]
         level = tying_offers(market, bidder) or [value]
-        top = min(offers.ceiling(market), 2 * max(value, *level) + 1)
+        top = min(offers.ceiling(market), offers.above(max(value, *level)))
         if neat:
             options = [value, offers.low, significant(top, 1), *[rng.whole(1, 6)] * 2]
         else:
             near = offers.around(min(top, rng.pick(level)))
-            options = [value, offers.low, top, *near, significant(rng.between(0, float(top)), 3)]
+            anywhere = rng.between(min(0, float(offers.low)), float(top))
+            options = [value, offers.low, top, *near, significant(anywhere, 3)]
         return offers.clip(rng.pick(options))
 
     def nudge(self, report: Amount, true: Amount, step: int, sign: int) -> Amount:
         # The amounts grow faster than the steps, so that equal sums of offers part too.
         # In a crowd they must stop doing so, or they would swamp the offers.
         step, beyond = min(step, CROWD), max(0, step - CROWD)
-        if self.offers.integer:
-            return report + sign * (step * (step + 1) // 2 + beyond)
-        least = max(1e-7 * (true or 1), 2 * self.declarations.rounding)
+        if self.offers.step:
+            return self.offers.moved(report, sign * (step * (step + 1) // 2 + beyond))
+        least = max(1e-7 * (abs(true) or 1), 2 * self.declarations.rounding)
         return report + sign * float(least * (1.7**step + beyond))
 
     def extremes(self, points: Sequence[BidOutcome]) -> Sequence[BidOutcome]:
@@ -145,13 +145,23 @@ class OneNumber(Valuation):
 
     def neat_reports(self, near: Iterable[Amount]) -> list[Amount]:
         options = [*_SMALL_OFFERS, *(option for number in near for option in rounder(number))]
+        options += [-x for x in _SMALL_OFFERS if x and self.offers.low < 0]
         return sorted(set(map(self.offers.clip, options)), key=self.effort)
 
     def neat_profiles(self, reports: Sequence[Amount]) -> list[list[Amount]]:
         """Most faults turn only on the order of the offers, or on their proportions."""
         order = sorted(set(reports))
         ranks = [1 + order.index(report) for report in reports]
-        rows = [ranks, [2 * rank for rank in ranks], [rank - 1 for rank in ranks]]
+        rows: list[Sequence[Number]] = [
+            ranks,
+            [2 * rank for rank in ranks],
+            [rank - 1 for rank in ranks],
+        ]
+        if order and order[0] < 0:
+            negative = sum(report < 0 for report in order)
+            rows += [[rank - negative - (rank <= negative) for rank in ranks]]
+        if self.offers.step > 1:
+            rows += [[rank * self.offers.step for rank in ranks]]
         rows += [[report / 10**k for report in reports] for k in (1, 2, 3)]
         return [list(map(self.offers.clip, row)) for row in rows]
 

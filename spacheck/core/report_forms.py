@@ -85,7 +85,7 @@ def written(report: Amount, number: Writer, money: Writer) -> Any:
 def read_report(field: Field) -> Amount:
     """By its shape alone. Whether it suits a valuation is for that valuation to say."""
     if not isinstance(field.value, list | tuple):
-        return field.number()
+        return field.price()
     parts = tuple(map(_read_part, field.items()))
     if len({type(part) if isinstance(part, tuple) else float for part in parts}) > 1:
         field.fail("mixes numbers, (price, quantity) steps and (bundle, value) pairs")
@@ -94,11 +94,11 @@ def read_report(field: Field) -> Amount:
 
 def _read_part(field: Field) -> Number | Step | BundleBid:
     if not isinstance(field.value, list | tuple):
-        return field.number()
+        return field.price()
     first, second = field.items(length=2)
     if not isinstance(first.value, list | tuple):
-        return Step(first.number(), second.number(positive=True))
+        return Step(first.price(), second.number(positive=True))
     items = sorted(item.integer(0, MOST_ITEMS - 1) for item in first.items(at_least=1))
     if len(set(items)) < len(items):
         first.fail("names an item twice")
-    return BundleBid(Bundle(items), second.number())
+    return BundleBid(Bundle(items), second.price())

@@ -16,8 +16,9 @@ def allows_for_solvers(declared: Declarations, *, is_scalar: bool) -> bool:
 
 
 def solver_gap(declared: Declarations, stakes: Number) -> float:
-    high = declared.range[1]
-    gap = max(_RELATIVE_GAP * float(stakes), _SOLVES * _ABSOLUTE_GAP * float(min(1, high or 1)))
+    low, high = declared.range
+    unit = 1 if high is None else min(1, max(high, -low))
+    gap = max(_RELATIVE_GAP * float(stakes), _SOLVES * _ABSOLUTE_GAP * float(unit))
     return min(gap, 0.5) if _is_exact(declared) else gap
 
 

@@ -93,8 +93,8 @@ class Valuation(ABC):
         return self.lie(market, bidder, rng, neat=False)
 
     def magnitude(self, market: Market) -> Number:
-        """The largest amount in any report."""
-        largest: Number = max(market.offers, default=0)
+        """The largest amount in any report, whatever its sign."""
+        largest: Number = max(map(abs, market.offers), default=0)
         return largest
 
     @abstractmethod
@@ -181,8 +181,8 @@ class Valuation(ABC):
 
     def overbid(self, market: Market) -> Number:
         """An amount that should beat the rivals together, where the declarations allow it."""
-        tops = heapq.nlargest(4, map(highest, market.offers))
-        return self.offers.clip(min(self.offers.ceiling(market), 2 * math.fsum(tops) + 1))
+        total = math.fsum(max(0, x) for x in heapq.nlargest(4, map(highest, market.offers)))
+        return self.offers.clip(min(self.offers.ceiling(market), self.offers.above(total)))
 
     @abstractmethod
     def nudge(self, report: Amount, true: Amount, step: int, sign: int) -> Amount:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 
 from spacheck.core.market import Market, with_entry
-from spacheck.core.numbers import Amount, Number, counted, significant
+from spacheck.core.numbers import Amount, Number, absolute, counted, significant
 from spacheck.core.priors import Prior
 from spacheck.core.report_forms import map_amounts
 from spacheck.core.rng import Rng, SeededRng
@@ -75,7 +75,7 @@ class Population:
 
         def rounded(amount: Number) -> Number:
             neat = (offers.clip(significant(amount, digits)) for digits in range(2, 17))
-            near = (x for x in neat if abs(x - amount) <= _ROUNDED_BY * spread)
+            near = (x for x in neat if absolute(x - amount) <= _ROUNDED_BY * spread)
             return next((x for x in near if self._has(prior, x)), amount)
 
         if prior.is_discrete:

@@ -121,6 +121,7 @@ class CodeProgress(ProofProgress):
         stated = {
             **dict.fromkeys(self._assumed, True),
             "bids are whole numbers": declared.money == "integer",
+            f"offers are multiples of {declared.tick}": declared.tick,
             f"a gain or loss of up to {declared.rounding} is forgiven": declared.rounding,
             "the market satisfies the declared `assume`": declared.assume,
             f"{open_ones}: any of the declared values": open_ones,

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from spacheck.core.declarations import Declarations, is_row, is_strategy
 from spacheck.core.market import Market
-from spacheck.core.numbers import Number, simplest
+from spacheck.core.numbers import Number, exact, simplest
 from spacheck.core.registry import kinds, valuation_for
 from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal
@@ -42,10 +42,14 @@ class SymbolicMarket(Inputs, ABC):
 
     def new_offer(self, weight: Poly) -> Any:
         scale = {0: constant(1), 1: weight.inverse(), -1: weight}[self.weighting]
-        variable = Variable(f"offer{len(self.offers)}", whole=self.declared.money == "integer")
+        if step := self.declared.step:  # The unknown counts ticks.
+            scale = constant(exact(step))
+        variable = Variable(f"offer{len(self.offers)}", whole=bool(step))
         self.unknowns.append(variable)
         self.offers.append(self.within(variable, *self.declared.range, scale))
-        return amount(self.offers[-1], int if variable.whole else float, self.session)
+        return amount(
+            self.offers[-1], int if self.declared.money == "integer" else float, self.session
+        )
 
     def as_offer(self, value: Number) -> Number:
         return int(value) if self.declared.money == "integer" else simplest(float(value))

@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 from spacheck.core.calling import parameter_names
 from spacheck.core.case import Case, Failure, Trial
 from spacheck.core.declarations import Declarations
-from spacheck.core.market import Market
+from spacheck.core.market import Market, is_symbol
 from spacheck.core.market_files import differs_in_offer_alone
 from spacheck.core.numbers import Amount, Number, significant
 from spacheck.core.outcome import Outcome
@@ -99,6 +99,16 @@ class RunProperty(Property):
     @abstractmethod
     def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach: ...
 
+    def dust(self, quantities: Sequence[Amount]) -> float:
+        """A quantity up to this is what rounding in floats has left over."""
+        if all(type(each) is int for each in quantities) or any(map(is_symbol, quantities)):
+            return 0
+        return self.valuation.quantity_slack(quantities)
+
+    def is_put_to_the_test(self, market: Market, outcome: Outcome) -> bool:
+        """Asked if it `counts_own_trials`."""
+        return True
+
     def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
         if not self.about_money:
             return self.valuation.quantity_slack(outcome.quantities)
@@ -180,7 +190,7 @@ class BidProperty(Property):
         most = max(point.quantity for point in seen) or lump
         if not self.about_money:
             return float(most)
-        return float(max(honest.bid * most, *(abs(point.payment) for point in seen)))
+        return float(max(abs(honest.bid) * most, *(abs(point.payment) for point in seen)))
 
     def lies_among(self, points: Sequence[BidOutcome]) -> Sequence[BidOutcome]:
         return points

@@ -48,6 +48,7 @@ class Constraints(ABC, Generic[M]):
     """
 
     states_demand = False  # Its markets say what each bidder wants, with nothing declared.
+    sells_one_good = False  # Any bidder could have had any unit.
 
     def __init__(self, declarations: Declarations) -> None:
         self.declarations = declarations

@@ -59,7 +59,23 @@ class Efficient(Property):
         short = abs(sum(candidate.quantities) - sum(actual.quantities)) > ROUNDING
         if short and not self.kind.buyers:
             return False
-        return all(margin <= 0 for margin, _ in self._feasible.margins(market, candidate))
+        # A float's remainder of a lot such as 0.1 is seldom just 0.
+        margins = self._feasible.margins(market, candidate)
+        return all(margin <= ROUNDING * (about[0] == "lot") for margin, about in margins)
+
+    def _as_valued(self, market: Market) -> Market:
+        """An order with no limit is worth more than any other."""
+        if not self.declarations.no_limit:
+            return market
+        top = 10 ** len(str(int(2 * self.valuation.magnitude(market))))
+        return market.with_offers(
+            [
+                (-top if market.is_seller(i) else top)
+                if market.has_no_limit(i, self.declarations)
+                else offer
+                for i, offer in enumerate(market.offers)
+            ]
+        )
 
     def best(
         self, market: Market, actual: Outcome, merit: Callable[[Market, Outcome], Amount]
@@ -82,6 +98,7 @@ class Efficient(Property):
         return self.best(market, actual, self.welfare) if self.can_judge(market) else None
 
     def falls_short(self, market: Market, actual: Outcome) -> bool:
+        market = self._as_valued(market)
         best = self.best(market, actual, self.welfare)
         rows = [(x, q, 0) for o in (actual, best) for x, q in zip(market.offers, o.quantities)]
         loss = self.welfare(market, best) - self.welfare(market, actual)
@@ -94,6 +111,7 @@ class Efficient(Property):
             return None
         if not self.falls_short(market, actual):
             return None
+        market = self._as_valued(market)
         best = self.best(market, actual, self.welfare)
         real = self._account("as it is" if self.can_judge(market) else "unchanged", market, actual)
         ideal = self._account("at best" if self.can_judge(market) else "exchanged", market, best)
@@ -110,6 +128,8 @@ class Efficient(Property):
         else:
             concerned = tuple(i for i, q in enumerate(best.quantities) if q != actual.quantities[i])
             text += f" if {' and '.join(map(market.name, concerned))} exchanged their awards."
+        if any(market.has_no_limit(i, self.declarations) for i in range(market.size)):
+            text += " An order with no limit counts as an offer far better than the others."
         return Breach(
             concerned,
             text,

@@ -1,5 +1,7 @@
 """Properties of how what one bidder gets changes with its own bid."""
 
+from functools import cached_property
+
 from spacheck.core.market import Market
 from spacheck.core.numbers import Amount, Number, exact, show
 from spacheck.core.valuation import BidOutcome
@@ -54,8 +56,8 @@ class Monotone(BidProperty):
 
     def slack(self, market: Market, honest: BidOutcome, other: BidOutcome) -> Number:
         # Two bids within rounding of each other may fall on either side of a tie.
-        close = abs(other.bid - honest.bid) <= self.declarations.precision * honest.bid
-        if close and self.declarations.money == "real":
+        close = abs(other.bid - honest.bid) <= self.declarations.precision * abs(honest.bid)
+        if close and not self.declarations.step:
             return float("inf")
         return super().slack(market, honest, other)
 
@@ -83,9 +85,15 @@ class CriticalPrice(BidProperty):
     def skip_reason(self) -> str | None:
         if self.declarations.owner:
             return "an owner's bids do not price each other; `truthful` tests these prices"
+        if self.declarations.no_limit:
+            return "an order with no limit has no critical bid"
         if self.valuation.is_scalar:
             return None
         return "no one bid decides whether a unit is lost; `truthful` tests these prices"
+
+    @cached_property
+    def _floor(self) -> Number:
+        return min(0, self.declarations.range[0])
 
     def priced_quantity(self, point: BidOutcome) -> Amount:
         return point.quantity
@@ -98,7 +106,8 @@ class CriticalPrice(BidProperty):
         price = self._price(honest)
         outside = honest.bid * (other.quantity - honest.quantity) - (self._price(other) - price)
         above_bid = price - honest.bid * honest.quantity
-        return (-outside, -above_bid) if seller else (outside, above_bid, -price)
+        least = self._floor * honest.quantity if self._floor else 0
+        return (-outside, -above_bid) if seller else (outside, above_bid, least - price)
 
     def explain(self, market: Market, bidder: int, honest: BidOutcome, other: BidOutcome) -> Breach:
         words, name = words_for(market, bidder), market.name(bidder)
@@ -107,7 +116,8 @@ class CriticalPrice(BidProperty):
         first, second = (wins_and_pays(market, bidder, point) for point in (honest, other))
         text = f"By {words.offering} {show(honest.bid)}, {name} {first}"
         if margins[0] < max(margins):
-            span = "at least its own" if market.is_seller(bidder) else "from 0 to its own"
+            span = f"from {show(self._floor)} to its own"
+            span = "at least its own" if market.is_seller(bidder) else span
             text += f". Yet the {words.offer} at which it would lose a unit is {span}."
         else:
             text += f"; by {words.offering} {show(other.bid)}, it {second}. "

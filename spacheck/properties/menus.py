@@ -174,7 +174,8 @@ class RationalForParties(RunProperty):
     def margins(self, market: Market, outcome: Outcome) -> Iterator[tuple[Amount, BidOutcome]]:
         assert outcome.payments is not None
         for party in parties_in(market, self.declarations):
-            if any(outcome.quantities[i] or outcome.payments[i] for i in party):
+            limited = not any(market.has_no_limit(i, self.declarations) for i in party)
+            if limited and any(outcome.quantities[i] or outcome.payments[i] for i in party):
                 lot = Stance(self.valuation, market, party).lot(outcome)
                 yield lot.payment - lot.bid.worth(lot), lot
 

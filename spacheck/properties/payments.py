@@ -31,14 +31,13 @@ class Rational(RunProperty):
     summary = "An honest bidder's utility is never negative"
 
     def margins(self, market: Market, outcome: Outcome) -> Iterator[tuple[Amount, int]]:
-        buyers = market.buyers
+        buyers, declared = market.buyers, self.declarations
         for bidder, payment in enumerate(outcome.payments or ()):
             quantity, seller = outcome.quantities[bidder], bidder >= buyers
-            if type(payment) is int and payment == 0 and not seller:
-                continue  # No value is negative, so what is free does no harm.
             if type(quantity) is int and quantity == 0:
-                yield -payment if seller else payment, bidder
-            else:
+                if type(payment) is not int or payment:
+                    yield -payment if seller else payment, bidder
+            elif not (declared.no_limit and market.has_no_limit(bidder, declared)):
                 point = self.valuation.outcome_for(market, outcome, bidder)
                 yield -self.valuation.utility(point.bid, point, seller), bidder
 

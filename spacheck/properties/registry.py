@@ -4,6 +4,8 @@ from spacheck.core.declarations import Declarations
 from spacheck.core.registry import domains, valuation_for
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.properties.base import Custom, Property, Valid
+from spacheck.properties.clearing.prices import MarketClearing, OnePrice
+from spacheck.properties.clearing.priority import BestFirst, FirstCome, ProRata, SellsAll
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.feasible import AllOrNothing, Feasible
 from spacheck.properties.incentives import CriticalPrice, Monotone, Truthful
@@ -44,6 +46,12 @@ _CLASSES: list[type[Property]] = [
     FalseNameProof,
     RevenueMonotone,
     ShillProof,
+    OnePrice,
+    MarketClearing,
+    BestFirst,
+    FirstCome,
+    ProRata,
+    SellsAll,
     *ON_AVERAGE.values(),
 ]
 PROPERTIES = {each.name: each for each in _CLASSES}

@@ -8,14 +8,18 @@ from rich.text import Text
 from spacheck.core.numbers import counted
 from spacheck.core.result import Report, Result
 from spacheck.reporting.console import new_table, plain
+from spacheck.reporting.gate_advice import gate_for
 from spacheck.reporting.phrases import proof_extent, tone_of
 from spacheck.reporting.terminal import STYLES, print_counterexample, print_footnotes
 from spacheck.reporting.text import printable
+from spacheck.targets.target import TargetSpec
 
 _TARGETS_SIDE_BY_SIDE = 3
 
 
-def print_audit(console: Console, report: Report, shown: Collection[str] = ()) -> None:
+def print_audit(
+    console: Console, report: Report, shown: Collection[str] = (), specs: Sequence[TargetSpec] = ()
+) -> None:
     """`shown` names the properties whose counterexamples are told in full, or holds "all"."""
     targets = list(dict.fromkeys(result.target for result in report.results))
     for start in range(0, len(targets), _TARGETS_SIDE_BY_SIDE):
@@ -37,6 +41,16 @@ def print_audit(console: Console, report: Report, shown: Collection[str] = ()) -
     _print_counterexamples(console, report, shown)
     if report.interrupted:
         console.print(plain("Interrupted. What was found so far is above.", "yellow"))
+    else:
+        _print_gate(console, report, specs)
+
+
+def _print_gate(console: Console, report: Report, specs: Sequence[TargetSpec]) -> None:
+    lines = gate_for(specs, report)
+    if lines:
+        advice = "To hold each to what it keeps today, put this in spacheck.toml"
+        console.print(plain(f"\n{advice} and run `spacheck check`:", "cyan"))
+        console.print(plain("\n".join(lines)), soft_wrap=True)
 
 
 def _print_counterexamples(console: Console, report: Report, shown: Collection[str]) -> None:

@@ -46,7 +46,7 @@ class Confirmer:
             if random == "lottery":
                 return None
         if random == "ties" and judged.needs in ("bids", "menu", "deviation"):
-            if self.runner.declarations.money == "integer":
+            if self.runner.declarations.step:
                 return self._in_whole_numbers(judged, case, quick)
             if judged.needs != "deviation" and not quick and self._varies_off_its_ties(case):
                 return None

@@ -29,7 +29,7 @@ def is_excused(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
         return True
     if not isinstance(trial.outcome, Outcome) or not isinstance(trial.reference_outcome, Outcome):
         return False
-    real = runner.declarations.money == "real" and not runner.exact
+    real = not (runner.declarations.step or runner.exact)
     if is_tie(runner.valuation, market, trial.outcome, trial.reference_outcome):
         return True
     if real and (market.size > _MAX_NUDGED_ALONE or not runner.valuation.is_scalar):
@@ -134,7 +134,7 @@ def _in_original_order(outcome: Outcome, order: Sequence[int]) -> Outcome:
 def _agree_without_ties(runner: Runner, agrees: Agrees, trial: Trial) -> bool:
     """For a reference that breaks ties by something other than order, such as an attribute."""
     market = trial.case.market
-    if runner.declarations.money == "integer" or market.weights is not None:
+    if runner.declarations.step or market.weights is not None:
         return False  # There is no small nudge, or equal offers are not what ties.
     offers = market.offers
     sides = [(market.is_seller(i), offer) for i, offer in enumerate(offers)]

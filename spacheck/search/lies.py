@@ -54,7 +54,7 @@ def _beside_quoted_price(sweep: Sweep, market: Market, bidder: int, offers: Offe
     """One bid that should turn the result, and then both sides of the step between."""
     own = sweep.points or sweep.try_bids([market.offers[bidder]])
     wins = any(point.quantity for point in own)
-    top = offers.clip(min(offers.ceiling(market), 2 * max(market.offers) + 1))
+    top = offers.clip(min(offers.ceiling(market), offers.above(max(market.offers))))
     sweep.try_bids([top if wins == market.is_seller(bidder) else offers.low])
     sweep.refine(2)
 
@@ -62,8 +62,9 @@ def _beside_quoted_price(sweep: Sweep, market: Market, bidder: int, offers: Offe
 def _starting_bids(market: Market, bidder: int, offers: Offers, rng: Rng) -> Iterable[Number]:
     own, level = market.offers[bidder], tying_offers(market, bidder)
     ceiling = offers.ceiling(market)
-    top = ceiling if rng.chance(10) else min(ceiling, 2 * max([own, *level]) + 1)
-    marks = [*offers.landmarks, *(x for x in numbers_in(market.context) if 0 <= x <= ceiling)]
+    top = ceiling if rng.chance(10) else min(ceiling, offers.above(max([own, *level])))
+    terms = (x for x in numbers_in(market.context) if min(0, offers.low) <= x <= ceiling)
+    marks = [*offers.landmarks, *terms]
     bids = [own, offers.low, top, significant(rng.between(float(offers.low), float(top)), 3)]
     if level:
         bids.append(min(ceiling, rng.pick(level)))
@@ -79,4 +80,4 @@ def _beyond_quoted_price(market: Market, offers: Offers, points: list[BidOutcome
         return []
     price = points[-1].payment / points[-1].quantity
     ceiling = offers.ceiling(market)
-    return [offers.clip(min(ceiling, 2 * price))] if price >= points[-1].bid else []
+    return [offers.clip(min(ceiling, price + abs(price)))] if price >= points[-1].bid else []

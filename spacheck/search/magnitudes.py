@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from spacheck.core.market import Market
-from spacheck.core.numbers import Number, is_round
+from spacheck.core.numbers import Number, absolute, is_round
 from spacheck.core.report_forms import amounts_in
 from spacheck.core.result import Counterexample
 from spacheck.core.rng import Rng, SeededRng
@@ -57,7 +57,7 @@ class Magnitudes:
             large += (int(self._sentinel),) if self._sentinel < math.inf else ()
         elif offers.high is None:
             top = self._sentinel / _ROOM_FOR_SUMS
-        small = [] if offers.integer else [x for x in _SMALL if offers.low < x < top]
+        small = [] if offers.step else [x for x in _SMALL if offers.low < x < top]
         if self._try_pivots([x for x in sorted(large) if offers.low < x <= top]):
             self._try_pivots(small)
 
@@ -159,7 +159,7 @@ class Magnitudes:
 
 
 def _amounts(market: Market) -> list[Number]:
-    return [amount for report in market.offers for amount in amounts_in(report)]
+    return [absolute(amount) for report in market.offers for amount in amounts_in(report)]
 
 
 def _is_gross(judged: Property, example: Counterexample, largest: Number) -> bool:

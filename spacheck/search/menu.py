@@ -138,13 +138,13 @@ class Menu:
             return []
         slack = float(lot_slack(self.probe.declarations.rounding, left, right))
         gap = max(_NARROWEST, _CLEAR * slack / (above - below))
-        if self.valuation.offers.integer:
-            gap = max(gap, 1 / max(_distances(left.bid, right.bid), default=1))
+        if tick := self.valuation.offers.step:
+            gap = max(gap, float(tick) / max(_distances(left.bid, right.bid), default=1))
         for _ in range(4):  # Worth is linear in a report, but for the choice of a best part.
             step = low + (high - low) * below / (below - above)
             market = self.between(left.bid, right.bid, step)
             there = lead(Stance(self.valuation, market, self.members))
-            if abs(there) <= slack or self.valuation.offers.integer:
+            if abs(there) <= slack or tick:
                 break
             (low, below), (high, above) = (
                 ((step, there), (high, above)) if there < 0 else ((low, below), (step, there))

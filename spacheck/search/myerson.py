@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market
-from spacheck.core.numbers import Number, show, significant
+from spacheck.core.numbers import Number, exact, show, significant
 from spacheck.core.outcome import Outcome
 from spacheck.core.rng import SeededRng
 from spacheck.core.user_rules import admits
@@ -55,7 +55,7 @@ def allowance(judged: BidProperty, market: Market, low: BidOutcome, high: BidOut
     rise = abs(float(judged.priced_quantity(high) - judged.priced_quantity(low)))
     spread, slack = float(high.bid - low.bid) * rise, float(judged.slack(market, high, low))
     forgiven = slack + math.sqrt(slack) * math.sqrt(slack + 4 * spread)
-    return forgiven + (rise / 2 if judged.valuation.offers.integer else 0)
+    return forgiven + rise * float(judged.valuation.offers.step) / 2
 
 
 @dataclass
@@ -83,7 +83,7 @@ class Residual:
 
     def extend_to(self, samples: int) -> None:
         runner, bidder, quantity = self.runner, self._bidder, self.judged.priced_quantity
-        width, integer = float(self._high - self._low), runner.valuation.offers.integer
+        width, step = float(self._high - self._low), runner.valuation.offers.step
         while self.samples < samples:
             # One seed for all the bids of a sample, so that most of their luck cancels.
             seed = (self.first_seed + self.samples) % 2**32
@@ -91,17 +91,18 @@ class Residual:
             between = (self._markets[0].with_offer(bidder, bid) for bid in self._bids_between())
             chances = sum(quantity(point_at(runner, each, bidder, seed)) for each in between)
             area = width * chances / STRATA
-            if integer:  # Midway between the sums from the left and from the right.
-                area += (quantity(high) - quantity(low)) / 2
+            if step:  # Midway between the sums from the left and from the right.
+                area += step * (quantity(high) - quantity(low)) / 2
             due = high.bid * quantity(high) - low.bid * quantity(low) - area
             self._add(float(high.payment - low.payment - due), low, high)
 
     def _bids_between(self) -> list[Number]:
         """Evenly spaced from a random start, so that their mean chance is the curve's, unbiased."""
         low, width = self._low, self._high - self._low
-        if self.runner.valuation.offers.integer:
-            start = self._rng.whole(0, width - 1)
-            return [low + (start + k * width) // STRATA for k in range(STRATA)]
+        if (offers := self.runner.valuation.offers).step:
+            steps = round(exact(width) / exact(offers.step))
+            start = self._rng.whole(0, steps - 1)
+            return [offers.moved(low, (start + k * steps) // STRATA) for k in range(STRATA)]
         share = self._rng.between(0, 1)
         return [min(self._high, low + width * (share + k) / STRATA) for k in range(STRATA)]
 

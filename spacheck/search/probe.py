@@ -111,6 +111,8 @@ class Probe:
             self._judged.add(allocation)
             self.allocations.add(outcome.quantities)
         for judged in properties:
+            if judged.counts_own_trials and not self.deviations[judged.name]:
+                self.deviations[judged.name] += judged.is_put_to_the_test(market, outcome)
             if judged.first_breached(market, outcome):
                 self.suspect(judged.name, Case(market, seed=seed))
         for efficient in self._of_optima:

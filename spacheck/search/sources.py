@@ -100,5 +100,6 @@ class GeneratedMarkets(MarketSource):
 
     def grid(self, *steps: int) -> tuple[Number, ...]:
         offers = self.valuation.offers
-        amounts = (significant(offers.spread(step / 5, 5), 12) for step in steps)
+        below_zero = 2 * (offers.low < offers.origin)
+        amounts = (significant(offers.spread((step - below_zero) / 5, 5), 12) for step in steps)
         return tuple(dict.fromkeys(map(offers.clip, amounts)))

@@ -62,15 +62,15 @@ class Sweep:
             if rise > ROUNDING:
                 width = right.bid - left.bid
                 # The two calls around a step are 2 gaps apart, and must count as having found it.
-                narrow = 2.5 * STEP_GAP * (right.bid if left.bid else 1)
-                if width > (1 if self._offers.integer else narrow):
+                size = max(right.bid, -left.bid) if left.bid * right.bid > 0 else 1
+                if width > (1.5 * self._offers.step or 2.5 * STEP_GAP * size):
                     heapq.heappush(gaps, (-float(rise * width), left, right, guess))
 
     def _at_quoted_step(self, left: BidOutcome, right: BidOutcome) -> list[Number]:
         paid, gained = right.payment - left.payment, right.quantity - left.quantity
         whole = type(paid) is int and type(gained) is int and self._offers.integer
         step = Fraction(paid, gained) if whole else paid / gained
-        if not left.bid * (1 - ROUNDING) <= step <= right.bid * (1 + ROUNDING):
+        if not left.bid - ROUNDING * abs(left.bid) <= step <= right.bid + ROUNDING * abs(right.bid):
             return []
         below, above = self._offers.around(step)
         # The step itself is worth a call if it is a round number: a reserve, or a rival's bid.
@@ -80,4 +80,4 @@ class Sweep:
     def _halfway(self, low: Number, high: Number) -> list[Number]:
         if low > 0 and high > 100 * low:
             return [self._offers.clip((float(low) * float(high)) ** 0.5)]
-        return [(low + high) // 2 if self._offers.integer else (low + high) / 2]
+        return [self._offers.halfway(low, high)]

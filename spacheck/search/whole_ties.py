@@ -1,4 +1,4 @@
-"""Tells a random tie-break from other randomness, where offers are whole numbers.
+"""Tells a random tie-break from other randomness, where offers are whole numbers, or ticks.
 
 No nudge is sure to undo a tie there: 2 x 3 moved by one may meet 3 x 3, and the weights may be
 hidden in the code. But a tie is a knife-edge, so some market next to it has none. Other randomness
@@ -9,7 +9,6 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
-from operator import add
 
 from spacheck.core.case import Answer, Case
 from spacheck.core.market import Market
@@ -56,10 +55,14 @@ def _neighbours(runner: Runner, market: Market) -> list[Market]:
     rows = [market.weights or (), *market.attributes.values()]
     if any(sum(isinstance(x, int | float) and x == 0 for x in row) > 1 for row in rows):
         return []  # Weights of 0 tie whatever is offered.
-    step = max(1, math.ceil(2 * runner.declarations.rounding))
+    offers = runner.valuation.offers
+    step = max(1, math.ceil(2 * runner.declarations.rounding / offers.step))
     moved = (
         market.with_offers(
-            [map_amounts(partial(add, step * k), x) for x, k in zip(market.offers, moves)]
+            [
+                map_amounts(partial(offers.moved, steps=step * k), x)
+                for x, k in zip(market.offers, moves)
+            ]
         )
         for moves in _moves(market.size)
     )

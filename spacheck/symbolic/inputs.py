@@ -34,9 +34,10 @@ class Inputs:
         self._note_size(variable, start, None if high is None else exact(high), scale)
         # Distinct, uneven and exact in floats.
         value = start + span * Fraction((len(self._witness) * 23 + 11) % 61 + 1, 64)
+        unit = scale.at(self._values())
         if variable.whole:
-            value = Fraction(max(math.floor(value), math.ceil(start)))
-        self._witness[variable] = value / scale.at(self._values())
+            value = unit * max(math.floor(value / unit), math.ceil(start / unit))
+        self._witness[variable] = value / unit
         return poly
 
     def _note_size(

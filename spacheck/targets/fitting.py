@@ -8,6 +8,7 @@ from spacheck.core.context_values import encode, fresh
 from spacheck.core.declarations import Between, Declarations, OneOf, is_drawn, is_row, is_strategy
 from spacheck.core.domain import Kind
 from spacheck.core.market import Market
+from spacheck.core.numbers import show
 from spacheck.core.registry import VALUATIONS, domain_of, kinds, valuation_for
 from spacheck.core.report_forms import amounts_in
 from spacheck.core.user_rules import admits
@@ -45,8 +46,7 @@ def with_valuation_of(declared: Declarations, market: Market, source: str) -> Ma
     market = market.with_valuation(declared.valuation if several else None, items)
     for i in range(market.size):
         if flaw := valuation.flaw(market, i):
-            place = f"asks[{i - market.buyers}]" if market.is_seller(i) else f"bids[{i}]"
-            raise SpacheckError(f"{source}: {place}: {flaw}")
+            raise SpacheckError(f"{source}: {_place(market, i)}: {flaw}")
     return market
 
 
@@ -72,6 +72,7 @@ def fitted(market: Market, target: Target, source: str) -> Market:
     amounts = (amount for report in market.offers for amount in amounts_in(report))
     if declared.money == "integer" and any(amount != int(amount) for amount in amounts):
         raise SpacheckError(f"{source} has offers that are not whole, but {target.name} needs them")
+    _refuse_negative_offers(market, target, source)
     context, attributes = dict(market.context), dict(market.attributes)
     for section, values in (("context", context), ("attributes", attributes)):
         for name, value in getattr(declared, section).items():
@@ -88,6 +89,19 @@ def fitted(market: Market, target: Target, source: str) -> Market:
                 raise SpacheckError(f"{place}: missing; {target.name} needs it.{typo}")
             values[name] = fresh(value)
     return market.with_values(context, attributes)
+
+
+def _refuse_negative_offers(market: Market, target: Target, source: str) -> None:
+    for i, report in enumerate(market.offers if target.declarations.range[0] >= 0 else ()):
+        if (least := min(amounts_in(report), default=0)) < 0:
+            raise SpacheckError(
+                f"{source}: {_place(market, i)}: must be 0 or more, found {show(least)}. "
+                f"If {target.name} takes negative offers, declare a `range` that has them"
+            )
+
+
+def _place(market: Market, i: int) -> str:
+    return f"asks[{i - market.buyers}]" if market.is_seller(i) else f"bids[{i}]"
 
 
 def accepted(market: Market, target: Target, source: str) -> Market:

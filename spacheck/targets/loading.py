@@ -10,7 +10,7 @@ from spacheck.core.calling import parameter_names
 from spacheck.core.declaration_parser import check_declarations, merge
 from spacheck.core.declarations import DECLARED_TERMS, FIXTURE, Declarations, is_drawn, is_row
 from spacheck.core.decorator import declarations_of, declared_as, derives_payments, undecorated
-from spacheck.core.numbers import listed
+from spacheck.core.numbers import exact, listed
 from spacheck.core.registry import VALUATIONS, domain_for, kinds
 from spacheck.core.user_rules import within
 from spacheck.errors import SpacheckError, suggestion
@@ -172,16 +172,24 @@ def _conflict(declared: Declarations) -> str | None:
     for name in names:
         if names.count(name) > 1 or name in taken:
             return f"the name {name!r} is used twice among its inputs, context and attributes"
-    for key in ("supply", "budget", "max_quantity"):
+    for key in ("supply", "budget", "max_quantity", "reserve", "lot"):
         limit, known = getattr(declared, key), names if key == "max_quantity" else declared.context
         if isinstance(limit, str) and limit not in known:
             return f"`{key}` names {limit!r}, which is not declared.{suggestion(limit, known)}"
     if declared.max_revenue_loss and not declared.baseline:
         return "`max_revenue_loss` needs a `baseline`: the target to compare revenue with"
-    low, high = declared.range
-    if declared.money == "integer" and high is not None and int(high) - low < 1:
-        return "`range` must hold at least two whole numbers"
-    return _conflict_in_reports(declared)
+    return _conflict_in_offers(declared) or _conflict_in_reports(declared)
+
+
+def _conflict_in_offers(declared: Declarations) -> str | None:
+    (low, high), step = declared.range, exact(declared.step)
+    if declared.money == "integer" and step.denominator > 1:
+        return "with money=integer, `tick` must be a whole number"
+    if step and high is not None and exact(high) // step * step - exact(low) < step:
+        return f"`range` must hold at least two {'ticks' if declared.tick else 'whole numbers'}"
+    if low < 0 and not domain_for(declared.kind).has_negative_prices:
+        return f"a bid in a {domain_for(declared.kind).name} market cannot be below 0"
+    return None
 
 
 def _conflict_in_reports(declared: Declarations) -> str | None:
@@ -195,7 +203,8 @@ def _conflict_in_reports(declared: Declarations) -> str | None:
             return "`supply` may be a list only for a `valuation` with items"
         if not within(len(declared.supply), declared.items):
             return f"`supply` lists {len(declared.supply)} items, which `items` does not allow"
-    for key, names in (("private", declared.private), ("owner", [declared.owner])):
+    marks = ("owner", [declared.owner]), ("no_limit", [declared.no_limit])
+    for key, names in (("private", declared.private), *marks):
         for name in filter(None, names):
             if name not in attributes:
                 hint = suggestion(name, attributes)
@@ -205,6 +214,8 @@ def _conflict_in_reports(declared: Declarations) -> str | None:
             return f"the owner {name!r} cannot be `private`; claim `false-name-proof` for that"
         if not (is_drawn(attributes[name]) or is_row(attributes[name])):
             return f"the private {name!r} has one value, so no lie; give `between` or `one_of`"
+    if declared.no_limit and (declared.worth or not valuation.is_scalar):
+        return "`no_limit` is for offers of one number; give a step the end of `range` instead"
     if declared.may_claim and not declared.private:
         return "`may_claim` is about private attributes, and `private` names none"
     return None

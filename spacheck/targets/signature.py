@@ -108,6 +108,7 @@ def unused_values(functions: list[Callable[..., Any]], declarations: Declaration
         declarations.budget,
         "budget",
     )
+    limits += (declarations.reserve, declarations.lot, declarations.no_limit)
     limits += (declarations.owner, *declarations.private)  # A target may well ignore these.
     declared = [*declarations.context, *declarations.attributes]
     return [] if "**" in read else [n for n in declared if n not in read and n not in limits]

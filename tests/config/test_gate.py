@@ -172,3 +172,25 @@ def test_with_two_sides_a_lone_seller_is_a_lone_bidder(check, write, fault, stat
     )
     write("spacheck.toml", LONE.replace("truthful", "valid"))
     assert check().status == status
+
+
+def test_an_audit_ends_with_a_gate_that_passes_today_and_fails_later(spacheck, auction, write):
+    auction()
+    declared = ("--set", "supply=1", "--set", "bidders=2..", "--set", "context.reserve=0..3")
+    done = spacheck("audit", "a.py:clear", *declared, "--calls", 800, "--no-solver")
+    advice = done.out[done.out.index("[targets.clear]") :]
+    assert '"first-come"' in advice and "pro-rata" not in advice
+    write("spacheck.toml", advice)
+    assert spacheck("check", "--calls", 800, "--no-solver").status == 0
+    auction("True")
+    assert spacheck("check", "--calls", 800, "--no-solver", "--fail-fast").status == 1
+
+
+def test_claims_may_go_by_their_names_in_the_literature(spacheck, auction, write):
+    auction("True")
+    gate = 'target = "a.py:clear"\nclaims = ["Strategy-proof", "individually rational", "IR"]'
+    write("spacheck.toml", f'[targets.a]\n{gate}\nexpected_failures.DSIC = "first price"')
+    done = spacheck("check", "--calls", 300, "--no-solver", "--json", "-")
+    results = json.loads(done.out)["results"]
+    assert [result["property"] for result in results] == ["valid", "truthful", "rational"]
+    assert done.status == 0

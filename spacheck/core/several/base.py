@@ -8,7 +8,7 @@ from typing import ClassVar
 from spacheck.core.awards import Valued
 from spacheck.core.declarations import Declarations
 from spacheck.core.market import Market, with_entry
-from spacheck.core.numbers import Amount, Number, show, significant
+from spacheck.core.numbers import Amount, Number, absolute, show, significant
 from spacheck.core.one_number import MultiMinded
 from spacheck.core.outcome import Outcome
 from spacheck.core.report_forms import amounts_in, highest, map_amounts, with_amounts
@@ -80,7 +80,8 @@ class Several(SumOfTerms):
 
     def stake(self, report: Amount) -> Number:
         """About the most that an award can be worth."""
-        return sum(amounts_in(report))
+        total: Number = sum(map(absolute, amounts_in(report)))
+        return total
 
     # What a report is.
 
@@ -123,7 +124,11 @@ class Several(SumOfTerms):
         top, clip = highest(report), self.offers.clip
 
         def scaled(x: Number) -> Number:
-            return amount if x == top else min(amount, clip(significant(x * amount / top, 4)))
+            if x == top:
+                return amount
+            scalable = top > 0 and amount >= 0
+            level = x * amount / top if scalable else x + amount - top
+            return min(amount, clip(significant(level, 4)))
 
         return self.merged(map_amounts(scaled, report))
 
@@ -131,7 +136,8 @@ class Several(SumOfTerms):
         return self.merged(report)
 
     def magnitude(self, market: Market) -> Number:
-        return max(map(highest, market.offers), default=0)
+        amounts = [x for report in market.offers for x in amounts_in(report)]
+        return max(max(amounts), -min(amounts)) if amounts else 0
 
     def ranks(self, market: Market) -> Sequence[Number]:
         return list(map(highest, market.offers))
@@ -152,7 +158,7 @@ class Several(SumOfTerms):
             amounts += [self.stake(report) if report else 0, abs(payment)]
         if self.allows_for_solvers:
             return solver_gap(self.declarations, max(amounts))
-        return self.declarations.precision * float(max(min(1, self.offers.high or 1), *amounts))
+        return self.declarations.precision * float(max(self.offers.unit, *amounts))
 
     # Which lies are near.
 
@@ -205,8 +211,10 @@ class Several(SumOfTerms):
             self.numbers.nudge(0, level, step + 1, sign) * (1 + j * (j + step + 1) / 7)
             for j in range(len(amounts))
         )
-        whole = round if self.offers.integer else float
-        return with_amounts(report, [x + whole(move) for x, move in zip(amounts, moves)])
+        if tick := self.offers.step:
+            steps = (round(move / tick) for move in moves)
+            return with_amounts(report, map(self.offers.moved, amounts, steps))
+        return with_amounts(report, [x + float(move) for x, move in zip(amounts, moves)])
 
     # How a report shrinks.
 

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from spacheck.core.context_values import numbers_in
 from spacheck.core.market import Market, with_entry
-from spacheck.core.numbers import Amount, Number, show, significant
+from spacheck.core.numbers import Amount, Number, absolute, show, significant
 from spacheck.core.report_forms import Step, amounts_in, highest, with_amounts
 from spacheck.core.rng import Rng
 from spacheck.core.round_numbers import effort, rounder
@@ -56,7 +56,8 @@ class Schedule(Several):
             award -= quantity
 
     def stake(self, report: Amount) -> Number:
-        return sum([amount * quantity for amount, quantity in self.steps(report)])
+        total: Number = sum([absolute(x) * quantity for x, quantity in self.steps(report)])
+        return total
 
     def can_deliver(self, market: Market, bidder: int, award: Amount) -> bool:
         held = sum(quantity for _, quantity in self.steps(market.offers[bidder]))

@@ -33,6 +33,7 @@ class Scalar(Domain[PlainMarket], Provable):
     order = 2
     good = "item"
     declarable = DECLARED_TERMS
+    has_negative_prices = True
 
     def read(self, field: Field) -> PlainMarket:
         optional = ["valuation", "items", "bids", "asks", "context", "attributes", "types"]
@@ -86,10 +87,11 @@ class Scalar(Domain[PlainMarket], Provable):
         return DeclaredLimits, PlainMarkets, PlainShrinker
 
     def built_ins(self) -> Sequence[Sequence[BuiltIn]]:
+        from spacheck.domains.scalar.mechanisms import call_market_rows as calls
         from spacheck.domains.scalar.mechanisms.several import rows
         from spacheck.domains.scalar.mechanisms.textbook_variants import FAULTY, TEXTBOOK
 
-        return [*TEXTBOOK, *rows.CORRECT], [*FAULTY, *rows.FAULTY]
+        return [*TEXTBOOK, *calls.CORRECT, *rows.CORRECT], [*FAULTY, *calls.FAULTY, *rows.FAULTY]
 
     def market_space(self, target: "PythonTarget", goal: "Goal") -> "MarketSpace":
         from spacheck.domains.scalar.proof import PlainSpace

@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 from spacheck.core.awards import item_quantities, show_award
 from spacheck.core.declarations import Declarations
-from spacheck.core.numbers import Amount, Number, show
+from spacheck.core.numbers import Amount, Number, exact, show, simplest
 from spacheck.core.outcome import Outcome, winners_of
 from spacheck.core.registry import valuation_for
 from spacheck.core.several.items import Additive
@@ -23,6 +23,8 @@ _About = tuple[str, int]  # A limit, and the item or the seller that it is of.
 
 
 class DeclaredLimits(Constraints[PlainMarket]):
+    sells_one_good = True
+
     def __init__(self, declarations: Declarations) -> None:
         super().__init__(declarations)
         self.valuation = valuation_for(declarations)
@@ -76,7 +78,8 @@ class DeclaredLimits(Constraints[PlainMarket]):
             return "the optimum is not known: declare `supply` or a `feasible` rule"
         if declared.kind != "bids" and declared.max_quantity is None:
             return "the optimum is not known: declare `max_quantity`"
-        if declared.kind == "asks" and set(declared.attributes) - {declared.max_quantity}:
+        known = {declared.max_quantity, declared.no_limit}
+        if declared.kind == "asks" and set(declared.attributes) - known:
             return "what the sellers' attributes are worth to the buyer is not known"
         return None
 
@@ -86,7 +89,7 @@ class DeclaredLimits(Constraints[PlainMarket]):
         demands = (market.demand(i, declared) for i in range(market.size))
         whole = declared.valuation == "single-minded" and any(d not in (None, 1) for d in demands)
         packing = market.goods > _MOST_PACKED and not isinstance(self.valuation, Additive)
-        hard = declared.feasible or whole or packing
+        hard = declared.feasible or declared.lot or whole or packing
         return None if hard else optimum(self.valuation, market, actual)
 
     def allocations(self, market: PlainMarket, actual: Outcome) -> Sequence[Outcome]:
@@ -118,12 +121,14 @@ def _quantities(market: PlainMarket, declarations: Declarations) -> Iterator[tup
     buyers = sorted(range(len(market.bids)), key=lambda i: -market.offers[i])
     sellers = sorted(range(len(market.bids), market.size), key=lambda i: market.offers[i])
     firsts = [side[:k] for side in (buyers, sellers) for k in range(len(side) + 1)]
-    totals = {int(sum(most[i] for i in first)) for first in firsts}
-    for total in totals | {int(supply or 0)}:
-        row: list[Number] = [0] * market.size
+    lot = exact(market.limit(declarations.lot) or 1)
+    lots = [exact(cap) // lot for cap in most]
+    totals = {sum(lots[i] for i in first) for first in firsts}
+    for total in totals | {exact(supply or 0) // lot}:
+        row = [0] * market.size
         for side in (buyers, sellers):
             left = total
             for i in side:
-                row[i] = min(int(most[i]), left)
-                left -= int(row[i])
-        yield tuple(row)
+                row[i] = min(lots[i], left)
+                left -= row[i]
+        yield tuple(simplest(count * lot) for count in row)

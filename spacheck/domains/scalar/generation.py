@@ -30,7 +30,11 @@ class PlainMarkets(GeneratedMarkets):
             sides[sides.index(max(sides))] -= 1
         market = self._market(rng, 0, *sides, items=items)
         reports = self.valuation.reports_for(market, rng)
-        marks = [x for x in numbers_in(market.context) if 0 < x < 1e12]
+        marks = [
+            x
+            for x in numbers_in(market.context)
+            if x and min(0, self.valuation.offers.low) <= x < 1e12
+        ]
         if marks and rng.chance(40):
             # On the scale of a reserve or a budget, which is where such values take effect.
             mark = rng.pick(marks)

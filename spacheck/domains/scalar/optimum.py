@@ -25,6 +25,8 @@ def why_no_optimum(valuation: Valuation) -> str | None:
         return UNKNOWN_UNDER_RULE
     if valuation.has_items and (declared.kind != "bids" or declared.max_quantity is not None):
         return "the optimum over items is known for buyers alone, with no `max_quantity`"
+    if declared.lot or (valuation.has_items and declared.reserve is not None):
+        return f"the optimum under a `{'lot' if declared.lot else 'reserve'}` is not known"
     if not valuation.has_items and declared.kind == "bids" and declared.supply is None:
         return "the optimum is not known: declare `supply`"
     if declared.kind == "asks" and set(declared.attributes) - {declared.max_quantity}:
@@ -44,7 +46,7 @@ def optimum(valuation: Valuation, market: PlainMarket, actual: Outcome) -> Outco
 
 
 def _to_the_highest(market: PlainMarket, supply: Sequence[Number]) -> tuple[Amount, ...]:
-    winners = [values.index(max(values)) for values in zip(*market.offers)]
+    winners = [each.index(max(each)) if max(each) >= 0 else None for each in zip(*market.offers)]
     return tuple(
         tuple(int(units) * (winner == i) for winner, units in zip(winners, supply))
         for i in range(market.size)
@@ -100,5 +102,9 @@ def _steps(valuation: Valuation, market: PlainMarket, side: range) -> list[_Step
             if isinstance(valuation, Schedule)
             else [(report, most)]
         )
-        steps += [(price, bidder, quantity) for price, quantity in terms]
+        steps += [
+            (price, bidder, quantity)
+            for price, quantity in terms
+            if market.beyond_reserve(bidder, price, valuation.declarations) <= 0
+        ]
     return steps

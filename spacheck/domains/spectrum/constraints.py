@@ -45,12 +45,18 @@ class Interference(Constraints[SpectrumMarket]):
         return Breach((where,), text)
 
     def unknown_optimum(self) -> str | None:
+        if self.declarations.heterogeneous and self.declarations.reserve is not None:
+            return "the optimum under a `reserve` is not known for a bid for each channel"
         # Only the largest groups are tried, and a rule might allow just the smaller ones.
         return UNKNOWN_UNDER_RULE if self.declarations.feasible else None
 
     def allocations(self, market: SpectrumMarket, actual: Outcome) -> Sequence[Outcome]:
         if self.declarations.heterogeneous:
             return allocations_by_value(market)
+        if self.declarations.reserve is not None:
+            bids = enumerate(market.bids)
+            too_low = {i for i, x in bids if market.beyond_reserve(i, x, self.declarations) > 0}
+            return allocations_by_quantity(market, too_low)
         if self._last[0] is not market.network or self._last[1] != market.demands:
             self._last = market.network, market.demands, allocations_by_quantity(market)
         return self._last[2]

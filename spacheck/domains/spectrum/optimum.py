@@ -1,5 +1,6 @@
 """The allocations of a small spectrum market, among which one has the greatest welfare."""
 
+from collections.abc import Collection
 from itertools import combinations, product
 
 from spacheck.core.numbers import Amount
@@ -11,12 +12,12 @@ from spacheck.domains.spectrum.outcomes import with_sales
 _Held = tuple[tuple[int, ...], ...]  # Each buyer's channels.
 
 
-def allocations_by_quantity(market: SpectrumMarket) -> list[Outcome]:
+def allocations_by_quantity(market: SpectrumMarket, left_out: Collection[int] = ()) -> list[Outcome]:
     """Fills one channel at a time, keeping one way to reach each vector of quantities."""
     nothing = _outcome(market, ((),) * market.buyers)
     reached = {nothing.quantities: nothing}
     for channel in range(market.goods):
-        fitting = _fitting(market, channel)
+        fitting = [group for group in _fitting(market, channel) if group.isdisjoint(left_out)]
         largest = [group for group in fitting if not any(group < other for other in fitting)]
         # A channel that has a cost may be best left unsold.
         before, reached = reached, dict(reached) if market.asks else {}

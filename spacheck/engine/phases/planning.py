@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from spacheck.core.declarations import usual_name
 from spacheck.core.evidence import Evidence
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.record import Record
@@ -70,7 +71,9 @@ def planning(run: Run, record: Record) -> Iterator[Evidence]:
 def claims_of(run: Run) -> tuple[str, ...]:
     """The properties that a check will report on. With a target that does not load, `valid`."""
     spec = searched_spec(run)
-    if claims := spec.settings.get("claims"):
+    claims = spec.settings.get("claims")
+    # Only the target knows whether another name is that of a property of its own.
+    if claims and all(usual_name(claim) == claim for claim in claims):
         claimed = tuple(dict.fromkeys(("valid", *claims)))
     else:
         snapshot = run_job(DescribeJob(Scenario(spec)))

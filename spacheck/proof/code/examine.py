@@ -264,16 +264,22 @@ def _float_noise(family: SymbolicMarket, claim: Property, question: Question) ->
     if not claim.about_money:
         return constant(1000 * _FLOAT_NOISE)
     largest = max((abs(x) for x in family.constants if abs(x) < 1e12), default=0)
-    fixed = constant(1000 * exact(min(1, family.declared.range[1] or 1)) + exact(largest))
+    fixed = constant(1000 * exact(claim.valuation.offers.unit) + exact(largest))
     lies = [question.liar.lie] if question.liar else []
-    return sum(family.offers + lies, fixed) * constant(_FLOAT_NOISE)
+    return sum(_sizes(family, family.offers + lies), fixed) * constant(_FLOAT_NOISE)
+
+
+def _sizes(family: SymbolicMarket, offers: list[Poly]) -> list[Poly]:
+    """At least that of each offer, which may be below 0."""
+    floor = constant(2 * exact(min(0, family.declared.range[0])))
+    return [offer - floor for offer in offers]
 
 
 def _clear_gain(family: SymbolicMarket, claim: Property, question: Question) -> Poly:
     offers = [offer for offer in family.offers if offer.linear]
     if liar := question.liar:
         offers = [*(offers if liar.offer.linear else [liar.offer]), liar.lie]
-    return sum(offers if claim.about_money else (), _ONE) * constant(_CLEAR_GAIN)
+    return sum(_sizes(family, offers) if claim.about_money else (), _ONE) * constant(_CLEAR_GAIN)
 
 
 def _awards(tree: Tree, bidder: int, *, priced: bool) -> Any:

@@ -160,7 +160,7 @@ def _from_size(size: int, cause: str) -> str:
 def _best_weighting(target: PythonTarget, space: MarketSpace) -> int | Died:
     """Any choice is sound. A wrong one only makes the solver's work harder."""
     family = space.weighted_family()
-    if family is None or target.declarations.money == "integer":
+    if family is None or target.declarations.step:
         return 0
     (counts,) = in_order([partial(_count_nonlinear, target, family)], 1, space.goal.deadline)
     if isinstance(counts, Died):

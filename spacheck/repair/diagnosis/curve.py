@@ -60,7 +60,11 @@ class Curve:
         ties = set(sorted(ties, key=lambda x: min(abs(x - y) for y in own))[:_NEAREST_RIVALS])
         levels = sorted({*ties, *marks, *own})
         top = max(offers.ceiling(market), 4 * levels[-1])
-        for offer in (offers.low, top, *self._between([offers.low, *levels, 2 * levels[-1] + 1])):
+        for offer in (
+            offers.low,
+            top,
+            *self._between([offers.low, *levels, offers.above(levels[-1])]),
+        ):
             self.at(offer)
         if self.at(offers.low) is None:
             self.at(offers.low + NARROW * min((x for x in levels if x > 0), default=1))
@@ -75,8 +79,8 @@ class Curve:
                     self.at(offer)
 
     def beside(self, level: Amount) -> tuple[Amount, ...]:
-        if self.offers.integer:
-            return math.floor(level), math.ceil(level), *self.offers.around(level)
+        if self.offers.step:
+            return self.offers.clip(level), *self.offers.around(level)
         gap = NARROW / 4 * (abs(level) or 1)
         return level - gap, level + gap
 
@@ -134,16 +138,16 @@ class Curve:
 
     def is_coarse(self, step: Step) -> bool:
         """Whether no offer lies within it, though it has width: as with whole numbers."""
-        return self.offers.integer or (self.is_found(step) and not _is_narrow(step))
+        return bool(self.offers.step) or (self.is_found(step) and not _is_narrow(step))
 
     def _middle(self, low: Amount, high: Amount) -> Amount:
-        return self.offers.clip((low + high) // 2 if self.offers.integer else (low + high) / 2)
+        return self.offers.halfway(low, high)
 
     def dip(self) -> tuple[BidOutcome, BidOutcome] | None:
         """A worse offer that gets more than a better one: the pair that is easiest to read."""
         points, valuation = self.points, self.asking.runner.valuation
         slack = valuation.quantity_slack([max(map(self.units, points))])
-        close = 0 if self.offers.integer else max(ROUNDING, valuation.declarations.precision)
+        close = 0 if self.offers.step else max(ROUNDING, valuation.declarations.precision)
 
         def effort(point: BidOutcome) -> float:
             return valuation.effort(point.bid)

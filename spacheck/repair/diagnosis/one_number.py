@@ -53,7 +53,7 @@ def _price(curve: Curve, point: BidOutcome) -> Price | None:
             return None
         # Units that no offer loses have no critical price: any that is fixed and fair will do.
         dearest = exact(end) * exact(kept)
-        fair = worst.payment >= dearest if seller else 0 <= worst.payment <= dearest
+        fair = worst.payment >= dearest if seller else min(0, dearest) <= worst.payment <= dearest
         least = most = exact(worst.payment) if fair else dearest
         parts.append(Unit(kept, simplest(least / exact(kept))))
     least += sum(exact(step.units) * exact(step.low) for step in steps)
@@ -112,7 +112,7 @@ def _account(subject: Subject, curve: Curve, point: BidOutcome, price: Price) ->
         level = show(parts[0].price)
         span = f"{side} {level}"
         wins_there = (there := curve.at(parts[0].price)) and curve.units(there)
-        if wins_there and (curve.offers.integer or parts[0].price == point.bid):
+        if wins_there and (curve.offers.step or parts[0].price == point.bid):
             span = f"of {level} or {'less' if curve.seller else 'more'}"
         if subject.overcharged(point, price.amount):
             return f"{start}, but would still {win}{what} at any {words.offer} {span}, so {should}."

@@ -48,7 +48,8 @@ class PriceList:
         """The same bundles and quantities at no value; for a seller, at costs too high to sell."""
         offers, market = self.valuation.offers, stance.market
         for factor in _FAR:
-            top = offers.high or offers.clip(factor * self.valuation.overbid(market))
+            top = offers.clip(factor * self.valuation.overbid(market))
+            top = top if offers.high is None else offers.high
             worst = market
             for member, report in zip(stance.members, stance.reports):
                 level = top if market.is_seller(member) else offers.low
@@ -57,7 +58,7 @@ class PriceList:
             start = Stance(self.valuation, worst, stance.members)
             lot = self.lot(self.menu.between(start, stance, 0))
             sells = any(map(market.is_seller, stance.members))
-            if lot and (not sells or offers.high or not lot.bid.worth(lot)):
+            if lot and (not sells or offers.high is not None or not lot.bid.worth(lot)):
                 return start
         return None
 

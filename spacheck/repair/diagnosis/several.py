@@ -84,7 +84,7 @@ def _price(seen: PriceList, lot: BidOutcome) -> Price | None:
     bounds = [change.bounds for change in changes]
     least, most = (base + sum(pair[side] for pair in bounds) for side in (0, 1))
     stake = seen.valuation.magnitude(lot.bid.market) * max(1, lot.quantity)
-    if seen.valuation.offers.integer:  # Any of them will do.
+    if seen.valuation.offers.step:  # Any of them will do.
         return Price(most, least, most)
     return between(min(least, most), max(least, most), stake)
 

@@ -29,15 +29,15 @@ def sources_in(asking: Asking) -> Iterator[Source]:
     rivals = [j for j in range(market.size) if j != bidder]
     offers = asking.runner.valuation.offers
 
-    def nudged(number: Amount, sign: int, whole: bool) -> Amount:
-        return number + sign * (2 if whole else _NUDGE * (abs(number) or 1))
+    def nudged(number: Amount, sign: int) -> Amount:
+        return number + sign * (2 * offers.step or _NUDGE * (abs(number) or 1))
 
     def offer_of(j: int) -> str:
         return f"{market.name(j)}'s {words_for(market, j).offer}"
 
     def of_rival(j: int, words: str, value: Callable[[Market], Amount]) -> Source:
         def moved(sign: int) -> Market:
-            offer = offers.clip(nudged(market.offers[j], sign, offers.integer))
+            offer = offers.clip(nudged(market.offers[j], sign))
             return market.with_offer(j, offer)
 
         return Source(words, value, moved)
@@ -54,7 +54,7 @@ def sources_in(asking: Asking) -> Iterator[Source]:
 
     def of_context(name: str) -> Source:
         def moved(sign: int) -> Market:
-            value = nudged(market.context[name], sign, offers.integer)
+            value = nudged(market.context[name], sign)
             return market.with_values({**market.context, name: value}, market.attributes)
 
         return Source(f"the market's `{name}`", lambda m: m.context[name], moved)

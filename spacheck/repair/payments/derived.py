@@ -48,8 +48,7 @@ def bidder_in(
     """`asking` is its `quantity_at` and its `guess_steps`."""
     is_seller = bidder >= buyers
     name = f"seller {bidder - buyers}" if is_seller else f"buyer {bidder}"
-    tick = getattr(declared, "tick", None)
-    tick = int(tick or 1) if declared.money == "integer" else tick and tick / 1
+    tick = declared.step if declared.money == "integer" else declared.tick and declared.tick / 1
     scale = max(map(abs, offers)) or 1
     quantity_at, guess_steps = asking
     limit = declared.range[is_seller]

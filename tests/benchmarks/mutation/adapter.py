@@ -17,6 +17,8 @@ from spacheck.targets.loading import load_target
 from tests.benchmarks.mutation.oracle.claims import KNOWN
 from tests.searching import SEVERAL, search, with_diagnoses
 
+_BEYOND_THE_ORACLE = {"random", "money", "rounding", "channels", "tick", "range"}
+
 
 def correct_mechanisms():
     """Each one's name, bare function and declarations, as far as the oracle can judge them."""
@@ -26,7 +28,7 @@ def correct_mechanisms():
         terms = declared(entry.function)
         if "claims" in terms:
             terms["claims"] = tuple(claim for claim in terms["claims"] if claim in KNOWN)
-        if not entry.breaks and not terms.keys() & {"random", "money", "rounding", "channels"}:
+        if not entry.breaks and not terms.keys() & _BEYOND_THE_ORACLE:
             yield name, undecorated(entry.function), terms
 
 

@@ -51,6 +51,8 @@ def why_not(claim: Property) -> str | None:
         return f"the model has no formula for `{claim.name}` as it is declared here"
     if type(claim) is Feasible and claim.declarations.feasible is not None:
         return "the model cannot read the declared `feasible` rule"
+    if type(claim) is Feasible and claim.declarations.reserve is not None:
+        return "the model has no formula for `feasible` under a declared `reserve`"
     return None
 
 

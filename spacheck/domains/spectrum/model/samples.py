@@ -80,8 +80,8 @@ def _bids(declarations: Declarations, reserve: Number) -> list[Number]:
     base = exact(max(low, reserve) if high is None or reserve <= high else low)
     step = max(base / 2, exact(1)) if high is None else (exact(high) - base) / 8
     bids = [exact(low), exact(reserve), *(base + step * n for n in (1, 2, 2, 3, 4, 4, 6, 8))]
-    if declarations.money == "integer":
-        bids = [exact(whole(bid)) for bid in bids for whole in (math.floor, math.ceil)]
+    if tick := exact(declarations.step):
+        bids = [tick * whole(bid / tick) for bid in bids for whole in (math.floor, math.ceil)]
     sent = [simplest(float(bid)) for bid in bids]
     return list(filter(valuation_for(declarations).allows, sent)) or [low]
 

@@ -1,0 +1,1 @@
+"""The rules that markets in production claim: one price, priority and shares."""
