@@ -12,7 +12,9 @@ from spacheck.domains.spectrum.outcomes import with_sales
 _Held = tuple[tuple[int, ...], ...]  # Each buyer's channels.
 
 
-def allocations_by_quantity(market: SpectrumMarket, left_out: Collection[int] = ()) -> list[Outcome]:
+def allocations_by_quantity(
+    market: SpectrumMarket, left_out: Collection[int] = ()
+) -> list[Outcome]:
     """Fills one channel at a time, keeping one way to reach each vector of quantities."""
     nothing = _outcome(market, ((),) * market.buyers)
     reached = {nothing.quantities: nothing}
