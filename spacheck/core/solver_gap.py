@@ -19,14 +19,9 @@ def solver_gap(declared: Declarations, stakes: Number) -> float:
     low, high = declared.range
     unit = 1 if high is None else min(1, max(high, -low))
     gap = max(_RELATIVE_GAP * float(stakes), _SOLVES * _ABSOLUTE_GAP * float(unit))
-    return min(gap, 0.5) if _is_exact(declared) else gap
+    return min(gap, 0.5) if declared.money == "integer" else gap
 
 
 def gap_left_out(declared: Declarations) -> list[str]:
     phrase = f"gains within a solver's usual gap, {_RELATIVE_GAP:.2%} of the bids (see `precision`)"
-    return [] if _is_exact(declared) else [phrase]
-
-
-def _is_exact(declared: Declarations) -> bool:
-    """Whole money up to a declared bound is promised to the last unit."""
-    return declared.money == "integer" and declared.range[1] is not None
+    return [] if declared.money == "integer" else [phrase]

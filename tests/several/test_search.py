@@ -93,12 +93,12 @@ def test_a_solver_may_take_tiny_values_for_nothing():
     assert search(ignores_dust, valuation="xor", bidders=(1, 3), range=(0, 1), calls=2000).ok
 
 
-def test_whole_money_in_a_declared_range_is_judged_to_the_last_unit():
+def test_whole_money_is_judged_to_the_last_unit():
     def overcharges(bids):
         awards, paid = auctions.each_item(bids)
         return awards, [price + 2 * sum(won) for won, price in zip(awards, paid)]
 
-    declared = {"valuation": "additive", "money": "integer", "range": (10**6, 10**7)}
+    declared = {"valuation": "additive", "money": "integer", "range": (10**6, None)}
     assert verdicts(overcharges, claims="truthful", **declared)["truthful"] == "violated"
 
 
