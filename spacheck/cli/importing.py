@@ -1,41 +1,52 @@
-"""`spacheck import`: turn a CSV of sites or bids into a market."""
+"""`spacheck import`: turn a file of sites or bids into markets."""
 
 import argparse
 import os
+import shlex
 import textwrap
+from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
 
 from spacheck.cli.options import JSON
 from spacheck.cli.output import console_for, emit_json
 from spacheck.core.fields import Field
-from spacheck.core.files import MAX_FILE_BYTES, format_json, parse_json, write_text
-from spacheck.core.market import Market
-from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.numbers import Number
 from spacheck.domains.spectrum.files import MAX_CHANNELS, MAX_PATH_LOSS
 from spacheck.errors import SpacheckError, suggestion
 from spacheck.importing.account import (
     SUMMARY_FORMAT,
     Account,
-    describe_market,
+    Imported,
+    describe,
     sections,
     summary_json,
 )
+from spacheck.importing.bid_headings import BID_ROLES
 from spacheck.importing.headings import ROLES, base_role, quantity_of
-from spacheck.importing.importer import import_market
+from spacheck.importing.importer import import_markets
 from spacheck.importing.options import NOTATIONS, Options
 from spacheck.importing.units import UNITS, find_unit, unit_names
+from spacheck.importing.writing import write_markets
 from spacheck.reporting.text import printable
 
 _SHORT_ROLES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
+_SHORT_ROLES |= {"quantity": "size", "bidder": "owner", "hour": "period"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("sites", metavar="SITES", help="a CSV file with one site or bid in each row")
-    add("-o", "--output", metavar="MARKET", required=True, help="the market file to write")
-    add("--kind", choices=["spectrum", "plain"], default="spectrum", help="default: spectrum")
+    add(
+        "sites", metavar="SITES", help="a CSV or JSON file of sites or bids; CBRS, CATS or SATS too"
+    )
+    add(
+        "-o",
+        "--output",
+        metavar="MARKET",
+        required=True,
+        help="a market file; for many markets, a .jsonl file or a folder",
+    )
+    add("--kind", choices=["spectrum", "plain"], help="default: by the headings")
     add("--seed", metavar="N", type=int, default=0, help="for what is filled in (default: 0)")
     add("--fill-blanks", action="store_true", help="fill empty cells as well as missing columns")
     parser.add_argument(*JSON.names, **JSON.keywords)
@@ -44,9 +55,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--channels", metavar="M", help="default: 10, or fewer for a few bidders")
     add("--path-loss", metavar="EXPONENT", help="default: 4")
     add("--noise", metavar="WATTS", help="default: 1e-16")
+    add("--channel-width", metavar="MHZ", help="for power per MHz (default: the file's, or 10)")
 
     add = parser.add_argument_group("how to read the file").add_argument
-    roles = "id, bid, ask, side, demand, power, threshold, latitude, longitude, x, y, receiver-x"
+    roles = (
+        f"{', '.join(BID_ROLES)}; for sites, id, demand, power, threshold, latitude, x, receiver-x"
+    )
     add(
         "--column",
         metavar="ROLE=HEADING",
@@ -54,6 +68,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         help=f"name a column, by heading or by number from 1. Roles: {roles}, and so on",
     )
+    add(
+        "--by",
+        metavar="HEADING",
+        action="append",
+        default=[],
+        help="one market for each value; may be repeated",
+    )
+    add("--summary-rows", choices=["skip", "keep"], help="for rows that may be totals or bidders")
     add("--ignore", metavar="HEADING", action="append", default=[], help="leave a column out")
     add(
         "--unit",
@@ -75,11 +97,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     options = _options(arguments)
     _check_paths(arguments)
-    market, account = import_market(arguments.sites, options)
-    _write_checked(market, arguments.output)
-    _print_account(arguments, market, account)
+    markets, account = import_markets(arguments.sites, options)
+    write_markets(markets, arguments.output)
+    _print_account(arguments, markets, account)
     files = {"format": SUMMARY_FORMAT, "sites": arguments.sites, "market": arguments.output}
-    emit_json(arguments, files | summary_json(market, account, options.seed))
+    emit_json(arguments, files | summary_json(markets, account, options.seed))
     return 0
 
 
@@ -90,6 +112,9 @@ def _options(arguments: argparse.Namespace) -> Options:
     path_loss = _number(arguments.path_loss, "--path-loss", MAX_PATH_LOSS)
     if path_loss is not None and path_loss < 1:
         raise SpacheckError(f"--path-loss: must be from 1 to {MAX_PATH_LOSS}")
+    width = _number(arguments.channel_width, "--channel-width", 10_000)
+    if width is not None and width < 0.01:
+        raise SpacheckError("--channel-width: must be from 0.01 to 10,000")
     return Options(
         kind=arguments.kind,
         seed=arguments.seed,
@@ -102,6 +127,9 @@ def _options(arguments: argparse.Namespace) -> Options:
         coordinates=arguments.coordinates,
         decimal=arguments.decimal,
         fill_blanks=arguments.fill_blanks,
+        by=tuple(arguments.by),
+        summary_rows=arguments.summary_rows,
+        channel_width=width,
     )
 
 
@@ -119,8 +147,8 @@ def _pair(text: str, option: str, example: str) -> tuple[str, str]:
 def _column(text: str) -> tuple[str, str]:
     role, heading = _pair(text, "--column", "power=ERP")
     role = _SHORT_ROLES.get(role, role)
-    if base_role(role) not in ROLES:
-        raise SpacheckError(f"--column {text}: {role!r} is not a role.{suggestion(role, ROLES)}")
+    if base_role(role) not in (roles := (*ROLES, *BID_ROLES)):
+        raise SpacheckError(f"--column {text}: {role!r} is not a role.{suggestion(role, roles)}")
     return role, heading
 
 
@@ -135,7 +163,7 @@ def _unit(text: str) -> tuple[str, str]:
 
 
 def _check_paths(arguments: argparse.Namespace) -> None:
-    if arguments.output in ("", "-") or Path(arguments.output).is_dir():
+    if arguments.output in ("", "-"):
         raise SpacheckError(f"-o {arguments.output}: name a file for the market")
     paths = {"the input": arguments.sites, "-o": arguments.output}
     if arguments.json not in (None, "-"):
@@ -155,23 +183,21 @@ def _same_file(one: Path, other: Path) -> bool:
         return os.path.realpath(one) == os.path.realpath(other)  # One is yet to be written.
 
 
-def _write_checked(market: Market, path: str) -> None:
-    """Reads the very text back first, as every other command will."""
-    text = format_json(market_to_json(market)) + "\n"
-    if len(text) > MAX_FILE_BYTES:
-        raise SpacheckError(f"{path}: the market is over the limit of {MAX_FILE_BYTES >> 20} MiB")
-    source = "the imported market"
-    market_from_json(parse_json(text, source), source)
-    write_text(path, text)
-
-
-def _print_account(arguments: argparse.Namespace, market: Market, account: Account) -> None:
+def _print_account(
+    arguments: argparse.Namespace, markets: Sequence[Imported], account: Account
+) -> None:
     console = console_for(arguments)
-    lines = [printable(f"Wrote {arguments.output}: {describe_market(market)}.")]
+    lines = [printable(f"Wrote {arguments.output}: {describe(markets)}.")]
     wrapper = textwrap.TextWrapper(
         max(40, console.width), "  ", "    ", break_on_hyphens=False, break_long_words=False
     )
-    for title, entries in sections(market, account, arguments.seed):
+    for title, entries in sections(markets[0].market, account, arguments.seed):
         if entries:
             lines += ["", title, *(wrapper.fill(printable(entry)) for entry in entries)]
+    settings = [word for setting in account.declare for word in ("--set", setting)]
+    if any(each.outcome for each in markets):
+        command = shlex.join(["spacheck", "verify", arguments.output, *settings])
+        lines += ["", "To judge the outcomes", f"  {printable(command)}"]
+    elif settings:
+        lines += ["", "To hold a target to these values, declare them", f"  {' '.join(settings)}"]
     console.print("\n".join(lines), soft_wrap=True)

@@ -100,7 +100,7 @@ def _record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-def parse_json(text: str, source: str) -> Any:
+def parse_json(text: str, source: str, *, is_line: bool = False) -> Any:
     """JSON with every number at its exact decimal value."""
     if not text.strip():
         raise SpacheckError(f"{source}: it is empty")
@@ -113,7 +113,7 @@ def parse_json(text: str, source: str) -> Any:
             object_pairs_hook=_record,
         )
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
+        place = f"line {error.lineno}, " * (not is_line) + f"column {error.colno}"
         raise SpacheckError(f"{source}, {place}: not valid JSON: {error.msg}") from None
     except RecursionError:
         raise SpacheckError(f"{source}: the JSON is nested too deeply") from None

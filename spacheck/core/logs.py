@@ -23,8 +23,9 @@ class Entry(NamedTuple):
     line: str | None = None  # None: the place is a file.
 
     def field(self) -> Field:
-        value = read_json(self.place) if self.line is None else parse_json(self.line, self.place)
-        return Field(value, self.place)
+        if self.line is None:
+            return Field(read_json(self.place), self.place)
+        return Field(parse_json(self.line, self.place, is_line=True), self.place)
 
     def market(self) -> Market:
         return read_market(read_record(self.field()).market)

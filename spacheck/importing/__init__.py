@@ -1,1 +1,1 @@
-"""Markets from CSV files of sites or bids. `importer.import_market` is the way in."""
+"""Markets from files of sites or bids. `importer.import_markets` is the way in."""

@@ -2,16 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from spacheck.core.market import Market
 from spacheck.core.numbers import counted, show, to_json_number
+from spacheck.core.outcome import Outcome
 from spacheck.domains.scalar.market import PlainMarket
 from spacheck.importing.headings import quantity_of
 
 SUMMARY_FORMAT = 1
 
 _SHOWN_RENAMES = 5
+
+
+class Imported(NamedTuple):
+    market: Market
+    outcome: Outcome | None = None  # If the file records one.
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class Account:
     projection: dict[str, Any] | None = None
     radio: dict[str, int] | None = None
     notes: list[str] = field(default_factory=list)
+    declare: list[str] = field(default_factory=list)  # For --set: what the markets' values mean.
 
 
 def name_rows(rows: Sequence[int], shown: int = 8) -> str:
@@ -58,29 +66,44 @@ def name_place(north: float, east: float) -> str:
     return f"{abs(north):.2f} {'NS'[north < 0]}, {abs(east):.2f} {'EW'[east < 0]}"
 
 
-def summary_json(market: Market, account: Account, seed: int) -> dict[str, Any]:
-    data: dict[str, Any] = {"kind": "spectrum", "bidders": market.size}
-    if isinstance(market, PlainMarket):
-        data |= {"kind": "plain", "bids": len(market.bids), "asks": len(market.asks)}
+def _totals(markets: Sequence[Imported]) -> tuple[int, int, int]:
+    """Of bids, asks and outcomes."""
+    buyers = sum(each.market.buyers for each in markets)
+    sellers = sum(each.market.size for each in markets) - buyers
+    return buyers, sellers, sum(each.outcome is not None for each in markets)
+
+
+def summary_json(markets: Sequence[Imported], account: Account, seed: int) -> dict[str, Any]:
+    bids, asks, outcomes = _totals(markets)
+    data: dict[str, Any] = {"kind": "spectrum", "bidders": bids + asks}
+    if isinstance(markets[0].market, PlainMarket):
+        data |= {"kind": "plain", "bids": bids, "asks": asks}
+    data |= {"markets": len(markets), "outcomes": outcomes}
     data |= {"seed": seed, **asdict(account)}
     for setting in data["settings"].values():
         setting["value"] = to_json_number(setting["value"])
     return data
 
 
-def describe_market(market: Market) -> str:
-    if isinstance(market, PlainMarket):
-        bids, asks = counted(len(market.bids), "bid"), counted(len(market.asks), "ask")
-        return f"a plain market of {bids} and {asks}"
-    channels = counted(market.goods, "channel")
-    return f"a spectrum market of {counted(market.size, 'bidder')} and {channels}"
+def describe(markets: Sequence[Imported]) -> str:
+    market, (bids, asks, outcomes) = markets[0].market, _totals(markets)
+    if not isinstance(market, PlainMarket):
+        channels = counted(market.goods, "channel")
+        return f"a spectrum market of {counted(market.size, 'bidder')} and {channels}"
+    if market.valuation:
+        items = counted(market.goods, "item")
+        return f"an {market.valuation} market of {counted(bids, 'bidder')} and {items}"
+    what = "a plain market" if len(markets) == 1 else counted(len(markets), "plain market")
+    recorded = f", with {counted(outcomes, 'outcome')}" * bool(outcomes)
+    return f"{what} of {counted(bids, 'bid')} and {counted(asks, 'ask')}{recorded}"
 
 
 def sections(market: Market, account: Account, seed: int) -> Iterator[tuple[str, list[str]]]:
     """Titles with their lines. The lines hold the file's own text, unescaped."""
     yield "Read", [_read(column) for column in account.read]
     yield "Ignored", [", ".join(account.ignored)] if account.ignored else []
-    yield f"Filled in, with seed {seed}", [_filled(entry) for entry in account.filled]
+    drawn = f", with seed {seed}" * bool(account.radio)
+    yield f"Filled in{drawn}", [_filled(entry) for entry in account.filled]
     yield "Repeated ids", list(_renamed(account))
     yield "Projection", list(_projection(account.projection)) if account.projection else []
     yield "Radio", list(_radio(account, account.radio, market.size)) if account.radio else []
@@ -90,7 +113,7 @@ def sections(market: Market, account: Account, seed: int) -> Iterator[tuple[str,
 def _read(column: Read) -> str:
     line = f"{column.column}: {column.role}"
     if not column.unit or not column.unit_from:
-        return line
+        return f"{line} ({column.unit})" if column.unit else line
     line += f" in {column.unit}" if column.unit != "linear" else " as a linear ratio"
     if column.unit_from != "convention":
         return f"{line}, from the {column.unit_from}"
@@ -137,6 +160,7 @@ def _radio(account: Account, counts: dict[str, int], size: int) -> Iterator[str]
         f"{name.replace('_', ' ')} {show(setting['value'])}{' W' * (name == 'noise')}"
         + " (default)" * (setting["from"] == "default")
         for name, setting in account.settings.items()
+        if name != "channel_width"
     ]
     yield f"{', '.join(settings)}; no primary user"
     yield f"{counts['decode_alone']:,} of {size:,} can decode alone"

@@ -12,10 +12,11 @@ from spacheck.importing.headings import ANGLE_PARTS
 from spacheck.importing.sheet import Sheet
 
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:E[+-]?\d{1,3})?"
-_GAP = r"""(?: ?[°':-] ?| )"""
+# A dash with a space on one side only is a sign, and parts nothing.
+_GAP = r"""(?: ?[°':] ?|-| - | )"""
 _ANGLE = re.compile(
     rf"([NSEW]?) ?([+-]?)({_NUMBER})(?:{_GAP}({_NUMBER})(?:{_GAP}({_NUMBER}))?)?"
-    r""" ?(?:°|''|'|")? ?-?([NSEW]?)""",
+    r""" ?(?:°|''|'|")? ?(?:-? ?([NSEW])|(-))?""",
     re.ASCII,
 )
 _GROUPED = re.compile(r"-?(\d{1,3})((?:[.,\s']\d{3})+)")
@@ -38,13 +39,17 @@ class Angle(NamedTuple):
 def parse_angle(text: str) -> Angle:
     """Raises ValueError with the cause."""
     short = _COMPASS.sub(lambda word: word[0][0], " ".join(tidy(text).upper().split()))
+    short = re.sub(r"^\(([\d.,]+)\)$", r"-\1", short)  # As in accounts.
     found = _ANGLE.fullmatch(short) if len(text) <= MAX_NUMBER_LENGTH else None
     if not found or (found[1] and found[6]):
         raise ValueError(f"{text[:40]!r} is not a number of degrees")
     parts = tuple(float(part.replace(",", ".")) for part in found.group(3, 4, 5) if part)
     if parts[0] > 1e9 or any(part % 1 for part in parts[:-1]):
         raise ValueError(f"{text!r} is not a number of degrees")
-    return Angle(parts, found[2] == "-", found[1] or found[6])
+    # A sign may follow the number. After 34-05, or beside another sign, it is unclear.
+    if found[7] and (found[2] or found[1] or "-" in re.sub(r"E-\d", "", short[:-1])):
+        raise ValueError(f"the last '-' of {text!r} is unclear; put one sign before the number")
+    return Angle(parts, "-" in (found[2], found[7]), found[1] or found[6] or "")
 
 
 def to_degrees(angle: Angle, axis: str, packing: str, flipped: bool) -> float:
@@ -97,12 +102,22 @@ def _angles(sheet: Sheet, role: str) -> list[Angle | None]:
     for part in (f"{role}-{part}" for part in ANGLE_PARTS):
         if part in sheet:
             more = sheet.complete(part, [text or None for text in sheet.texts(part)])
-            texts = [text and f"{text} {rest}" for text, rest in zip(texts, more)]
+            texts = list(map(_joined, texts, more))
             sheet.record(part)
     if f"{role}-seconds" in sheet and f"{role}-minutes" not in sheet:
         cause = f"it has seconds but no minutes; add --column {role}-minutes=HEADING"
         sheet.fail(role, None, cause)
     return sheet.each(role, [text or None for text in texts], parse_angle)
+
+
+def _joined(text: str, part: str) -> str:
+    """A sign may be on every part; or after 0 degrees, on the first part that is not 0."""
+    text, part = tidy(text), tidy(part)
+    if re.fullmatch(r"[\d.,]+-", text):
+        text = f"-{text[:-1]}"
+    if re.fullmatch(r"-[\d.,]+", part) and re.fullmatch(r"-.+|[0 .,]+", text):
+        text, part = f"-{text.removeprefix('-')}", part[1:]
+    return text and f"{text} {part}"
 
 
 def _refuse_grouping(sheet: Sheet, role: str, texts: list[str]) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from spacheck.core.numbers import Number, parse_number
@@ -14,7 +15,7 @@ _CURRENCY = rf"(?:[A-Z]{{0,2}}[$€£¥₹]|{'|'.join(CURRENCY_CODES)})"
 _CELL = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>{_CURRENCY})? ?"
     r"(?P<digits>[+-]?[.,]?\d(?:[\d.,' /]*\d)?[.,]?(?:[eE][+-]?\d+)?)"
-    rf" ?(?P<after>{_CURRENCY}|[A-Za-z]+)?",
+    rf"(?P<minus> ?-)? ?(?P<after>(?:{_CURRENCY}|[A-Za-z]+)(?:/[A-Za-z]+)?)?",
     re.ASCII,
 )
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2019\u2032\u201d\u2033\u00ba", "--''\"\"°")
@@ -38,14 +39,26 @@ def tidy(text: str) -> str:
     return text.removeprefix("'").strip()
 
 
+@lru_cache(maxsize=2**16)
+def as_name(text: str) -> str:
+    """Alike for cells that show alike. A spreadsheet may write the number 7 as 7.0."""
+    name = " ".join(unicodedata.normalize("NFKC", text).split())
+    return whole[1] if (whole := re.fullmatch(r"([0-9]+)[.,]0{1,2}", name)) else name
+
+
+@lru_cache(maxsize=2**16)
 def split_cell(text: str) -> Cell:
     """Raises ValueError with the cause."""
     if len(text) > MAX_NUMBER_LENGTH:
         raise ValueError(f"a number may have at most {MAX_NUMBER_LENGTH} characters")
-    parts = _CELL.fullmatch(tidy(text))
+    short = tidy(text)
+    # Accounts write a negative amount in brackets, or with the sign behind it.
+    bracketed = short.startswith("(") and short.endswith(")")
+    parts = _CELL.fullmatch(short[1:-1].strip() if bracketed else short)
     if not parts or (parts["before"] and parts["after"]):
         raise ValueError(f"{text!r} is not a number")
-    return Cell(parts["sign"] + parts["digits"], parts["before"] or parts["after"] or "")
+    signs = "-" * (bracketed + bool(parts["minus"])) + parts["sign"]
+    return Cell(signs + parts["digits"], parts["before"] or parts["after"] or "")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -62,6 +75,7 @@ def marks_that_fit(digits: str) -> list[str]:
     return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(digits)]
 
 
+@lru_cache(maxsize=2**16)
 def read_number(digits: str, mark: str) -> Number:
     """Raises ValueError with the cause."""
     if not _PATTERNS[mark].fullmatch(digits):

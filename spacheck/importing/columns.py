@@ -2,19 +2,47 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from spacheck.errors import suggestion
-from spacheck.importing.headings import Meaning, meaning_of, quantity_of, squash, words_in
+from spacheck.importing.bid_headings import (
+    BID_ROLES,
+    PRODUCTS,
+    VAGUE_FLAGS,
+    bid_meaning_of,
+    is_among,
+)
+from spacheck.importing.headings import AXES, Meaning, meaning_of, quantity_of, squash, words_in
 from spacheck.importing.options import Options
 from spacheck.importing.table import Table
 from spacheck.importing.units import find_unit
 
-BUYS = frozenset({"buy", "buyer", "bid", "b"})
-SELLS = frozenset({"sell", "seller", "ask", "offer", "s"})
+BUYS = frozenset(["buy", "buyer", "bid", "b", "purchase", "demand", "c", "compra", "kauf", "achat"])
+SELLS = frozenset(
+    [
+        "sell",
+        "seller",
+        "ask",
+        "offer",
+        "off",
+        "s",
+        "sale",
+        "supply",
+        "v",
+        "venta",
+        "venda",
+        "verkauf",
+        "vente",
+    ]
+)
+OFFERED, MATCHED = frozenset({"o", "offered", "ofertada"}), frozenset({"c", "matched", "casada"})
 
-_PLAIN_ROLES = ("bid", "ask", "side")
+_PLAIN_SIDES = {"buy", "buyer", "bid", "sell", "seller", "ask", "offer"}
+_OF_SITES = {*AXES, "power", "threshold"}
+# A spectrum market may be made of bids, with names and quantities, but of none of the others.
+_OF_EITHER = {"bid", "size", "owner", "reserve"}
+_NAMING = ("id", "owner", "auction", "round", "period", "side")
 
 
 class Column(NamedTuple):
@@ -22,13 +50,44 @@ class Column(NamedTuple):
     unit: str  # As the heading spells it.
 
 
+def _roles(headings: Sequence[str], meaning: Callable[[str], Meaning | None]) -> set[str]:
+    return {found.role for found in map(meaning, headings) if found}
+
+
 def count_known(headings: Sequence[str], options: Options) -> int:
     """How much a row looks like the header."""
-    roles = {meaning.role for heading in headings if (meaning := meaning_of(heading))}
+    of_bids = _roles(headings, bid_meaning_of)
+    priced = of_bids & {"bid", "ask", "total"} or options.columns
+    known = max(len(_roles(headings, meaning_of)), len(of_bids) if priced else 0)
     named = {squash(name) for name in options.columns.values() if not name.isdigit()}
     by_number = any(name.isdigit() for name in options.columns.values())
     all_words = not any(re.fullmatch(r"[-+\d.,]+", heading) for heading in headings)
-    return len(roles) + 2 * len(named & set(map(squash, headings))) + (by_number and all_words)
+    return known + 2 * len(named & set(map(squash, headings))) + (by_number and all_words)
+
+
+def kind_of(table: Table, options: Options) -> str:
+    """Plain, if it has no sites and has what a spectrum market would lose."""
+    unwanted = ignored_places(table, options)
+    places = [p for p in range(len(table.headings)) if p not in unwanted and any(table.column(p))]
+    headings = [table.headings[place] for place in places]
+    if options.channels or _OF_SITES & {*_roles(headings, meaning_of), *options.columns}:
+        return "spectrum"
+    telling = [heading for heading in headings if not is_among(heading, VAGUE_FLAGS)]
+    roles = _roles(telling, bid_meaning_of) | (options.columns.keys() & BID_ROLES)
+    splits = any(is_among(heading, PRODUCTS) for heading in headings)
+    sided = any(_by_its_cells(table, place) for place in places)
+    return "plain" if roles - _OF_EITHER or options.by or sided or splits else "spectrum"
+
+
+def naming_places(table: Table, options: Options) -> set[int]:
+    """The columns in which a row of totals may have its label."""
+    named = [*options.by, *(name for role, name in options.columns.items() if role in _NAMING)]
+    return {place for name in named for place in find_columns(table, name, "--column or --by")} | {
+        place
+        for place, heading in enumerate(table.headings)
+        for meaning in (meaning_of(heading), bid_meaning_of(heading))
+        if meaning and meaning.role in _NAMING
+    }
 
 
 def assign_roles(table: Table, options: Options) -> dict[str, Column]:
@@ -37,32 +96,42 @@ def assign_roles(table: Table, options: Options) -> dict[str, Column]:
     if repeated := [place for place in places if places.count(place) > 1]:
         table.fail("--column gives it two roles", column=repeated[0])
     taken = {*places, *ignored_places(table, options)}
+    read = bid_meaning_of if options.kind == "plain" else meaning_of
     candidates: dict[str, list[tuple[int, Column]]] = {}
     for place, heading in enumerate(table.headings):
-        meaning = None if place in taken else meaning_of(heading) or _sides(table, place)
+        meaning = None if place in taken else read(heading) or _by_its_cells(table, place)
         if not meaning or meaning.role in columns or not any(table.column(place)):
             continue
-        if options.kind == "spectrum" or meaning.role in _PLAIN_ROLES:
-            column = Column(place, meaning.unit)
-            candidates.setdefault(meaning.role, []).append((meaning.rank, column))
+        candidates.setdefault(meaning.role, []).append((meaning.rank, Column(place, meaning.unit)))
     for role, found in candidates.items():
         best, columns[role] = min(found)
-        _refuse_several(table, role, [column.place for rank, column in found if rank == best])
+        # An id and a name, or a date, are mostly two words for one thing.
+        rivals = [column.place for rank, column in found if rank == best]
+        if not (role in ("owner", "auction") and _say_the_same(table, rivals)):
+            _refuse_several(table, role, rivals)
     return columns
 
 
 def ignored_places(table: Table, options: Options) -> set[int]:
-    return {place for name in options.ignore for place in _find(table, name, "--ignore")}
+    return {place for name in options.ignore for place in find_columns(table, name, "--ignore")}
 
 
-def _sides(table: Table, place: int) -> Meaning | None:
+def _say_the_same(table: Table, places: list[int]) -> bool:
+    """Whether the first column settles each of the others."""
+    columns = [table.column(place) for place in places]
+    return len(set(zip(*columns))) == len(set(columns[0]))
+
+
+def _by_its_cells(table: Table, place: int) -> Meaning | None:
     """Whatever its heading, a column of buy and sell says who is on which side."""
-    words = (BUYS | SELLS) - {"b", "s"}
-    sided = all(place < len(cells) and cells[place].lower() in words for _, cells in table.rows)
-    return Meaning("side", rank=1) if sided else None
+    words = {text.lower() for text in table.column(place)}
+    two_sides = words <= BUYS | SELLS and words & BUYS and words & SELLS
+    if words == {"c", "v"} or words <= _PLAIN_SIDES or (two_sides and min(map(len, words)) > 1):
+        return Meaning("side", rank=1)
+    return Meaning("matched", rank=1) if words in ({"o", "c"}, {"offered", "matched"}) else None
 
 
-def _find(table: Table, name: str, option: str) -> list[int]:
+def find_columns(table: Table, name: str, option: str) -> list[int]:
     places = [i for i, heading in enumerate(table.headings) if heading == name]
     places = places or [i for i, h in enumerate(table.headings) if squash(h) == squash(name) != ""]
     if not places and re.fullmatch("[0-9]{1,5}", name) and 1 <= int(name) <= len(table.headings):
@@ -73,7 +142,7 @@ def _find(table: Table, name: str, option: str) -> list[int]:
 
 
 def _named(table: Table, role: str, name: str) -> Column:
-    places = _find(table, name, f"--column {role}")
+    places = find_columns(table, name, f"--column {role}")
     _refuse_several(table, role, places)
     heading = table.headings[places[0]]
     meaning, quantity = meaning_of(heading), quantity_of(role)

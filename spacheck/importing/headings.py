@@ -10,7 +10,9 @@ from spacheck.importing.units import UNITS
 
 AXES = ("latitude", "longitude", "x", "y")
 ANGLE_PARTS = ("minutes", "seconds", "hemisphere")
+FREQUENCIES = ("low-frequency", "high-frequency", "bandwidth")
 ROLES = (
+    *FREQUENCIES,
     *("id", "bid", "ask", "side", "demand", "power", "power-unit", "threshold", *AXES),
     *(f"receiver-{axis}" for axis in AXES),
     *(f"{axis}-{part}" for axis in AXES[:2] for part in ANGLE_PARTS),
@@ -43,23 +45,28 @@ _SURE = {
     "demand": "demand demands channeldemand channelswanted channelsrequested requestedchannels "
     "channelsneeded channelsdemanded",
     "power": "power pwr txpower txpwr powertx ptx transmitpower transmitterpower maxpower "
-    "transmissionpower erp maxerp effectiveerp eirp maxeirp eirpmax eirp10mhz eirpcapability",
+    "transmissionpower erp maxerp effectiveerp eirp maxeirp eirpmax eirp10mhz",
+    "low-frequency": "lowfrequency lowfreq startfrequency",
+    "high-frequency": "highfrequency highfreq endfrequency stopfrequency",
+    "bandwidth": "bandwidth channelwidth channelbandwidth",
     "power-unit": "powerunit powerunits erpunit erpunits eirpunit eirpunits",
     "threshold": "threshold sinrthreshold snrthreshold thresholdsinr minsinr sinrmin "
     "requiredsinr targetsinr sinrtarget",
 }
 _LIKELY = {
-    "id": "name sitename stationname biddername bidder buyer identifier cellid towerid",
+    "id": "name sitename stationname biddername bidder buyer identifier cellid towerid "
+    "cbsdserialnumber",
     "bid": "value valuation price amount",
     "ask": "cost",
+    "power": "eirpcapability",
     "demand": "channels numchannels nchannels quantity qty",
     "power-unit": "unit units",
     "threshold": "sinr snr beta",
 }
 _POSSIBLE = {"id": "site station call callsign label company operator licensee"}
 
-_BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
-_LONGEST_HEADING = 200
+BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+LONGEST_HEADING = 200
 
 
 class Meaning(NamedTuple):
@@ -95,6 +102,8 @@ def _suffixes(role: str) -> list[str]:
     if role.endswith(("latitude", "longitude")):
         sides = "- n north south" if role.endswith("latitude") else "- e w east west"
         return [a + b for a, b in product(_words(_DEGREES), _words(sides))]
+    if role in FREQUENCIES:
+        return ["", "hz", "khz", "mhz", "ghz"]
     return _words(_MONEY) if role in ("bid", "ask") else [""]
 
 
@@ -123,14 +132,16 @@ def _vocabulary() -> dict[str, Meaning]:
 
 
 def meaning_of(heading: str) -> Meaning | None:
-    if len(heading) > _LONGEST_HEADING:
+    if len(heading) > LONGEST_HEADING:
         return None
     if found := _look_up(squash(heading)):
         return found
-    parts = _BRACKETED.fullmatch(heading)
+    parts = BRACKETED.fullmatch(heading)
     if parts and (found := _look_up(squash(parts[1]))):
         return found._replace(unit=found.unit or squash(parts[2]).removeprefix("in"))
-    return None
+    # Flattened JSON, as in installationParam.latitude.
+    nested = re.fullmatch(r"(?:\w+\.)*(?:installation|operation)Param\.(?:\w+\.)*(\w+)", heading)
+    return _look_up(squash(nested[1])) if nested else None
 
 
 def _look_up(key: str) -> Meaning | None:

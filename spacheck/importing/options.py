@@ -12,7 +12,7 @@ NOTATIONS = tuple(
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    kind: str = "spectrum"
+    kind: str | None = None  # None: whichever the file's headings suggest.
     seed: int = 0
     channels: int | None = None
     path_loss: Number | None = None
@@ -23,3 +23,6 @@ class Options:
     coordinates: str | None = None  # One of NOTATIONS.
     decimal: str | None = None  # "point" or "comma".
     fill_blanks: bool = False
+    by: tuple[str, ...] = ()  # The columns that tell markets apart.
+    summary_rows: str | None = None  # "skip" or "keep", where a row may be one of totals.
+    channel_width: Number | None = None  # MHz.

@@ -1,8 +1,8 @@
 """Columns of money, demands, powers, thresholds and lengths, in the market's own units."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from spacheck.core.numbers import Number, show
+from spacheck.core.numbers import Number, exact, show, simplest
 from spacheck.domains.spectrum.files import MAX_CHANNELS
 from spacheck.importing.cells import CURRENCY_CODES
 from spacheck.importing.headings import quantity_of, squash
@@ -15,24 +15,50 @@ MAX_METRES = 1e8
 
 # More than any transmitter radiates, so a column that only convention puts in dBm is not.
 _MOST_DBM = 100
+_MOST_DBM_PER_MHZ = 37  # That CBRS allows.
+_MULTIPLES = ("k", "m", "mm", "mn", "b", "bn", "thousand", "million", "billion")
 _COUNTS = ("", "channels", "channel", "ch", "count", "number", "units", "n")
 
 
-def read_money(sheet: Sheet, role: str) -> list[Number | None]:
+def read_money(sheet: Sheet, role: str, *, signed: bool = False) -> list[Number | None]:
     cells = sheet.labelled_numbers(role)
     currency = next((cell[1] for cell in cells if cell and cell[1]), "")
 
     def amount(cell: tuple[Number, str]) -> Number:
         number, label = cell
-        if label.isalpha() and label not in CURRENCY_CODES:
+        if (word := label.partition("/")[0]).isalpha() and word not in CURRENCY_CODES:
             raise ValueError(f"{show(number)} is followed by {label!r}; write the amount in full")
         if label not in ("", currency):
             raise ValueError(f"it is in {label}, but an earlier cell is in {currency}")
-        if number < 0:
+        if number < 0 and not signed:
             raise ValueError(f"must be 0 or more, found {show(number)}")
-        return _within(number, MAX_MONEY) if number else 0
+        if number:
+            _within(max(number, -number), MAX_MONEY)
+        return number or 0
 
     sheet.record(role, currency or None, "cells" if currency else None)
+    return sheet.each(role, cells, amount)
+
+
+def read_amounts(sheet: Sheet, role: str) -> list[Number | None]:
+    """Quantities of a good, which stay in whatever one unit the file has."""
+    cells = sheet.labelled_numbers(role)
+    unit = next((cell[1] for cell in cells if cell and cell[1]), "")
+
+    def amount(cell: tuple[Number, str]) -> Number:
+        number, label = cell
+        if label.lower() in _MULTIPLES:
+            raise ValueError(f"{show(number)} is followed by {label!r}; write the amount in full")
+        if label not in ("", unit):
+            raise ValueError(f"it is in {label}, but an earlier cell is in {unit}")
+        if number < 0:
+            raise ValueError(
+                f"must be 0 or more, found {show(number)}; give sides their own column"
+            )
+        _within(number or 1, MAX_MONEY)
+        return number if number % 1 else simplest(number)
+
+    sheet.record(role, unit or None, "cells" if unit else None)
     return sheet.each(role, cells, amount)
 
 
@@ -68,8 +94,10 @@ def _within(number: Number, limit: float) -> Number:
     return number
 
 
-def read_measures(sheet: Sheet, role: str) -> list[Number | None]:
-    """Lengths in metres, powers in watts, or thresholds as linear ratios."""
+def read_measures(
+    sheet: Sheet, role: str, width: Callable[[], Number] = lambda: 1
+) -> list[Number | None]:
+    """Lengths in metres, powers in watts, or thresholds as linear ratios. `width` is in MHz."""
     quantity = quantity_of(role)
     assert quantity is not None
     cells = sheet.labelled_numbers(role)
@@ -93,7 +121,10 @@ def read_measures(sheet: Sheet, role: str) -> list[Number | None]:
         unit = own[cell[1]] if cell[1] else default
         if unit is None:
             raise ValueError(f"{cell[1]!r} is not among the units {unit_names(quantity)}")
-        return _checked(unit.convert(cell[0]), quantity)
+        number = unit.convert(cell[0])
+        if unit.per_megahertz:
+            number = simplest(exact(number) * exact(width()))
+        return _checked(number, quantity)
 
     if "MW" in labels or (names == ["mW"] and "MW" in sheet.heading(role)):
         sheet.note("MW was read as milliwatts, not megawatts.")
@@ -124,8 +155,9 @@ def _column_unit(
         sheet.fail(role, None, f"{spelled!r} is not a known unit of {quantity}. {advice}")
     if source == "convention" and quantity != "position":
         likelier = "W" if unit.decibels else "dBm" if role == "power" else "dB"
+        likelier, most = ("dBm", _MOST_DBM_PER_MHZ) if unit.per_megahertz else (likelier, _MOST_DBM)
         for row, number in enumerate(numbers):
-            if number is not None and (number > _MOST_DBM if unit.decibels else number <= 0):
+            if number is not None and (number > most if unit.decibels else number <= 0):
                 cause = f"the heading gives no unit, and {show(number)} does not fit {unit.name}"
                 sheet.fail(role, row, f"{cause}. {unit_advice(role, likelier)}")
     return unit, source
@@ -133,6 +165,8 @@ def _column_unit(
 
 def _convention(sheet: Sheet, role: str, quantity: str) -> str:
     heading = squash(sheet.heading(role))
+    if quantity == "power" and heading.endswith("maxeirp"):
+        return "dBm/MHz"
     if quantity == "power" and "eirp" in heading:
         return "dBm"
     if quantity == "power" and "erp" in heading.replace("erpower", ""):

@@ -17,7 +17,7 @@ from spacheck.importing.table import Table
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 
-_WORDY_ROLES = ("id", "side", "power-unit")
+_WORDY_ROLES = ("id", "side", "power-unit", "owner", "auction", "round", "period")
 _DEGREES = re.compile(r"[+-]?\d{1,3}([.,])\d+")
 
 
@@ -86,7 +86,8 @@ class Sheet:
 
     def _decimal_mark(self, role: str, cells: list[Cell | None]) -> str:
         marked = {row: c.digits for row, c in enumerate(cells) if c and set(c.digits) & set(".,")}
-        fits = {row: marks_that_fit(digits) for row, digits in marked.items()}
+        known = {digits: marks_that_fit(digits) for digits in set(marked.values())}
+        fits = {row: known[digits] for row, digits in marked.items()}
         votes = Counter(marks[0] for marks in fits.values() if len(marks) == 1)
         doubtful = [row for row, marks in fits.items() if len(marks) == 2]
         if votes:
@@ -119,7 +120,7 @@ class Sheet:
     def _marks_in_file(self) -> set[str]:
         marks = set()
         for role in self.columns.keys() - _WORDY_ROLES:
-            for text in self.texts(role):
+            for text in set(self.texts(role)):
                 if role.endswith("itude") and (angle := _DEGREES.fullmatch(text)):
                     marks.add("point" if angle[1] == "." else "comma")
                     continue

@@ -1,6 +1,7 @@
 """A spectrum market from a sheet, with whatever the sheet lacks filled in."""
 
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import TypeVar
 
 from spacheck.core.numbers import counted
@@ -12,6 +13,9 @@ from spacheck.importing.neighbours import Point, nearest
 from spacheck.importing.positions import read_positions
 from spacheck.importing.quantities import read_demands, read_measures, read_money
 from spacheck.importing.sheet import Sheet
+from spacheck.importing.widths import channel_width
+
+MAX_SITES = 200_000
 
 _Value = TypeVar("_Value")
 _Neighbours = dict[Point, list[tuple[float, Point]]]
@@ -24,13 +28,21 @@ _RECEIVER_RULE = (
 
 def spectrum_market(sheet: Sheet) -> SpectrumMarket:
     options = sheet.options
+    if sheet.size > MAX_SITES:
+        sheet.table.fail(f"more than the limit of {MAX_SITES:,} sites")
     transmitters, receivers = read_positions(sheet) or _drawn_positions(sheet)
     ids = _ids(sheet)
     bids = _column(sheet, "bid", read_money, draws.bid, "uniform from 0.01 to 100")
     most = min(draws.MOST_DEMAND, options.channels or draws.CHANNELS)
     how = f"uniform from 1 to {counted(most, 'channel')}"
-    demands = _column(sheet, "demand", read_demands, lambda draw: 1 + int(draw() * most), how)
-    powers = _column(sheet, "power", read_measures, lambda _: draws.POWER, f"{draws.POWER} W")
+    band = cache(partial(channel_width, sheet))  # Only a power per MHz asks for it.
+    read_powers = partial(read_measures, width=lambda: band()[0])
+    given = read_powers(sheet, "power") if "power" in sheet else []
+    by_width = band()[1] if band.cache_info().currsize else None
+    demands = _column(
+        sheet, "demand", read_demands, lambda draw: 1 + int(draw() * most), how, by_width
+    )
+    powers = _column(sheet, "power", lambda *_: given, lambda _: draws.POWER, f"{draws.POWER} W")
     how = f"{draws.THRESHOLD} (linear)"
     thresholds = _column(sheet, "threshold", read_measures, lambda _: draws.THRESHOLD, how)
     path_loss = draws.PATH_LOSS if options.path_loss is None else options.path_loss
@@ -65,9 +77,10 @@ def _column(
     read: Callable[[Sheet, str], Sequence[_Value | None]],
     make: Callable[[draws.Draw], _Value],
     how: str,
+    implied: Sequence[_Value | None] | None = None,
 ) -> list[_Value]:
     """What the file gives, with the rest made as `how` describes."""
-    given = read(sheet, role) if role in sheet else [None] * sheet.size
+    given = read(sheet, role) if role in sheet else implied or [None] * sheet.size
     if role in sheet and not sheet.options.fill_blanks:
         sheet.complete(role, given, f". Add --fill-blanks to fill empty cells ({how})")
     sheet.record_filled(role, (value is None for value in given), how)

@@ -13,7 +13,7 @@ from spacheck.core.files import read_text
 from spacheck.errors import SpacheckError
 from spacheck.importing.account import name_rows
 
-MAX_ROWS = 200_000
+MAX_ROWS = 2**20
 MAX_LINES = 2**21  # Twice a spreadsheet's height, as it may save every empty row.
 MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
@@ -23,7 +23,6 @@ HEADER_WITHIN_LINES = 100
 # A tie, as in a file of one column, goes to the first. That keeps "1,5" in one cell.
 _DELIMITERS = "\t;,|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum):?", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+-]?\d[\d.,]*")
 _NOT_TEXT = re.compile("^PK\x03\x04|\x00")
 
@@ -66,9 +65,14 @@ class _Header(NamedTuple):
     above: list[Row]
 
 
-def read_table(path: str, count_known: Callable[[Sequence[str]], int], notes: list[str]) -> Table:
+def read_table(
+    path: str, text: str, count_known: Callable[[Sequence[str]], int], notes: list[str]
+) -> Table:
     """The header is the early row in which `count_known` recognises the most."""
-    text = _text_of(path, notes)
+    if len(text) > MAX_CHARACTERS:
+        raise SpacheckError(f"{path}: larger than the limit of {MAX_CHARACTERS >> 20} MiB of text")
+    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+        raise SpacheckError(f"{path}: more than the limit of {MAX_ROWS:,} rows")
     delimiters = _DELIMITERS
     if declared := _SEP_LINE.match(text):
         delimiters, text = declared[1], text[declared.end() :]
@@ -85,21 +89,13 @@ def read_table(path: str, count_known: Callable[[Sequence[str]], int], notes: li
         table.fail(f"there is nothing below the header in row {header.first_line}")
     if len(rows) * len(table.headings) > MAX_CELLS:
         table.fail(f"more than the limit of {MAX_CELLS:,} cells")
-    first = next(cell for cell in rows[-1].cells if cell)
-    if len(rows) > 1 and _TOTAL.fullmatch(first):
-        cause = f"{first!r} looks like a row of totals. Delete it; if it is a bidder, move it up"
-        table.fail(cause, row=len(rows) - 1)
     return table
 
 
-def _text_of(path: str, notes: list[str]) -> str:
+def text_of(path: str, notes: list[str]) -> str:
     text = read_text(path, fallback_encoding="cp1252")
-    if len(text) > MAX_CHARACTERS:
-        raise SpacheckError(f"{path}: larger than the limit of {MAX_CHARACTERS >> 20} MiB of text")
     if _NOT_TEXT.search(text):
         raise SpacheckError(f"{path}: not a text file; save a workbook as CSV, unpack an archive")
-    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
-        raise SpacheckError(f"{path}: more than the limit of {MAX_ROWS:,} rows")
     # Only the fallback gives one character for each byte beyond ASCII.
     if not text.isascii() and Path(path).stat().st_size == len(text):
         notes.append("The file is not UTF-8, so it was read as Windows-1252.")

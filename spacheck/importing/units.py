@@ -19,6 +19,7 @@ class Unit:
     spellings: str  # In lower case, without punctuation.
     factor: Fraction = Fraction(1)
     decibels: bool = False
+    per_megahertz: bool = False
 
     def convert(self, number: Number) -> Number:
         """Raises ValueError with the cause."""
@@ -40,6 +41,7 @@ UNITS = {
         Unit("kW", "kw kilowatt kilowatts", Fraction(1000)),
         Unit("mW", "mw milliwatt milliwatts", Fraction(1, 1000)),
         Unit("dBm", "dbm dbmw dbm10mhz", Fraction(1, 1000), decibels=True),
+        Unit("dBm/MHz", "dbmmhz dbmpermhz", Fraction(1, 1000), decibels=True, per_megahertz=True),
         Unit("dBW", "dbw", decibels=True),
         Unit("dBk", "dbk dbkw", Fraction(1000), decibels=True),
     ),

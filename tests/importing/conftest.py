@@ -1,5 +1,6 @@
 import json
 from dataclasses import dataclass
+from functools import reduce
 
 import pytest
 
@@ -15,6 +16,12 @@ class Imported:
     text: str | None = None
     account: dict | None = None
     market: object = None
+    records: list | None = None
+
+    def each(self, *keys):
+        """What each record has under that path."""
+        assert self.status == 0, self.err
+        return [reduce(lambda data, key: data and data.get(key), keys, r) for r in self.records]
 
     def values(self, key):
         assert self.status == 0, self.err
@@ -41,6 +48,23 @@ def imported(tmp_path, capsys, monkeypatch):
         if status == 0:
             result.text, result.market = market.read_text(), load_market(market)
             result.account = json.loads(account.read_text())
+        return result
+
+    return run
+
+
+@pytest.fixture
+def records(tmp_path, capsys, monkeypatch):
+    """Imports to JSON Lines."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(content, *options, name="bids.csv"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        status = main(["import", name, "-o", "out.jsonl", *options])
+        result = Imported(status, *capsys.readouterr())
+        if status == 0:
+            lines = map(json.loads, (tmp_path / "out.jsonl").read_text().splitlines())
+            result.records = [line if "market" in line else {"market": line} for line in lines]
         return result
 
     return run

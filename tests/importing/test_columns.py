@@ -31,7 +31,10 @@ def test_spellings(role):
         ("txPower_dBm", "-10", 0.0001, "heading"),
         ("EIRP [dBW]", "20", 100, "heading"),
         ("erp_dbk", "10", 10_000, "heading"),
-        ("maxEirp", "30", 1, "convention"),
+        ("maxEirp", "20", 1, "convention"),
+        ("maxEirp (dBm)", "30", 1, "heading"),
+        ("EIRP (dBm/MHz)", "20", 1, "heading"),
+        ("power", "20 dBm/MHz", 1, "cells"),
         ("eirp_10mhz", "47", 50.1187233627, "convention"),
         ("power", "20", 20, "convention"),
         ("power", "40 dBm", 10, "cells"),
@@ -58,6 +61,9 @@ def test_columns_and_units_can_be_named(imported):
     [
         ("lat,lon\n34.5,241.75\n-12.25,-100.5\n", ""),
         ("lat,lon\n34.5,118.25\n-12.25,100.5\n", "--coordinates decimal-west"),
+        ("lat,lon\n34.5,118.25-\n12.25-,100.5 -\n", ""),
+        ("lat,lat_min,lon,lon_min\n34,30,118-,15\n-12,-15,-100,30\n", ""),
+        ("lat,lon\n34.5,(118.25)\n(12.25),(100.5)\n", ""),
         ("lat,lon (W)\n34.5,118.25\n-12.25,100.5\n", ""),
         ("lat,lon\n343000,1181460\n-121500,1003000\n", "--coordinates packed-dms-west"),
         ("lat,lon\n343000N,1181500W\n121500S,1003000W\n", "--coordinates packed-dms"),
@@ -99,3 +105,10 @@ def test_the_stated_distortion_is_the_real_one(imported):
     stretch = math.dist(*done.values("transmitter")[:2]) / true - 1
     assert done.account["projection"]["max_stretch"] == pytest.approx(stretch, rel=0.03)
     assert "warning" in done.out
+
+
+@pytest.mark.parametrize("cells", ["0.12-,0", "0,-7.2", "-0,7.2", "0-,7.2"])
+def test_a_sign_is_kept_next_to_the_meridian(imported, cells):
+    minutes = ",lon_min" * (not cells.startswith("0.12"))
+    content = f"lat,lon{minutes}\n51.5,{cells if minutes else '0.12-'}\n"
+    assert imported(content).account["projection"]["centre"] == pytest.approx([51.5, -0.12])

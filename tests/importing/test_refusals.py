@@ -36,6 +36,13 @@ import pytest
         ("lat,bid\n1,2\n", "--column longitude=HEADING"),
         ("lat,lon\n34,-118\n35,-118\n95,-118\n", "row 4, column 'lat': a latitude is at most 90"),
         ("lat,lon\n34 61 0,-118\n", "minutes and seconds go up to 60"),
+        ("lat,lon\n34,-0.12-\n", "the last '-' of '-0.12-' is unclear"),
+        ("lat,lon\n34,118-15-\n", "the last '-' of '118-15-' is unclear"),
+        ("lat,lon\n34,0 -7 12\n", "is not a number of degrees"),
+        ("lat,lon\n34,118- 15\n", "is not a number of degrees"),
+        ("lat,lon,lon_min\n34,5,-7\n", "is not a number of degrees"),
+        ("bid\n5-\n", "must be 0 or more, found -5"),
+        ("bid\n(-5)\n", "is not a number"),
         ("lat,lon\n34 E,118 W\n", "E is not a hemisphere for a latitude"),
         ('lat,lon\n"612,009","940,460"\n', "thousands separators"),
         ("lat,lon,rx_x,rx_y\n34,-118,0,0\n", "the same kind of coordinates"),
@@ -88,7 +95,8 @@ def test_a_bad_option_is_named(imported, options, message):
         ("bid,bid\n1,2\n", "--column bid=1"),
         ("lat,lon,x,y\n1,2,3,4\n", "--ignore x"),
         ("id;bid\nA;1.234\n", "--decimal point"),
-        ("bid,ask\n5,3\n", "--kind plain"),
+        ("x,y,maxEirp\n0,0,47\n", "--unit power=dBm"),
+        ("id,bid\nA,1\nTotal,7\n", "--summary-rows skip"),
     ],
 )
 def test_a_doubt_names_an_option_that_works_in_one_step(imported, content, suggested):

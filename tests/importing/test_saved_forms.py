@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from spacheck.core.market_files import market_from_json, market_to_json
 from spacheck.core.numbers import exact
 from spacheck.errors import SpacheckError
-from spacheck.importing.importer import import_market
+from spacheck.importing.importer import import_markets
 from spacheck.importing.neighbours import nearest
 from spacheck.importing.options import NOTATIONS, Options
 
@@ -24,7 +24,7 @@ def read(tmp_path_factory):
 
     def read_bytes(data, **options):
         path.write_bytes(data)
-        return import_market(str(path), Options(**options))[0]
+        return import_markets(str(path), Options(**options))[0][0].market
 
     return read_bytes
 

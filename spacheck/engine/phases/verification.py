@@ -34,7 +34,7 @@ def verification(run: Run, record: Record) -> Iterator[Evidence]:
 
     def tell(done: int) -> None:
         seconds = time.monotonic() - began
-        record.on_progress(Progress(run.spec.name, done, total, seconds, math.inf, (), "outcome"))
+        record.on_progress(Progress(run.spec.name, done, total, seconds, math.inf, (), "record"))
 
     if scenario.reference:
         cleared_by = Scenario(scenario.reference, comparison=scenario.comparison)
