@@ -52,7 +52,7 @@ def limits_not_named(declared: Declarations) -> tuple[str, ...]:
     return tuple(
         f"{name} as a limit (--set {key}={name})"
         for name, key in keys.items()
-        if name in {*declared.context, *declared.attributes} and getattr(declared, key, 0) is None
+        if name in {*declared.context, *declared.attributes} and getattr(declared, key) is None
     )
 
 
