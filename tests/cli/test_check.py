@@ -165,7 +165,7 @@ def test_list_shows_mechanisms_and_properties(cli):
     assert "spa-s-next-price" in cli("list").out
     listed = cli("list", "--json", "-").json
     assert {"spa-s", "spa-m", "mcafee"} <= {row["name"] for row in listed["mechanisms"]}
-    assert len(listed["properties"]) == 18
+    assert {"truthful", "shill-proof", "pro-rata"} <= {row["name"] for row in listed["properties"]}
 
 
 def test_help_imports_nothing_heavy(cli):

@@ -3,6 +3,7 @@
 import pytest
 
 import spacheck
+from spacheck.properties.registry import PROPERTIES
 from spacheck.core.market_files import market_from_json
 from tests.benchmarks.mutation.running import all_mutants
 
@@ -90,6 +91,7 @@ def test_a_method_may_share_its_name_with_a_command(cli, write):
         "mine.py",
         """
         import spacheck
+from spacheck.properties.registry import PROPERTIES
 
         class Sale:
             def run(self, bids):
@@ -129,7 +131,7 @@ def test_a_bad_bound_exits_2(cli, bound):
 def test_an_audit_fails_only_for_claims(cli):
     done = cli("audit", "second-price", "--calls", 5000, "--bidders", 2, "--json", "-")
     assert done.status == 0
-    assert len(done.verdicts) == 17
+    assert done.verdicts.keys() == PROPERTIES.keys() - {"low-regret", "keeps-revenue"}
     wanted = {"truthful": "proved", "anonymous": "passed", "collusion-proof": "violated"}
     assert wanted.items() <= done.verdicts.items()
     assert "proved*" in done.err

@@ -62,4 +62,5 @@ def test_many_files_share_a_worker_and_keep_their_own_results(tmp_path, monkeypa
     assert main(["replay", "f", "--json", "-"]) == 2
     report = json.loads(capsys.readouterr().out)
     assert [result["verdict"] for result in report["results"]] == ["violated", "passed", "violated"]
-    assert len(started) == len(report["errors"]) == 1 and "odd.json" in report["errors"][0]
+    assert len(started) == 2  # The second is for their diagnoses.
+    assert len(report["errors"]) == 1 and "odd.json" in report["errors"][0]

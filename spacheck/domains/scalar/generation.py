@@ -49,11 +49,9 @@ class PlainMarkets(GeneratedMarkets):
         buyers, sellers = sides[0] * self.kind.buyers, sides[-1] * self.kind.sellers
         if buyers + sellers > (most := self.variables.most_bidders or buyers + sellers):
             raise SpacheckError(f"`attributes` lists {most} bidders, and `bidders` asks for more")
-        market = self._market(rng, 0, buyers, sellers)
+        market = self._market(rng, 0, buyers, sellers, items=goods * self.valuation.has_items)
         if not isinstance(self.valuation, Several):
             return market
-        if market.goods and listed_supply(market, self.declarations) is None:
-            market = market.with_valuation(market.valuation, goods)
         return market.with_offers([self.valuation.blank(market, rng) for _ in market.offers])
 
     def crowded(self, rng: Rng, count: int, turn: int) -> Market | None:

@@ -113,7 +113,7 @@ class _Hunt:
         reports = market.reports
         for place in range(len(reports) + 1):
             before, after = reports[:place], reports[place:]
-            bids = corpus.grid_reports("number", False)
+            bids = [*corpus.grid_reports("number", False), *market.context.values()]
             pairs = [(reports, (*before, bid, *after)) for bid in bids]
             pairs += [(before + after[1:], reports)] if after and reports[1:] else []
             for pair in pairs:
