@@ -75,6 +75,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="one market for each value; may be repeated",
     )
+    add(
+        "--keep",
+        metavar="NAME=HEADING",
+        action="append",
+        default=[],
+        help="keep a column as the attribute NAME; may be repeated",
+    )
     add("--summary-rows", choices=["skip", "keep"], help="for rows that may be totals or bidders")
     add("--ignore", metavar="HEADING", action="append", default=[], help="leave a column out")
     add(
@@ -127,6 +134,7 @@ def _options(arguments: argparse.Namespace) -> Options:
         coordinates=arguments.coordinates,
         decimal=arguments.decimal,
         fill_blanks=arguments.fill_blanks,
+        keep=dict(map(_kept, arguments.keep)),
         by=tuple(arguments.by),
         summary_rows=arguments.summary_rows,
         channel_width=width,
@@ -150,6 +158,13 @@ def _column(text: str) -> tuple[str, str]:
     if base_role(role) not in (roles := (*ROLES, *BID_ROLES)):
         raise SpacheckError(f"--column {text}: {role!r} is not a role.{suggestion(role, roles)}")
     return role, heading
+
+
+def _kept(text: str) -> tuple[str, str]:
+    heading, name = _pair(text, "--keep", "weights=CTR")[1], text.partition("=")[0].strip()
+    if not name.isidentifier():
+        raise SpacheckError(f"--keep {text}: the name must suit a parameter, such as weights")
+    return name, heading
 
 
 def _unit(text: str) -> tuple[str, str]:

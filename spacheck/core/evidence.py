@@ -184,6 +184,7 @@ class Tried(Evidence):
     scope: CaseScope
     calls: int = 0
     notes: tuple[str, ...] = ()
+    had_occasion: bool = True  # Such as equal offers, for a rule about those.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -193,8 +194,10 @@ class Reviewed(Evidence):
     records: int
     judged: int
     with_winner: int
+    with_occasion: int
     bidders: int = 0  # The most in one market.
     failed: int = 0
     failures: tuple[Failing, ...] = ()  # The first of them, if there are very many.
+    without_outcome: int = 0
     left_out: dict[str, int] = field(default_factory=dict)  # Records, by the reason.
     notes: dict[str, int] = field(default_factory=dict)  # With how many records each is true of.

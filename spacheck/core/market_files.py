@@ -51,7 +51,14 @@ def refuse_table(path: str | Path) -> None:
 
 def load_market(path: str | Path) -> Market:
     refuse_table(path)
-    return read_market(read_record(Field(read_json(path), str(path))).market)
+    try:
+        data = read_json(path)
+    except SpacheckError as error:
+        if not str(error).endswith("Extra data"):
+            raise
+        hint = "Many markets go in a file named .jsonl, which only verify, measure and --on take"
+        raise SpacheckError(f"{error}. {hint}") from None
+    return read_market(read_record(Field(data, str(path))).market)
 
 
 def market_from_json(data: Any, source: str = "market") -> Market:

@@ -47,10 +47,11 @@ def lies_left_out(declared: Declarations, judged: Collection[str]) -> list[str]:
 
 
 def limits_not_named(declared: Declarations) -> tuple[str, ...]:
-    """A market's `size` or `supply` binds nothing until a declaration names it."""
-    keys = {"size": "max_quantity", "supply": "supply", "reserve": "reserve"}
+    """A market's `sizes` or `supply` binds nothing until a declaration names it."""
+    keys = dict.fromkeys(("size", "sizes"), "max_quantity") | {"at_market": "no_limit"}
+    keys |= {"supply": "supply", "reserve": "reserve"}
     return tuple(
-        f"{name} as a limit (--set {key}={name})"
+        f"the market's {name} (--set {key}={name})"
         for name, key in keys.items()
         if name in {*declared.context, *declared.attributes} and getattr(declared, key) is None
     )

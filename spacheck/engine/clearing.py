@@ -21,7 +21,7 @@ from spacheck.engine.scenarios import Scenario
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
-from spacheck.properties.base import Property, Valid
+from spacheck.properties.base import Property, RunProperty, Valid
 from spacheck.repair.payments.comparing import CriticalPrice, critical_prices
 from spacheck.search.confirming import counterexample_from
 from spacheck.search.slight import with_hint
@@ -74,7 +74,9 @@ class ClearJob(ScenarioJob[Cleared]):
     critical: bool = False
 
     def run(self, host: Host) -> Snapshot[Cleared]:
-        target, market = loaded_for_market(host, self.scenario, self.place)
+        assert self.scenario.on is not None
+        target = loaded_for_market(host, self.scenario)
+        market = fitted(self.scenario.on, target, self.place)
         answer, arithmetic = answer_of(target, market, self.engine, self.seed)
         if isinstance(answer, Outcome):
             critical = None
@@ -92,13 +94,13 @@ class ClearJob(ScenarioJob[Cleared]):
         return Snapshot(TrialJudge(Valid(target.declarations), named=False)(trial))
 
 
-def loaded_for_market(host: Host, scenario: Scenario, place: str) -> tuple[Target, Market]:
+def loaded_for_market(host: Host, scenario: Scenario) -> Target:
     assert scenario.on is not None
     defaults = declared_by(scenario.on)
     if scenario.on.size > LARGE_MARKET:
         defaults["timeout"] = _SECONDS_FOR_A_LARGE_MARKET
     (target,) = host.load(scenario.spec, defaults=defaults, isolated=True)
-    return target, fitted(scenario.on, target, place)
+    return target
 
 
 def answer_of(
@@ -129,7 +131,7 @@ def answer_of(
 class TrialJudge:
     def __init__(self, judged: Property, *, named: bool) -> None:
         self._judged = judged
-        unheld = limits_not_named(judged.declarations)
+        unheld = limits_not_named(judged.declarations) * (judged.needs in ("outcome", "optimum"))
         self._claim = replace(claim_of(judged), claimed=True, named=named, unheld=unheld)
 
     def __call__(self, trial: Trial) -> tuple[Evidence, ...]:
@@ -150,6 +152,10 @@ class TrialJudge:
         if reason:
             return tried, Inapplicable(claim, reason)
         if (breach := judged.breach(trial)) is None:
+            if judged.counts_own_trials and isinstance(judged, RunProperty):
+                assert isinstance(trial.outcome, Outcome)
+                tested = judged.is_put_to_the_test(market, trial.outcome)
+                return (replace(tried, had_occasion=tested),)
             return (tried,)
         example = with_hint(counterexample_from(trial, breach), judged.declarations)
         return tried, Violation(claim, example)

@@ -76,7 +76,11 @@ def kind_of(table: Table, options: Options) -> str:
     roles = _roles(telling, bid_meaning_of) | (options.columns.keys() & BID_ROLES)
     splits = any(is_among(heading, PRODUCTS) for heading in headings)
     sided = any(_by_its_cells(table, place) for place in places)
-    return "plain" if roles - _OF_EITHER or options.by or sided or splits else "spectrum"
+    return (
+        "plain"
+        if roles - _OF_EITHER or options.by or options.keep or sided or splits
+        else "spectrum"
+    )
 
 
 def naming_places(table: Table, options: Options) -> set[int]:

@@ -136,6 +136,6 @@ def _idle(options: Options, account: Account) -> list[str]:
     if options.channel_width and "channel_width" not in account.settings:
         idle.append("--channel-width")
     if options.kind == "spectrum":
-        return idle + ["--by"] * bool(options.by)
+        return idle + ["--by"] * bool(options.by) + ["--keep"] * bool(options.keep)
     radio = {"channels": options.channels, "noise": options.noise, "path-loss": options.path_loss}
     return idle + [f"--{name}" for name, value in radio.items() if value is not None]

@@ -9,7 +9,7 @@ from spacheck.importing.columns import MATCHED, OFFERED
 from spacheck.importing.offers import Offer
 from spacheck.importing.sheet import Sheet
 
-_Step = tuple[bool, Number, str | None]
+_Step = tuple[bool, Number, str | None, tuple[object, ...]]
 
 
 def read_matched(sheet: Sheet) -> list[bool]:
@@ -52,4 +52,4 @@ def awarded(offers: Sequence[Offer], matched: Sequence[Offer]) -> list[Offer] | 
 
 
 def _step(offer: Offer) -> _Step:
-    return offer.sells, offer.price, offer.owner
+    return offer.sells, offer.price, offer.owner, offer.kept

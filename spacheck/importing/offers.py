@@ -1,17 +1,23 @@
 """Each row of a bid log as an offer."""
 
+import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple
 
 from spacheck.core.numbers import Number, exact, simplest
 from spacheck.importing.account import name_rows
 from spacheck.importing.bid_headings import SELLERS, is_among
 from spacheck.importing.cells import as_name
-from spacheck.importing.columns import BUYS, SELLS, column_option
+from spacheck.importing.columns import BUYS, SELLS, Column, column_option, find_columns
 from spacheck.importing.grouping import near_twins
 from spacheck.importing.quantities import read_amounts, read_money
 from spacheck.importing.sheet import Sheet
 
+NO_LIMIT = "at_market"
+
+_AT_MARKET = ("mkt", "market", "at market", "no limit", "noncompetitive", "non-competitive")
+_NUMERIC = re.compile(r"[-+($€£]*[.,]?\d[\d., ]*\W*$")
 _MAY_BE_TOTALS = "amount bidamount askamount value bidvalue cost"
 
 
@@ -20,12 +26,16 @@ class Offer(NamedTuple):
     price: Number  # For each unit.
     size: Number | None = None
     owner: str | None = None
+    kept: tuple[Any, ...] = ()  # Its other attributes.
     award: Number | None = None
     payment: Number | None = None
 
 
-def read_offers(sheet: Sheet) -> list[tuple[Offer, ...]]:
-    """For each row: one offer, or two where columns of bids and of asks stand side by side."""
+def read_offers(sheet: Sheet) -> tuple[list[tuple[Offer, ...]], list[str]]:
+    """For each row: one offer, or two where columns of bids and of asks stand side by side.
+
+    And the names of what each has `kept`.
+    """
     roles = [role for role in ("bid", "ask") if role in sheet] or ["total"] * ("total" in sheet)
     if "total" in sheet.options.columns:
         roles = ["total"]
@@ -34,6 +44,10 @@ def read_offers(sheet: Sheet) -> list[tuple[Offer, ...]]:
             f"found neither bids nor asks among {', '.join(sheet.table.headings[:30])}. "
             "Name them: --column bid=HEADING or --column ask=HEADING"
         )
+    kept = {name: _kept(sheet, name) for name in sheet.options.keep}
+    if len(roles) == 1 and any(unlimited := _without_limit(sheet, roles[0])):
+        kept[NO_LIMIT] = unlimited
+    extras = list(zip(*kept.values())) or [()] * sheet.size
     prices = [read_money(sheet, role, signed=True) for role in roles]
     # The shorter of two columns has blanks, but every row must give something.
     sheet.complete(roles[0], [set(row) - {None} or None for row in zip(*prices)])
@@ -41,11 +55,35 @@ def read_offers(sheet: Sheet) -> list[tuple[Offer, ...]]:
     if len(roles) == 2:
         _refuse_sharing(sheet, prices)
         return [
-            tuple(Offer(bool(i), x, size, owner) for i, x in enumerate(pair) if x is not None)
-            for *pair, size, owner in zip(*prices, sizes, owners)
-        ]
+            tuple(Offer(bool(i), x, size, owner, own) for i, x in enumerate(pair) if x is not None)
+            for pair, size, owner, own in zip(zip(*prices), sizes, owners, extras)
+        ], list(kept)
     each = _per_unit(sheet, roles[0], sheet.complete(roles[0], prices[0]), sizes)
-    return [(offer,) for offer in map(Offer, _sides(sheet, roles[0]), each, sizes, owners)]
+    offers = map(Offer, _sides(sheet, roles[0]), each, sizes, owners, extras)
+    return [(offer,) for offer in offers], list(kept)
+
+
+def _without_limit(sheet: Sheet, role: str) -> list[bool]:
+    """Every offer needs a number, so such an order's word in the sheet becomes 0."""
+    flags = [text.lower() in _AT_MARKET for text in sheet.texts(role)]
+    for row in compress(sheet.table.rows, flags):
+        row.cells[sheet.columns[role].place] = "0"
+    if rows := sheet.rows_where(flags):
+        sheet.note(f"No price limit in {name_rows(rows)}: the price is 0, and `{NO_LIMIT}` true.")
+        sheet.account.declare.append(f"no_limit={NO_LIMIT}")
+    return flags
+
+
+def _kept(sheet: Sheet, name: str) -> list[Any]:
+    """As numbers, if most of its cells are; and then all must be."""
+    place = find_columns(sheet.table, sheet.options.keep[name], f"--keep {name}")[0]
+    role = f"attribute {name}"
+    sheet.columns[role] = Column(place, "")
+    texts = sheet.complete(role, [text or None for text in sheet.texts(role)])
+    sheet.record(role)
+    if 2 * sum(bool(_NUMERIC.match(text)) for text in texts) <= len(texts):
+        return list(map(as_name, texts))
+    return [simplest(number) for number, _ in sheet.complete(role, sheet.labelled_numbers(role))]
 
 
 def _refuse_sharing(sheet: Sheet, prices: Sequence[Sequence[Number | None]]) -> None:

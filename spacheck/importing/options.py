@@ -24,5 +24,6 @@ class Options:
     decimal: str | None = None  # "point" or "comma".
     fill_blanks: bool = False
     by: tuple[str, ...] = ()  # The columns that tell markets apart.
+    keep: Mapping[str, str] = field(default_factory=dict)  # An attribute's name to its heading.
     summary_rows: str | None = None  # "skip" or "keep", where a row may be one of totals.
     channel_width: Number | None = None  # MHz.

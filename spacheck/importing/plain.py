@@ -14,12 +14,18 @@ from spacheck.importing.quantities import read_amounts, read_money
 from spacheck.importing.results import with_results
 from spacheck.importing.sheet import Sheet
 
-_DECLARED_AS = {"size": "max_quantity", "owner": "owner", "supply": "supply", "reserve": "reserve"}
+_DECLARED_AS = {
+    "size": "max_quantity=sizes",
+    "owner": "owner=owners",
+    "supply": "supply=supply",
+    "reserve": "reserve=reserve",
+}
 
 
 def plain_markets(sheet: Sheet) -> list[Imported]:
     groups = markets_in(sheet)
-    rows = with_results(sheet, read_offers(sheet))
+    rows, kept = read_offers(sheet)
+    rows = with_results(sheet, rows)
     matched = read_matched(sheet) if "matched" in sheet else [False] * sheet.size
     terms = {"supply": read_amounts(sheet, "supply")} if "supply" in sheet else {}
     terms |= {"reserve": read_money(sheet, "reserve", signed=True)} if "reserve" in sheet else {}
@@ -36,16 +42,14 @@ def plain_markets(sheet: Sheet) -> list[Imported]:
             else:
                 unmatched.append(name or "the file")
         context = {r: _shared(sheet, r, values, members) for r, values in terms.items()}
-        markets.append(_market(name, offers, context))
+        markets.append(_market(name, offers, kept, context))
     if not markets:
         sheet.table.fail("it holds no offer")
     if empty:
         sheet.note(f"Left out, as there is no offer in them: {_some(empty)}.")
     if has_matched:
         _account_for_matching(sheet, unmatched, merged)
-    sheet.account.declare += [
-        f"{key}={role}" for role, key in _DECLARED_AS.items() if role in sheet
-    ]
+    sheet.account.declare += [setting for role, setting in _DECLARED_AS.items() if role in sheet]
     if len({bool(side) for each in markets for side in _sides(each)}) == 2 and any(
         all(_sides(each)) for each in markets
     ):
@@ -87,10 +91,15 @@ def _shared(sheet: Sheet, role: str, values: Sequence[Number | None], rows: list
     return given[0][1]
 
 
-def _market(name: str | None, offers: list[Offer], context: dict[str, Any]) -> Imported:
+def _market(
+    name: str | None, offers: list[Offer], kept: list[str], context: dict[str, Any]
+) -> Imported:
     """Buyers come first. Each side keeps the file's order, on which priority may rest."""
-    sells, prices, sizes, owners, awards, paid = zip(*sorted(offers, key=lambda offer: offer.sells))
-    rows = {key: row for key, row in (("size", sizes), ("owner", owners)) if row[0] is not None}
+    sells, prices, sizes, owners, extras, awards, paid = zip(
+        *sorted(offers, key=lambda offer: offer.sells)
+    )
+    rows = {key: row for key, row in (("sizes", sizes), ("owners", owners)) if row[0] is not None}
+    rows |= zip(kept, zip(*extras))
     buyers = sells.count(False)
     market = PlainMarket(prices[:buyers], prices[buyers:], context, rows)
     outcome = None if awards[0] is None else Outcome(awards, None if paid[0] is None else paid)

@@ -68,7 +68,7 @@ def with_results(sheet: Sheet, rows: list[_Row]) -> list[_Row]:
         payments = _payments(sheet, (named or paying)[0], awards)
     else:
         sheet.note("It records no payments, so only the awards can be verified.")
-    return [(Offer(*o[:4], award, paid),) for o, award, paid in zip(offers, awards, payments)]
+    return [(Offer(*o[:5], award, paid),) for o, award, paid in zip(offers, awards, payments)]
 
 
 def _awards(sheet: Sheet, offers: Sequence[Offer]) -> list[Number] | None:

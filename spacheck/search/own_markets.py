@@ -34,7 +34,9 @@ class OwnMarkets(MarketSource):
             try:
                 self._sources.append((place, parts_of(place)))
             except SpacheckError as error:
-                self.unfit[place] = f"{place}: {str(error).removeprefix('--on: ')}"
+                self.unfit[place] = (
+                    f"{place}: {str(error).removeprefix('--on: ').removeprefix('it: ')}"
+                )
         if not self._sources:
             raise SpacheckError(f"--on: no market suits the target. {self.unfit[places[0]]}")
 

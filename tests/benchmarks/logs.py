@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 SPOILT_EVERY = 1000
-RULES = ["--set", "supply=units", "--claims", "losers-pay-nothing,no-subsidy"]
+RULES = ["--set", "supply=units", "--claims", "market-clearing,best-first,sells-all"]
 
 
 def auction(rng, number, spoilt):
@@ -59,9 +59,9 @@ def report():
     cases = [
         (10_000, SPOILT_EVERY),
         (100_000, SPOILT_EVERY),
-        (400_000, SPOILT_EVERY),
-        (100_000, SPOILT_EVERY, "--as", "k-plus-first-price"),
-        (100_000, 1),
+        (200_000, SPOILT_EVERY),
+        (10_000, SPOILT_EVERY, "--as", "k-plus-first-price"),
+        (10_000, 1),
     ]
     with tempfile.TemporaryDirectory() as folder:
         rows = "\n".join(row(Path(folder), *case) for case in cases)

@@ -121,11 +121,19 @@ def test_a_pass_says_what_it_left_out(verify):
     status, results, said = verify(lines("log.jsonl", sized, unpriced, market(1)))
     assert status == 0 and "in 1 of 3 outcomes" in said
     assert results["rational"]["untried"] == [
+        "1 market with no recorded outcome",
         "rational in 1 record (the outcome has no payments)",
-        "rational in 1 record (no outcome is recorded)",
-        "size as a limit (--set max_quantity=size)",
+        "the market's size (--set max_quantity=size)",
         "any other market",
     ]
+
+
+def test_an_alarm_says_which_limit_went_unnamed(verify):
+    sized = market(5, 3, attributes={"sizes": [0.5, 1]})
+    log = lines("log.jsonl", {"market": sized, "outcome": outcome([0.5, 1], [1, 2])})
+    status, _, said = verify(log, "--claims", "best-first")
+    assert status == 1 and "without regard to the market's sizes (--set max_quantity=sizes)" in said
+    assert verify(log, "--claims", "best-first", "--set", "max_quantity=sizes")[0] == 0
 
 
 def test_a_log_that_shows_nothing_is_no_pass(verify):
@@ -133,6 +141,10 @@ def test_a_log_that_shows_nothing_is_no_pass(verify):
     status, results, _ = verify(lines("log.jsonl", unsold))
     assert (status, results["rational"]["verdict"]) == (3, "vacuous")
     assert verify(lines("log.jsonl", SOUND), "--claims", "truthful")[0] == 3
+    tie = {"market": market(5, 5), "outcome": outcome([1, 0], [5, 0])}
+    for log, verdict in (([SOUND], "vacuous"), ([SOUND, tie], "passed")):
+        _, results, _ = verify(lines("log.jsonl", *log), "--claims", "first-come")
+        assert results["first-come"]["verdict"] == verdict
     assert "no market has an outcome" in verify(lines("log.jsonl", market(1)))[2]
     assert "holds no market" in verify(lines("log.jsonl"))[2]
 

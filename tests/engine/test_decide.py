@@ -19,6 +19,7 @@ from spacheck.core.evidence import (
     Estimated,
     Inapplicable,
     Proof,
+    Reviewed,
     Searched,
     Source,
     Tried,
@@ -309,3 +310,20 @@ def test_no_other_code_makes_a_verdict_or_changes_one():
         )
     }
     assert makers == {"engine/decide"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "beside", "verdict"),
+    [
+        ({}, [], "passed"),
+        ({"with_winner": 0}, [], "vacuous"),
+        ({"with_occasion": 0}, [], "vacuous"),
+        ({}, [Doubt(MONEY, DoubtKind.NOT_JUDGED, "unread", source=CASE)], "unknown"),
+        ({"with_winner": 0}, [Violation(MONEY, example(), source=CASE)], "violated"),
+    ],
+)
+def test_a_log(changes, beside, verdict):
+    counts = {"records": 9, "judged": 9, "with_winner": 9, "with_occasion": 9} | changes
+    facts = [Reviewed(MONEY, source=CASE, **counts), *beside]
+    (result,) = decide(Run(spec=TargetSpec("log"), task="verify"), facts)
+    assert (result.verdict, result.scope["records"]) == (verdict, 9)

@@ -42,7 +42,7 @@ def test_a_log_gives_a_market_and_an_outcome_for_each_round(records):
     assert done.each("id") == ["Auction A1, Round 1", "Auction A2, Round 1", "Auction A1, Round 2"]
     assert done.each("market", "bids") == [[9, 7, 4], [5], [8.5]]
     first = done.records[0]
-    assert first["market"]["attributes"] == {"size": [2, 2, 1], "owner": ["Acme", "Bolt", "Acme"]}
+    assert first["market"]["attributes"] == {"sizes": [2, 2, 1], "owners": ["Acme", "Bolt", "Acme"]}
     assert first["market"]["context"] == {"supply": 3}
     assert first["outcome"] == {"quantities": [2, 1, 0], "payments": [8, 4, 0]}
     assert "3 plain markets of 5 bids and 0 asks, with 3 outcomes" in done.said
@@ -60,7 +60,7 @@ def test_an_owners_rows_lie_together_in_a_search(records):
     records("auction,bidder,bid\n1,a,5\n1,a,4\n1,b,1\n2,a,3\n2,b,2\n")
     options = {"on": "out.jsonl", "calls": 600, "workers": 1, "claims": "truthful"}
     assert spacheck.check("second-price", **options).ok
-    assert not spacheck.check("second-price", owner="owner", **options).ok
+    assert not spacheck.check("second-price", owner="owners", **options).ok
 
 
 def test_curves_give_a_market_for_each_hour(records):
@@ -68,10 +68,10 @@ def test_curves_give_a_market_for_each_hour(records):
     assert done.each("id") == ["Fecha 01/01/2024, Hora 1", "Fecha 01/01/2024, Hora 2"]
     assert done.each("market", "bids") == [[1500, 20], [30]]
     assert done.each("market", "asks") == [[10.5, 60], [5]]
-    assert done.each("market", "attributes", "size") == [[1300.5, 50, 1200.5, 400], [10, 10]]
+    assert done.each("market", "attributes", "sizes") == [[1300.5, 50, 1200.5, 400], [10, 10]]
     assert done.each("outcome", "quantities") == [[1300.5, 0, 1200.5, 100], None]
     assert "Merged 1 offer" in done.said and "No outcome was kept for 1 market" in done.said
-    assert spacheck.verify("out.jsonl", max_quantity="size")["feasible"].verdict == "passed"
+    assert spacheck.verify("out.jsonl", max_quantity="sizes")["feasible"].verdict == "passed"
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_curves_give_a_market_for_each_hour(records):
 def test_other_ways_to_write_a_curve(records, content):
     (market,) = records(content).each("market")
     assert (market["bids"], market["asks"]) == ([30.1], [7])
-    assert market["attributes"] == {"size": [2.5, 4]}
+    assert market["attributes"] == {"sizes": [2.5, 4]}
 
 
 @pytest.mark.parametrize(
@@ -167,8 +167,8 @@ def test_what_is_dropped_or_guessed_is_said(records, content, note):
 def test_cells_that_show_alike_are_alike(records):
     done = records("hour,bidder,bid,qty\n1,Zo\u00eb  A,5,2.0\n1.0,Zoe\u0308 A,4,1\n\uff11,b,3,1\n")
     (attributes,) = done.each("market", "attributes")
-    assert attributes["owner"] == ["Zo\u00eb A", "Zo\u00eb A", "b"]
-    assert repr(attributes["size"]) == "[2, 1, 1]"
+    assert attributes["owners"] == ["Zo\u00eb A", "Zo\u00eb A", "b"]
+    assert repr(attributes["sizes"]) == "[2, 1, 1]"
 
 
 def test_a_total_is_divided_exactly(records):
@@ -228,3 +228,17 @@ def test_a_bidder_may_have_such_a_name(imported, name):
 @pytest.mark.parametrize("price", ["-20.5", "20.5-", "(20.5)", "\u221220.5", "-€20.5"])
 def test_a_price_may_be_negative(records, price):
     assert records(f"hour,side,price\n1,sell,{price}\n").each("market", "asks") == [[-20.5]]
+
+
+def test_other_columns_and_orders_with_no_limit_become_attributes(records):
+    content = "side,price,CTR,desk\nsell,3,0.5,x\nbuy,MKT,0.25,y\n"
+    done = records(content, "--keep", "weights=CTR", "--keep", "desks=desk")
+    assert done.each("market", "attributes") == [
+        {"weights": [0.25, 0.5], "desks": ["y", "x"], "at_market": [True, False]}
+    ]
+    assert "--set no_limit=at_market" in done.out
+
+
+def test_the_built_in_call_market_takes_imported_curves(records):
+    records(CURVES)
+    assert spacheck.verify("out.jsonl", as_target="call-market")["agrees"].verdict == "passed"

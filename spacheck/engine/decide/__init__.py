@@ -93,6 +93,9 @@ def _result(run: Run, claim: Claim, evidence: Sequence[Evidence], remarks: Seque
                 "If it is fixed, take it out of expected_failures"
             )
             ruling, expected = replace(ruling, reason=reason), "fails"
+    if ruling.verdict == "violated" and claim.unheld:
+        note = f"Judged without regard to {'; '.join(claim.unheld)}."
+        ruling = replace(ruling, notes=(*ruling.notes, note))
     return Result(
         target=run.label or run.spec.name,
         property=name,

@@ -105,7 +105,7 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
     elif estimated:
         verdict = _by_estimate(estimated)
     elif log:
-        verdict = ("passed", None) if log.with_winner else ("vacuous", "nobody won in any outcome")
+        verdict = _by_log(log)
     elif _first(Awaiting, facts):
         verdict = "unknown", "it is about a mean, which was not measured"
     else:
@@ -193,6 +193,14 @@ def _by_estimate(estimated: Estimated) -> _Verdict:
             f"only {counted(estimated.markets, 'market')} could be run; allow more --time",
         )
     return ("passed", None) if estimated.sold else ("vacuous", "nobody won in any market")
+
+
+def _by_log(log: Reviewed) -> _Verdict:
+    if not log.with_winner:
+        return "vacuous", "nobody won in any outcome"
+    if not log.with_occasion:
+        return "vacuous", "no outcome puts it to the test"
+    return "passed", None
 
 
 def _by_search(searched: Searched, crashes: bool) -> _Verdict:

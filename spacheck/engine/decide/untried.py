@@ -29,7 +29,7 @@ def untried(claim: Claim, ruling: Ruling, evidence: Sequence[Evidence]) -> tuple
         return (*always, "markets other than those of the mean", *slight)
     if not searches:
         logs = (fact for fact in own if isinstance(fact, Reviewed))
-        left_out = (f"{claim.property} in {each}" for log in logs for each in left_out_of(log))
+        left_out = (each for log in logs for each in left_out_of(log))
         return (*left_out, *claim.unheld, "any other market")
     # An audit that falls short of a proof keeps its pass.
     gave_up = ["a proof, as the solver gave up"] * any(isinstance(fact, Proof) for fact in own)

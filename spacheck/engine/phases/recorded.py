@@ -98,9 +98,10 @@ class AgainstReference:
         self._host, self._scenario, self._seed = host, scenario, seed
         self._claims = check_declarations(scenario.spec.settings, "--set").get("claims") or ()
         self._by_shape: dict[Hashable, tuple[Target, Agrees, list[TrialJudge]]] = {}
+        self._refused: dict[Hashable, str] = {}
 
     def __call__(self, market: Market, stored: Field, place: str) -> Judged:
-        target, agrees, (*judges, compare) = self._loaded_for(market, place)
+        target, agrees, (*judges, compare) = self._loaded_for(market)
         market = fitted(market, target, place)
         expected, arithmetic = answer_of(target, market, None, self._seed)
         if isinstance(expected, Failure):
@@ -112,12 +113,20 @@ class AgainstReference:
             facts = self._excused(facts[0], target, agrees, trial, arithmetic == "exact") or facts
         return trial, (*(fact for judge in judges for fact in judge(trial)), *facts)
 
-    def _loaded_for(self, market: Market, place: str) -> tuple[Target, Agrees, list[TrialJudge]]:
-        if (shape := (_shape(market), market.size > LARGE_MARKET)) not in self._by_shape:
-            if len(self._by_shape) >= _MOST_LOADED or not self._by_shape:
+    def _loaded_for(self, market: Market) -> tuple[Target, Agrees, list[TrialJudge]]:
+        shape = _shape(market), market.size > LARGE_MARKET
+        if shape in self._refused:  # A load that failed may have taken a minute to.
+            raise SpacheckError(self._refused[shape])
+        if shape not in self._by_shape:
+            # Two setups at once may want the same port.
+            if len(self._by_shape) >= _MOST_LOADED or self._host.has_setup:
                 self._host.close()
                 self._by_shape.clear()
-            target, _ = loaded_for_market(self._host, replace(self._scenario, on=market), place)
+            try:
+                target = loaded_for_market(self._host, replace(self._scenario, on=market))
+            except SpacheckError as error:
+                self._refused[shape] = str(error)
+                raise
             agrees = Agrees(target.declarations, self._scenario.comparison)
             judges = [*_judges(target.declarations, self._claims), TrialJudge(agrees, named=True)]
             self._by_shape[shape] = target, agrees, judges

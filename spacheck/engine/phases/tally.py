@@ -27,7 +27,6 @@ _MOST_ERRORS = 10
 _HOPELESS = 100  # Errors in a row.
 _MOST_NOTES = 20
 _LONGEST = 300
-_NO_OUTCOME = "no outcome is recorded"
 
 
 @dataclass
@@ -35,6 +34,7 @@ class _OfClaim:
     claim: Claim
     judged: int = 0
     with_winner: int = 0
+    with_occasion: int = 0
     bidders: int = 0
     failed: int = 0
     failures: list[Failing] = field(default_factory=list)
@@ -112,6 +112,7 @@ class Tally:
             elif isinstance(fact, Tried) and fact.claim.property not in skipped:
                 own.judged += 1
                 own.with_winner += traded
+                own.with_occasion += fact.had_occasion
                 own.bidders = max(own.bidders, size)
                 for note in fact.notes:
                     if note in own.notes or len(own.notes) < _MOST_NOTES:
@@ -148,9 +149,11 @@ class Tally:
             records=self.total,
             judged=own.judged,
             with_winner=own.with_winner,
+            with_occasion=own.with_occasion,
             bidders=own.bidders,
             failed=own.failed,
             failures=tuple(own.failures),
-            left_out=dict(own.left_out + Counter({_NO_OUTCOME: self._without_outcome})),
+            without_outcome=self._without_outcome,
+            left_out=dict(own.left_out),
             notes=dict(own.notes),
         )
