@@ -13,6 +13,8 @@ from spacheck.core.rng import SeededRng
 from spacheck.engine.budget import DEFAULT_CALLS, Budget
 from spacheck.search.neighbourhoods import sample
 
+OF_A_LOG = "log-"  # Starts its digest.
+
 _CALLS_FOR_A_MARKET = 15  # Fewer than any search spends, so the sample is never what limits it.
 _FEWEST, _MOST = 2000, 20_000
 
@@ -36,4 +38,4 @@ class SampledLog:
     def digest(self) -> str:
         """It stays the same with another seed, so that saved counterexamples still belong to it."""
         first = market_to_json(next(entries_in(self.path)).market())
-        return hashlib.sha256(json.dumps([self.total, first]).encode()).hexdigest()[:12]
+        return OF_A_LOG + hashlib.sha256(json.dumps([self.total, first]).encode()).hexdigest()[:12]

@@ -22,6 +22,7 @@ _FILLER = (
 )
 _SURE = re.compile(rf"(?:{_FILLER} )*{_WORD}(?: {_FILLER})*(?: (?:for|of) .+)?")
 _MAYBE = re.compile(rf"\b{_WORD}\b|^(?:min|max|media|all|overall|highest|lowest)(?: {_FILLER})*$")
+_NUMBER = re.compile(r"[-+\d.,]+")
 _PROMISES = {
     "sum": "tota|sum|som|gesamt|all|^$",
     "mean": "av|me[ad]|mittel|durch|moy|all",
@@ -92,14 +93,17 @@ class _Labels:
         """The cell that reads like a summary's label, and whether it could hardly be a name."""
         named = [row.cells[place] for place in self._naming if place < len(row.cells)]
         found = "", False
-        for text in (next(filter(None, row.cells)), *named):
-            if text in self._ordinary or len(text) > _LONGEST_LABEL:
+        named.append(next(filter(None, row.cells)))
+        for text in row.cells:
+            if text in self._ordinary or len(text) > _LONGEST_LABEL or _NUMBER.fullmatch(text):
                 continue
             words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
             if _SURE.fullmatch(words):
-                return text, True
-            if _MAYBE.search(words):
+                if text in named:
+                    return text, True
                 found = text, False
+            elif _MAYBE.search(words):
+                found = (text, False) if text in named else found
             else:
                 self._ordinary.add(text)
         return found

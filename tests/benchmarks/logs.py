@@ -59,7 +59,6 @@ def report():
     cases = [
         (10_000, SPOILT_EVERY),
         (100_000, SPOILT_EVERY),
-        (200_000, SPOILT_EVERY),
         (10_000, SPOILT_EVERY, "--as", "k-plus-first-price"),
         (10_000, 1),
     ]

@@ -188,3 +188,14 @@ def test_a_measure_of_part_of_a_log_is_not_of_its_beginning():
     measures = spacheck.measure("second-price", on=log, runs=40, workers=1)
     revenue = next(m["mean"] for m in measures.to_json()["measures"] if m["measure"] == "revenue")
     assert 3 < revenue < 7 and measures.markets == "40 drawn from your 100 markets"
+
+
+def test_a_mean_over_a_log_is_not_judged_again_on_its_worst_market(write):
+    source = "def auction(bids): return [1, 0], [{}, 0]"
+    log = lines("log.jsonl", market(9, 8), market(9, 1))
+    options = {"claims": "keeps-revenue", "baseline": "second-price", "workers": 1, "calls": 300}
+    write("mine.py", source.format(1))
+    found = spacheck.check("mine.py:auction", on=log, save_to="saved", **options)["keeps-revenue"]
+    write("mine.py", source.format(5.5))
+    assert spacheck.check("mine.py:auction", on=log, save_to="saved", **options).ok
+    assert spacheck.replay(found.counterexample.file)["keeps-revenue"].verdict == "unknown"

@@ -3,8 +3,8 @@
 import pytest
 
 import spacheck
-from spacheck.properties.registry import PROPERTIES
 from spacheck.core.market_files import market_from_json
+from spacheck.properties.registry import PROPERTIES
 from tests.benchmarks.mutation.running import all_mutants
 
 VICKREY = """

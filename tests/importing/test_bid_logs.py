@@ -205,6 +205,11 @@ def test_totals_and_averages_are_no_bids(imported, rows):
         assert done.market.bids == (5, 3, 1) and "Skipped totals or averages" in done.said
 
 
+def test_a_label_may_be_in_any_column(imported):
+    assert "row 4: 'Subtotal' looks like" in imported("bid,who\n5,A\n3,B\n8,Subtotal\n").err
+    assert imported("bid,quality\n5,good\n3,poor\n9,average\n").market.bids == (5, 3, 9)
+
+
 def test_a_spreadsheets_subtotals_are_no_auctions(records):
     done = records(
         "auction,bidder,bid\nA1,a,5\nA1,b,3\nA1 Total,,8\nA2,a,2\nA2 Total,,2\nGrand Total,,10\n"

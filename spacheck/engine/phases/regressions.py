@@ -101,7 +101,7 @@ class RegressionJob(ScenarioJob[tuple[Rerun, ...]]):
             known = name in PROPERTIES or name in declarations.properties
             return Rerun(stale=None if known else f"{name!r} is not a property of this target")
         found_here = replayed.file in self.found_on if self.scenario.on else not replayed.own_market
-        if name in ON_AVERAGE and not found_here:
+        if name in ON_AVERAGE and (replayed.of_a_log or not found_here):
             return Rerun()  # It is about a mean over other markets.
         try:
             market = fitted(replayed.case.market, runner.target, "its market")

@@ -28,6 +28,7 @@ from spacheck.engine.decide import so_far
 from spacheck.engine.job import Host, Product, Snapshot
 from spacheck.engine.record import Record
 from spacheck.engine.run import Run
+from spacheck.engine.sampled_log import OF_A_LOG
 from spacheck.engine.scenario_job import ScenarioJob, claim_of
 from spacheck.engine.scenarios import Scenario, scenarios_of
 from spacheck.engine.supervisor import run_job
@@ -49,12 +50,19 @@ class Replayed(NamedTuple):
     file: str = "the counterexample"
     shrunk: bool = True
     own_market: bool = False  # It was found in a market of the user's.
+    of_a_log: bool = False
 
     @classmethod
     def of(cls, saved: Saved) -> "Replayed":
         exact = saved.arithmetic == "exact"
         return cls(
-            saved.property, saved.case, exact, saved.file, saved.shrunk, bool(saved.origin.on)
+            saved.property,
+            saved.case,
+            exact,
+            saved.file,
+            saved.shrunk,
+            bool(saved.origin.on),
+            (saved.origin.on or "").startswith(OF_A_LOG),
         )
 
 
@@ -151,7 +159,10 @@ def _rerun(runner: Runner, scenario: Scenario, replayed: Replayed) -> Rerun:
             judged = property_named(replayed.property, declarations)
         claim = replace(claim_of(judged, runner.target), claimed=True, named=True)
         case = _as_it_will_run(runner, judged, replayed)
-        if judged.needs == "prior" and not judged.skip_reason():
+        if judged.needs == "prior" and replayed.of_a_log:
+            reason = "it is about a mean over a log, and holds one market; run `check --on` again"
+            facts: list[Evidence] = [Doubt(claim, DoubtKind.NOT_JUDGED, reason)]
+        elif judged.needs == "prior" and not judged.skip_reason():
             own = [case.market] * replayed.own_market
             lie = case if case.bidders else None
             facts = facts_about(claim, runner, case.seed, DEFAULT_CALLS, own, lie)
