@@ -134,9 +134,10 @@ class _Holder:
                 os.kill(pid, signal.SIGKILL)
                 os.waitpid(pid, 0)
 
-    def leave(self, started: list[psutil.Process]) -> list[str]:
+    def leave(self, started: list[psutil.Process] | None = None) -> list[str]:
         if not self.is_leaving:
             self._begin_leaving()
+        started = started or family_of(os.getpid())[1:]
         self._dismiss_stand_in()  # First, as it holds open each pipe that a server may wait on.
         complaints = [setup.leave() for setup in reversed(self.setups)]
         signal.setitimer(signal.ITIMER_REAL, 0)
@@ -152,7 +153,7 @@ _holders: dict[int, _Holder] = {}
 def leave_all() -> list[str]:
     """Leaves this process's setups, ends its children, and says what went wrong."""
     holder = _holders.pop(os.getpid(), None)
-    return holder.leave(family_of(holder.pid)[1:]) if holder else []
+    return holder.leave() if holder else []
 
 
 def _out_of_time(*_: object) -> None:

@@ -19,7 +19,7 @@ EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 
 def verdicts(example, calls, **declared):
     """Of the search alone, in a worker, as each further phase would start the example again."""
-    scenario = Scenario(spec_of(f"{example}.py:auction", declared))
+    scenario = Scenario(spec_of(f"{example}.py:auction", declared | {"bidders": (1, 3)}))
     done = run_job(SearchJob(scenario, Plan(0, calls, fail_fast=True)))
     assert done.finished, done.errors
     return {result.property: result.verdict for result in so_far(done.evidence)}

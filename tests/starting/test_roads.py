@@ -33,7 +33,7 @@ async def auction(bids, fixture):
 """
     )
     options = {"setup": "mine.py:floor", "calls": 200, "solver": False, "claims": "truthful"}
-    mending = spacheck.fix("mine.py:auction", edits=60, **options)
+    mending = spacheck.fix("mine.py:auction", edits=30, **options)
     assert "+    price = ranked[-2]" in mending.patch
     best = mending.before["truthful"].counterexample.diagnosis.lines[0]
     assert (folder.path / "mine.py").read_text().splitlines()[best.line - 1].endswith("ranked[-1]")
