@@ -21,7 +21,7 @@ def solver():
     setup=solver,
     bidders=(1, 6),
     money="integer",
-    range=(0, 10_000),  # Far above this, the solver's tolerances hide a difference of 1.
+    range=(0, 10_000),  # So that a difference of 1 is well above the solver's tolerances.
     context={"capacity": {"between": [3, 9]}},
     attributes={"sizes": {"between": [1, 5]}},
     feasible=lambda quantities, sizes, capacity: (

@@ -88,8 +88,10 @@ class SearchJob(ScenarioJob[None]):
                 host.send(snapshot())
                 published = time.monotonic()
 
-        publish(True)
         search = Search(runner, source, judged, self.plan, state, publish)
+        for target in runner.targets:
+            target.start()  # Before any evidence, as a setup that fails says nothing of a claim.
+        publish(True)
         search.follow(self.leads)
         if judged and state.ended_by is None:
             search.run()

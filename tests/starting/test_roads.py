@@ -85,7 +85,7 @@ def test_a_failing_setup_is_an_error_and_no_verdict(folder, cli):
     folder.write(f"{ECHO}def service():\n yield 1 / 0")
     done = cli("check", "mine.py:auction", "--set=setup=mine.py:service", "--no-solver", "--json=-")
     assert done.status == 2 and "ZeroDivisionError" in done.err
-    assert {"passed", "violated"}.isdisjoint(done.verdicts.values())
+    assert done.verdicts == {}
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.scope import Failing
 from spacheck.engine.phases.recorded import Verifier
 from spacheck.errors import SpacheckError
+from spacheck.targets.started import SetupFailed
 
 MOST_NAMED = 100_000  # Failures of one property. Beyond it, they are only counted.
 _MOST_ERRORS = 10
@@ -79,6 +80,8 @@ class Tally:
         try:
             self._judge(pair, verifier)
             self._in_a_row = 0
+        except SetupFailed:
+            raise  # No record is to blame.
         except SpacheckError as error:
             self._unjudged += 1
             self._in_a_row += 1

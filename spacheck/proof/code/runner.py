@@ -153,9 +153,6 @@ class Runner:
             call.send(None)
         except StopIteration as end:
             return end.value
-        except RuntimeError as error:
-            if error.args != ("no running event loop",):
-                raise
         call.close()
         raise self.session.path.abandon("it waits for the event loop, which is not followed")
 
