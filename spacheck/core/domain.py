@@ -83,6 +83,8 @@ class FastEngine(NamedTuple):
 
     clear: Callable[[Any], Outcome]
     installed: bool
+    # Takes a market, and whether to wait for any compiling. Returns a test of whether it is done.
+    start: Callable[[Any, bool], Callable[[], bool]]
 
 
 class Domain(ABC, Generic[M]):

@@ -45,6 +45,7 @@ Leads: TypeAlias = tuple[tuple[str, Case], ...]
 _PUBLISH_EVERY = 0.3
 _PAST_THE_TINY_MARKETS = 10**6
 _CALLS_FOR_ONE_OF_MANY = 500  # Enough for a market of some 40 bidders to be taken whole.
+_TIME_TO_WAIT_FOR_COMPILING = 120  # Seconds. A shorter search starts without the engine.
 
 
 @dataclass(frozen=True)
@@ -121,13 +122,14 @@ class SearchJob(ScenarioJob[None]):
         if self.scenario.on is None:
             return runner.domain.part(GeneratedMarkets)(runner.valuation, self.plan.seed)
         calls, log = int(min(self.plan.calls, 2 * DEFAULT_CALLS)), self.scenario.log
+        wait = self.plan.search_until - time.monotonic() > _TIME_TO_WAIT_FOR_COMPILING
         if log is None:
-            return _parts_of(self.scenario.on, runner, calls, "the market given with --on")
+            return _parts_of(self.scenario.on, runner, calls, "the market given with --on", wait)
         each = min(calls, max(_CALLS_FOR_ONE_OF_MANY, 4 * calls // len(log.markets)))
         return OwnMarkets(
             runner.valuation,
             list(log.markets),
-            lambda place: _parts_of(log.markets[place], runner, each, "it"),
+            lambda place: _parts_of(log.markets[place], runner, each, "it", wait),
             self.plan.seed,
         )
 
@@ -183,13 +185,15 @@ class SearchJob(ScenarioJob[None]):
         )
 
 
-def _parts_of(market: Market, runner: Runner, calls: int, name: str) -> Neighbourhoods[Any]:
+def _parts_of(
+    market: Market, runner: Runner, calls: int, name: str, wait: bool
+) -> Neighbourhoods[Any]:
     market = fitted(market, runner.target, name)
     source: Neighbourhoods[Any] = runner.domain.part(Neighbourhoods)(
         runner.valuation, market, calls
     )
     for target in runner.targets:
-        target.prepare_for(market)
+        target.prepare_for(market, wait=wait)
     return source
 
 
@@ -201,6 +205,12 @@ def _notes_on_markets(
         f"The compiled engine ran {t.name} on parts of over {t.compiled_above} bidders."
         for t in runner.targets
         if 0 < t.compiled_above < largest
+    ]
+    notes += [
+        f"The engine was not yet compiled, so {t.name} ran in Python"
+        + (" until it was." if t.compiled_above else ".")
+        for t in runner.targets
+        if t.began_uncompiled
     ]
     if isinstance(source, OwnMarkets) and source.unfit:
         count, first = counted(len(source.unfit), "market"), min(source.unfit.values())

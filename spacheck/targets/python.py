@@ -54,6 +54,7 @@ class PythonTarget(Target):
         self._domain = domain_for(declarations.kind)
         self._read_outcome = self._domain.outcome_reader(valuation_for(declarations))
         self.fast_engine = self._domain.fast_engine(function)
+        self._engine_is_ready: Callable[[], bool] | None = None
         self._floats, self._fractions = (
             Delivery(number, int if self._integer else number, self._integer, self.usage)
             for number in (float, numbers.exact)
@@ -77,6 +78,7 @@ class PythonTarget(Target):
         return target
 
     def __call__(self, market: Market, seed: int, exact: bool = False) -> Answer:
+        self._use_engine_if_ready()
         return self.supervised(seed, self._answer, market, seed, exact)
 
     def supervised(self, seed: int, action: Callable[..., Result], *arguments: Any) -> Result:
@@ -95,10 +97,15 @@ class PythonTarget(Target):
         finally:
             self.pulse[0] += 1
 
-    def prepare_for(self, market: Market) -> None:
+    def prepare_for(self, market: Market, *, wait: bool = True) -> None:
         if market.size > QUICK_IN_PYTHON and self.fast_engine and self.fast_engine.installed:
-            self.fast_engine.clear(market.select(range(_PARTS_IN_PYTHON)))
-            self.compiled_above = _PARTS_IN_PYTHON
+            self.compiled_above, self._engine_is_ready = 0, self.fast_engine.start(market, wait)
+            self._use_engine_if_ready()
+            self.began_uncompiled |= not self.compiled_above
+
+    def _use_engine_if_ready(self) -> None:
+        if self._engine_is_ready and self._engine_is_ready():
+            self.compiled_above, self._engine_is_ready = _PARTS_IN_PYTHON, None
 
     def watch_lines(self) -> None:
         self.watch = LineWatch(self.function, keeps_record=self.location is not None)

@@ -45,6 +45,7 @@ class Target(ABC):
     hurried_timeout: float | None = None
     fast_engine: FastEngine | None = None
     compiled_above: int = 0  # Once set, the fast engine runs the markets with more bidders.
+    began_uncompiled: bool = False  # Whether calls had to start before that.
     watch: LineWatch | None = None  # Of its lines, once a search has asked for that.
     setup: Setup | None = None
 
@@ -56,8 +57,11 @@ class Target(ABC):
         """Enters its setup, if that is due, and gives the seconds that this took."""
         return 0.0
 
-    def prepare_for(self, market: Market) -> None:  # noqa: B027
-        """Compiles now, if parts of this market need it, so that no time-out has to cover that."""
+    def prepare_for(self, market: Market, *, wait: bool = True) -> None:  # noqa: B027
+        """Compiles now, if parts of this market need it, so that no time-out has to cover that.
+
+        Without `wait`, calls run in Python until that is done.
+        """
 
     def compiled_for(self, market: Market) -> "Target | None":
         """The same auction with its slow part compiled, if its construction allows that."""

@@ -136,4 +136,35 @@ def crowded(random):
     return random.choice([geometric, measured])(random, random.randint(20, 30))
 
 
+def far_clusters(random):
+    """Clusters with coincident sites, where the far clusters' power fills some places exactly."""
+    size, gap = random.randint(12, 20), random.choice([12, 30, 100, 10**4])
+    clusters = [(gap * random.randint(0, 5), gap * random.randint(0, 2)) for _ in range(size // 3)]
+
+    def station():
+        x, y = (each + random.choice([0, 0, 1, 3, 6]) for each in random.choice(clusters))
+        ends = random.sample([(x + 1, y), (x, y + 2), (x - 2, y)], random.choice([1, 1, 2]))
+        return Station(random.choice([1, 1, 2]), (x, y), tuple(ends))
+
+    network = GeometricNetwork(
+        channels=random.randint(1, 3),
+        path_loss=random.choice([2, 4, 4, 3]),
+        noise=0,
+        thresholds=tuple(random.choice([0.5, 1, 4]) for _ in range(size)),
+        stations=tuple(station() for _ in range(size)),
+    )
+    thresholds, scores = list(network.thresholds), random.sample(range(1, 100), size)
+    group = []
+    for i in sorted(range(size), key=scores.__getitem__, reverse=True):
+        if all(x.interference <= x.allowed for x in network.loads([*group, i], 0, precise=True)):
+            group.append(i)
+    group = group[: random.randint(2, size)]
+    loads = [x for x in network.loads(group, 0, precise=True) if x.interference]
+    for i in random.sample(group, min(2, len(group))):
+        if ratios := [x.allowed / x.interference for x in loads if x.bidder == i]:
+            thresholds[i] = exact(thresholds[i]) * min(ratios) * (1 + random.choice(NUDGES))
+    network = replace(network, thresholds=tuple(thresholds))
+    return with_bids(random, network, [s / t for s, t in zip(scores, network.exact_tolerances)])
+
+
 BUILDERS = [measured, geometric, on_thresholds, tied_scores, far_apart, crowded]

@@ -45,14 +45,20 @@ def test_a_kernel_compiles_with_nowhere_to_cache_it():
 
 def test_the_limit_is_where_it_is_said_to_be():
     most = fast.max_bidders(receivers_each=2, channels=10)
-    assert most >= 10_000
+    assert most >= 200_000
     require_within_limit(most, 2 * most, 10)
     with pytest.raises(SpacheckError, match=f"the limit is 1.7 GB, or {most:,} bidders"):
         require_within_limit(most + 1, 2 * most + 2, 10)
 
 
+def test_a_measured_market_is_limited_by_its_pairs():
+    require_within_limit(14_000, 14_000, 10, measured=True)
+    with pytest.raises(SpacheckError, match=r"or 14,5\d\d bidders"):
+        require_within_limit(15_000, 15_000, 10, measured=True)
+
+
 def test_a_market_past_the_limit_is_refused():
-    arrays = paper_market(fast.max_bidders() + 1, 0)
+    arrays = paper_market(fast.max_bidders(channels=500) + 1, 0, channels=500)
     with pytest.raises(SpacheckError, match="too large for the fast engine"):
         fast.clear_arrays(*arrays, partial=False)
     with pytest.raises(SpacheckError, match="too large for the fast engine"):

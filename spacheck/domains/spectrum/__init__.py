@@ -79,7 +79,7 @@ class Spectrum(Domain[SpectrumMarket], Provable):
 
         if (takes_part := assembled.spa_form(function)) is None:
             return None
-        return FastEngine(partial(fast.clear, partial=takes_part), fast.available())
+        return FastEngine(partial(fast.clear, partial=takes_part), fast.available(), fast.start)
 
     def compiled_variant(
         self, function: Callable[..., Any], market: SpectrumMarket

@@ -3,6 +3,7 @@
 Channels are always those of the exact reference, and payments agree to rounding.
 """
 
+from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
@@ -41,6 +42,13 @@ def clear_arrays(
     from spacheck.domains.spectrum.mechanisms.fast.clearing import clear_sites
 
     return clear_sites(sites, bids, demands, partial)
+
+
+def start(market: SpectrumMarket, wait: bool) -> Callable[[], bool]:
+    """Gets the engine ready for parts of this market. Returns a test of whether it is."""
+    from spacheck.domains.spectrum.mechanisms.fast import warming
+
+    return warming.start(market.network, wait)
 
 
 def require_numba() -> None:

@@ -6,11 +6,10 @@ from numpy.typing import ArrayLike
 from spacheck.core.outcome import Outcome
 from spacheck.domains.spectrum.files import MAX_CHANNELS
 from spacheck.domains.spectrum.market import SpectrumMarket
-from spacheck.domains.spectrum.mechanisms.fast.close_calls import CloseCalls
-from spacheck.domains.spectrum.mechanisms.fast.pricing import allocate_and_price
+from spacheck.domains.spectrum.mechanisms.fast.dense import serving as dense
+from spacheck.domains.spectrum.mechanisms.fast.limits import is_sparse
 from spacheck.domains.spectrum.mechanisms.fast.radio import GeometricRadio, Radio, radio_of
 from spacheck.domains.spectrum.mechanisms.fast.scores import Scores
-from spacheck.domains.spectrum.mechanisms.fast.shares import drop_own_signals, scales, to_shares
 from spacheck.domains.spectrum.mechanisms.fast.sites import (
     ArrayOutcome,
     CheckedSites,
@@ -18,17 +17,8 @@ from spacheck.domains.spectrum.mechanisms.fast.sites import (
     numbers,
     whole_numbers,
 )
-from spacheck.domains.spectrum.mechanisms.fast.tables import (
-    BLOCK,
-    FULL,
-    HOLDS,
-    Auction,
-    Flags,
-    Floats,
-    Indices,
-    Integers,
-    empty_run,
-)
+from spacheck.domains.spectrum.mechanisms.fast.sparse import serving as sparse
+from spacheck.domains.spectrum.mechanisms.fast.tables import Flags, Integers, Queue
 from spacheck.errors import SpacheckError
 
 
@@ -69,44 +59,21 @@ def serve(
     rivals = np.full((len(demands), most), -1, np.int64)
     if len(order) == 0:
         return taken, rivals
-    places, first, owner = _lay_out(radio, order)
-    scale = scales(radio.allowed[places])
-    shares = radio.shares(order, places, scale)
-    drop_own_signals(shares, first)
-    room = _empty_room(radio, places[: first[-1]], scale)
-    # A share has the error of its power and of what the place can bear. The rest is to spare.
-    slack = int(3 * radio.error * FULL) + 2
-    exact, critical = CloseCalls(radio, order, places), rivals[: len(order)].copy()
-    with exact.listening() as address:
-        auction = Auction(
-            shares, first, owner, demands[order], bool(partial), slack, address, exact.question
-        )
-        run = empty_run(auction, room, len(radio.allowed) - len(radio.owners), radio.shared)
-        allocate_and_price(run, critical)
-    taken[order] = run.record.verdicts == HOLDS
+    queue, critical = queue_of(radio, order, demands, partial), rivals[: len(order)].copy()
+    sizes = len(demands), len(radio.allowed), len(radio.shared)
+    if isinstance(radio, GeometricRadio) and is_sparse(*sizes):
+        taken[order] = sparse.serve(radio, queue, critical)
+    else:
+        taken[order] = dense.serve(radio, queue, critical)
     rivals[order] = np.append(order, -1)[critical]
     return taken, rivals
 
 
-def _lay_out(radio: Radio, order: Integers) -> tuple[Integers, Indices, Indices]:
-    """The radio's number for each of the kernels' places; then `first` and `owner` for them."""
+def queue_of(radio: Radio, order: Integers, demands: Integers, partial: bool) -> Queue:
     counts = radio.counts[order]
     first = np.zeros(len(order) + 1, np.uint32)
     first[1:] = np.cumsum(counts)
     ranks = np.repeat(np.arange(len(order)), counts)
     receivers = (radio.starts[order] - first[:-1])[ranks] + np.arange(len(ranks))
-    limits = np.arange(len(radio.owners), len(radio.allowed))
-    padding = np.zeros(-(len(receivers) + len(limits)) % BLOCK, np.int64)
-    places = np.concatenate([receivers, limits, padding])
-    owner = np.zeros(len(places), np.uint32)
-    owner[: len(ranks)] = ranks
-    return places, first, owner
-
-
-def _empty_room(radio: Radio, receivers: Integers, scale: Floats) -> Integers:
-    """[channel, place]: the shares that noise and the primary leave."""
-    background = np.zeros((2, len(scale)))
-    background[:, : len(receivers)] = radio.noise
-    background[1, : len(receivers)] += radio.from_primary[receivers]
-    room: Integers = FULL - to_shares(background, scale).astype(np.int64)
-    return room[radio.shared.astype(np.int64)]
+    places = np.concatenate([receivers, np.arange(len(radio.owners), len(radio.allowed))])
+    return Queue(order, places, first, ranks, demands[order], bool(partial))

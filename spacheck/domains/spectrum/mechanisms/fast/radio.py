@@ -15,9 +15,8 @@ from spacheck.core.numbers import exact
 from spacheck.domains.spectrum.geometric import GeometricNetwork, Station
 from spacheck.domains.spectrum.measured import MeasuredNetwork
 from spacheck.domains.spectrum.mechanisms.fast.limits import require_within_limit
-from spacheck.domains.spectrum.mechanisms.fast.shares import fill_geometric, to_shares
 from spacheck.domains.spectrum.mechanisms.fast.sites import CheckedSites, Sites, thresholds, watts
-from spacheck.domains.spectrum.mechanisms.fast.tables import Flags, Floats, Integers, Table, aligned
+from spacheck.domains.spectrum.mechanisms.fast.tables import Flags, Floats, Integers
 from spacheck.domains.spectrum.network import Network
 from spacheck.errors import SpacheckError
 
@@ -71,53 +70,53 @@ class Radio(ABC):
     def arriving(self, sources: Integers, place: int) -> tuple[Floats, Floats]:
         """The power from each source, and a bound on its error, both in watts."""
 
-    @abstractmethod
-    def shares(self, sources: Integers, places: Integers, scale: Floats) -> Table: ...
-
 
 class GeometricRadio(Radio):
     def __init__(self, sites: CheckedSites, network: Callable[[], Network]) -> None:
         size, limits = len(sites.powers), len(sites.limit_positions)
         require_within_limit(size, len(sites.receivers) + limits, sites.channels)
         super().__init__(sites.counts, network)
-        self.noise, self.shared, self._path_loss = sites.noise, sites.shared, sites.path_loss
-        self._sources = np.vstack([sites.transmitters.T, sites.powers])
-        self._places = np.concatenate([sites.receivers.T, sites.limit_positions.T], axis=1)
-        receivers, primary = self._places[:, : len(self.owners)], sites.primary_transmitter.T
-        own = self._sources.take(self.owners, axis=1)
+        self.noise, self.shared, self.path_loss = sites.noise, sites.shared, sites.path_loss
+        self.sources = np.vstack([sites.transmitters.T, sites.powers])
+        self.positions = np.concatenate([sites.receivers.T, sites.limit_positions.T], axis=1)
+        receivers, primary = self.positions[:, : len(self.owners)], sites.primary_transmitter.T
+        own = self.sources.take(self.owners, axis=1)
         links = _squared_distances(own, receivers)
         bearable = own[2] / self._loss(links) / sites.thresholds[self.owners]
         self.allowed = np.concatenate([bearable, sites.max_interference])
         to_primary = _squared_distances(primary, receivers)
         self.from_primary = sites.primary_power / self._loss(to_primary)
-        farthest = max(np.abs(xy).max(initial=0) for xy in (own[:2], self._places, primary))
+        farthest = max(np.abs(xy).max(initial=0) for xy in (own[:2], self.positions, primary))
         self._drift = _COORDINATE_ERROR * farthest * sites.path_loss
         self.allowed_error, self.primary_error = self._error(links), self._error(to_primary)
         self.error = self._bearable_error(float(sites.powers.min(initial=1e100)))
 
     def arriving(self, sources: Integers, place: int) -> tuple[Floats, Floats]:
-        chosen = self._sources.take(sources, axis=1)
-        squared = _squared_distances(chosen, self._places[:, place])
+        chosen = self.sources.take(sources, axis=1)
+        squared = _squared_distances(chosen, self.positions[:, place])
         powers = chosen[2] / self._loss(squared)
         return powers, powers * self._error(squared)
 
-    def shares(self, sources: Integers, places: Integers, scale: Floats) -> Table:
-        shares = aligned(len(sources), len(places), np.int64)
-        ends = np.vstack([self._places.take(places, axis=1), scale])
-        squared, loss = np.empty((2, len(places)))
-        starts = np.ascontiguousarray(self._sources.take(sources, axis=1))
-        fill_geometric(shares, starts, np.ascontiguousarray(ends), self._path_loss, squared, loss)
-        return shares
+    def load_errors(self) -> Floats:
+        """For each place, bounds the relative error of a bearable load over `allowed`."""
+        # A transmitter nearer than `closest` overloads the place, whatever its error.
+        weakest = self.sources[2].min()
+        ratios = math.log(weakest / 4) - np.log(np.maximum(self.allowed, 1e-280))
+        closest = np.exp(np.clip(ratios / self.path_loss, 0, 20))
+        errors: Floats = 2 * _ARITHMETIC_ERROR + self._drift / closest
+        at_receivers = errors[: len(self.owners)]
+        at_receivers[:] = np.maximum(at_receivers, self.primary_error) + self.allowed_error
+        return errors
 
     def _bearable_error(self, weakest: float) -> float:
         """A transmitter much nearer than `closest` overloads any place, whatever its error."""
         ratio = weakest / (4 * float(self.allowed.max(initial=1e-100)))
-        closest = math.exp(min(20, math.log(ratio) / self._path_loss)) if ratio > 1 else 1
+        closest = math.exp(min(20, math.log(ratio) / self.path_loss)) if ratio > 1 else 1
         others = max(self.allowed_error.max(initial=0), self.primary_error.max(initial=0))
         return float(max(others, _ARITHMETIC_ERROR + 2 * self._drift / closest))
 
     def _loss(self, squared: Floats) -> Floats:
-        return squared ** (self._path_loss / 2)
+        return squared ** (self.path_loss / 2)
 
     def _error(self, squared: Floats) -> Floats:
         error: Floats = _ARITHMETIC_ERROR + self._drift / np.sqrt(squared)
@@ -127,13 +126,13 @@ class GeometricRadio(Radio):
 class MeasuredRadio(Radio):
     def __init__(self, network: MeasuredNetwork) -> None:
         receivers = [receiver for own in network.receivers for receiver in own]
-        self._rows = [receiver.from_bidders for receiver in receivers] + [*network.limit_exposure]
-        require_within_limit(network.size, len(self._rows), network.channels)
+        self.rows = [receiver.from_bidders for receiver in receivers] + [*network.limit_exposure]
+        require_within_limit(network.size, len(self.rows), network.channels, measured=True)
         counts = np.array([len(own) for own in network.receivers], np.int64)
         super().__init__(counts, lambda: network)
         self.noise = watts(network.noise, "noise", 1).item()
         self.shared = np.isin(np.arange(network.channels), network.primary_channels)
-        signals = [row[owner] for row, owner in zip(self._rows, self.owners.tolist())]
+        signals = [row[owner] for row, owner in zip(self.rows, self.owners.tolist())]
         needed = thresholds(network.thresholds, network.size)[self.owners]
         limits = watts(network.max_interference, "max_interference", len(network.limit_exposure))
         self.allowed = np.concatenate([np.array(signals, float) / needed, limits])
@@ -143,16 +142,9 @@ class MeasuredRadio(Radio):
         self.allowed_error = self.primary_error = np.full(len(receivers), _ARITHMETIC_ERROR)
 
     def arriving(self, sources: Integers, place: int) -> tuple[Floats, Floats]:
-        row = self._rows[place]
+        row = self.rows[place]
         powers = np.array([row[source] for source in sources.tolist()], float)
         return powers, powers * _ARITHMETIC_ERROR
-
-    def shares(self, sources: Integers, places: Integers, scale: Floats) -> Table:
-        shares = aligned(len(sources), len(places), np.int64)
-        for column, place in enumerate(places.tolist()):
-            row = watts(self._rows[place], "from_bidders", len(self.counts))
-            shares[:, column] = to_shares(row[sources], scale[column])
-        return shares
 
 
 def radio_of(network: Network) -> Radio:

@@ -10,10 +10,10 @@ import numpy as np
 
 from spacheck.core.outcome import Clearing
 from spacheck.domains.spectrum.mechanisms.assembled import Greedy, Mechanism, Pricing
-from spacheck.domains.spectrum.mechanisms.fast.clearing import clear_sites, serve
+from spacheck.domains.spectrum.mechanisms.fast.clearing import serve
 from spacheck.domains.spectrum.mechanisms.fast.radio import Radio, radio_of
-from spacheck.domains.spectrum.mechanisms.fast.sites import Sites
 from spacheck.domains.spectrum.mechanisms.fast.tables import Flags, Integers
+from spacheck.domains.spectrum.mechanisms.fast.warming import is_large, warm
 from spacheck.domains.spectrum.mechanisms.rules import Price
 from spacheck.domains.spectrum.network import Network
 from spacheck.domains.spectrum.view import SpectrumView
@@ -37,14 +37,5 @@ class CompiledPricing(Pricing):
 def compiled_for(rules: Mechanism, network: Network) -> Callable[[SpectrumView], Clearing]:
     """Refuses the network, or compiles, now: neither is to be held against the variant's call."""
     radio = radio_of(network)
-    lone = Sites(
-        channels=1,
-        path_loss=2,
-        noise=0,
-        transmitters=[(0, 0)],
-        receivers=[(0, 1)],
-        powers=1,
-        thresholds=1,
-    )
-    clear_sites(lone, 1, 1, False)
+    warm(is_large(network))
     return lambda market: CompiledPricing(Greedy(market, rules.rank, rules.admit), radio).settle()

@@ -1,8 +1,12 @@
 """Where a replay might next part from the record, on one channel."""
 
 from spacheck.domains.spectrum.mechanisms.fast.compiling import step, unsigned
-from spacheck.domains.spectrum.mechanisms.fast.feasibility import as_if_present, excess, first_short
-from spacheck.domains.spectrum.mechanisms.fast.tables import Run
+from spacheck.domains.spectrum.mechanisms.fast.dense.feasibility import (
+    as_if_present,
+    excess,
+    first_short,
+)
+from spacheck.domains.spectrum.mechanisms.fast.dense.tables import Run
 
 
 @step

@@ -1,7 +1,8 @@
 """Eq. 9, compiled: whether a bidder fits a channel. tables.py describes the arrays."""
 
 from spacheck.domains.spectrum.mechanisms.fast.compiling import call_address, signed, step, unsigned
-from spacheck.domains.spectrum.mechanisms.fast.tables import GONE, Indices, Integers, Run, Table
+from spacheck.domains.spectrum.mechanisms.fast.dense.tables import GONE, Run
+from spacheck.domains.spectrum.mechanisms.fast.tables import Indices, Integers, Table
 
 _UNANSWERED = -1
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from spacheck.domains.spectrum.mechanisms.fast.compiling import kernel, step
-from spacheck.domains.spectrum.mechanisms.fast.tables import FULL, Floats, Indices, Table
+from spacheck.domains.spectrum.mechanisms.fast.dense.tables import FULL
+from spacheck.domains.spectrum.mechanisms.fast.tables import Floats, Indices, Table
 
 # A stronger signal is cut to this, which still overloads any place.
 _MOST = 2.0 * FULL

@@ -7,18 +7,12 @@ It also watches only as many channels as the winner won. When one closes to the 
 that is still open takes its place. The rival after which there is none is critical.
 """
 
-from spacheck.domains.spectrum.mechanisms.fast.allocation import allocate
 from spacheck.domains.spectrum.mechanisms.fast.compiling import kernel, step, unsigned
-from spacheck.domains.spectrum.mechanisms.fast.feasibility import fits
-from spacheck.domains.spectrum.mechanisms.fast.forecasts import set_alarm, set_lapse
-from spacheck.domains.spectrum.mechanisms.fast.tables import (
-    FITS,
-    GONE,
-    HOLDS,
-    REFUSED,
-    Integers,
-    Run,
-)
+from spacheck.domains.spectrum.mechanisms.fast.dense.allocation import allocate
+from spacheck.domains.spectrum.mechanisms.fast.dense.feasibility import fits
+from spacheck.domains.spectrum.mechanisms.fast.dense.forecasts import set_alarm, set_lapse
+from spacheck.domains.spectrum.mechanisms.fast.dense.tables import GONE, Run
+from spacheck.domains.spectrum.mechanisms.fast.tables import FITS, HOLDS, REFUSED, Integers
 
 
 @kernel

@@ -1,8 +1,9 @@
 """Algorithms 1 and 3, compiled. They also record why each bidder was refused each channel."""
 
 from spacheck.domains.spectrum.mechanisms.fast.compiling import signed, step, unsigned
-from spacheck.domains.spectrum.mechanisms.fast.feasibility import excess, obstacle
-from spacheck.domains.spectrum.mechanisms.fast.tables import FITS, FULL, HOLDS, REFUSED, Run
+from spacheck.domains.spectrum.mechanisms.fast.dense.feasibility import excess, obstacle
+from spacheck.domains.spectrum.mechanisms.fast.dense.tables import FULL, Run
+from spacheck.domains.spectrum.mechanisms.fast.tables import FITS, HOLDS, REFUSED
 
 _NEVER = 2**62  # The `need` of a bidder that was not refused.
 
