@@ -8,6 +8,7 @@ from tests.benchmarks.mutation.oracle.claims import worth
 
 _FAR = 1e9
 _PRECISION = 1e-11
+_STRAIGHT, _GOLDEN = 1e-3, 0.381966
 
 
 class NotMonotone(Exception):
@@ -50,7 +51,12 @@ def myerson_price(function, terms, market, bidder, offers=()):
         middle = (a + b) / 2
         if b - a <= _PRECISION * max(b, 1e-3):
             return (at_b - at_a) * middle
-        point = middle, units(middle)
+        point, rise = (middle, units(middle)), at_b - at_a
+        # A smooth stretch has no steps to bisect. Once nearly straight, Simpson's rule sums it.
+        if abs(point[1] - at_a - rise / 2) < _STRAIGHT * rise:
+            aside = units(a + _GOLDEN * (b - a))
+            if abs(aside - at_a - _GOLDEN * rise) < _STRAIGHT * rise:
+                return b * at_b - a * at_a - (b - a) * (at_a + 4 * point[1] + at_b) / 6
         return steps(low, point) + steps(point, high)
 
     points, parts, is_known = [], [], True
