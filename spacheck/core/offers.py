@@ -142,7 +142,7 @@ def _far_apart(offers: Offers, rng: Rng, count: int) -> list[Number]:
 
 def _close_together(offers: Offers, rng: Rng, count: int) -> list[Number]:
     centre = significant(offers.spread(rng.between(0.2, 0.9), 10 ** rng.whole(0, 6)), 3)
-    step = max(offers.step, centre * rng.pick([1e-2, 1e-3, 1e-5]))
+    step = max(offers.step, abs(centre) * rng.pick([1e-2, 1e-3, 1e-5]))
     return [significant(centre + step * rng.whole(-3, 3), 12) for _ in range(count)]
 
 

@@ -71,7 +71,7 @@ def _read_prior(field: Field) -> Prior:
     ((family, given),) = field.entries().items()
     terms: tuple[Any, ...]
     if family == "uniform":
-        terms = low, high = tuple(end.number() for end in given.items(length=2))
+        terms = low, high = tuple(end.price() for end in given.items(length=2))
         if low >= high:
             given.fail("give the lower end first, and a higher one after it")
     elif family == "lognormal":
@@ -80,7 +80,7 @@ def _read_prior(field: Field) -> Prior:
     elif family == "exponential":
         terms = (given.number(positive=True),)
     elif family == "one_of":
-        terms = tuple(sorted(value.number() for value in given.items(at_least=1)))
+        terms = tuple(sorted(value.price() for value in given.items(at_least=1)))
     elif family == "samples":
         terms = (str(given.value) if isinstance(given.value, Path) else given.text(),)
     else:
@@ -110,7 +110,7 @@ def _samples(file: Path) -> tuple[Number, ...]:
                 f"{place}: line {n}: expected {len(headings)} cells, found {len(row)}"
             )
         try:
-            values.append(Field(parse_number(row[column]), place, f"line {n}").number())
+            values.append(Field(parse_number(row[column]), place, f"line {n}").price())
         except ValueError as error:
             raise SpacheckError(f"{place}: line {n}: {error}") from None
     if not values:

@@ -47,6 +47,8 @@ class Valuation(ABC):
         self.declarations = declarations
         self.offers = Offers(declarations, constants)  # The amounts that a report may hold.
         self.allows_for_solvers = allows_for_solvers(declarations, is_scalar=self.is_scalar)
+        # The share by which a quantity or a unit's price may be off.
+        self.tolerance = FEASIBILITY if self.allows_for_solvers else declarations.precision
 
     # What a report is.
 
@@ -150,8 +152,7 @@ class Valuation(ABC):
         """What float rounding can add to a sum over these (report, award, payment) triples."""
 
     def quantity_slack(self, quantities: Iterable[Amount]) -> float:
-        share = FEASIBILITY if self.allows_for_solvers else self.declarations.precision
-        return share * max(1.0, float(sum(quantities)))
+        return self.tolerance * max(1.0, float(sum(quantities)))
 
     def left_out(self) -> list[str]:
         """What a pass of a claim about lies must say that it has not tried."""

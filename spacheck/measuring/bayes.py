@@ -125,7 +125,7 @@ class BayesTest:
         valuation, first = self.runner.valuation, party[0]
         menu = Menu(Probe(self.runner, [], truths[0], 0), first)
         top = max(highest(truth.offers[first]) for truth in truths)
-        levels = [0, significant(2 * top + 1, 2)]
+        levels = [valuation.offers.low, significant(valuation.offers.above(top), 2)]
         if len(truths) < len(_SHARES):  # A prior of few values leaves wide gaps.
             tops = [highest(truth.offers[first]) for truth in truths]
             levels += [significant(x * share, 3) for x in tops for share in (0.75, 0.99, 1.01)]

@@ -113,6 +113,8 @@ class Population:
 
     def amount(self, prior: Prior, rng: Rng, share: float | None = None) -> Number:
         low, high = self.declarations.range
+        if low >= 0 and prior.quantile(0) < 0:
+            raise SpacheckError(f"`prior`: {prior} goes below 0; declare a `range` that does too")
         for _ in range(_TRIES):
             amount = prior.quantile(rng.between(0, 1) if share is None else share)
             if low <= amount and (high is None or amount <= high):

@@ -98,5 +98,5 @@ def _beside_the_best(
     best = max(range(len(points)), key=lambda k: utility(points[k]))
     peak, offers = points[best], runner.valuation.offers
     others = [p for p in points[max(0, best - 1) : best + 2] if p[1:] != peak[1:]]
-    wide = [p for p in others if abs(p.bid - peak.bid) > 1e-4 * peak.bid]
+    wide = [p for p in others if abs(p.bid - peak.bid) > 1e-4 * abs(peak.bid)]
     return [offers.clip((p.bid + peak.bid) / 2) for p in wide]

@@ -80,7 +80,7 @@ class CodeProgress(ProofProgress):
             if claim.about_money and found.unpriced:
                 self.close(claim, reason="the target returns no payments", scope=None)
             elif found.lost:
-                self.close(claim, reason=found.lost, leads=leads)
+                self.close(claim, reason=found.lost, leads=leads, lost=True)
             elif leads:
                 self.close(claim, reason=f"the solver suspects a counterexample {at}", leads=leads)
             elif claim.name in found.undecided:

@@ -37,6 +37,7 @@ class ProofStatus:
     complete: bool = False  # That scope is all that the goal asked for.
     # Suspected counterexamples, best first. One counts only once the real target confirms it.
     leads: tuple[Case, ...] = ()
+    lost: bool = False  # The solver could not follow the code, so its leads are only guesses.
     vacuous: bool = False  # No counterexample, but only because nobody can win or compete.
     reason: str | None = None  # Why it is not complete: the line at fault, and what to change.
     notes: tuple[str, ...] = ()

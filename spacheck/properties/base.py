@@ -99,9 +99,13 @@ class RunProperty(Property):
     @abstractmethod
     def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach: ...
 
-    def dust(self, quantities: Sequence[Amount]) -> float:
-        """A quantity up to this is what rounding in floats has left over."""
-        if all(type(each) is int for each in quantities) or any(map(is_symbol, quantities)):
+    def dust(self, quantities: Sequence[Amount], limits: Sequence[Amount] = ()) -> float:
+        """A quantity up to this is what rounding in floats has left over.
+
+        The `limits` that they are compared with do not add to it, as one may stand for infinity.
+        """
+        amounts = [*quantities, *limits]
+        if all(type(each) is int for each in amounts) or any(map(is_symbol, amounts)):
             return 0
         return self.valuation.quantity_slack(quantities)
 

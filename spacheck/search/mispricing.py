@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market
-from spacheck.core.numbers import Number, significant
+from spacheck.core.numbers import Number, absolute, significant
 from spacheck.core.one_number import tying_offers
 from spacheck.core.user_rules import admits
 from spacheck.core.valuation import BidOutcome, mean_point
@@ -49,7 +49,7 @@ def clearest_span(
         sought = SOUGHT * abs(high.payment - low.payment) - allowance(judged, markets[j], low, high)
         if sought > 0:
             most = max(won[i], won[j]) or lump(runner, market, bidder)
-            stake = float(max(high.bid * most, paid[i], paid[j]))
+            stake = float(max(abs(high.bid) * most, paid[i], paid[j]))
             rise = math.sqrt(abs(high.quantity - low.quantity) * most)
             noise = math.hypot(
                 statistics.stdev(row[j] - row[i] for row in errors),
@@ -67,8 +67,10 @@ def clearest_span(
 def _ladder(runner: Runner, market: Market, bidder: int) -> list[Number]:
     """Doubling through the rivals' offers, and past the numbers in the target's code."""
     offers = runner.valuation.offers
-    scale = max(tying_offers(market, bidder), default=0) or market.offers[bidder] or 1
+    rival = max(map(absolute, tying_offers(market, bidder)), default=0)
+    scale = rival or abs(market.offers[bidder]) or 1
     rungs = [scale * 2.0**k for k in range(-3, 6)]
+    rungs += [-rung for rung in rungs if offers.low < 0]
     rungs += [1.5 * mark for mark in offers.landmarks[-4:]]
     if offers.high is not None:
         rungs += [offers.low + (offers.high - offers.low) * k / 4 for k in range(1, 5)]

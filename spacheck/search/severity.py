@@ -109,8 +109,12 @@ def with_curve(runner: Runner, example: Counterexample) -> Counterexample:
         if not differs_in_offer_alone(market, deviation, bidder):
             return example
         marks.append(deviation.offers[bidder])
-    top = 1.25 * max([*marks, *(x for x in tying_offers(market, bidder) if x < 5 * max(marks))])
-    evenly = [significant((top or 1) * k / _POINTS, 6) for k in range(_POINTS + 1)]
+    reach = 5 * max(map(abs, marks))
+    shown = [0, *marks, *(x for x in tying_offers(market, bidder) if abs(x) < reach)]
+    bottom, top = 1.25 * min(shown), 1.25 * max(shown)
+    evenly = [
+        significant(bottom + (top - bottom or 1) * k / _POINTS, 6) for k in range(_POINTS + 1)
+    ]
     probe = Probe(runner, [], market, example.seed)
     sweep = Sweep(partial(probe.point, bidder), offers)
     with contextlib.suppress(OutOfBudget, NotForThisTarget):

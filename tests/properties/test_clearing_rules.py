@@ -58,6 +58,8 @@ def broken(bids, asks, sizes, quantities, payments, *, names=RULES, unlimited=No
         (([], [5, 90], [0.1 + 0.2, 1], [0.3, 6e-17], [1.5, 5e-15]), {"supply": 0.1 + 0.2}, set()),
         # A tiny trade with a rounded price hides no difference between the others.
         (([9] * 3, [], [1e-6, 1, 1], [1e-6, 1, 1], [0, 3, 4]), {"rounding": 0.01}, set(RULES[:2])),
+        # A limit that stands for infinity makes no trade look like dust.
+        (([7, 6], [], [10**9] * 2, [0.0, 1.0], [0, 6]), {}, {"best-first", "market-clearing"}),
         (([1, 5], [2], None, [1, 0, 1], [5, 0, 5]), {"unlimited": [1, 0, 0]}, set()),
         (([1], [2], [2, 1], [1, 1], [2, 2]), {"unlimited": [1, 0]}, set()),
         (
@@ -76,6 +78,14 @@ def test_each_step_of_a_curve_is_an_offer():
     curve = {"valuation": "curve", "supply": 3}
     assert broken([], curves, None, [2, 1], [10, 5], **curve) == set()
     assert broken([], curves, None, [3, 0], [24, 0], **curve) == {"best-first", "market-clearing"}
+
+
+def test_large_volumes_hide_no_wrong_price():
+    curve = {"valuation": "curve", "supply": 5010}
+    curves = [(Step(40, 5000), Step(3000, 5000)), (Step(40.01, 10),)]
+    assert broken([], curves, None, [5000, 10], [250_000, 500], **curve) == set()
+    assert broken([], curves, None, [5000, 10], [250_000, 501], **curve) == set(RULES[:2])
+    assert "best-first" in broken([], curves, None, [4999, 10], [0, 0], **curve)
 
 
 def by_definition(bids, asks, sizes, got, paid):

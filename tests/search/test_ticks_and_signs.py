@@ -6,6 +6,8 @@ import pytest
 
 import spacheck
 from spacheck.errors import SpacheckError
+from spacheck.reporting.figures.offers import bar, bar_to
+from spacheck.reporting.figures.shapes import Axis
 from tests.searching import search, verdicts, with_diagnoses
 
 SENT = []
@@ -73,6 +75,24 @@ def test_a_free_unit_harms_a_buyer_that_values_it_below_zero():
 def test_derived_payments_go_below_zero():
     derived = spacheck.with_payments(lambda asks: procurement(asks)[0])
     assert verdicts(derived, range=(-50, 100), calls=300)["truthful"] == "passed"
+
+
+def test_a_prior_goes_below_zero_if_the_range_does():
+    options = {"prior": {"uniform": [-20, -10]}, "bidders": 2, "runs": 40, "workers": 1}
+    means = {
+        each["measure"]: each["mean"]
+        for each in spacheck.measure(sale, range=(-50, 0), **options).to_json()["measures"]
+    }
+    assert -20 < means["revenue"] < means["welfare"] < -10 and means["regret"] == 0
+    with pytest.raises(SpacheckError, match="goes below 0"):
+        spacheck.measure(sale, **options)
+
+
+def test_figures_reach_below_zero():
+    example = search(floored, first=True, range=(-50, 100))["truthful"].counterexample
+    assert len([point for point in example.curve if point.bid < 0]) > 10
+    axis = Axis.over([-1, 3], 0, 100)
+    assert bar_to(-1, axis, 0, "bar") == bar(0, 25, "bar")
 
 
 def recording(asks):

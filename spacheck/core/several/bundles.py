@@ -72,7 +72,8 @@ class Xor(Several):
         return tuple(BundleBid(b, _best(report, b)) for b, _ in report) if selling else report
 
     def stake(self, report: Amount) -> Number:
-        return max((value for _, value in report), default=0)
+        most: Number = max((abs(value) for _, value in report), default=0)
+        return most
 
     def read_award(self, entry: Any, market: Market, place: str, amount: Reader) -> Amount:
         if not (is_list(entry) or isinstance(entry, set | frozenset)):

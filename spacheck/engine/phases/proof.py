@@ -180,7 +180,7 @@ def _fact(target: Target, judged: Property, status: ProofStatus) -> Evidence:
         claim,
         scope=scope,
         complete=status.complete,
-        refuted=bool(status.leads),
+        refuted=bool(status.leads) and not status.lost,
         vacuous=status.vacuous,
         reason=status.reason,
         notes=(*status.notes, *unclaimed_budget(target)),

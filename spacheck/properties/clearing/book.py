@@ -59,8 +59,10 @@ class ClearingRule(RunProperty):
         return None
 
     def price_slack(self, market: Market) -> Number:
-        """Offers this close may be taken for equal."""
-        return self.valuation.money_slack(market, ())
+        """Offers this close may be taken for equal. It is per unit, however many are offered."""
+        valuation, step = self.valuation, self.declarations.step
+        slack = valuation.tolerance * float(max(valuation.offers.unit, valuation.magnitude(market)))
+        return min(slack, step / 2) if step else slack
 
     def has_room(self, market: Market, left: Amount, dust: float) -> bool:
         """Whether anything more could be given from it."""
@@ -70,7 +72,7 @@ class ClearingRule(RunProperty):
     def orders(self, market: Market, outcome: Outcome) -> list[Order]:
         declared = self.declarations
         steps = [list(_steps(self.valuation, market, i)) for i in range(market.size)]
-        dust = self.dust([*outcome.quantities, *(asked for own in steps for _, asked in own)])
+        dust = self.dust(outcome.quantities, [asked for own in steps for _, asked in own])
         orders = []
         for bidder, (own, left) in enumerate(zip(steps, outcome.quantities)):
             selling = market.is_seller(bidder)

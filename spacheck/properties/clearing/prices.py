@@ -31,6 +31,16 @@ class OnePrice(ClearingRule):
     def margins(self, market: Market, outcome: Outcome) -> _Margins:
         return disparities(self.unit_prices(outcome), self.forgiven)
 
+    def slack(self, market: Market, outcome: Outcome, about: Any) -> Number:
+        usual, valuation = super().slack(market, outcome, about), self.valuation
+        if not valuation.allows_for_solvers:
+            return usual
+        # A solver's gap is in the whole market's welfare, and would hide any small bidder's price.
+        least = min((each for each in about if isinstance(each, Ratio)), key=lambda r: r.base)
+        size = max(valuation.offers.unit, valuation.magnitude(market)) * max(1, least.base)
+        own: Number = self.forgiven + valuation.tolerance * max(size, abs(least.amount))
+        return min(usual, own)
+
     def explain(self, market: Market, outcome: Outcome, about: Any) -> Breach:
         def terms(ratio: Ratio) -> str:
             pays, got = words_for(market, ratio.place).pays, units(market, ratio.base)

@@ -80,7 +80,7 @@ class SellsAll(_OfPriority):
 
     def margins(self, market: Market, outcome: Outcome) -> Iterator[tuple[Amount, Any]]:
         left = self._left(market, outcome)
-        if left is None or self.has_room(market, left, self.dust([left, *outcome.quantities])):
+        if left is None or self.has_room(market, left, self.dust(outcome.quantities, [left])):
             waiting = self.waiting(market, self.orders(market, outcome))
             if self.kind.sides == 2:
                 yield from crossed(waiting)

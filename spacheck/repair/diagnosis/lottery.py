@@ -122,7 +122,7 @@ def _samples(subject: Subject, offer: Amount) -> Iterator[tuple[float, float]]:
     # A seller's chances may tail off slowly, so its spans grow.
     edges = [offer, end]
     if subject.seller and offers.high is None:
-        scale = max(subject.example.market.offers) or 1
+        scale = max(map(abs, subject.example.market.offers)) or 1
         rungs = (offer + scale * 4**k for k in range(30))
         edges = [offer, *(rung for rung in rungs if rung < end), end]
     strata = max(1, _STRATA // (len(edges) - 1))
@@ -140,7 +140,7 @@ def _last_ask(subject: Subject, ask: Amount) -> Amount:
     offers, market = subject.runner.valuation.offers, subject.example.market
     if offers.high is not None:
         return offers.high
-    end = 2 * max(ask, *market.offers) or 1
+    end = 2 * max(0, ask, *market.offers) or 1
     while any(subject.units(_point(subject, offers.clip(end), draw)) for draw in range(400)):
         if (end := 4 * end) > offers.ceiling(market):
             raise Unanswered

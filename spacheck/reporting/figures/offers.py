@@ -37,8 +37,8 @@ def offers_figure(example: Counterexample) -> Figure:
             keys[meaning] = Key([bar(-8, 16, style)], meaning)
         name = "heading" if i in example.bidders else ""
         shapes.append(draw.text(complex(_LEFT - 10, y), market.name(i), name, "end"))
-        shapes.append(bar(complex(across(0), y), max(1.5, across(offer) - across(0)), style))
-        end = across(max([offer, *lies[i]]))
+        shapes.append(bar_to(offer, across, y, style))
+        end = across(max([0, offer, *lies[i]]))
         shapes.append(draw.text(complex(end + 10, y), labels[i], "dim", "start"))
         shapes += [draw.diamond(complex(across(lie), y), 5.5, "lie solid") for lie in lies[i]]
     legend = [keys[meaning] for meaning in sorted(keys, reverse=True)]
@@ -51,6 +51,12 @@ def offers_figure(example: Counterexample) -> Figure:
 
 def _label(offer: Number, lies: list[Number]) -> str:
     return draw.brief(offer) + f" → {', '.join(map(draw.brief, lies))}" * bool(lies)
+
+
+def bar_to(amount: Number, across: Axis, y: float, style: str) -> Shape:
+    """From 0, to either side."""
+    left, right = sorted([across(0), across(amount)])
+    return bar(complex(left, y), max(1.5, right - left), style)
 
 
 def bar(start: complex, length: float, style: str) -> Shape:

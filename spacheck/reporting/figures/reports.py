@@ -13,7 +13,7 @@ from spacheck.core.result import Counterexample
 from spacheck.core.several.base import Several
 from spacheck.reporting.figures import shapes as draw
 from spacheck.reporting.figures.curve import run_names
-from spacheck.reporting.figures.offers import bar
+from spacheck.reporting.figures.offers import bar, bar_to
 from spacheck.reporting.figures.shapes import WIDTH, Axis, Figure, Key, Shape
 
 _MOST_BIDDERS, _MOST_PARTS = 8, 8
@@ -52,8 +52,9 @@ def reports_figure(example: Counterexample, valuation: Several) -> Figure:
         for label, amount, trades in parts[:_MOST_PARTS]:
             end = max(across(0) + 1.5, across(amount))
             shapes.append(draw.text(complex(_LEFT - 6, y), draw.shortened(label, 8), "dim", "end"))
-            shapes.append(bar(complex(_LEFT, y), end - _LEFT, "bar wins" if trades else "bar"))
-            shapes += [draw.diamond(complex(end, y), 5.5, "lie solid")] * (style == "lie")
+            shapes.append(bar_to(amount, across, y, "bar wins" if trades else "bar"))
+            tip = across(amount) if amount < 0 else end
+            shapes += [draw.diamond(complex(tip, y), 5.5, "lie solid")] * (style == "lie")
             shapes.append(draw.text(complex(end + 10, y), draw.brief(amount), "dim", "start"))
             y += _ROW
         y += _GAP + _ROW * (not parts)

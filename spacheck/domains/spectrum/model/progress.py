@@ -74,7 +74,8 @@ class ModelProgress(ProofProgress):
             leads = self.statuses[claim.name].leads
             if crash and isinstance(claim, Valid):
                 leads += (crash,)
-            self.statuses[claim.name] = ProofStatus(leads=leads, reason=why_not(claim) or reason)
+            why = why_not(claim) or reason
+            self.statuses[claim.name] = ProofStatus(leads=leads, lost=True, reason=why)
         self.open = []
 
     def _scope(self, claim: Property, bidders: int | None, channels: int) -> ProofScope:
