@@ -15,7 +15,8 @@ _SURE = {
     "bid": "bid bids bidprice bidamount bidvalue bidcpm limitprice unitbid preciocompraventa",
     "ask": "ask asks askprice askingprice askamount offerprice",
     "total": "totalbid bidtotal",
-    "side": "side buysell salepurchase purchasesale tipooferta tipodeoferta",
+    "side": "side bs buysell buyorsell bidask bidoffer salepurchase purchasesale tipooferta "
+    "tipodeoferta",
     "size": "quantity qty size volume energy bidquantity bidqty bidsize bidvolume offerquantity "
     "quantityrequested requestedquantity quantitybid energiacompraventa potenciacompraventa "
     "energia cantidad menge",

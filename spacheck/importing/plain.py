@@ -10,7 +10,7 @@ from spacheck.importing.account import Imported
 from spacheck.importing.grouping import markets_in
 from spacheck.importing.matched import awarded, read_matched
 from spacheck.importing.offers import Offer, read_offers
-from spacheck.importing.quantities import read_amounts, read_money
+from spacheck.importing.quantities import read_amounts, read_money, refuse_mixed_money
 from spacheck.importing.results import with_results
 from spacheck.importing.sheet import Sheet
 
@@ -25,10 +25,11 @@ _DECLARED_AS = {
 def plain_markets(sheet: Sheet) -> list[Imported]:
     groups = markets_in(sheet)
     rows, kept = read_offers(sheet)
-    rows = with_results(sheet, rows)
+    rows = with_results(sheet, rows, [members for _, members in groups])
     matched = read_matched(sheet) if "matched" in sheet else [False] * sheet.size
     terms = {"supply": read_amounts(sheet, "supply")} if "supply" in sheet else {}
     terms |= {"reserve": read_money(sheet, "reserve", signed=True)} if "reserve" in sheet else {}
+    refuse_mixed_money(sheet)
     markets, empty, unmatched, merged, has_matched = [], [], [], 0, any(matched)
     for name, members in groups:
         offers = [o for row in members if not matched[row] for o in rows[row] if o.size != 0]

@@ -1,11 +1,12 @@
 """Columns of money, demands, powers, thresholds and lengths, in the market's own units."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from spacheck.core.numbers import Number, exact, show, simplest
 from spacheck.domains.spectrum.files import MAX_CHANNELS
 from spacheck.importing.cells import CURRENCY_CODES
-from spacheck.importing.headings import quantity_of, squash
+from spacheck.importing.headings import quantity_of, squash, words_in
 from spacheck.importing.sheet import Sheet
 from spacheck.importing.units import UNITS, Unit, find_unit, unit_advice, unit_names
 
@@ -18,6 +19,29 @@ _MOST_DBM = 100
 _MOST_DBM_PER_MHZ = 37  # That CBRS allows.
 _MULTIPLES = ("k", "m", "mm", "mn", "b", "bn", "thousand", "million", "billion")
 _COUNTS = ("", "channels", "channel", "ch", "count", "number", "units", "n")
+_OF_MONEY = ("bid", "ask", "total", "reserve", "payment", "clearing-price")
+# In order, as "EUR cents" are not euros.
+_MONEY_UNITS = {
+    "cents": r"\b(cents?|ct|pence)\b|¢",
+    "millionths": r"\bmicros\b",
+    "euros": r"\b(eur|euros?)\b|€",
+    "pounds": r"\bgbp\b|£",
+    "dollars": r"\b(usd|cad|aud|dollars?)\b|\$",
+}
+
+
+def refuse_mixed_money(sheet: Sheet) -> None:
+    """A payment in dollars would seem far below a bid in cents."""
+    first: tuple[str, str] | None = None
+    for role in _OF_MONEY:
+        if role in sheet and sheet.columns[role].place in sheet.read:
+            heading = sheet.heading(role)
+            text = " ".join([heading.lower(), *words_in(heading)])
+            unit = next((name for name, x in _MONEY_UNITS.items() if re.search(x, text)), None)
+            if unit and first and unit != first[1]:
+                cause = f"it is in {unit}, but {first[0]!r} is in {first[1]}"
+                sheet.fail(role, None, f"{cause}. Convert it, or add {sheet.ignore_option(role)}")
+            first = first or ((heading, unit) if unit else None)
 
 
 def read_money(sheet: Sheet, role: str, *, signed: bool = False) -> list[Number | None]:

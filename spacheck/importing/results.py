@@ -10,50 +10,17 @@ from spacheck.importing.offers import Offer
 from spacheck.importing.quantities import read_amounts, read_money
 from spacheck.importing.sheet import Sheet
 
-_YES = {
-    *[
-        "yes",
-        "y",
-        "true",
-        "t",
-        "x",
-        "✓",
-        "won",
-        "win",
-        "winner",
-        "winning",
-        "accepted",
-        "awarded",
-        "filled",
-        "cleared",
-    ]
-}
-_NO = {
-    *[
-        "no",
-        "n",
-        "false",
-        "f",
-        "-",
-        "lost",
-        "lose",
-        "loss",
-        "loser",
-        "losing",
-        "outbid",
-        "rejected",
-        "unfilled",
-    ],
-    "",
-}
+_YES_WORDS = "yes y true t x ✓ won win winner winning accepted awarded filled cleared"
+_NO_WORDS = "no n false f - lost lose loss loser losing outbid rejected unfilled"
+_YES, _NO = set(_YES_WORDS.split()), {*_NO_WORDS.split(), ""}
 _BITS = {"0", "1"}
 
 _Row = tuple[Offer, ...]
 
 
-def with_results(sheet: Sheet, rows: list[_Row]) -> list[_Row]:
+def with_results(sheet: Sheet, rows: list[_Row], markets: Sequence[list[int]]) -> list[_Row]:
     offers = [row[0] for row in rows]
-    awards = None if "matched" in sheet else _awards(sheet, offers)
+    awards = None if "matched" in sheet else _awards(sheet, offers, markets)
     paying = [role for role in ("payment", "clearing-price") if role in sheet]
     if awards is None:
         for role in paying:
@@ -71,7 +38,9 @@ def with_results(sheet: Sheet, rows: list[_Row]) -> list[_Row]:
     return [(Offer(*o[:5], award, paid),) for o, award, paid in zip(offers, awards, payments)]
 
 
-def _awards(sheet: Sheet, offers: Sequence[Offer]) -> list[Number] | None:
+def _awards(
+    sheet: Sheet, offers: Sequence[Offer], markets: Sequence[list[int]]
+) -> list[Number] | None:
     named = [role for role in ("award", "won") if role in sheet.options.columns]
     role = next((role for role in (*named, "award", "won") if role in sheet), None)
     if role is None:
@@ -79,6 +48,11 @@ def _awards(sheet: Sheet, offers: Sequence[Offer]) -> list[Number] | None:
     texts, heading = sheet.texts(role), sheet.heading(role)
     words = {text.lower() for text in texts}
     whole = [1 if offer.size is None else offer.size for offer in offers]
+    names = role == "won" and set(map(as_name, texts)) - {""} <= {offer.owner for offer in offers}
+    # Bidders may be numbered 0 and 1. A winner's name is the same in each row of its market.
+    repeated = len(markets) < len(texts) and all(len({texts[r] for r in m}) == 1 for m in markets)
+    if names and repeated and is_among(heading, "winner"):
+        return _by_winners_name(sheet, offers, whole)
     if words & _BITS and words <= {*_BITS, ""}:
         vague = is_among(heading, f"{VAGUE_AWARDS} won") and not named
         if vague and any(text == "1" and size != 1 for text, size in zip(texts, whole)):
@@ -93,8 +67,7 @@ def _awards(sheet: Sheet, offers: Sequence[Offer]) -> list[Number] | None:
     if words <= _YES | _NO or (role == "won" and words <= _YES | _NO | _BITS):
         sheet.record(role, "yes or no; a winner gets its whole quantity")
         return [size * (text.lower() in {*_YES, "1"}) for text, size in zip(texts, whole)]
-    owners = {offer.owner for offer in offers}
-    if role == "won" and set(map(as_name, texts)) - {""} <= owners:
+    if names:
         return _by_winners_name(sheet, offers, whole)
     if role == "won" and (named or not is_among(heading, "won")):
         row = next(row for row, text in enumerate(texts) if text.lower() not in _YES | _NO | _BITS)

@@ -79,6 +79,7 @@ class Setup:
             with self._modules:
                 self._manager.__exit__(None, None, None)
         except BaseException as error:
+            _forget_the_stop(error)
             return f"{self.title} failed while it was being left:\n{cause_of(error)}"
         return None
 
@@ -154,6 +155,13 @@ def leave_all() -> list[str]:
     """Leaves this process's setups, ends its children, and says what went wrong."""
     holder = _holders.pop(os.getpid(), None)
     return holder.leave() if holder else []
+
+
+def _forget_the_stop(error: BaseException) -> None:
+    """It is how the holder was asked to leave, and no cause of the user's error."""
+    while (earlier := error.__context__) and not isinstance(earlier, Stopped):
+        error = earlier
+    error.__context__ = None
 
 
 def _out_of_time(*_: object) -> None:

@@ -56,6 +56,33 @@ def test_the_suggested_command_names_the_auction_at_fault(records, capsys):
     assert [each["id"] for each in rational["scope"]["failures"]] == ["Auction A2, Round 1"]
 
 
+def test_naming_the_owners_hides_no_small_overcharge(records):
+    records("auction,bidder,bid,won,payment\n1,a,0.002,yes,0.0022\n1,b,0.001,no,\n")
+    assert spacheck.verify("out.jsonl", owner="owners")["rational"].verdict == "violated"
+
+
+def test_a_pass_of_recorded_curves_says_what_it_forgives():
+    market = {"format": 1, "kind": "plain", "valuation": "curve", "asks": [[[5, 2]]]}
+    result = spacheck.verify(market, {"quantities": [2], "payments": [10]})["rational"]
+    assert any("solver's usual gap" in phrase for phrase in result.untried)
+
+
+@pytest.mark.parametrize(("cells", "won"), [("1100", [[0, 1], [1, 0]]), ("1001", [[1, 0], [0, 1]])])
+def test_a_winner_may_be_named_by_a_bit(records, cells, won):
+    log = "auction,bidder,bid,winner\n1,0,5,{}\n1,1,7,{}\n2,0,9,{}\n2,1,3,{}\n".format(*cells)
+    assert records(log).each("outcome", "quantities") == won
+
+
+def test_sides_may_be_single_letters(records):
+    assert records("B/S,price\nB,5\nS,3\n").each("market", "asks") == [[3]]
+
+
+@pytest.mark.parametrize(("paid", "status"), [("payment (USD)", 2), ("payment (EUR cents)", 0)])
+def test_money_in_two_units_is_refused(records, paid, status):
+    done = records(f"auction,bid_cents,won,{paid}\n1,500,yes,3\n")
+    assert done.status == status and ("is in cents" in done.err) == bool(status)
+
+
 def test_an_owners_rows_lie_together_in_a_search(records):
     records("auction,bidder,bid\n1,a,5\n1,a,4\n1,b,1\n2,a,3\n2,b,2\n")
     options = {"on": "out.jsonl", "calls": 600, "workers": 1, "claims": "truthful"}

@@ -152,7 +152,7 @@ def test_a_failure_to_leave_is_a_warning(folder, monkeypatch, leaving, told):
     with folder.target(f"def service():\n yield 7; {leaving}{USES_IT}") as call:
         assert call(9).payments == (7,)
     (warning,) = folder.warnings
-    assert "while it was being left" in warning and told in warning
+    assert "while it was being left" in warning and told in warning and "Stopped" not in warning
 
 
 @pytest.mark.parametrize(

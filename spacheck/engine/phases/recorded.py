@@ -11,8 +11,9 @@ from spacheck.core.evidence import Doubt, DoubtKind, Evidence, Tried, Violation
 from spacheck.core.fields import Field
 from spacheck.core.market import Market
 from spacheck.core.market_files import read_stored_outcome
+from spacheck.core.numbers import ROUNDING
 from spacheck.core.outcome import Outcome
-from spacheck.core.registry import kinds
+from spacheck.core.registry import kinds, valuation_for
 from spacheck.engine.clearing import LARGE_MARKET, TrialJudge, answer_of, loaded_for_market
 from spacheck.engine.job import Host
 from spacheck.engine.scenarios import Scenario
@@ -87,6 +88,10 @@ class OnItsOwn:
         kind = kinds()[declarations.kind]
         if kind.name != said["kind"] and not (kind.sides == 2 and suits(market, kind)):
             raise SpacheckError(f"the market is of kind {said['kind']!r}, not {kind.name!r}")
+        plain = valuation_for(declarations).is_scalar
+        if declarations.owner and "precision" not in self._settings and plain:
+            # With no precision of its own, naming the owners would bring in a solver's gap.
+            declarations = replace(declarations, precision=2 * ROUNDING)
         per_good = has_bid_for_each_good(market)
         return replace(declarations, heterogeneous=True) if per_good else declarations
 
