@@ -14,7 +14,7 @@ from spacheck.cli import options
 from spacheck.cli.output import console_for, emit_json
 from spacheck.errors import SpacheckError
 from spacheck.paper import tables
-from spacheck.paper.files import study_to_json, visible, write_csv_files
+from spacheck.paper.files import study_to_json, write_csv_files
 from spacheck.paper.jobs import BUILT_IN, SINGLE_MINDED
 from spacheck.paper.latex import write_latex_tables
 from spacheck.paper.measures import RESULTS
@@ -22,6 +22,7 @@ from spacheck.paper.parameters import FIELDS, SWEEPS
 from spacheck.paper.result import Study
 from spacheck.paper.running import DEFAULT_RUNS, require, run_study
 from spacheck.reporting.console import add_row, new_table, plain
+from spacheck.reporting.spreadsheet import visible
 
 _LOG_EVERY = 30.0
 

@@ -14,7 +14,6 @@ from spacheck.core.market import Market
 from spacheck.core.market_files import market_to_json
 from spacheck.core.measures import Measures
 from spacheck.core.numbers import counted
-from spacheck.core.rng import SeededRng
 from spacheck.engine.budget import Budget, Workers
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import Checkpoints
@@ -25,7 +24,7 @@ from spacheck.engine.scenario_job import ScenarioJob
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
-from spacheck.measuring.population import Population
+from spacheck.measuring.population import Population, shuffled
 from spacheck.measuring.sampling import Sample, Sampler
 from spacheck.measuring.summary import Sampled, summarised
 from spacheck.targets.fitting import accepted, standing_for
@@ -37,7 +36,6 @@ CALLS_FOR_A_RUN = 25  # About, with the lies of two bidders.
 _RUNS_IN_A_PIECE = 1000
 _PUBLISH_EVERY = 0.5
 _SHARED = ("bidders", "channels", "items", "range")
-_CUT = "`range` or `assume` rules out a part of the prior, so those values were drawn again."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,9 +78,7 @@ def measure(request: Measurement, on_progress: OnProgress = lambda progress: Non
     elif own:  # Each of them as often as any other.
         runs = runs or len(own) * math.ceil(DEFAULT_RUNS / len(own))
     runs = runs or DEFAULT_RUNS
-    if len(own) > min(runs, _RUNS_IN_A_PIECE):  # A part of a log must not be just its beginning.
-        order = SeededRng(budget.seed, "order")
-        own.sort(key=lambda _: order.between(0, 1))
+    own = shuffled(own, budget.seed)
     sampled, campaigns = [], []
     for position, (spec, label, said) in enumerate(zip(specs, request.labels, described)):
         # Whoever asks for a number of runs gets them, unless a time is given too.
@@ -178,7 +174,7 @@ def _joined(campaign: Campaign["Batch"], label: str, runs: int, lottery: bool) -
         raise SpacheckError(
             f"{label}: time ran out before one market was measured; allow more --time"
         )
-    notes = [_CUT] * any(batch["redrawn"] for batch in batches)
+    notes = list(dict.fromkeys(note for batch in batches for note in batch["notes"]))
     if len(samples) < runs:
         notes.append(f"Time ended it after {counted(len(samples), 'market')} of {runs:,}.")
     left_out = {name: why for batch in batches for name, why in batch["left_out"].items()}
@@ -224,8 +220,8 @@ class SampleJob(ScenarioJob[Batch]):
         published = time.monotonic()
 
         def snapshot() -> Snapshot[Batch]:
-            redrawn = sampler.population.redrawn
-            return Snapshot((), {"samples": rows, "left_out": sampler.left_out, "redrawn": redrawn})
+            batch = {"samples": rows, "left_out": sampler.left_out, "notes": sampler.notes}
+            return Snapshot((), batch)
 
         for run in self.runs:
             rows.append((run, tuple(sampler.sample(run))))

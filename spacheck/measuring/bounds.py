@@ -8,13 +8,13 @@ from itertools import count
 
 from spacheck.core.case import Case, Trial
 from spacheck.core.declarations import Share
-from spacheck.core.numbers import significant
+from spacheck.core.numbers import ROUNDING, significant
 from spacheck.core.outcome import Outcome
 from spacheck.core.rng import SeededRng
 from spacheck.measuring.calls import UNREPEATABLE, is_luck, outcome_of, revenue_of, seed_of_run
 from spacheck.measuring.findings import Finding, Unjudged, stake_under, with_interval
 from spacheck.measuring.population import Population
-from spacheck.measuring.regret import Regrets
+from spacheck.measuring.regret import MOST_PARTIES, Regrets
 from spacheck.measuring.sequential import Tested, tested
 from spacheck.properties.constraints import Breach
 from spacheck.search.confirming import counterexample_from
@@ -49,7 +49,8 @@ class _Bound:
         if population.is_finite:  # The user's own markets are all that there is: no chance enters.
             mean = statistics.fmean(map(excess, range(len(population.own))))
             return Tested(mean, 0, len(population.own), 0, mean > 0)
-        stake = stake_under(population, [population.market(0)])
+        markets = [population.market(0)] if population.declarations.prior else population.own
+        stake = stake_under(population, markets)
         return tested(map(excess, count()), stake, most)
 
     def finding(
@@ -72,7 +73,9 @@ class _Bound:
 
 
 def low_regret(runner: Runner, population: Population, calls: float) -> Finding:
-    bound, regrets = _Bound(runner, population), Regrets(runner)
+    bound = _Bound(runner, population)
+    # Where the mean is taken as exact, a random few cannot stand for all.
+    regrets = Regrets(runner, None if population.is_finite else MOST_PARTIES)
     allowed = float(runner.declarations.max_regret or 0)
 
     def excess(run: int) -> float:
@@ -82,7 +85,7 @@ def low_regret(runner: Runner, population: Population, calls: float) -> Finding:
         found = regrets.of(market, outcome, seed, SeededRng(population.seed, "regret", run))
         for regret in found:
             bound.note(*regret)
-        return statistics.fmean([regret.gain for regret in found] or [0]) - allowed
+        return statistics.fmean([regret.gain for regret in found] or [0]) * (1 - ROUNDING) - allowed
 
     result = bound.test(excess, _MOST_MARKETS * calls / _CALLS_FOR_REGRET / regrets.every**0.5)
     summary = f"Mean regret is at least {result.mean + allowed:.3g}, and {allowed:g} is allowed."

@@ -17,7 +17,7 @@ from spacheck.measuring.bayes import BayesTest
 from spacheck.measuring.bounds import keeps_revenue, low_regret
 from spacheck.measuring.calls import NoAnswer
 from spacheck.measuring.findings import Finding, Unjudged
-from spacheck.measuring.population import Population
+from spacheck.measuring.population import Population, shuffled
 from spacheck.properties.on_average import BayesTruthful, KeepsRevenue
 from spacheck.search.randomness import FALSE_ALARM
 from spacheck.search.runner import OutOfBudget, Runner
@@ -36,7 +36,7 @@ def facts_about(
     """With a `lie`, `bayes-truthful` tests that one alone."""
     if claim.property == KeepsRevenue.name:
         runner = runner.against(runner.declarations.baseline or "")
-    population, before = Population(runner, seed, own), runner.calls
+    population, before = Population(runner, seed, shuffled(own, seed)), runner.calls
     try:
         finding = _finding(claim.property, runner, population, calls, lie)
     except (Unjudged, NoAnswer) as why:

@@ -1,7 +1,8 @@
 """The markets that means are taken over. A run's number fixes its market, for every target."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import TypeVar
 
 from spacheck.core.market import Market, with_entry
 from spacheck.core.numbers import Amount, Number, absolute, counted, significant
@@ -15,6 +16,14 @@ from spacheck.search.sources import GeneratedMarkets
 
 _TRIES = 2000  # To draw a value, or a market, that the declarations allow.
 _ROUNDED_BY = 0.03  # At most, as a share of the prior's spread.
+
+_Item = TypeVar("_Item")
+
+
+def shuffled(own: Iterable[_Item], seed: int) -> list[_Item]:
+    """A mean may stop part of the way through a log, which must not be just its beginning."""
+    order = SeededRng(seed, "order")
+    return sorted(own, key=lambda _: order.between(0, 1))
 
 
 class Population:

@@ -22,7 +22,7 @@ from spacheck.search.probe import Probe
 from spacheck.search.runner import Runner
 from spacheck.search.sweep import Sweep
 
-_MOST_PARTIES = 4  # Of one market. The mean over a random few is as true as that over all.
+MOST_PARTIES = 4  # Of one market. The mean over a random few is as true as that over all.
 _REFINING_CALLS, _CLIMBING_CALLS = 16, 8
 _RIVALS = 3
 _FRESH_DRAWS = 24
@@ -34,8 +34,9 @@ class Regret(NamedTuple):
 
 
 class Regrets:
-    def __init__(self, runner: Runner) -> None:
-        self.runner = runner
+    def __init__(self, runner: Runner, most_parties: int | None = MOST_PARTIES) -> None:
+        self.runner, self.most_parties = runner, most_parties
+        self.has_left_some_out = False
         judged = property_named(Truthful.name, runner.declarations)
         assert isinstance(judged, BidProperty)
         self.judged = judged
@@ -44,7 +45,9 @@ class Regrets:
         self.every = (8 if isinstance(judged, MenuProperty) else 1) * (16 if self.lottery else 1)
 
     def of(self, market: Market, outcome: Outcome, seed: int, rng: Rng) -> list[Regret]:
-        parties = rng.some(parties_in(market, self.runner.declarations), _MOST_PARTIES)
+        everyone = parties_in(market, self.runner.declarations)
+        parties = rng.some(everyone, self.most_parties or len(everyone))
+        self.has_left_some_out |= len(parties) < len(everyone)
         return [self._of_party(Case(market, party, seed=seed), outcome, rng) for party in parties]
 
     def _of_party(self, honest: Case, outcome: Outcome, rng: Rng) -> Regret:

@@ -10,13 +10,15 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.rng import SeededRng
 from spacheck.measuring.calls import UNREPEATABLE, is_luck, outcome_of, revenue_of, seed_of_run
 from spacheck.measuring.population import Population
-from spacheck.measuring.regret import Regrets
+from spacheck.measuring.regret import MOST_PARTIES, Regrets
 from spacheck.properties.efficient import Efficient
 from spacheck.properties.feasible import Feasible
 from spacheck.search.runner import Runner
 
 _UNPRICED = "the target gives no payments"
 _TOO_LARGE = "the optimum of a market this large is not known"
+_CUT = "`range` or `assume` rules out a part of the prior, so those values were drawn again."
+_PARTIES_IN_ALL = 32  # For a few markets that each run once, where luck does not even out.
 
 
 class Sample(NamedTuple):
@@ -34,11 +36,23 @@ class Sample(NamedTuple):
 class Sampler:
     def __init__(self, runner: Runner, population: Population) -> None:
         self.runner, self.population = runner, population
-        self._efficient, self._regrets = Efficient(runner.declarations), Regrets(runner)
+        parties = _PARTIES_IN_ALL // len(population.own) if population.is_finite else 0
+        self._regrets = Regrets(runner, max(MOST_PARTIES, parties))
+        self._efficient = Efficient(runner.declarations)
         self._feasible = Feasible(runner.declarations)
         self.left_out: dict[str, str] = {}
         if reason := self._efficient.skip_reason():
             self.left_out["efficiency"] = reason
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [_CUT] * self.population.redrawn
+        if self.population.is_finite and self._regrets.has_left_some_out:
+            notes.append(
+                f"In a market of more than {self._regrets.most_parties} bidders, regret is that of "
+                "so many, drawn at random. The mean over all may be higher or lower."
+            )
+        return notes
 
     def sample(self, run: int) -> Sample:
         market, seed = self.population.market(run), seed_of_run(self.population.seed, run)

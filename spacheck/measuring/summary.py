@@ -13,6 +13,9 @@ from spacheck.core.numbers import ROUNDING, counted, significant
 from spacheck.measuring.sampling import Sample
 
 _RESAMPLES = 200
+# Student's interval needs this many runs for each unit of squared skewness. Cochran asks for 25.
+_RUNS_FOR_SKEW = 10
+_FEWEST_TO_SEE_SKEW = 30
 
 
 class Sampled(NamedTuple):
@@ -49,7 +52,15 @@ def summarised(own: Sampled, first: Sampled) -> Measured:
     compared = [
         n for n in names if shared and n not in first.left_out and n in mine and n in theirs
     ]
-    differences = {name: _difference(mine[name], theirs[name]) for name in compared}
+    apart = {name: _apart(mine[name], theirs[name]) for name in compared}
+    differences = {name: _tidy(estimate(column)) for name, column in apart.items()}
+    skewed = [name for name in names if _is_skewed(columns[name])]
+    skewed += [f"the difference in {n}" for n in apart if n not in skewed and _is_skewed(apart[n])]
+    if skewed:
+        notes.append(
+            f"A few markets make up most of the spread of {', '.join(skewed)}. "
+            "Such a margin may be too narrow."
+        )
     return Measured(
         own.target,
         {name: _tidy(estimate(columns[name])) for name in names},
@@ -78,11 +89,19 @@ def _columns(samples: Sequence[Sample]) -> dict[str, Floats]:
     return columns
 
 
-def _difference(mine: Floats, theirs: Floats) -> Estimate:
+def _apart(mine: Floats, theirs: Floats) -> Floats:
     apart = mine - theirs
     with np.errstate(invalid="ignore"):  # Rounding in floats must not pass for a clear difference.
         apart[abs(apart) <= ROUNDING * np.maximum(abs(mine), abs(theirs))] = 0
-    return _tidy(estimate(apart))
+    return apart
+
+
+def _is_skewed(column: Floats) -> bool:
+    values = column[~np.isnan(column)]
+    if len(values) < _FEWEST_TO_SEE_SKEW or not 0 < _tidy(estimate(values)).margin < math.inf:
+        return False
+    skewness = float((((values - values.mean()) / values.std()) ** 3).mean())
+    return len(values) < _RUNS_FOR_SKEW * skewness**2
 
 
 def _tidy(value: Estimate) -> Estimate:

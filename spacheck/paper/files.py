@@ -1,7 +1,5 @@
 """A study as JSON and as CSV."""
 
-import csv
-import io
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -16,10 +14,9 @@ from spacheck.paper.measures import MEASURES, RATIO_BINS, RESULTS
 from spacheck.paper.parameters import SWEEPS, Setting
 from spacheck.paper.result import Study
 from spacheck.paper.statements import reversals, verdicts
+from spacheck.reporting.spreadsheet import as_csv
 
 Row = dict[str, Any]
-
-_STARTS_A_FORMULA = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
 
 def _rows(
@@ -132,20 +129,4 @@ def study_to_json(study: Study) -> dict[str, Any]:
 def write_csv_files(study: Study, folder: Path) -> None:
     """A table without rows is an empty file, so that none is left over from another study."""
     for name, rows in _tables(study).items():
-        text = io.StringIO()
-        lines = [list(rows[0]), *(list(row.values()) for row in rows)] if rows else []
-        csv.writer(text, lineterminator="\n").writerows([map(inert, line) for line in lines])
-        write_text(folder / f"{name}.csv", text.getvalue())
-
-
-def inert(cell: Any) -> Any:
-    """A spreadsheet must show text as text, even if it splits cells at semicolons."""
-    if not isinstance(cell, str):
-        return cell
-    parts = visible(cell).split(";")
-    starts = (part.lstrip(' "').startswith(_STARTS_A_FORMULA) for part in parts)
-    return ";".join(f"'{part}" if start else part for part, start in zip(parts, starts))
-
-
-def visible(text: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+        write_text(folder / f"{name}.csv", as_csv(rows))

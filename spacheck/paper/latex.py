@@ -7,11 +7,11 @@ from pathlib import Path
 
 from spacheck.core.files import write_text
 from spacheck.errors import SpacheckError
-from spacheck.paper.files import visible
 from spacheck.paper.tables import Sheet
+from spacheck.reporting.spreadsheet import visible
 
 _HEADER = "% Written by spacheck study.\n"
-_NUMBER = re.compile(r"[-+]?\d[\d,.e+-]*( ±[\d,.e+-]+)?( ~)?")
+_NUMBER = re.compile(r"[-+]?\d[\d,.e+-]*( ±[\d,.e+-]+)?( ~)?", re.ASCII)
 _IN_A_NUMBER = {",": "{,}", " ±": r" \pm ", " ~": r"\ {\sim}", "e": r"\mathrm{e}"}
 # LaTeX has a command for each but omicron and the final sigma, and for some of the capitals.
 _GREEK = {
@@ -27,7 +27,8 @@ _CHARACTERS = {
     **{c: rf"\ensuremath{{\{name}}}" for c, name in (_GREEK | _SIGNS).items()},
     # In braces, none starts an argument of the line break before it, or joins into a ligature.
     **{c: f"{{{c}}}" for c in "[]*"},
-    **{c: f"{c}{{}}" for c in "-`'"},
+    **{c: f"{c}{{}}" for c in "-'"},
+    "`": "{}`{}",  # After ! or ?, it would turn that upside down.
     **{c: rf"\ensuremath{{{c}}}" for c in "<>|"},
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",

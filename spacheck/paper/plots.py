@@ -1,25 +1,22 @@
 """Figures 3 to 7 and paired differences, as PNG and PDF files."""
 
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
 from spacheck.core.estimates import CONFIDENCE, Estimate
-from spacheck.errors import SpacheckError
 from spacheck.paper.differences import difference, references
-from spacheck.paper.files import visible
 from spacheck.paper.measures import RATIO_BINS, RESULTS
 from spacheck.paper.parameters import Setting
 from spacheck.paper.result import SYMBOLS, TITLES, Figure, Study
 from spacheck.paper.tables import BIN_LABELS, place_of
+from spacheck.reporting.plotting import plotting, short_label
 
 _AXES = {
     "channels": "Channels, m",
@@ -30,9 +27,6 @@ _AXES = {
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
 _MARKERS = "os^Dv<>P"
 _LONGEST_LABEL = 48
-# A target's name is text, whatever it holds and whatever the user's matplotlibrc says.
-_STYLE: Any = {"text.parse_math": False, "text.usetex": False, "axes.formatter.use_mathtext": False}
-_STYLE["pdf.fonttype"] = 42  # Publishers refuse the default, Type 3.
 # With no date or version in it, a figure's file changes only when the figure does.
 _METADATA: dict[str, Any] = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 _NAMES = ("3", "3m", "4", "4m", "5", "5m", "6", "7")
@@ -45,20 +39,16 @@ def write_plots(study: Study, folder: Path, formats: Sequence[str] = ("png", "pd
     for number, axis in enumerate(SYMBOLS, 3):
         if references(study) and study.design.sweeps[axis]:
             plots[f"differences/figure-{number}"] = partial(_differences, study, axis)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        try:
-            for part, name, suffix in product(("", "differences/"), _NAMES, _METADATA):
-                if f"{part}figure-{name}" not in plots:  # It would be taken for this study's.
-                    (folder / f"{part}figure-{name}.{suffix}").unlink(missing_ok=True)
-            for name, plot in plots.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                canvas = plot()
-                for suffix in formats:
-                    canvas.savefig(folder / f"{name}.{suffix}", dpi=100, metadata=_METADATA[suffix])
-                    canvas.set_layout_engine(None)  # Laying out takes most of the time.
-        except OSError as error:
-            raise SpacheckError(f"{folder}: cannot write the plots: {error.strerror}") from None
+    with plotting(folder, "the plots"):
+        for part, name, suffix in product(("", "differences/"), _NAMES, _METADATA):
+            if f"{part}figure-{name}" not in plots:  # It would be taken for this study's.
+                (folder / f"{part}figure-{name}.{suffix}").unlink(missing_ok=True)
+        for name, plot in plots.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            canvas = plot()
+            for suffix in formats:
+                canvas.savefig(folder / f"{name}.{suffix}", dpi=100, metadata=_METADATA[suffix])
+                canvas.set_layout_engine(None)  # Laying out takes most of the time.
 
 
 def _means(study: Study, figure: Figure) -> Canvas:
@@ -142,5 +132,4 @@ def _caption(
 
 
 def _label(study: Study, mechanism: str) -> str:
-    name = visible(study.label(mechanism))
-    return name if len(name) <= _LONGEST_LABEL else f"...{name[3 - _LONGEST_LABEL :]}"
+    return short_label(study.label(mechanism), _LONGEST_LABEL)

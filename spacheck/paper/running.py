@@ -17,7 +17,6 @@ from spacheck.engine.campaigns.portable import PortableJob
 from spacheck.engine.scenarios import Scenario
 from spacheck.engine.specs import PathLike, TargetLike
 from spacheck.errors import SpacheckError, not_installed
-from spacheck.paper.files import visible
 from spacheck.paper.jobs import BUILT_IN, SPA, Batch, BuiltInJob, Measurements, Samples, TargetJob
 from spacheck.paper.lineup import Lineup, lineup_of
 from spacheck.paper.markets import Floats
@@ -25,6 +24,7 @@ from spacheck.paper.parameters import Design, Setting, design_of
 from spacheck.paper.result import Study
 from spacheck.paper.sensitivity import as_spa_sees, readings, runs_for_readings
 from spacheck.paper.survey import Survey, SurveyJob
+from spacheck.reporting.spreadsheet import visible
 from spacheck.targets.target import TargetSpec
 
 DEFAULT_RUNS = 1000

@@ -1,33 +1,25 @@
 """What `measure` found, as a plot: a panel for each measure, with the paired differences below."""
 
 import math
-import warnings
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 from matplotlib.figure import Figure
 
 from spacheck.core.estimates import CONFIDENCE, Estimate
 from spacheck.core.measures import MEASURES, Measures
-from spacheck.errors import SpacheckError
 from spacheck.reporting.measures import TITLES
+from spacheck.reporting.plotting import plotting, short_label
 from spacheck.reporting.spreadsheet import visible
 
 _LONGEST_LABEL = 32
 _COLOUR = "#0072B2"
-# A target's name is text, whatever it holds and whatever the user's matplotlibrc says.
-_STYLE: Any = {"text.parse_math": False, "text.usetex": False, "axes.formatter.use_mathtext": False}
 
 
 def write_plot(measures: Measures, path: Path) -> None:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            _figure(measures).savefig(path, dpi=120)
-        except OSError as error:
-            raise SpacheckError(f"{path}: cannot write the plot: {error.strerror}") from None
+    with plotting(path, "the plot"):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _figure(measures).savefig(path, dpi=120)
 
 
 def _figure(measures: Measures) -> Figure:
@@ -49,7 +41,8 @@ def _figure(measures: Measures) -> Figure:
             axes.set(ylim=(len(band) - 0.5, -0.5), yticks=[])
             axes.locator_params(axis="x", nbins=4)
             axes.grid(axis="x", alpha=0.3)
-        row[0].set_yticks(range(len(band)), [_label(target) for target, _ in band])
+        labels = [short_label(target, _LONGEST_LABEL) for target, _ in band]
+        row[0].set_yticks(range(len(band)), labels)
     figure.suptitle(f"Means with {CONFIDENCE:.0%} intervals: {visible(measures.markets)[:100]}")
     return figure
 
@@ -57,8 +50,3 @@ def _figure(measures: Measures) -> Figure:
 def _mark(axes: Any, place: int, value: Estimate) -> None:
     margin = value.margin if math.isfinite(value.margin) else 0
     axes.errorbar(value.mean, place, xerr=margin, fmt="o", markersize=4, color=_COLOUR, capsize=3)
-
-
-def _label(name: str) -> str:
-    name = visible(name)
-    return name if len(name) <= _LONGEST_LABEL else f"...{name[3 - _LONGEST_LABEL :]}"

@@ -75,6 +75,8 @@ def _small_print(measures: Measures) -> Iterator[str]:
         yield "Regret is a lower bound: the most that a bidder was seen to gain by a lie."
     for each in measures:
         whose = f"{each.target}: " * (len(measures.targets) > 1)
+        if (regret := each.means.get("regret")) and regret.runs < each.means["welfare"].runs:
+            yield f"{whose}Regret was measured in {counted(regret.runs, 'run')}."
         yield from (f"{whose}No {name}: {why}." for name, why in each.left_out.items())
         yield from (whose + note for note in each.notes)
 

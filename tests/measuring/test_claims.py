@@ -1,3 +1,4 @@
+import json
 import random
 
 import pytest
@@ -87,6 +88,33 @@ def test_in_the_users_own_market_no_chance_enters():
     market = market_from_json({"format": 1, "kind": "plain", "bids": [5, 3]})
     assert judged(first_price, "low-regret", on=market, max_regret=0.99).verdict == "violated"
     assert judged(first_price, "low-regret", on=market, max_regret=1).scope["chance_of_error"] == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_bidder_of_the_users_own_market_counts(seed):
+    market = market_from_json({"format": 1, "kind": "plain", "bids": [13, *[3] * 9]})
+    for bound, verdict in ((1, "passed"), (0.9, "violated")):
+        result = judged(first_price, "low-regret", seed, on=market, max_regret=bound)
+        assert result.verdict == verdict
+
+
+def test_rounding_does_not_take_regret_over_its_bound():
+    market = market_from_json({"format": 1, "kind": "plain", "bids": [0.4, 0.1]})
+    assert judged(first_price, "low-regret", on=market, max_regret=0.15).verdict == "passed"
+
+
+def test_a_log_is_not_judged_by_its_beginning(cli, write):
+    def log(*stretches):
+        lines = (json.dumps({"format": 1, "kind": "plain", "bids": bids}) for bids in stretches)
+        return "\n".join(line for line in lines for _ in range(250))
+
+    # A reserve earns the same in the first stretch, and far more in the second.
+    claim = "--claims=keeps-revenue", f"--set=baseline={named('with_reserve')}", "--set=random=ties"
+    on = write("log.jsonl", log([0.9, 0.8], [0.9, 0.1]))
+    done = cli(
+        "check", named("vickrey"), *claim, "--on", on, "--no-solver", "--calls=1000", "--json=-"
+    )
+    assert done.verdicts["keeps-revenue"] == "violated"
 
 
 @pytest.mark.parametrize(

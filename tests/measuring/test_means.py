@@ -134,6 +134,18 @@ def test_own_markets_are_each_run_once(write):
     assert result["regret"].mean == pytest.approx((1 + 2 + 2) / 3, abs=1e-4)
 
 
+def test_one_market_has_the_regret_of_all_its_bidders_or_says_not():
+    result = spacheck.measure(first_price, on=market(13, *[3] * 9), workers=1)
+    assert result["regret"].mean == pytest.approx(1) and not result.targets[0].notes
+    result = spacheck.measure(first_price, on=market(13, *[3] * 40), workers=1)
+    assert "drawn at random" in result.targets[0].notes[0]
+
+
+def test_a_margin_that_rests_on_a_few_markets_is_said_to():
+    assert "too narrow" in measured(vickrey, prior={"lognormal": [0, 4]}).notes[0]
+    assert not measured(vickrey, **UNIFORM).notes
+
+
 def test_the_command_pairs_its_targets_and_writes_every_file(cli, tmp_path):
     targets = [f"{auctions.__file__}:{name}" for name in ("vickrey", "half_price", "first_price")]
     files = "--json", "m.json", "--csv", "m.csv", "--plot", "m.svg"

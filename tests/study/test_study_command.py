@@ -9,10 +9,10 @@ import spacheck
 from spacheck.cli.main import main
 from spacheck.paper import running
 from spacheck.paper.compiled import Auctions
-from spacheck.paper.files import inert
 from spacheck.paper.markets import draw
 from spacheck.paper.parameters import FIELDS, SWEEPS, shown
 from spacheck.paper.result import SYMBOLS
+from spacheck.reporting.spreadsheet import inert
 
 SMALL = {
     "bidders": 12,

@@ -82,6 +82,7 @@ def test_text_is_escaped_for_latex():
     assert escaped("a_1 50% \\x{} é\n中") == (
         r"a\_1 50\% \textbackslash{}x\{\} \'{e}\textbackslash{}n{[}U+4E2D{]}"
     )
+    assert "!`" not in escaped("!`")
 
 
 def written(folder):
