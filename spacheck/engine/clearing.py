@@ -11,7 +11,6 @@ from spacheck.core.outcome import Outcome
 from spacheck.core.registry import domain_of
 from spacheck.core.result import Report
 from spacheck.core.scope import CaseScope
-from spacheck.core.solver_gap import gap_left_out
 from spacheck.engine.budget import seed_of_a_call
 from spacheck.engine.caveats import limits_not_named
 from spacheck.engine.decide import decide
@@ -23,7 +22,6 @@ from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property, RunProperty, Valid
-from spacheck.properties.clearing.book import ClearingRule
 from spacheck.repair.payments.comparing import CriticalPrice, critical_prices
 from spacheck.search.confirming import counterexample_from
 from spacheck.search.slight import with_hint
@@ -134,9 +132,8 @@ class TrialJudge:
     def __init__(self, judged: Property, *, named: bool) -> None:
         self._judged = judged
         unheld = limits_not_named(judged.declarations) * (judged.needs in ("outcome", "optimum"))
-        of_totals = isinstance(judged, RunProperty) and not isinstance(judged, ClearingRule)
-        if of_totals and judged.about_money and judged.valuation.allows_for_solvers:
-            unheld += tuple(gap_left_out(judged.declarations))
+        if isinstance(judged, RunProperty) and judged.about_money:
+            unheld += tuple(judged.left_out())
         self._claim = replace(claim_of(judged), claimed=True, named=named, unheld=unheld)
 
     def __call__(self, trial: Trial) -> tuple[Evidence, ...]:

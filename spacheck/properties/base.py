@@ -17,6 +17,7 @@ from spacheck.core.market_files import differs_in_offer_alone
 from spacheck.core.numbers import Amount, Number, significant
 from spacheck.core.outcome import Outcome
 from spacheck.core.registry import domain_for, kinds, valuation_for
+from spacheck.core.solver_gap import gap_left_out
 from spacheck.core.user_rules import call_rule
 from spacheck.core.valuation import BidOutcome, mean_point
 from spacheck.properties.constraints import Breach, Constraints
@@ -40,6 +41,7 @@ class Property(ABC):
     summary: str
     needs: Needs
     about_money = True  # Otherwise it judges the allocation alone, and needs no payments.
+    forgives_a_gap = True  # In money, where a solver may have cleared the market.
     compares_runs = False
     counts_own_trials = False  # Sweeping a bid does not test it, so a pass needs trials of its own.
     has_solver_form = False  # It can be judged on symbols.
@@ -63,7 +65,10 @@ class Property(ABC):
 
     def left_out(self) -> list[str]:
         """What a pass must say that it has not tried, whatever the method."""
-        return self.valuation.left_out() if self.compares_runs else []
+        if self.compares_runs:
+            return self.valuation.left_out()
+        has_gap = self.about_money and self.forgives_a_gap and self.valuation.allows_for_solvers
+        return gap_left_out(self.declarations) if has_gap else []
 
     @property
     def needs_repeatable_answers(self) -> bool:
@@ -240,6 +245,8 @@ class Valid(Property):
 
 class Custom(RunProperty):
     """A property that a user has written as a function of one run."""
+
+    forgives_a_gap = False
 
     def __init__(self, declarations: Declarations, name: str) -> None:
         super().__init__(declarations)

@@ -17,7 +17,7 @@ from spacheck.core.registry import kinds, valuation_for
 from spacheck.engine.clearing import LARGE_MARKET, TrialJudge, answer_of, loaded_for_market
 from spacheck.engine.job import Host
 from spacheck.engine.scenarios import Scenario
-from spacheck.errors import SpacheckError
+from spacheck.errors import SpacheckError, suggestion
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.registry import property_named
 from spacheck.properties.welfare import serve_alike
@@ -88,6 +88,9 @@ class OnItsOwn:
         kind = kinds()[declarations.kind]
         if kind.name != said["kind"] and not (kind.sides == 2 and suits(market, kind)):
             raise SpacheckError(f"the market is of kind {said['kind']!r}, not {kind.name!r}")
+        if (mark := declarations.no_limit) and mark not in market.attributes:
+            hint = suggestion(mark, market.attributes)
+            raise SpacheckError(f"`no_limit` names {mark!r}, which the market does not have.{hint}")
         plain = valuation_for(declarations).is_scalar
         if declarations.owner and "precision" not in self._settings and plain:
             # With no precision of its own, naming the owners would bring in a solver's gap.

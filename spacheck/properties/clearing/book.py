@@ -51,6 +51,8 @@ class Order(NamedTuple):
 class ClearingRule(RunProperty):
     """Its margins are in money, unless it says otherwise."""
 
+    forgives_a_gap = False
+
     def skip_reason(self) -> str | None:
         if self.declarations.worth:
             return "with a declared `worth`, an award is no quantity at a price"

@@ -47,8 +47,8 @@ def subjects():
     found = {name: built_in(*rest) for name, *rest in adapter.correct_mechanisms()}
     examples = {path.name: path.read_text() for path in sorted(_EXAMPLES.glob("*.py"))}
     for name, source in examples.items():
-        # The oracle judges only bids of one number.
-        if "\ndef auction(" in source and "valuation=" not in source:
+        # The oracle judges only bids of one number, and starts nothing.
+        if "\ndef auction(" in source and not re.search("valuation=|fixture", source):
             used = [name, *(f"{module}.py" for module, _ in _IMPORT.findall(source))]
             files = {file: examples[file] for file in used if file in examples}
             found[f"example-{name[:-3].replace('_', '-')}"] = Program(files, name)
