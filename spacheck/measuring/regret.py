@@ -1,4 +1,9 @@
-"""The most that a party is seen to gain by a lie, with the market fixed. More may be possible."""
+"""The most that a party is seen to gain by a lie, with the market fixed. More may be possible.
+
+A single bid is swept, with calls beside the rivals' offers and around its best point. Lies of
+several numbers take a short climb, in every 8th market. A lottery is measured in every 16th, and
+gets no quantile.
+"""
 
 import statistics
 from collections.abc import Callable

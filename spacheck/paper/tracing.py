@@ -1,4 +1,11 @@
-"""Reads the ranking weights out of an auction's code, by giving it bids that record their use."""
+"""Reads the ranking weights out of an auction's code, by giving it bids that record their use.
+
+A rule that no sample market brings into play would go unseen. So the study also refuses a function
+that compares money with a fixed amount, reads received powers or geometry, gives a weight that is
+not positive, or holds a whole number above 12 that could be a limit on some count. Such a weight
+can be written as a `Mechanism`. Either way, it is given tolerances that are right to about 10
+digits.
+"""
 
 import math
 import operator

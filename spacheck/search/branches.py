@@ -1,4 +1,9 @@
-"""Keeps the markets that reach new lines of the target, and varies them to reach further."""
+"""Keeps the markets that reach new lines of the target, and varies them to reach further.
+
+One call in twelve is traced. A market that reaches a new statement has its bids swept. While a
+branch beside that statement has not been taken, the market is varied: an offer, a declared value,
+or a bidder more or fewer. Several conditions in one statement give no guidance.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -2,6 +2,18 @@
 
 Correct code has limits here too: 1e9 for infinity, an epsilon, a 64-bit array. So unless the
 declarations promise such offers, only a gross fault counts, and a refusal is only mentioned.
+
+- Whole offers below 2^63 or within a declared `range`: any fault counts.
+- Real offers that are tiny or within a declared `range`: a crash or a gross fault counts.
+- Other whole offers, and other real ones up to 2^56: only a gross fault counts, and not a price
+  that looks like a stand-in for infinity.
+- Beyond that, everything is a note. So is a call that does not end, and a crash where one offer is
+  2^50 times another. A pass then lists those offers as not tried.
+
+A gross fault is an infeasible allocation, or a gain or loss above both 0.0001 and a thousandth of
+the largest offer. A round number from 1e7 in the code (1e17 for whole money) may stand for
+infinity, so with no upper `range` real offers stay below a hundredth of it, and whole ones above
+that are judged like those above 2^63.
 """
 
 import math

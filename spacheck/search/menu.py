@@ -3,6 +3,9 @@
 A truthful auction is a price list, from which each report gets the lot that it likes best. So two
 lots say where, on the line between their reports, the award must change: where both are worth the
 same. A call just either side of that confirms the step or exposes a price.
+
+Some 25 reports are tried: extremes, other attributes, and parts dropped, added, merged, split,
+widened or repriced. Any may be the truth and any other the lie, so 25 calls test 600 lies.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,10 @@
-"""Looks for where a lottery's prices leave Myerson's. It only suspects: `myerson` confirms."""
+"""Looks for where a lottery's prices leave Myerson's. It only suspects: `myerson` confirms.
+
+It maps one bidder's chances and picks the two bids with the least noise, then samples until the
+price is clearly off, or clearly within 5%. Confirming uses seeds that had no part in either step.
+Runs share their luck, which saves calls, if the target draws from `random`, from numpy's global
+generator or from its `seed`.
+"""
 
 import math
 import statistics

@@ -1,4 +1,13 @@
-"""Large markets, for the caps, buffers and books that production code has."""
+"""Large markets, for the caps, buffers and books that production code has.
+
+The sizes are 17, 33, 65 and so on; n and n + 1 for whole numbers in the target's code; and the most
+that `bidders` allows. The offers are a crowd of equal or evenly spread ones, with the best last,
+first or in the middle; spectrum bidders stand in cliques. Each market gets one run, and lies beside
+the quoted price, in a child process that can be ended without harm.
+
+Slowness and lack of memory or stack are limits here, and never faults. Work is counted in lines of
+Python where it can be, so that the machine does not change where the search stops.
+"""
 
 import statistics
 import time

@@ -1,4 +1,14 @@
-"""Finished pieces on disk. A piece is used again only if nothing that it rests on has changed."""
+"""Finished pieces on disk. A piece is used again only if nothing that it rests on has changed.
+
+- Any piece rests on the seed, declarations, markets and parameters, on spacheck's source, and on
+  the versions of Python and its packages.
+- That of a user's target also rests on the environment, the names of the modules beside it, and
+  each module that it imported or file that it opened from Python.
+- That of a program, or of Python that starts one, connects a socket or updates a file, also rests
+  on every file below the working folder and its own. With over 20,000, it is not resumed.
+
+A checkpoint is JSON, so reading one runs no code. One that is damaged is ignored.
+"""
 
 import contextlib
 import hashlib

@@ -1,4 +1,9 @@
-"""The diagnosis where a lie is more than another number: several numbers, attributes, many bids."""
+"""The diagnosis where a lie is more than another number: several numbers, attributes, many bids.
+
+The allocation is at fault if some reports would be better off, in sum, with each other's awards;
+or, where awards change smoothly, if two routes to a report give it different prices. Otherwise the
+price is summed along the line from a report of zeros, or from costs too high to sell.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

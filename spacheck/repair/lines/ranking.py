@@ -1,4 +1,13 @@
-"""Weighs what is known of each line into one order. reports/diagnosis.md has how well it does."""
+"""Weighs what is known of each line into one order. reports/diagnosis.md has how well it does.
+
+The clues, weightiest first:
+
+1. A small edit to the line mends the counterexample and about 25 other small markets, and the
+   auction still trades.
+2. The line is a bare `pass`, or a condition that is a constant.
+3. Mostly failing calls run it; a crash came from it; it first works out the wrong price; its edits
+   change only the part of the outcome that is at fault.
+"""
 
 import ast
 import math

@@ -1,11 +1,17 @@
 """P-SMALL-S and P-SMALL-M: the paper's baselines that form groups before they read a bid.
 
 The paper says that groups come from greedy SINR scheduling and that each sacrifices one member
-(Section VI), but not how a demand for several channels is met. These are our reconstructions;
-docs/baselines.md lists each choice.
+(Section VI), but not how a demand for several channels is met. These are our reconstructions.
 
-A bidder is in one group only, and its bid counts only while it is the lowest there, when the
-bidder is dropped. So no winner can move its own price or its group's rank.
+A bidder is in one group only, and its bid counts only while it is the lowest there, when the bidder
+is dropped. So no winner can move its own price or its group's rank.
+
+- The most tolerant bidder goes first, and each joins the first group of its own demand in which
+  everyone still decodes. As in the paper, the primary's channels are not sold.
+- A group bids (size - 1) x its lowest bid for each channel, so a group of one takes no part.
+- Groups take the lowest channels left, by falling bid; in a tie, the smaller demand first, then the
+  older group. One whose demand no longer fits gets nothing (-S), or what is left (-M).
+- A group drops its lowest bidder, or the later of equals. The rest pay that bid for each channel.
 """
 
 from collections.abc import Callable, Iterable

@@ -1,8 +1,15 @@
 """A double auction in the style of TRUST (Zhou and Zheng, INFOCOM 2009), under SINR.
 
-The paper only cites TRUST, so this is our own reconstruction; docs/baselines.md lists each choice.
-Buyers are put into groups before any bid is read, and the groups then meet the sellers in a
-trade-reduction auction. A winning buyer gets one channel, whatever its demand.
+The paper only cites TRUST, so this is our own reconstruction. Buyers are put into groups before any
+bid is read, and the groups then meet the sellers in a trade-reduction auction. A winning buyer gets
+one channel, whatever its demand.
+
+- In the order given, each buyer joins the first group in which everyone still decodes. A group may
+  get any channel, so it must fit beside the primary, if that uses one.
+- A group bids its size x its lowest bid. The best meets the cheapest seller, and so on, while the
+  bid covers the ask. A tie goes to the earlier.
+- The last such pair does not trade. Each winning group pays that group's bid, in equal shares, and
+  each winning seller gets that seller's ask.
 """
 
 from collections.abc import Callable

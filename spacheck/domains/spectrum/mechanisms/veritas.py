@@ -1,11 +1,17 @@
 """VERITAS and Range-VERITAS: the paper's baselines under the protocol interference model.
 
 The paper names them (Section VI-A) but gives neither their rules nor an interference range. These
-are our reconstructions; docs/baselines.md lists each choice.
+are our reconstructions.
 
 They are SPA-S and SPA-M with two changes: bidders are ranked by the bid alone, and a conflict graph
 says who may share a channel. Only a neighbour can then take a channel from a bidder, so SPA's
 critical rivals are VERITAS's critical neighbours.
+
+- Two bidders conflict if a receiver of either is within range of the other's transmitter (Section
+  I), the edge included.
+- There is one range for all: `interference_range`, in metres, or by default twice the longest link.
+  So adding or removing a bidder can change the whole graph.
+- As in the paper, the primary's channels are not sold. A market in measured form is refused.
 """
 
 from collections.abc import Iterable

@@ -1,1 +1,1 @@
-"""Proofs about the rules that a mechanism is assembled from. See docs/proving-the-model.md."""
+"""Proofs about the rules that a mechanism is assembled from. See docs/proofs.md."""

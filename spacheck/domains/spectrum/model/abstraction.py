@@ -2,6 +2,16 @@
 
 They are a sequence of scores in rank order, along which the number of channels that are free for
 the bidder never rises. Who they are, what they take and how ties fall is left open.
+
+That number cannot rise because serving a rival only adds to groups, and a group that holds an
+infeasible one is infeasible. The abstraction allows every such sequence, of any length. It
+remembers how many channels were free at first and are now; the price of unit u, which is the score
+of the rival who left fewer than u free; and each bid's room, the channels free after the last rival
+ahead of it. If a price rule looks at more than that, the payment is left unknown.
+
+Each run checks that every market of the direct encoding is such a sequence, with the same outcome,
+up to 4 bidders and 4 channels, and 2 bidders and 8 channels; and that the admit rule takes only
+free channels, and as many as the abstraction says. No solver checks the step to all sizes.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,9 @@
 """The tie between the model and the code: both clear the same markets, and must agree.
 
 It evaluates the very formulas that the proofs use, and the facts that they take for granted.
+
+The markets have tied scores, zero and negative tolerances, a primary user, and groups that fail
+only by their summed interference. Channels, payments and crashes must all match.
 """
 
 import math

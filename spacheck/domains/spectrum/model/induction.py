@@ -1,4 +1,11 @@
-"""The proof for any number of bidders: an explicit invariant of the abstraction."""
+"""The proof for any number of bidders: an explicit invariant of the abstraction.
+
+In the main: a higher bid has no less room, a unit within a bid's room costs at most that bid, one
+beyond it costs at least that bid, and a further unit is never cheaper. Parts that the rules do not
+preserve are dropped. Plain queries then show that the rest holds at first, that one more rival
+preserves it, and that it implies each claim. None of it depends on demand, so it serves for a false
+one too. A claim that it cannot prove goes to the bounded proof.
+"""
 
 from itertools import compress
 

@@ -1,4 +1,14 @@
-"""The unknowns of a proof: one bidder, who stands for each in turn, and the market that it sees."""
+"""The unknowns of a proof: one bidder, who stands for each in turn, and the market that it sees.
+
+- The topology is a function `feasible(primary, group)`, of which only three things are known: a
+  part of a feasible group is feasible; what fits beside the primary fits on a free channel; and a
+  bidder whose tolerance is not negative fits alone on a free one.
+- Scores are counted in units of the bidder's own weight. Its score is then its bid, a rival's is
+  any number from 0 up, and all arithmetic is linear.
+- Rivals are listed in rank order. For ties, each bidder has an unknown place in the market's list.
+- A rival may be absent and a channel may not exist, so one query covers all smaller markets.
+- Demand goes to one more than the number of channels, which behaves like any larger one.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise

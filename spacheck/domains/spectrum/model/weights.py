@@ -1,4 +1,9 @@
-"""A ranking weight is code that the model does not read. This tries what is assumed of it."""
+"""A ranking weight is code that the model does not read. This tries what is assumed of it.
+
+The profiles include a tolerance of zero, and values built from the constants in its code. Nothing
+is proved if it raises, returns anything but a finite number of a plain type, answers one profile in
+two ways, or changes what it can reach. A fault on a profile that was not tried goes unseen.
+"""
 
 import math
 import random

@@ -1,6 +1,16 @@
-"""SPA-S and SPA-M for large markets, compiled with numba. docs/engine.md explains how.
+"""SPA-S and SPA-M for large markets, compiled with numba. See docs/engine.md.
 
 Channels are always those of the exact reference, and payments agree to rounding.
+
+The paper prices each winner by allocating again without it. Most later choices do not change, so
+the engine allocates once and keeps a record: each channel's members, the room left at each
+receiver, and for each refusal a receiver that would have been overloaded. To price a winner, it
+tests only the bidders whose refusal may have lapsed or whose place may be lost.
+
+Rounding never decides a result. Running sums carry a bound on their error: in `dense` they are
+whole numbers of 2^-44ths of what a receiver can bear, and in `sparse` floats. A fit that is too
+close to call goes to floats with a bound for each term, and then to fractions. Fractions also
+settle tolerances that cancel against the noise, and runs of nearly equal scores.
 """
 
 from collections.abc import Callable
