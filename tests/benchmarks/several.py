@@ -48,8 +48,8 @@ def report():
     others = len(SEEDS) - FULL_SEEDS
     return f"""# Several numbers
 
-Each [built-in auction](../docs/mechanisms.md#several-numbers) gets the search of a default check,
-with {len(SEEDS)} seeds. Times are medians, and leave out start-up and calls made in a child
+Each [built-in auction](../spacheck/domains/scalar/mechanisms/several) gets the search of a default
+check, with {len(SEEDS)} seeds. Times are medians, and leave out start-up and calls made in a child
 process.
 
 ## Correct auctions

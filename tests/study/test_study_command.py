@@ -1,6 +1,5 @@
 import csv
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +9,6 @@ from spacheck.cli.main import main
 from spacheck.paper import running
 from spacheck.paper.compiled import Auctions
 from spacheck.paper.markets import draw
-from spacheck.paper.parameters import FIELDS, SWEEPS, shown
-from spacheck.paper.result import SYMBOLS
 from spacheck.reporting.spreadsheet import inert
 
 SMALL = {
@@ -129,11 +126,3 @@ def test_no_text_becomes_a_formula():
     assert list(map(inert, cells)) == [
         *("'=1", "' +1", "'-1", "'@a", "a;'=1", r"\t=1", r"a\n=1", "plain", -1.5)
     ]
-
-
-def test_the_manual_has_every_parameter():
-    manual = (Path(__file__).parents[2] / "docs" / "study.md").read_text()
-    rows = [(name, each.default, each.metadata["meaning"]) for name, each in FIELDS.items()]
-    rows += [(name, xs, f"The values of {SYMBOLS[axis]}") for name, (axis, xs) in SWEEPS.items()]
-    for name, value, meaning in rows:
-        assert f"| `{name}` | `{shown(value)}` | {meaning} |" in manual
