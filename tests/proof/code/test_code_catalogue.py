@@ -19,6 +19,7 @@ NEEDS = {
     "spa-m-flat-price": (2, 2),
     "spa-s-pairs": (3, 1),
     "spa-s-partial": (2, 2),
+    "call-market-lots-rest-to-first": None,
     "trust-last-ask": (4, 2),
     "trust-summed-bids": None,
     "trust-fourth-sale": None,
@@ -78,8 +79,10 @@ def test_a_fault_of_several_numbers_is_not_proved(built_in, name):
 @pytest.mark.parametrize("name", [name for name, entry in PROVABLE.items() if not entry.breaks])
 def test_a_correct_mechanism_is_proved(built_in, name):
     subject = built_in(name)
+    declared = subject.target.declarations
     sizes = {"double": (4, 1), "spectrum-double": (4, 2)}
-    bidders, channels = sizes.get(subject.target.declarations.kind, (2, 1))
+    # Each choice of the bidders' attributes is a proof of its own.
+    bidders, channels = (2, 1) if declared.attributes else sizes.get(declared.kind, (2, 1))
     for claim, standing in subject.prove(bidders, channels=channels).items():
         assert_proved_if_it_has_a_form(claim, standing)
 
