@@ -19,7 +19,7 @@ from spacheck.errors import SpacheckError
 CLEAN = """\
 # Enchères
 calls = 1200
-context.reserve = 4
+context.floor = 4
 
 [targets.mine]
 target = "a.py:clear"
@@ -66,7 +66,7 @@ def test_every_key_is_read(tmp_path):
     assert mine.spec.settings == {
         "claims": ("feasible", "truthful"),
         "range": [0.5, None],
-        "context": {"reserve": 4, "Fee": {"between": [0, 2]}},
+        "context": {"floor": 4, "Fee": {"between": [0, 2]}},
     }
     assert [(r.target, r.comparison.ties) for r in mine.references] == [("second-price", "any")]
     assert (mine.markets, mine.proof) == ((tmp_path / "m.json",), ProofBound(None, 3))
