@@ -13,10 +13,14 @@ from spacheck.engine.search_job import SearchJob
 from spacheck.search.state import Plan
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
+from tests.benchmarks import clearing_rules, reach
 from tests.benchmarks.plain_hypothesis import Stop, seconds_to_find
 from tests.searching import ONE_NUMBER, search
 
 SEEDS = range(20)
+# Other reports put these families through the same seeds.
+_ELSEWHERE = {*reach.TWINS, *clearing_rules.TWINS, "trust"}
+ENTRIES = {n: entry for n, entry in ONE_NUMBER.items() if (entry.twin or n) not in _ELSEWHERE}
 
 
 def spacheck_finds(entry, seed):
@@ -50,7 +54,7 @@ def comparable(entry):
 
 def faulty_row(task):
     name, allowed = task
-    entry = ONE_NUMBER[name]
+    entry = ENTRIES[name]
     seconds_to_find(entry, 0, 0)  # Neither side should pay for imports and first-use caches.
     ours = [found for seed in SEEDS if (found := spacheck_finds(entry, seed))]
     plain = [t for seed in SEEDS if (t := seconds_to_find(entry, seed, allowed)) is not None]
@@ -77,11 +81,11 @@ def line(row):
 
 def report():
     with ProcessPoolExecutor() as pool:
-        correct = list(pool.map(correct_row, [n for n, e in ONE_NUMBER.items() if not e.breaks]))
+        correct = list(pool.map(correct_row, [n for n, e in ENTRIES.items() if not e.breaks]))
         full_search = {name: seconds for name, _, seconds in correct}
         tasks = [
             (name, full_search[comparable(entry)])
-            for name, entry in ONE_NUMBER.items()
+            for name, entry in ENTRIES.items()
             if entry.breaks
         ]
         rows = sorted(pool.map(faulty_row, tasks), key=lambda r: (r["plain"], -r["plain_time"]))
@@ -113,7 +117,8 @@ the ratio is a lower bound. Rows run from hardest to easiest for the plain test:
 longest time.
 
 The catalogue was written together with the search. These figures show that it finds these kinds
-of fault, and not how it does on others.
+of fault, and not how it does on others. Other families are in [reach](reach.md),
+[clearing_rules](clearing_rules.md), [spectrum](spectrum.md) and [several](several.md).
 
 ## Faults
 

@@ -91,7 +91,6 @@ def test_a_method_may_share_its_name_with_a_command(cli, write):
         "mine.py",
         """
         import spacheck
-from spacheck.properties.registry import PROPERTIES
 
         class Sale:
             def run(self, bids):

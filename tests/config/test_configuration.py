@@ -220,10 +220,10 @@ def test_a_configured_target_is_found_by_name_or_by_path(tmp_path, monkeypatch):
 def test_options_win_over_the_file(tmp_path):
     entry = loaded(tmp_path, "seed = 5\n" + CLEAN).runs[0]
     assert overridden(entry) == entry
-    settings = {"claims": "rational", "context": {"reserve": 9}}
+    settings = {"claims": "rational", "context": {"floor": 9}}
     changed = overridden(entry, settings=settings, seed=0, calls=7).on(Path("x.json"))
     assert (changed.budget.seed, changed.budget.calls, changed.markets) == (0, 7, (Path("x.json"),))
-    assert changed.spec.settings["context"] == {"reserve": 9, "Fee": {"between": [0, 2]}}
+    assert changed.spec.settings["context"] == {"floor": 9, "Fee": {"between": [0, 2]}}
     assert (changed.references, changed.expected_failures, changed.proof) == ((), {}, None)
 
 
