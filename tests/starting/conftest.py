@@ -1,6 +1,7 @@
 import contextlib
 import os
 import sys
+import time
 
 import psutil
 import pytest
@@ -54,7 +55,13 @@ class Folder:
             with contextlib.suppress(psutil.Error):
                 return process.cwd() == str(self.path) and process.pid != os.getpid()
 
-        return list(filter(works_here, psutil.process_iter()))
+        # One that has been killed takes a moment to go.
+        deadline = time.monotonic() + 2
+        while (left := list(filter(works_here, psutil.process_iter()))) and (
+            time.monotonic() < deadline
+        ):
+            time.sleep(0.02)
+        return left
 
     @property
     def is_tidy(self):

@@ -2,6 +2,7 @@
 
 import pytest
 
+import spacheck
 from spacheck.core.decorator import declarations_of
 from spacheck.targets.catalogue import CATALOGUE
 from tests.searching import ONE_NUMBER, SEVERAL
@@ -20,6 +21,7 @@ NEEDS = {
     "spa-s-pairs": (3, 1),
     "spa-s-partial": (2, 2),
     "call-market-lots-rest-to-first": None,
+    "pay-as-bid-truncated": None,
     "trust-last-ask": (4, 2),
     "trust-summed-bids": None,
     "trust-fourth-sale": None,
@@ -68,6 +70,12 @@ def test_a_faulty_variant_is_refuted(built_in, name):
     standings = subject.prove(bidders, channels=channels)
     assert not standings[broken].complete
     assert any(subject.confirms(broken, case) for case in standings[broken].leads)
+
+
+def test_a_fault_of_floats_is_not_proved_though_real_arithmetic_lacks_it(built_in):
+    name, broken = "pay-as-bid-truncated", "best-first"
+    assert built_in(name, claims=broken).prove(2)[broken].complete
+    assert spacheck.prove(name, bidders=2, claims=broken, workers=1)[broken].verdict == "violated"
 
 
 @pytest.mark.parametrize("name", {e.twin: name for name, e in SEVERAL.items() if e.breaks}.values())
