@@ -7,7 +7,7 @@ CORE := tests/symbolic tests/test_same_everywhere.py tests/proof/code/test_code_
 FLOORS := import tomllib; \
 	print(*(d.replace(">=", "==") for d in tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"]))
 
-.PHONY: demo test versions lint reports
+.PHONY: demo test versions pythons lint reports
 
 # The variant is meant to fail, so its exit status of 1 is the expected one.
 demo: .venv/.run
@@ -17,7 +17,7 @@ demo: .venv/.run
 # The tests start hundreds of processes, which should not each have to compile the source.
 test: .venv/.test $(if $(shell command -v npm),.venv/node_modules/.bin/solcjs)
 	$(BIN)/python -m compileall -q spacheck
-	PATH="$(CURDIR)/.venv/node_modules/.bin:$$PATH" $(BIN)/pytest -n auto tests properties
+	PATH="$(CURDIR)/.venv/node_modules/.bin:$$PATH" $(BIN)/pytest -n auto --dist worksteal tests properties
 
 # The Solidity compiler, for docs/examples/contract.py.
 .venv/node_modules/.bin/solcjs: | $(BIN)/python
@@ -27,6 +27,8 @@ test: .venv/.test $(if $(shell command -v npm),.venv/node_modules/.bin/solcjs)
 # Any other Python works too: make core-3.13
 versions:
 	$(MAKE) -j2 --output-sync core-3.14 core-3.11
+
+pythons: .venv/python3.14/.installed .venv/python3.11/.installed
 
 core-%: .venv/python%/.installed
 	.venv/python$*/bin/python -m pytest -q -p no:cacheprovider --basetemp .venv/python$*/tmp $(CORE)

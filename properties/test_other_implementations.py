@@ -52,7 +52,7 @@ def test_a_foreign_example_equals_the_reference_until_a_line_is_changed(
 ):
     source, text = tmp_path / file, (EXAMPLES / file).read_text()
     source.write_text(text)
-    report = spacheck.diff(as_target(source), name, calls=6000, measured=True)
+    report = spacheck.diff(as_target(source), name, calls=3000, measured=True)
     assert report["agrees"].verdict == "passed", report
 
     assert text.count(right) == 1

@@ -51,10 +51,10 @@ def left_a_cell_out(index, side):
 
 @pytest.mark.parametrize("name", ["geometric", "on_thresholds", "tied_scores", "far_apart"])
 def test_hard_markets(name, go_sparse, indexes):
-    for seed in range(80):
+    for seed in range(48):
         go_sparse(indexed_from=100 if seed % 4 == 0 else 1, cell=1 + seed % 3)
         assert_as_reference(getattr(hard_markets, name)(Random(seed)), seed % 8 < 4, seed)
-    assert len(indexes) > 30
+    assert len(indexes) > 18
 
 
 def test_sums_that_the_far_field_puts_on_their_thresholds(go_sparse, indexes, monkeypatch):

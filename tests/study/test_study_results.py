@@ -1,6 +1,5 @@
 """Forms, differences, labels and LaTeX, on measurements that are made up."""
 
-import shutil
 import subprocess
 
 import numpy as np
@@ -98,10 +97,11 @@ def test_only_the_tables_of_an_earlier_study_are_removed(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["all.tex", "mine.tex"]
 
 
-@pytest.mark.skipif(not all(map(shutil.which, ("pdflatex", "pdftotext"))), reason="needs TeX")
-def test_the_tables_compile_and_show_the_label(tmp_path):
+def test_the_tables_compile_and_show_the_label(tmp_path, program):
     written(tmp_path)
-    for words in (["pdflatex", "-halt-on-error", "all.tex"], ["pdftotext", "all.pdf"]):
-        subprocess.run(words, cwd=tmp_path, check=True, capture_output=True, input=b"")
+    for name, *words in (["pdflatex", "-halt-on-error", "all.tex"], ["pdftotext", "all.pdf"]):
+        subprocess.run(
+            [program(name), *words], cwd=tmp_path, check=True, capture_output=True, input=b""
+        )
     text = (tmp_path / "all.txt").read_text()
     assert "\\input{x}" in text and "50% & <b> -- #" in text
