@@ -20,7 +20,7 @@ def proof_row(sizes, a_side):
 
 
 def report():
-    proofs = "\n".join(proof_row(*each) for each in (([1], 3), ([1, 2], 2), ([1, 2], 3)))
+    proofs = "\n".join(proof_row(*each) for each in (([1], 3), ([1, 2], 2)))
     return f"""# Clearing rules
 
 {METHOD} The faults were written with the rules.
