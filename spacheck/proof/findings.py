@@ -66,8 +66,12 @@ class CodeProgress(ProofProgress):
         for claim in goal.properties:
             if reason := claim.skip_reason():
                 self.close(claim, reason=reason)
-            elif not claim.has_solver_form:
-                self.close(claim, reason=f"`{claim.name}` has no form that the solver can judge")
+
+    def close_formless(self) -> None:
+        for claim in self.open:
+            if not claim.has_solver_form:
+                reason = f"`{claim.name}` has no form that the solver can judge"
+                self.close(claim, reason=f"{reason}; leave it out of --claims or `prove.claims`")
 
     def with_notes(self) -> ProofStatuses:
         return {name: replace(s, notes=tuple(self.notes)) for name, s in self.statuses.items()}

@@ -48,8 +48,11 @@ def print_audit(
 def _print_gate(console: Console, report: Report, specs: Sequence[TargetSpec]) -> None:
     lines = gate_for(specs, report)
     if lines:
-        advice = "To hold each to what it keeps today, put this in spacheck.toml"
-        console.print(plain(f"\n{advice} and run `spacheck check`:", "cyan"))
+        advice = (
+            "To hold each to what it keeps today, put this in spacheck.toml and run `spacheck "
+            "check`. If a target is there already, keep its other keys, such as `prove`."
+        )
+        console.print(plain(f"\n{advice}", "cyan"))
         console.print(plain("\n".join(lines)), soft_wrap=True)
 
 

@@ -43,16 +43,31 @@ def _without_a_fix(mending: Mending) -> str:
             return "No fix was sought: no claim was seen to fail, but not all were decided."
         return "No claim is violated, so there is nothing to fix."
     text = f"No fix was found among {counted(mending.tried, 'small edit')}"
-    text += " before the time ran out." if mending.out_of_time else "."
+    text += " in the share of --time that edits get." if mending.out_of_time else "."
     if _broken(mending.before) == "agrees":
         text = "No fix was sought: edits are made to mend claims, not to agree with a reference."
     if mending.keeps_allocation:
+        text += (
+            " The payments are at fault, so edits had to keep the allocation; "
+            "--any-allocation lifts that."
+        )
+    if not _wants_critical_prices(mending.before):
+        return text
+    if mending.keeps_allocation:
         return (
-            f"{text} The payments are at fault, so edits had to keep the allocation; "
-            "--any-allocation lifts that. `spacheck.with_payments(rule)` works out the truthful "
-            "payments for the allocation as it is, and `spacheck run --critical-prices` shows them."
+            f"{text} `spacheck.with_payments(rule)` works out the truthful payments for the "
+            "allocation as it is, and `spacheck run --critical-prices` shows them."
         )
     return (
         f"{text} If you can write an allocation that never gives less for a better offer, "
         "`spacheck.with_payments(rule)` works out its truthful payments."
+    )
+
+
+def _wants_critical_prices(report: Report) -> bool:
+    """They mend incentives, and exist only where each offer is one number."""
+    return any(
+        not any(isinstance(offer, tuple) for offer in result.counterexample.market.offers)
+        for result in report
+        if result.counterexample and result.property in ("truthful", "critical-price")
     )

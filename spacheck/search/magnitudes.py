@@ -77,7 +77,7 @@ class Magnitudes:
         """Says whether the search goes on."""
         coverage, limits = self.state.coverage, self.state.limits
         self._refusal: str | None = None
-        self._let_off = False  # For a fault that is above the slack, but not gross.
+        self._let_off: str | None = None  # A claim whose fault is above the slack, but not gross.
         reach = coverage.largest_offer, coverage.largest_offer_with_lies
         for pivot in pivots:
             let_off_before, goes_on = self._let_off, True
@@ -95,8 +95,9 @@ class Magnitudes:
                 )
             elif self._let_off and not let_off_before:
                 limits.append(
-                    f"With offers near {pivot:.2g} a claim fails by under a thousandth of them. "
-                    "That is put down to rounding; to look closer, declare a `range` with them."
+                    f"With offers near {pivot:.2g}, `{self._let_off}` is off by an amount that "
+                    "rounding can explain. Such offers count as untried; to judge them, declare "
+                    "a `range` with them."
                 )
             if self._refusal or not goes_on:
                 return goes_on
@@ -159,7 +160,8 @@ class Magnitudes:
                 self._refusal = example.failure.message
             return promised
         if not _is_gross(judged, example, largest):
-            self._let_off |= largest >= 10**7
+            if largest >= 10**7:
+                self._let_off = self._let_off or judged.name
             return False
         if not promised and _pays_a_sentinel(example):
             self._refusal = "paid or charged what looks like a stand-in for infinity."

@@ -1,13 +1,18 @@
+import io
 import os
 import subprocess
 
 import pytest
+from rich.console import Console
 
 import spacheck
 from spacheck import SpacheckError
+from spacheck.engine.fixing.mending import Mending
 from spacheck.repair.edits.layout import tidied
 from spacheck.repair.edits.patches import Change, Patch, write
 from spacheck.repair.edits.source import Edit, Source
+from spacheck.reporting.fixes import print_mending
+from tests.searching import search
 
 QUICK = {"calls": 1000, "solver": False, "edits": 600}
 VICKREY = """\
@@ -113,6 +118,40 @@ def auction(bids, units=2):
     assert auction([3, 9, 5, 1]) == ([0, 1, 1, 0], [0, 3, 3, 0])
 
 
+@pytest.mark.parametrize(
+    ("slip", "right"),
+    [
+        ("bids[second] if second else 0", "bids[second] if second is not None else 0"),
+        ("0 if not second else bids[second]", "0 if second is None else bids[second]"),
+    ],
+)
+def test_bidder_0_taken_for_none(mend, slip, right):
+    faulty = f"""\
+def auction(bids):
+    first, second, *_ = [*sorted(range(len(bids)), key=lambda i: -bids[i]), None]
+    price = {slip}
+    won = [int(i == first) for i in range(len(bids))]
+    return won, [price * x for x in won]
+"""
+    mending = mend(faulty)
+    assert mending.before["truthful"].counterexample.diagnosis.lines[0].line == 3
+    assert f"+    price = {right}\n" in mending.patch
+
+
+@pytest.mark.parametrize(
+    ("target", "claim", "advised"),
+    [
+        ("first-price", "truthful", True),
+        ("call-market-in-turn", "pro-rata", False),
+        ("assignment-vcg-in-turn", "truthful", False),
+    ],
+)
+def test_derived_payments_are_advised_only_where_they_help(target, claim, advised):
+    console = Console(file=io.StringIO(), width=999)
+    print_mending(console, Mending(target, search(target, claims=claim, first=True)))
+    assert ("with_payments" in console.file.getvalue()) == advised
+
+
 def test_a_wrong_price_is_not_mended_by_changing_who_wins(mend):
     # The slip is in the ranking, but that is monotone, and so its prices are at fault.
     faulty = VICKREY.replace("-bids[i]", "-bids[i] ** (i + 1)")
@@ -125,6 +164,7 @@ def test_a_wrong_price_is_not_mended_by_changing_who_wins(mend):
 def test_edits_that_hang_exit_or_write_elsewhere_harm_nothing(mend, tmp_path):
     (tmp_path / "ledger.txt").write_text("precious")
     faulty = """\
+import io
 import os
 
 def auction(bids, log="log.txt", ledger="ledger.txt"):

@@ -1,7 +1,9 @@
 """The likeliest lines, and what a diagnosis may not disturb. A wrong line ends in `# here`."""
 
 import json
+import math
 import sys
+from types import SimpleNamespace
 
 import jsonschema
 import pytest
@@ -11,6 +13,7 @@ from spacheck.engine.phases import diagnosis as phase
 from spacheck.engine.road import execute
 from spacheck.engine.run import ExpectedFailure, Run
 from spacheck.engine.specs import spec_of
+from spacheck.repair.diagnosis import faults
 from spacheck.schemas import schema
 from tests.searching import search, with_diagnoses
 
@@ -142,6 +145,21 @@ def test_a_target_that_fails_under_diagnosis_keeps_its_verdict(write, mishap):
     example = report["truthful"].counterexample
     assert example.explanation == "buyer 0 gains 1 by bidding 1 instead of its true value of 2."
     assert example.diagnosis is None or example.diagnosis.fault is None
+
+
+def test_a_ranking_that_ran_out_of_time_says_so(write, monkeypatch):
+    hurried = "Time ran out while the lines"
+    path = write("mine.py", OWN_BID.format("pass"))
+    target = f"{path}:auction"
+    report = search(target, claims="truthful", first=True)
+
+    def told():
+        diagnosis = with_diagnoses(report, target)["truthful"].counterexample.diagnosis
+        return " ".join(diagnosis.sentences)
+
+    assert hurried not in told()
+    monkeypatch.setattr(faults, "time", SimpleNamespace(monotonic=lambda: math.inf))
+    assert hurried in told()
 
 
 def test_edited_code_leaves_files_alone_even_if_they_are_open(write, tmp_path):

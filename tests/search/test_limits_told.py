@@ -28,7 +28,7 @@ def test_a_slight_fault_at_huge_offers_is_told_and_those_are_not_claimed():
         return won, [price + fee * x for x, price in zip(won, paid)]
 
     result = search(overcharges_whales, calls=6000, bidders="1..9")["truthful"]
-    assert result.verdict == "passed" and "under a thousandth" in " ".join(result.notes)
+    assert result.verdict == "passed" and "rounding can explain" in " ".join(result.notes)
     assert reach(result, "offers above") < 1e9
 
 

@@ -32,7 +32,9 @@ def untried(claim: Claim, ruling: Ruling, evidence: Sequence[Evidence]) -> tuple
         left_out = (each for log in logs for each in left_out_of(log))
         return (*left_out, *claim.unheld, "any other market")
     # An audit that falls short of a proof keeps its pass.
-    gave_up = ["a proof, as the solver gave up"] * any(isinstance(fact, Proof) for fact in own)
+    gave_up = ["a proof, which the solver could not give"] * any(
+        isinstance(fact, Proof) for fact in own
+    )
     return tuple(dict.fromkeys([*always, *_beyond_searches(claim, searches), *gave_up]))
 
 

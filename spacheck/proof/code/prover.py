@@ -41,6 +41,7 @@ def prove_code(target: PythonTarget, goal: Goal) -> Iterator[ProofStatuses]:
         reason = "it takes a `seed`, and randomness is not modelled; fix the seed in `context`"
         progress.close_all(reason=reason)
     else:
+        progress.close_formless()
         yield from _climb(target, space, progress)
     yield progress.with_notes()
 
@@ -67,7 +68,8 @@ def _climb(
                 yield progress.with_notes()
     except OutOfTime:
         progress.close_failed(size, found)
-        progress.close_all(reason=f"the time ran out at {counted(size, 'bidder')}")
+        at = counted(size, "bidder")
+        progress.close_all(reason=f"the time ran out at {at}; allow more --time, or ask for fewer")
     progress.complete()
 
 

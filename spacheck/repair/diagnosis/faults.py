@@ -1,6 +1,7 @@
 """Chooses the diagnosis that suits a counterexample, and adds the likeliest lines."""
 
 import contextlib
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from spacheck.repair.lines import likeliest_lines
 from spacheck.search.runner import NotForThisTarget, OutOfBudget, Runner
 
 _LINES_TOLD = 3
+_HURRIED = "Time ran out while the lines were being weighed, so their order is a rough guess."
 
 
 def fault_of(runner: Runner, judged: Property, example: Counterexample) -> Diagnosis | None:
@@ -42,4 +44,8 @@ def with_lines(
 ) -> Diagnosis | None:
     example = replace(example, diagnosis=diagnosis)
     lines = likeliest_lines(runner, judged, claims, example, deadline)[:_LINES_TOLD]
-    return replace(diagnosis or Diagnosis(), lines=tuple(lines)) if lines else diagnosis
+    if not lines:
+        return diagnosis
+    known = diagnosis or Diagnosis()
+    hurried = (_HURRIED,) * (time.monotonic() >= deadline)
+    return replace(known, lines=tuple(lines), sentences=known.sentences + hurried)

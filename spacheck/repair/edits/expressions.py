@@ -176,6 +176,12 @@ def _other_conditions(site: Site, scope: Scope) -> Iterator[Family]:
         yield -4, conditions(scope, about)
         return
     yield 1.5, [f"not {text}"]
+    # Bidder 0 and a price of 0 are false, just as None is.
+    match site.node:
+        case ast.UnaryOp(op=ast.Not(), operand=tested) if scope.stock.seen(tested).has("NoneType"):
+            yield 0.5, [f"({written(tested)}) is None"]
+        case tested if scope.stock.seen(tested).has("NoneType"):
+            yield 0.5, [f"({text}) is not None"]
     yield 4, conditions(scope, about)
     if site.is_test:
         yield 1.5, (f"({other}) and {text}" for other in conditions(scope, about))

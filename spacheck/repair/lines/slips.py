@@ -220,11 +220,15 @@ def _of_lists(scope: Scope, site: Site) -> Iterator[_Change]:
 
 def _of_control(scope: Scope, site: Site) -> Iterator[_Change]:
     node, parent = site.node, site.parent
-    if getattr(parent, "test", None) is node or node in getattr(parent, "ifs", ()):
+    is_test = getattr(parent, "test", None) is node or node in getattr(parent, "ifs", ())
+    if is_test:
         yield "adds", f"not {_operand(scope, node)}"
         yield "disables", "False"
         if not isinstance(parent, ast.While):
             yield "disables", "True"
+    is_truth = is_test or isinstance(getattr(parent, "op", None), ast.And | ast.Or | ast.Not)
+    if is_truth and scope.is_number(node):  # Bidder 0 and a price of 0 are false, just as None is.
+        yield "adds", f"({_operand(scope, node)} is not None)"
     if isinstance(node, _STEPS) and not isinstance(getattr(node, "value", 0), ast.Constant):
         yield "disables", "pass"
     if isinstance(node, ast.Break | ast.Continue):

@@ -44,7 +44,7 @@ FAULTY = [name for name, entry in PROVABLE.items() if entry.breaks not in (None,
 def assert_proved_if_it_has_a_form(claim, standing):
     if claim in NO_SOLVER_FORM:
         assert not (standing.complete or standing.scope or standing.leads)
-        assert standing.reason == f"`{claim}` has no form that the solver can judge"
+        assert standing.reason.startswith(f"`{claim}` has no form that the solver can judge")
     else:
         assert standing.complete, f"{claim}: {standing.reason}"
 
