@@ -152,6 +152,16 @@ def test_derived_payments_are_advised_only_where_they_help(target, claim, advise
     assert ("with_payments" in console.file.getvalue()) == advised
 
 
+def test_a_comprehension_of_f_strings_is_passed_over(mend):
+    faulty = """\
+def auction(bids):
+    names = [f"bidder {i}" for i in range(len(bids))]
+    return names.cleared()
+"""
+    mending = mend(faulty, edits=5000)
+    assert (mending.exit_status, mending.patch) == (1, "") and mending.tried
+
+
 def test_a_wrong_price_is_not_mended_by_changing_who_wins(mend):
     # The slip is in the ranking, but that is monotone, and so its prices are at fault.
     faulty = VICKREY.replace("-bids[i]", "-bids[i] ** (i + 1)")

@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -133,7 +134,8 @@ def _with_a_keyword(node: ast.Call, scope: Scope) -> Iterator[str]:
 
 
 def _keys(scope: Scope, members: Seen) -> Iterator[str]:
-    x = next(name for name in ("i", "x", "each", "member", "_x") if name not in scope.read)
+    names = itertools.chain(("i", "x", "each", "member"), (f"x{n}" for n in itertools.count(2)))
+    x = next(name for name in names if name not in scope.read)
     keys = [(term.cost, f"{term.text}[{x}]") for term in scope.collections[:12]]
     keys += [(0.5, term.text) for term in scope.attributes_of(Term(0, x, members))]
     keys += [(1, f"{x}[{place}]") for place in (0, 1) if members.has("list")]
@@ -147,7 +149,9 @@ def _keys(scope: Scope, members: Seen) -> Iterator[str]:
 
 def _filtered(site: Site, scope: Scope) -> Iterator[str]:
     node, stock = site.node, scope.stock
-    inside = next(each for each in stock.sites if each.parent is node)
+    inside = next((each for each in stock.sites if each.parent is node), None)
+    if inside is None:  # Its element is an f-string, which is left alone.
+        return
     own = names_bound(node)
     for condition in conditions(stock.at(inside), node):
         if not own.isdisjoint(words_in(condition)):
