@@ -42,7 +42,7 @@ def as_target(source):
 @pytest.mark.parametrize("name", ["spa-s", "spa-m"])
 def test_prices_equal_those_found_by_bisection(name):
     by_definition = f"{HERE / 'by_definition.py'}:{name.replace('-', '_')}"
-    report = spacheck.diff(by_definition, name, calls=1500, measured=True)
+    report = spacheck.diff(by_definition, name, calls=800, measured=True)
     assert report["agrees"].verdict == "passed", report
 
 

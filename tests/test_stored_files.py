@@ -54,19 +54,18 @@ def test_saved_counterexamples_still_replay(cli):
     assert [result["verdict"] for result in results] == ["violated"] * 5
 
 
-@each("counterexamples/*.json")
-def test_a_counterexample_replays_with_its_recorded_figures(cli, stored, name):
-    file = stored / "counterexamples" / name
-    saved = read(file)
-    done = cli("replay", file, "--json", "-")
-    (result,) = done.json["results"]
-    assert (done.status, result["verdict"]) == (1, "violated")
-    assert (result["target"], result["property"]) == (saved["target"], saved["property"])
-    found = result["counterexample"]
-    assert {key: found[key] for key in FIGURES} == {key: saved[key] for key in FIGURES}
-    # The traceback is left out, as each version of Python draws it in its own way.
-    for key in ("kind", "message"):
-        assert (found["failure"] or {}).get(key) == (saved["failure"] or {}).get(key)
+def test_counterexamples_replay_with_their_recorded_figures(cli, stored):
+    files = sorted(stored.glob("counterexamples/*.json"))
+    done = cli("replay", *files, "--json", "-")
+    assert done.status == 1
+    for file, result in zip(files, done.json["results"], strict=True):
+        saved, found = read(file), result["counterexample"]
+        assert result["verdict"] == "violated", file.name
+        assert (result["target"], result["property"]) == (saved["target"], saved["property"])
+        assert {key: found[key] for key in FIGURES} == {key: saved[key] for key in FIGURES}
+        # The traceback is left out, as each version of Python draws it in its own way.
+        for key in ("kind", "message"):
+            assert (found["failure"] or {}).get(key) == (saved["failure"] or {}).get(key)
 
 
 def test_a_check_runs_a_stored_counterexample_first_and_saves_no_copy(cli, stored):

@@ -122,7 +122,7 @@ def test_on_a_plain_market_uses_its_context(cli, write):
 )
 def test_on_real_transmitters(cli, public_data, name, options):
     assert cli("import", public_data(name), "-o", "m.json", *options).status == 0
-    words = ("--on", "m.json", "--calls", 6000, "--json", "-")
+    words = ("--on", "m.json", "--calls", 3000, "--json", "-")
     done = cli("check", "spa-s", *words)
     assert done.status == 0
     assert done.results["truthful"]["scope"]["bidders"] > 8

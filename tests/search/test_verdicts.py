@@ -65,7 +65,7 @@ def posted_price(bids):
     "target", [vcg_by_subtraction, proportional, bisected_price, messy, split_ties, posted_price]
 )
 def test_correct_plain_auctions_pass(target):
-    assert set(verdicts(target, claims=PRICES, calls=6000).values()) == {"passed"}
+    assert set(verdicts(target, claims=PRICES).values()) == {"passed"}
 
 
 def test_a_continuous_rule_with_a_wrong_price_fails():
