@@ -40,10 +40,11 @@ def test_neither_the_workers_nor_their_loss_nor_a_pause_changes_the_result(
 
     def kill_all_once(progress):
         if progress.calls and not killed:
-            killed.extend(workers())
-            for process in killed:
-                if not process.children():
-                    process.kill()
+            for process in workers():
+                with contextlib.suppress(psutil.NoSuchProcess):  # Its piece may just have ended.
+                    if not process.children():
+                        process.kill()
+                        killed.append(process)
 
     assert search(2.5, workers=2, on_progress=kill_all_once) == serial
     assert killed
