@@ -56,6 +56,7 @@ def test_saved_counterexamples_still_replay(cli):
 
 def test_counterexamples_replay_with_their_recorded_figures(cli, stored):
     files = sorted(stored.glob("counterexamples/*.json"))
+    assert files
     done = cli("replay", *files, "--json", "-")
     assert done.status == 1
     for file, result in zip(files, done.json["results"], strict=True):
