@@ -28,6 +28,7 @@ class Claim:
     location: Location | None = None
     kind: str = ""  # Of the target.
     about_money: bool = False
+    about_worth: bool = False  # It weighs what awards are worth, though no payments.
     compares_runs: bool = False
     needs_repeatable_answers: bool = False
     in_expectation: bool = False  # It compares the means of a lottery, which takes far more calls.
@@ -123,6 +124,8 @@ class Coverage:
     largest_offer_with_lies: Number = 0
     # For each of the user's own files, the first line of each statement that no call ran.
     unreached: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    with_worth: int = 0  # Markets in which an award was worth anything to its bidder.
+    with_payment: int = 0  # Markets in which a payment was not 0.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -185,6 +188,7 @@ class Tried(Evidence):
     calls: int = 0
     notes: tuple[str, ...] = ()
     had_occasion: bool = True  # Such as equal offers, for a rule about those.
+    at_stake: bool = True  # False if the claim is about money, and every worth and payment is 0.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,6 +199,7 @@ class Reviewed(Evidence):
     judged: int
     with_winner: int
     with_occasion: int
+    at_stake: bool = True  # In any of them.
     bidders: int = 0  # The most in one market.
     failed: int = 0
     failures: tuple[Failing, ...] = ()  # The first of them, if there are very many.

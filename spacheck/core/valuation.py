@@ -15,6 +15,7 @@ from spacheck.core.outcome import Outcome, Reader, read_quantity
 from spacheck.core.report_forms import highest
 from spacheck.core.rng import Rng
 from spacheck.core.solver_gap import FEASIBILITY, allows_for_solvers, gap_left_out
+from spacheck.errors import SpacheckError
 
 
 class BidOutcome(NamedTuple):
@@ -160,6 +161,14 @@ class Valuation(ABC):
 
     def value_of(self, market: Market, bidder: int, award: Amount) -> Amount:
         return self.worth(market.offers[bidder], self.valued_part(market, bidder, award))
+
+    def has_worth(self, market: Market, outcome: Outcome) -> bool:
+        """Whether any award is worth anything to its bidder, or costs its seller anything."""
+        winners = (bidder for bidder, quantity in enumerate(outcome.quantities) if quantity)
+        try:
+            return any(self.value_of(market, i, self.award_of(outcome, i)) for i in winners)
+        except SpacheckError:
+            return False  # A declared `worth` failed. A property that needs it will say so.
 
     def outcome_for(self, market: Market, outcome: Outcome, bidder: int) -> BidOutcome:
         quantity = outcome.quantities[bidder]

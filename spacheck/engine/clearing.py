@@ -154,6 +154,9 @@ class TrialJudge:
         if reason:
             return tried, Inapplicable(claim, reason)
         if (breach := judged.breach(trial)) is None:
+            if judged.about_money and isinstance(outcome := trial.outcome, Outcome):
+                paid = any(outcome.payments or ())
+                tried = replace(tried, at_stake=paid or judged.valuation.has_worth(market, outcome))
             if judged.counts_own_trials and isinstance(judged, RunProperty):
                 assert isinstance(trial.outcome, Outcome)
                 tested = judged.is_put_to_the_test(market, trial.outcome)

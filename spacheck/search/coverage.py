@@ -17,6 +17,8 @@ def add_to(coverage: Coverage, probe: Probe, *, tiny: bool, runs_only: bool = Fa
     coverage.priced += probe.priced
     coverage.pairs += probe.pairs
     coverage.deviations += probe.deviations
+    coverage.with_worth += probe.saw_worth
+    coverage.with_payment += probe.saw_payment
     coverage.forgiven = max(coverage.forgiven, probe.forgiven)
     if not probe.answered:
         return

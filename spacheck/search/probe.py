@@ -44,7 +44,7 @@ class Probe:
         self.forgiven = 0.0  # The largest gain put down to rounding.
         self.deviations: Counter[str] = Counter()  # Trials, of what sweeps do not test.
         self.swept: dict[int, list[tuple[Market, Outcome]]] = {}
-        self.bids_mattered = False
+        self.bids_mattered = self.saw_worth = self.saw_payment = False
         self.allocations: set[tuple[Number, ...]] = set()
         self.abandoned = False  # After a hang or a crash, which its variations would only repeat.
         self.lottery = self.declarations.random == "lottery"
@@ -103,6 +103,8 @@ class Probe:
             self.largest_offer = magnitude
         unpriced = isinstance(theirs, Outcome) and theirs.payments is None
         self.priced += outcome.payments is not None and not unpriced
+        self.saw_worth = self.saw_worth or self.valuation.has_worth(market, outcome)
+        self.saw_payment = self.saw_payment or any(outcome.payments or ())
         allocation = outcome.allocation
         properties = self._of_runs
         if same_terms and allocation in self._judged:

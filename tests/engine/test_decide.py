@@ -36,6 +36,8 @@ MONEY = Claim("truthful", about_money=True, compares_runs=True, needs_repeatable
 VALID = Claim("valid")
 LOTTERY = replace(MONEY, in_expectation=True)
 OWN_TRIALS = replace(MONEY, counts_own_trials=True)
+OF_WORTH = Claim("monotone", about_worth=True, compares_runs=True)
+NO_STAKE = {"with_worth": 0, "with_payment": 0}
 SCOPE = {"bidders": 3, "channels": None, "topologies": None, "subject": "code"}
 ORIGIN = Origin("mine")
 SIZED = {"most_bidders": 9, "largest_offer": 1234}
@@ -70,7 +72,7 @@ def estimated(**changes):
 def searched(claim=MONEY, source=SEARCH, *, calls=1000, ended_by="calls", seen=None, **more):
     counts = {"markets": 9, "answered": calls, "priced": calls, "pairs": 9, "with_winner": 9}
     reach = {f"{key}_with_lies": (seen or {}).get(key, 0) for key in SIZED}
-    coverage = Coverage(**counts | {"contested": 9} | reach | (seen or {}))
+    coverage = Coverage(**counts | {"contested": 9, "with_worth": 9, "with_payment": 9} | reach | (seen or {}))
     return Searched(claim, source=source, coverage=coverage, calls=calls, ended_by=ended_by, **more)
 
 
@@ -133,6 +135,11 @@ ONE_SOURCE = {
     "nobody won": ([searched(seen={"with_winner": 0})], "vacuous", "nobody won"),
     "`valid` needs no winner": ([searched(VALID, seen={"with_winner": 0})], "passed", ""),
     "nobody competed": ([searched(seen={"contested": 0})], "vacuous", "nobody competed"),
+    "nothing was at stake": ([searched(seen=NO_STAKE)], "vacuous", "every payment was 0"),
+    "awards are free": ([searched(seen={"with_payment": 0})], "passed", ""),
+    "only payments were at stake": ([searched(seen={"with_worth": 0})], "passed", ""),
+    "payments do not test a claim about worth": ([searched(OF_WORTH, seen={"with_worth": 0})], "vacuous", "no award was worth"),
+    "an allocation needs no stake": ([searched(Claim("feasible"), seen=NO_STAKE)], "passed", ""),
     "no lie": ([searched(seen={"pairs": 0})], "vacuous", "could change its bid"),
     "no deviation": ([searched(OWN_TRIALS)], "vacuous", "no market or deviation"),
     "deviations": ([searched(OWN_TRIALS, seen={"pairs": 0, "deviations": Counter(truthful=1)})], "passed", ""),
@@ -156,6 +163,7 @@ ONE_SOURCE = {
     "a mean of too few markets": ([estimated(markets=5)], "unknown", "only 5 markets"),
     "a mean of the user's own few": ([estimated(markets=5, chance_of_error=0)], "passed", "of your own"),
     "a mean of an auction that never sells": ([estimated(sold=False)], "vacuous", "nobody won"),
+    "a mean with nothing at stake": ([Awaiting(MONEY, source=SEARCH), searched(VALID, seen=NO_STAKE), estimated()], "vacuous", "every payment was 0"),
     "a recorded outcome": ([tried(recorded=True)], "passed", ""),
     "a replayed case": ([tried(replayed="f.json")], "passed", "no longer shows"),
     "shrinking was cut short": ([replace(violation(), shrunk=False), searched()], "violated", "cut short"),
@@ -318,6 +326,7 @@ def test_no_other_code_makes_a_verdict_or_changes_one():
         ({}, [], "passed"),
         ({"with_winner": 0}, [], "vacuous"),
         ({"with_occasion": 0}, [], "vacuous"),
+        ({"at_stake": False}, [], "vacuous"),
         ({}, [Doubt(MONEY, DoubtKind.NOT_JUDGED, "unread", source=CASE)], "unknown"),
         ({"with_winner": 0}, [Violation(MONEY, example(), source=CASE)], "violated"),
     ],

@@ -333,3 +333,12 @@ def test_a_declaration_that_makes_no_sense_is_refused(declared, says):
 def test_an_award_of_the_wrong_shape_is_explained(declared, award, says):
     report = search(lambda bids: ([award] * len(bids), None), first=True, **declared)
     assert says in str(report["valid"])
+
+
+@pytest.mark.parametrize("declared", [{"worth": lambda award: 0}, {"range": (0, 0)}])
+def test_nothing_at_stake_is_no_pass(declared):
+    def gift(bids):
+        return [int(i == bids.index(max(bids))) for i in range(len(bids))], [0] * len(bids)
+
+    found = verdicts(gift, calls=300, **declared)
+    assert found["truthful"] == found["rational"] == "vacuous"

@@ -103,7 +103,7 @@ def ruling_on(name: str, source: Source, evidence: Sequence[Evidence]) -> Ruling
     elif searched:
         verdict = _by_search(searched, crashes)
     elif estimated:
-        verdict = _by_estimate(estimated)
+        verdict = _by_estimate(estimated, _first(Searched, everything))
     elif log:
         verdict = _by_log(log)
     elif _first(Awaiting, facts):
@@ -180,7 +180,7 @@ def _by_proof(proof: Proof, crashes: bool) -> _Verdict:
     return ("unknown", "the target fails within this scope") if crashes else ("proved", None)
 
 
-def _by_estimate(estimated: Estimated) -> _Verdict:
+def _by_estimate(estimated: Estimated, beside: Searched | None) -> _Verdict:
     """A mean too near its bound to tell passes, or a correct auction would make a gate flaky."""
     if estimated.suspicious:
         return (
@@ -192,7 +192,11 @@ def _by_estimate(estimated: Estimated) -> _Verdict:
             "unknown",
             f"only {counted(estimated.markets, 'market')} could be run; allow more --time",
         )
-    return ("passed", None) if estimated.sold else ("vacuous", "nobody won in any market")
+    if not estimated.sold:
+        return "vacuous", "nobody won in any market"
+    won = beside and beside.coverage.with_winner
+    emptiness = _nothing_at_stake(estimated.claim, beside.coverage) if beside and won else None
+    return "vacuous" if emptiness else "passed", emptiness
 
 
 def _by_log(log: Reviewed) -> _Verdict:
@@ -200,6 +204,8 @@ def _by_log(log: Reviewed) -> _Verdict:
         return "vacuous", "nobody won in any outcome"
     if not log.with_occasion:
         return "vacuous", "no outcome puts it to the test"
+    if not log.at_stake:
+        return "vacuous", "no award was worth anything to its bidder, and every payment was 0"
     return "passed", None
 
 
@@ -242,4 +248,15 @@ def _emptiness(claim: Claim, coverage: Coverage) -> str | None:
         return "the declarations leave no market or deviation to judge it on"
     if claim.compares_runs and not (claim.counts_own_trials or coverage.pairs):
         return "no bidder could change its bid within `range` and `assume`"
-    return None
+    return _nothing_at_stake(claim, coverage)
+
+
+def _nothing_at_stake(claim: Claim, coverage: Coverage) -> str | None:
+    """Where every utility is 0, no lie gains and no bidder loses, whatever the auction does."""
+    if coverage.with_worth:
+        return None
+    worthless = "no award was worth anything to its bidder"
+    advice = "look at `worth`, `valuation` and `range`"
+    if claim.about_money and not coverage.with_payment:
+        return f"{worthless}, and every payment was 0; {advice}"
+    return f"{worthless}; {advice}" if claim.about_worth else None

@@ -36,6 +36,7 @@ class _OfClaim:
     judged: int = 0
     with_winner: int = 0
     with_occasion: int = 0
+    at_stake: bool = False
     bidders: int = 0
     failed: int = 0
     failures: list[Failing] = field(default_factory=list)
@@ -116,6 +117,7 @@ class Tally:
                 own.judged += 1
                 own.with_winner += traded
                 own.with_occasion += fact.had_occasion
+                own.at_stake |= fact.at_stake
                 own.bidders = max(own.bidders, size)
                 for note in fact.notes:
                     if note in own.notes or len(own.notes) < _MOST_NOTES:
@@ -153,6 +155,7 @@ class Tally:
             judged=own.judged,
             with_winner=own.with_winner,
             with_occasion=own.with_occasion,
+            at_stake=own.at_stake,
             bidders=own.bidders,
             failed=own.failed,
             failures=tuple(own.failures),
