@@ -2,10 +2,12 @@
 
 import contextlib
 import hashlib
+import importlib.util
 import os
 import re
 import sys
 import sysconfig
+import tempfile
 import time
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,6 +36,14 @@ class Inputs(NamedTuple):
     files: dict[str, Input]
     complete: bool = True  # False if more may have been read, as by another process.
 
+    def joined(self, other: "Inputs") -> "Inputs":
+        """A file that was read in two versions then matches neither."""
+        files = self.files | other.files
+        for name, (digest, vital) in self.files.items():
+            if files[name].digest != digest:
+                files[name] = Input(_CHANGING, vital)
+        return Inputs(files, self.complete and other.complete)
+
 
 def digest_of(path: Path) -> str | None:
     try:
@@ -56,7 +66,9 @@ def own_source() -> str:
 class Watch:
     """Notes each module that this process loads from now on, and each file that it opens."""
 
-    def __init__(self, folders: list[str], own_packages: set[str], programs: list[str]) -> None:
+    def __init__(
+        self, folders: list[str], own_packages: set[str], programs: list[str], forks: bool = False
+    ) -> None:
         self._directory, self._own_packages = Path.cwd(), own_packages
         self._folders = tuple(f"{folder}/" for folder in (self._directory, *folders))
         self._began = time.time_ns()
@@ -67,6 +79,9 @@ class Watch:
         self._files: dict[str, tuple[str, Input]] = {}
         self._complete = not programs
         self._standard = sysconfig.get_path("stdlib")
+        # Where a fork lists what it opens: a prover's may be the first to import a module.
+        self._of_forks = tempfile.TemporaryFile("a+b", 0) if forks else None  # noqa: SIM115
+        self._owner, self._heard = os.getpid(), 0
         sys.addaudithook(self._hear)
 
     def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
@@ -75,6 +90,8 @@ class Watch:
         elif event in ("open", "ctypes.dlopen") and isinstance(arguments[0], str | bytes | Path):
             with contextlib.suppress(OSError):  # It would surface as the target's own.
                 path = os.path.abspath(os.fsdecode(arguments[0]))  # noqa: PTH100
+                if self._of_forks and os.getpid() != self._owner:
+                    self._of_forks.write(os.fsencode(path) + b"\0")
                 is_code = event != "open" or path.endswith(".py")
                 self._opened(path, arguments[2] if event == "open" else os.O_RDONLY, is_code)
 
@@ -91,7 +108,17 @@ class Watch:
             if updated or path in self._seen or path in self._pending:
                 self._complete = False
 
+    def _hear_forks(self, file: int) -> None:
+        data = os.pread(file, os.fstat(file).st_size - self._heard, self._heard)
+        self._heard += data.rfind(b"\0") + 1
+        for path in map(os.fsdecode, data.split(b"\0")[:-1]):
+            with contextlib.suppress(ValueError):  # A module may be loaded from its cache alone.
+                path = importlib.util.source_from_cache(path)
+            self._opened(path, os.O_RDONLY, path.endswith(".py"))
+
     def inputs(self) -> Inputs:
+        if self._of_forks:
+            self._hear_forks(self._of_forks.fileno())
         for name in sys.modules.keys() - self._modules:
             self._modules.add(name)
             file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")

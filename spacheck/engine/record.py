@@ -22,6 +22,7 @@ class Progress(NamedTuple):
     search_seconds: float  # The most that the search may take.
     violated: tuple[str, ...]
     unit: str = "call"  # What `calls` counts.
+    stage: str = ""  # Where work that counts no calls has got to.
 
 
 OnProgress: TypeAlias = Callable[[Progress], None]

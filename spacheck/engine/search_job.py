@@ -54,6 +54,7 @@ class SearchJob(ScenarioJob[None]):
     leads: Leads = ()  # To confirm and shrink first.
     every_property: bool = False  # Claimed or not.
     tiny_markets: bool = True  # They are the same for every seed, so one piece is enough for them.
+    aimed: tuple[Market, ...] = ()  # By a proof, at float rounding.
 
     is_resumable = True
 
@@ -94,6 +95,7 @@ class SearchJob(ScenarioJob[None]):
             target.start()  # Before any evidence, as a setup that fails says nothing of a claim.
         publish(True)
         search.follow(self.leads)
+        search.try_aimed(self.aimed)
         if judged and state.ended_by is None:
             search.run()
         if any(market.measured for market in self.scenario.own) and not runner.reads_measured:

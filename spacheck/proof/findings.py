@@ -1,15 +1,19 @@
 """What the examination of some markets has shown, and the statuses that follow from it."""
 
+import itertools
+import zlib
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from spacheck.core.case import Case
 from spacheck.core.declarations import Between, Declarations, OneOf
+from spacheck.core.market import Market
 from spacheck.core.numbers import counted
 from spacheck.proof.goal import Goal, ProofProgress, ProofStatus, ProofStatuses
 from spacheck.properties.base import Property, Valid
 
 _MAX_LEADS = 8
+MOST_AIMED = 200  # Markets of one size.
 
 
 class Lead(NamedTuple):
@@ -22,6 +26,7 @@ class Findings:
     leads: dict[str, list[Lead]] = field(default_factory=dict)  # By property.
     undecided: dict[str, str] = field(default_factory=dict)  # By property, with the reason.
     assumptions: set[str] = field(default_factory=set)
+    aimed: list[Market] = field(default_factory=list)  # At float rounding; see `code.rounding`.
     lost: str | None = None  # Why nothing is proved.
     needs_sample: bool = False  # The target read more than the unknowns can tell.
     sample_may_help: bool = False  # A symbol was lost, or was too hard, and a sample may fix it.
@@ -42,10 +47,19 @@ class Findings:
             self.leads.setdefault(name, []).extend(leads)
         self.undecided = other.undecided | self.undecided
         self.assumptions |= other.assumptions
-        for item in fields(self)[3:]:
+        self.aimed += other.aimed
+        if len(self.aimed) > MOST_AIMED:  # A fair sample, in whatever order they came.
+            self.aimed = sorted(self.aimed, key=_lot)[:MOST_AIMED]
+        for item in fields(self)[4:]:
             mine, theirs = getattr(self, item.name), getattr(other, item.name)
             counted = item.type in (int, float)
             setattr(self, item.name, mine + theirs if counted else mine or theirs)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether its markets were all followed, and every claim holds in them."""
+        gaps = self.lost, self.needs_sample, self.sample_may_help, self.blind, self.cut_short
+        return not (any(gaps) or self.leads or self.undecided or self.crashed)
 
     def settled(self, name: str) -> bool:
         """Whether more leads would add little."""
@@ -57,12 +71,17 @@ class Findings:
         return tuple(lead.case for lead in ranked[:_MAX_LEADS])
 
 
+def _lot(market: Market) -> int:
+    return zlib.crc32(repr(market.offers).encode())
+
+
 class CodeProgress(ProofProgress):
     def __init__(self, goal: Goal, declared: Declarations, assumed: tuple[str, ...]) -> None:
         super().__init__(goal, declared, ProofStatus())
         self.notes: list[str] = []
         self.seen = Findings()  # Over the finished sizes.
         self._assumed = assumed
+        self._aimed: list[list[Market]] = []  # By size.
         for claim in goal.properties:
             if reason := claim.skip_reason():
                 self.close(claim, reason=reason)
@@ -96,6 +115,7 @@ class CodeProgress(ProofProgress):
 
     def advance(self, size: int, extent: tuple[Any, ...], found: Findings) -> None:
         self.seen.add(found)
+        self._aimed.append(sorted(found.aimed, key=_lot))
         scope = self.scope("code", (size, *extent), self._assumptions())
         for claim in self.open:
             vacuity = self._vacuity(claim)
@@ -105,9 +125,14 @@ class CodeProgress(ProofProgress):
             )
 
     def complete(self) -> None:
+        # The sizes take turns, as the search may not get through them all.
+        in_turn = itertools.chain.from_iterable(itertools.zip_longest(*self._aimed))
+        aimed = tuple(market for market in in_turn if market is not None)
         for claim in self.open:
-            vacuity = self._vacuity(claim)
-            self.close(claim, reason=vacuity, complete=not vacuity, vacuous=bool(vacuity))
+            if vacuity := self._vacuity(claim):
+                self.close(claim, reason=vacuity, vacuous=True)
+            else:
+                self.close(claim, reason=None, complete=True, aimed=aimed)
 
     def _vacuity(self, claim: Property) -> str | None:
         if not self.seen.admitted:

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from spacheck.core.case import Case
 from spacheck.core.declarations import Declarations
+from spacheck.core.market import Market
 from spacheck.core.numbers import to_json_number
 from spacheck.core.scope import ProofScope
+from spacheck.proof.journal import Journal
 from spacheck.properties.base import Property
 
 Subject: TypeAlias = Literal["code", "model"]
@@ -27,6 +29,7 @@ class Goal:
     workers: int = 1
     deadline: float = math.inf  # On the clock of time.monotonic().
     export: Path | None = None  # A folder for the queries, as SMT-LIB.
+    journal: Journal = field(default_factory=Journal, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +44,8 @@ class ProofStatus:
     vacuous: bool = False  # No counterexample, but only because nobody can win or compete.
     reason: str | None = None  # Why it is not complete: the line at fault, and what to change.
     notes: tuple[str, ...] = ()
+    # Where floats may part from real numbers. A search must try these before it counts as proved.
+    aimed: tuple[Market, ...] = field(default=(), repr=False, compare=False)
 
 
 ProofStatuses: TypeAlias = Mapping[str, ProofStatus]  # By property name.

@@ -74,4 +74,5 @@ class ProgressDisplay:
 def _status(progress: Progress) -> str:
     text = f"{progress.target}: {progress.seconds:.0f} s"
     text += f", {progress.calls:,} {progress.unit}s" if progress.calls else ""
+    text += f", {progress.stage}" if progress.stage else ""
     return text + (f", violated: {', '.join(progress.violated)}" if progress.violated else "")

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import cast
 
@@ -16,6 +16,7 @@ from spacheck.core.user_rules import admits
 from spacheck.properties.base import Property
 from spacheck.properties.constraints import Proposer
 from spacheck.properties.deviation import DeviationProperty
+from spacheck.search.aimed import suspects_among
 from spacheck.search.branches import unreached
 from spacheck.search.confirming import counterexample_from
 from spacheck.search.coverage import add_to
@@ -138,7 +139,7 @@ class Search:
             if state.guard.stopped_at is None and not (state.has_failed or self._ending(0)):
                 Sizes(runner, source, state, self.plan.seed, visit).climb()
 
-    def follow(self, leads: Sequence[tuple[str, Case]]) -> None:
+    def follow(self, leads: Iterable[tuple[str, Case]]) -> None:
         """Follows up a solver's suspects. One that the target does not confirm leaves no trace."""
         by_name = {judged.name: judged for judged in self.properties}
         doubts = dict(self.state.doubts)
@@ -147,6 +148,14 @@ class Search:
             if allowed and name in by_name and name not in self.state.findings:
                 self._triage.investigate(by_name[name], case)
         self.state.doubts = doubts
+
+    def try_aimed(self, markets: Sequence[Market]) -> None:
+        """On top of the budget. Like a lead, a market that shows nothing leaves no trace."""
+        state = self.state
+        before = state.calls, state.spent, state.excused
+        sought = [judged for judged in self.properties if judged.name not in state.findings]
+        self.follow(suspects_among(markets, self.runner, sought, self.plan))
+        state.calls, state.spent, state.excused = before
 
     def _size_limit(self, goods: int) -> int:
         limit = self.state.guard.limit(goods)

@@ -72,7 +72,9 @@ def estimated(**changes):
 def searched(claim=MONEY, source=SEARCH, *, calls=1000, ended_by="calls", seen=None, **more):
     counts = {"markets": 9, "answered": calls, "priced": calls, "pairs": 9, "with_winner": 9}
     reach = {f"{key}_with_lies": (seen or {}).get(key, 0) for key in SIZED}
-    coverage = Coverage(**counts | {"contested": 9, "with_worth": 9, "with_payment": 9} | reach | (seen or {}))
+    coverage = Coverage(
+        **counts | {"contested": 9, "with_worth": 9, "with_payment": 9} | reach | (seen or {})
+    )
     return Searched(claim, source=source, coverage=coverage, calls=calls, ended_by=ended_by, **more)
 
 

@@ -335,7 +335,9 @@ def test_an_award_of_the_wrong_shape_is_explained(declared, award, says):
     assert says in str(report["valid"])
 
 
-@pytest.mark.parametrize("declared", [{"worth": lambda award: 0}, {"range": (0, 0)}])
+@pytest.mark.parametrize(
+    "declared", [{"worth": lambda award: 0}, {"valuation": "single-minded", "max_quantity": 2}]
+)
 def test_nothing_at_stake_is_no_pass(declared):
     def gift(bids):
         return [int(i == bids.index(max(bids))) for i in range(len(bids))], [0] * len(bids)

@@ -29,6 +29,7 @@ class PortableJob(Job[Product]):
     is_resumable: bool = False
     changes: Mapping[str, Any] = field(default_factory=dict)  # To the job's fields.
     label: str = ""  # All that the changes mean for the result.
+    watches_forks: bool = False  # What a fork of the worker reads counts too.
 
     @classmethod
     def of(cls, job: Job[Product]) -> "PortableJob[Product]":
@@ -55,7 +56,7 @@ class PortableJob(Job[Product]):
         programs = [file for spec in self.specs for file in program_files(spec)]
         folders = [each for spec in self.specs for each in folders_for(spec.name, spec.directory)]
         packages = {spec.name.partition(":")[0].partition(".")[0] for spec in self.specs}
-        watch, send = Watch(folders, packages, programs), host.send
+        watch, send = Watch(folders, packages, programs, self.watches_forks), host.send
         sys.path += [folder for folder in self.import_path if folder not in sys.path]
         job: Job[Product] = replace(unpickled(self.payload)[0], **self.changes)
 

@@ -9,11 +9,14 @@ from typing import Any
 
 from spacheck.core.case import Case
 from spacheck.core.evidence import Evidence, Inapplicable, Proof, Searched, Violation
+from spacheck.core.market import Market
+from spacheck.core.numbers import counted
 from spacheck.engine.budget import DEFAULT_CALLS, Budget, Workers, seed_of_a_call, share_of
 from spacheck.engine.campaigns.campaign import Campaign
 from spacheck.engine.campaigns.checkpoints import Checkpoints
 from spacheck.engine.campaigns.pools import cores
 from spacheck.engine.campaigns.portable import PortableJob
+from spacheck.engine.campaigns.proving import Attempt, ProofCheckpoint
 from spacheck.engine.caveats import fixed_defaults, unclaimed_budget
 from spacheck.engine.job import Host, Snapshot
 from spacheck.engine.phases.replay import confirmed_afresh
@@ -26,6 +29,7 @@ from spacheck.engine.supervisor import run_job
 from spacheck.errors import SpacheckError
 from spacheck.proof import strategy
 from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
+from spacheck.proof.journal import Journal
 from spacheck.properties.agrees import Agrees
 from spacheck.properties.base import Property
 from spacheck.properties.registry import claimed_properties
@@ -33,10 +37,11 @@ from spacheck.targets.target import Target
 
 # A search within the same bounds. It guards the prover, and gives a counterexample for code that
 # the solver cannot follow.
-_CALLS_TO_CROSS_CHECK = 2000
+CALLS_TO_CROSS_CHECK = 2000
 _SECONDS_TO_CROSS_CHECK = 10.0
 _SECONDS_IN_AN_AUDIT = 35.0
 _SECONDS_FOR_A_FIX = 12.0
+_PUBLISH_EVERY = 0.5
 
 
 def proof(run: Run, record: Record) -> Iterator[Evidence]:
@@ -89,7 +94,7 @@ def _proved(run: Run, scenario: Scenario, seconds: float | None, tell: OnProgres
     bound, began = run.proof, time.monotonic()
     assert bound is not None
     bound.require_in_range()
-    plan, deadline = Budget(run.budget.seed, _CALLS_TO_CROSS_CHECK, seconds).start()
+    plan, deadline = Budget(run.budget.seed, CALLS_TO_CROSS_CHECK, seconds).start()
     cap = deadline - began
     until = deadline - min(15.0, 0.25 * cap)  # The rest is for the cross-check.
     goal = Goal(
@@ -106,13 +111,19 @@ def _proved(run: Run, scenario: Scenario, seconds: float | None, tell: OnProgres
     )
     job = ProveJob(scenario, goal)
 
-    def on_tick(*_: object) -> None:
-        tell(Progress(scenario.spec.name, 0, math.inf, time.monotonic() - began, cap, ()))
+    def on_tick(now: Snapshot[Attempt]) -> None:
+        elapsed = time.monotonic() - began
+        tell(Progress(scenario.spec.name, 0, math.inf, elapsed, cap, (), stage=_stage(now)))
 
-    if run.workers.scheduler is None:
+    checkpoint = None
+    if run.workers.scheduler is not None:
+        proofs = _on_cluster(job, run.workers, until, on_tick)
+    elif run.only_tries_a_proof or goal.export:  # A size that is skipped would write no queries.
         proofs = run_job(job, until, on_tick)
     else:
-        proofs = _on_cluster(job, run.workers, until, on_tick)
+        timeless = replace(job, goal=replace(goal, workers=1, deadline=math.inf))
+        checkpoint = ProofCheckpoint(PortableJob.of(timeless))
+        proofs = checkpoint.run(goal, until, on_tick)
     if proofs.interrupted or not proofs.evidence:
         ended = proofs.interrupted or proofs.errors
         return proofs if ended else Snapshot((not_judged("valid", NOT_LOADED),))
@@ -121,8 +132,11 @@ def _proved(run: Run, scenario: Scenario, seconds: float | None, tell: OnProgres
     scopes = (fact.scope for fact in proofs.evidence if isinstance(fact, Proof) and fact.scope)
     if any(isinstance(scope["topologies"], int) for scope in scopes):
         plan = replace(plan, calls=DEFAULT_CALLS)  # Only the search meets the other topologies.
-    checked = run_job(SearchJob(scenario, plan, proofs.product or ()), deadline)
+    attempt = proofs.product or Attempt()
+    checked = run_job(SearchJob(scenario, plan, attempt.leads, aimed=attempt.aimed), deadline)
     checked = confirmed_afresh(checked, scenario, deadline)
+    if checkpoint:
+        checkpoint.close(proofs, checked)
     # A prover that was lost costs what it had yet to prove, and nothing else.
     facts = (
         replace(fact, reason=proofs.errors[0])
@@ -131,6 +145,14 @@ def _proved(run: Run, scenario: Scenario, seconds: float | None, tell: OnProgres
         for fact in proofs.evidence
     )
     return replace(checked, evidence=(*facts, *checked.evidence))
+
+
+def _stage(snapshot: Snapshot[Attempt]) -> str:
+    scopes = [fact.scope for fact in snapshot.evidence if isinstance(fact, Proof) and fact.scope]
+    proved = max((n for scope in scopes if isinstance(n := scope["bidders"], int)), default=0)
+    at_work = snapshot.product and snapshot.product.at_work
+    parts = [f"proving for {counted(at_work, 'bidder')}"] if at_work else []
+    return ", ".join(parts + [f"proved up to {counted(proved, 'bidder')}"] * bool(proved))
 
 
 def _prepared(folder: Path) -> Path:
@@ -142,26 +164,40 @@ def _prepared(folder: Path) -> Path:
 
 
 @dataclass(frozen=True)
-class ProveJob(ScenarioJob[Leads]):
+class ProveJob(ScenarioJob[Attempt]):
     goal: Goal  # Its properties are filled in once the target is loaded.
     only: tuple[str, ...] | None = None  # Leave the other claims untried.
 
-    def run(self, host: Host) -> Snapshot[Leads]:
+    def run(self, host: Host) -> Snapshot[Attempt]:
         target = self.load(host).target
         properties = self.properties(target.declarations)
         wanted = [each for each in properties if self.only is None or each.name in self.only]
-        goal = replace(self.goal, properties=tuple(p for p in wanted if not p.skip_reason()))
         statuses: ProofStatuses = {}
         suspects: list[tuple[str, Case]] = []
+        aimed: tuple[Market, ...] = ()
+        published = 0.0
 
-        def snapshot() -> Snapshot[Leads]:
+        def snapshot() -> Snapshot[Attempt]:
             facts = (_fact(target, p, statuses.get(p.name, ProofStatus())) for p in properties)
             leads = [(name, case) for name, each in statuses.items() for case in each.leads]
             seeded = ((n, c._replace(seed=seed_of_a_call(c.seed))) for n, c in leads + suspects)
-            return Snapshot(tuple(facts), tuple(seeded))
+            at_work, finished = journal.step and journal.step.size, tuple(journal.entries.items())
+            attempt = Attempt(tuple(seeded), aimed, at_work, finished, journal.out_of_time)
+            return Snapshot(tuple(facts), attempt)
 
+        def publish(urgent: bool) -> None:
+            nonlocal published
+            if urgent or time.monotonic() > published + _PUBLISH_EVERY:
+                host.send(snapshot())
+                published = time.monotonic()
+
+        journal = Journal(dict(self.goal.journal.entries), on_change=publish)
+        claims = tuple(p for p in wanted if not p.skip_reason())
+        goal = replace(self.goal, properties=claims, journal=journal)
         host.send(snapshot())
-        for statuses in strategy.prove(target, goal) if wanted else ():  # noqa: B007
+        for statuses in strategy.prove(target, goal) if wanted else ():
+            # Kept even if a model's proof then takes the place of the code's.
+            aimed = max([aimed, *(each.aimed for each in statuses.values())], key=len)
             host.send(snapshot())
         for suspect in strategy.hunt(target, goal, statuses):
             suspects.append(suspect)
@@ -188,8 +224,8 @@ def _fact(target: Target, judged: Property, status: ProofStatus) -> Evidence:
 
 
 def _on_cluster(
-    job: ProveJob, workers: Workers, deadline: float, on_tick: Callable[[], None]
-) -> Snapshot[Leads]:
+    job: ProveJob, workers: Workers, deadline: float, on_tick: Callable[[Snapshot[Attempt]], None]
+) -> Snapshot[Attempt]:
     """With one piece for each claim. It gives the snapshot that the job would, were it whole."""
     if job.goal.export:
         raise SpacheckError("--smtlib writes on this machine, so it cannot go with --scheduler")
@@ -199,17 +235,23 @@ def _on_cluster(
     facts = {fact.claim.property: fact for fact in outline.evidence}
     claims = [name for name, fact in facts.items() if isinstance(fact, Proof)]
     portable, goal = PortableJob.of(job), replace(job.goal, workers=1)
-    campaign: Campaign[Leads] = Campaign(workers, Checkpoints(None, "", ()), deadline)
+    campaign: Campaign[Attempt] = Campaign(workers, Checkpoints(None, "", ()), deadline)
     # As with --claims, no claim is proved without `valid` beside it.
     pieces = (portable.varied(name, goal=goal, only=("valid", name)) for name in claims)
-    campaign.run(pieces, on_tick)
+
+    def whole() -> Snapshot[Attempt]:
+        leads: Leads = ()
+        attempts = {n: piece.product or Attempt() for n, piece in campaign.pieces.items()}
+        for number, piece in campaign.pieces.items():
+            name = claims[number]
+            facts.update((name, fact) for fact in piece.evidence if fact.claim.property == name)
+            leads += tuple(lead for lead in attempts[number].leads if lead[0] == name)
+        aimed = max((each.aimed for each in attempts.values()), key=len, default=())
+        at_work = min(filter(None, (each.at_work for each in attempts.values())), default=None)
+        return Snapshot(tuple(facts.values()), Attempt(leads, aimed, at_work))
+
+    campaign.run(pieces, lambda: on_tick(whole()))
     never_began = any(each.errors and not each.evidence for each in campaign.pieces.values())
     if campaign.error or never_began:
         return Snapshot(errors=campaign.errors)
-    leads: Leads = ()
-    for number, piece in campaign.pieces.items():
-        name = claims[number]
-        facts |= {f.claim.property: f for f in piece.evidence if f.claim.property == name}
-        leads += tuple(lead for lead in piece.product or () if lead[0] == name)
-    evidence = tuple(facts.values())
-    return Snapshot(evidence, leads, errors=campaign.errors, interrupted=campaign.interrupted)
+    return replace(whole(), errors=campaign.errors, interrupted=campaign.interrupted)

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import hashlib
 import math
+import operator
 import pathlib
 import random
 import sys
@@ -20,6 +21,7 @@ from spacheck.proof.code.leads import leads_from
 from spacheck.proof.code.pool import Died, in_order
 from spacheck.proof.code.questions import Liar, Oracle, Question
 from spacheck.proof.code.replay import on_floats, replay
+from spacheck.proof.code.rounding import aimed_along
 from spacheck.proof.code.runner import WORDING, Award, PathResult, Runner, new_session
 from spacheck.proof.findings import Findings, Lead
 from spacheck.proof.markets import Family, SymbolicMarket
@@ -47,6 +49,8 @@ class Batch:
     workers: int = 1
     export: pathlib.Path | None = None
     budget: int | None = None  # With one, it only looks for leads, and goes on past a lost symbol.
+    name: str = ""  # Tells it from the others of its size.
+    seed: int = 0
 
     def __call__(self) -> Findings:
         with new_session(Solver(self.budget and 500 * self.budget)) as session:
@@ -64,6 +68,7 @@ class _Examination:
         self._solver_work = session.solver.spent()
         self.runner = Runner(session, batch.target, batch.claims)
         self.oracle = Oracle(session)
+        self._draws = random.Random(f"{batch.seed} {batch.name}")
 
     def findings(self) -> Findings:
         found, batch = self.found, self.batch
@@ -127,6 +132,9 @@ class _Examination:
             found.lost = found.lost or replay(self.runner, family, path, result)
         if found.needs_sample or (found.lost and not self.hunting):
             return
+        if not self.hunting:
+            share = 1 / operator.length_hint(self.batch.families, 1)
+            found.aimed += aimed_along(family, paths, share, self._draws)
         awards = [_awards(tree, i, priced=True) for i in range(len(family.offers))]
         found.contested = found.contested or any(_is_contested(family, own) for own in awards)
         asked = list(self._questions(family, tree, awards))

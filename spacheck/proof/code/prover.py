@@ -4,7 +4,8 @@ import contextlib
 import itertools
 import math
 import re
-from collections.abc import Generator, Iterator, Sequence
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -15,8 +16,10 @@ from spacheck.proof.code.pool import Died, OutOfTime, in_order
 from spacheck.proof.code.runner import Runner, new_session
 from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal, ProofStatuses
+from spacheck.proof.journal import Step
 from spacheck.proof.markets import Family, MarketSpace, beyond_the_solver
 from spacheck.proof.provable import provable_domain
+from spacheck.proof.resuming import batch_name, batches_so_far, examine_once, note_batch
 from spacheck.properties.base import Property
 from spacheck.symbolic import Tree
 from spacheck.symbolic.solver import Solver
@@ -60,17 +63,28 @@ def _climb(
                 return
             found = Findings()
             batch = Batch(target, progress.open, (), weighting, goal.workers, goal.export)
-            space.cover(size, partial(_examine, batch, space, size), found, progress)
+            batch = replace(batch, seed=goal.seed)
+            space.cover(size, partial(_unless_done, batch, space, size), found, progress)
             progress.close_failed(size, found)
             if progress.open:
                 progress.advance(size, space.extent(size), found)
             if size != space.sizes[-1]:
                 yield progress.with_notes()
     except OutOfTime:
+        goal.journal.out_of_time = True
         progress.close_failed(size, found)
         at = counted(size, "bidder")
         progress.close_all(reason=f"the time ran out at {at}; allow more --time, or ask for fewer")
     progress.complete()
+
+
+def _unless_done(
+    batch: Batch, space: MarketSpace, size: int, found: Findings, deadline: float
+) -> None:
+    """The extent is read now, since a space may turn to samples between two calls."""
+    terms = [claim.name for claim in batch.claims], space.extent(size), batch.weighting
+    work = partial(_examine, batch, space, size, deadline=deadline)
+    examine_once(space.goal.journal, Step(size, repr(terms)), found, work)
 
 
 def _examine(batch: Batch, space: MarketSpace, size: int, found: Findings, deadline: float) -> None:
@@ -82,12 +96,33 @@ def _examine(batch: Batch, space: MarketSpace, size: int, found: Findings, deadl
             while families := list(itertools.islice(group, each)):
                 yield replace(batch, families=families)
 
-    with contextlib.closing(in_order(batches(), batch.workers, deadline)) as results:
+    with contextlib.closing(_results(batches(), space.goal, deadline)) as results:
         for result in results:
-            found.add(Findings(lost=result.cause) if isinstance(result, Died) else result)
+            found.add(result)
             failed = found.leads.keys() | found.undecided.keys()
             if found.lost or found.crashed or all(claim.name in failed for claim in batch.claims):
                 return
+
+
+def _results(
+    batches: Iterable[Batch], goal: Goal, deadline: float
+) -> Generator[Findings, None, None]:
+    """First the sum of those that the journal has, and then each of the others."""
+    earlier, begun = batches_so_far(goal.journal), deque[str]()
+
+    def unfinished() -> Iterator[Batch]:
+        for number, batch in enumerate(batches):
+            name = batch_name(number, (claim.name for claim in batch.claims), batch.families)
+            if name not in earlier.batches:
+                begun.append(name)
+                yield replace(batch, name=name)
+
+    yield earlier.found
+    with contextlib.closing(in_order(unfinished(), goal.workers, deadline)) as results:
+        for result in results:
+            found = Findings(lost=result.cause) if isinstance(result, Died) else result
+            note_batch(goal.journal, begun.popleft(), found)
+            yield found
 
 
 def find_leads(
