@@ -59,7 +59,7 @@ def _path(place: PathLike | None) -> Path | None:
     return None if place is None else Path(place)
 
 
-def _bidders(bound: int | Literal["any"]) -> int | None:
+def _bound(bound: int | Literal["any"]) -> int | None:
     return None if bound == "any" else bound
 
 
@@ -121,7 +121,7 @@ def prove(
     target: TargetLike,
     *,
     bidders: int | Literal["any"],
-    channels: int = 2,
+    channels: int | Literal["any"] = 2,
     subject: Subject | None = None,
     topologies: int | None = None,
     seed: int = 0,
@@ -138,7 +138,9 @@ def prove(
     request = Run(
         task="prove",
         spec=spec_of(target, declarations),
-        proof=ProofBound(_bidders(bidders), channels, None, subject, topologies, _path(smtlib)),
+        proof=ProofBound(
+            _bound(bidders), _bound(channels), None, subject, topologies, _path(smtlib)
+        ),
         budget=Budget(seed, time=time),
         workers=Workers(workers, scheduler),
         save_to=_path(save_to),
@@ -154,7 +156,7 @@ def audit(
     time: float | None = None,
     solver: bool = True,
     prove_bidders: int | Literal["any"] = AUDIT_BIDDERS,
-    prove_channels: int = AUDIT_CHANNELS,
+    prove_channels: int | Literal["any"] = AUDIT_CHANNELS,
     workers: int | None = None,
     scheduler: str | None = None,
     save_to: PathLike | None = None,
@@ -167,7 +169,7 @@ def audit(
     request = Run(
         task="audit",
         spec=spec_of(target, declarations),
-        proof=ProofBound(_bidders(prove_bidders), prove_channels),
+        proof=ProofBound(_bound(prove_bidders), _bound(prove_channels)),
         budget=Budget(seed, calls, time),
         workers=Workers(workers, scheduler),
         solver=solver,

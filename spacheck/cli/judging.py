@@ -89,8 +89,10 @@ def configure_prove(parser: ArgumentParser) -> None:
     bidders = "every market with up to N bidders, buyers and sellers together; or 'any'"
     subject = "prove the Python itself, or a model of its rules (default: code, if it can reach N)"
     size = (
-        Option("--bidders", "N", bidders, type=options.bidder_bound, required=True),
-        Option("--channels", "M", "up to M (default: 2)", type=int, default=2),
+        Option("--bidders", "N", bidders, type=options.size_bound, required=True),
+        Option(
+            "--channels", "M", "up to M, or 'any' (default: 2)", type=options.size_bound, default=2
+        ),
     )
     method = (
         Option("--subject", None, subject, choices=["code", "model"]),
@@ -112,13 +114,13 @@ def configure_audit(parser: ArgumentParser) -> None:
     text = "for proofs of code (default: %(default)s)"
     bounds = (
         Option(
-            "--prove-bidders --bidders", "N", text, type=options.bidder_bound, default=AUDIT_BIDDERS
+            "--prove-bidders --bidders", "N", text, type=options.size_bound, default=AUDIT_BIDDERS
         ),
         Option(
             "--prove-channels --channels",
             "M",
             "for proofs (default: %(default)s)",
-            type=int,
+            type=options.size_bound,
             default=AUDIT_CHANNELS,
         ),
     )

@@ -17,7 +17,7 @@ from spacheck.reporting.formats import FORMATS
 TARGET_HELP = "a built-in name, path.py:function, package.module:function, or exec:COMMAND"
 
 
-def bidder_bound(text: str) -> int | None:
+def size_bound(text: str) -> int | None:
     try:
         return None if text.lower() == "any" else int(text)
     except ValueError:

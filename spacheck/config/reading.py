@@ -199,6 +199,10 @@ def _reference(field: Field) -> Reference:
     return Reference(target, read_comparison(Field(options, field.source, field.path)))
 
 
+def _bound(field: Field, most: int) -> int | None:
+    return None if str(field.value).lower() == "any" else field.integer(1, most)
+
+
 def _proof(field: Field) -> ProofBound | None:
     if field.value is False:
         return None
@@ -206,10 +210,9 @@ def _proof(field: Field) -> ProofBound | None:
     fields = _record(field, keys) if isinstance(field.value, dict) else {}
     if "bidders" not in fields:
         field.fail('give a bound, as in prove = { bidders = 4 } or { bidders = "any" }')
-    unbounded = str(fields["bidders"].value).lower() == "any"
     return ProofBound(
-        None if unbounded else fields["bidders"].integer(1, 10**6),
-        fields["channels"].integer(1, 4096) if "channels" in fields else ProofBound.channels,
+        _bound(fields["bidders"], 10**6),
+        _bound(fields["channels"], 4096) if "channels" in fields else ProofBound.channels,
         _claims(fields["claims"]) if "claims" in fields else None,
     )
 

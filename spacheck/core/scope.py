@@ -8,7 +8,7 @@ Span: TypeAlias = list[int | float | str | None]  # The lowest and the highest o
 @final
 class ProofScope(TypedDict):
     bidders: int | Literal["any"]
-    channels: int | None
+    channels: int | Literal["any"] | None
     topologies: int | Literal["all"] | None  # A number, if they were sampled.
     subject: Literal["code", "model"]
     arithmetic: str

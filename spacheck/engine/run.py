@@ -41,7 +41,7 @@ def read_comparison(table: Field) -> Comparison:
 @dataclass(frozen=True)
 class ProofBound:
     bidders: int | None  # None: any number.
-    channels: int = 2
+    channels: int | None = 2  # None: any number.
     claims: tuple[str, ...] | None = None  # None: all of the target's.
     subject: Subject | None = None
     topologies: int | None = None  # Use this many sampled networks, in place of all of them.

@@ -21,7 +21,7 @@ Subject: TypeAlias = Literal["code", "model"]
 class Goal:
     properties: tuple[Property, ...]
     bidders: int | None  # Every market up to this many, both sides together. None: any number.
-    channels: int = 2
+    channels: int | None = 2  # None: any number, which only a model is asked for.
     topologies: int | None = None  # Use this many sampled networks, in place of all of them.
     subject: Subject | None = None  # None: the code if it is within reach, or else a model.
     widen: bool = False  # Prove it for any number of bidders instead, if there is a model.

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeGuard
 
 from spacheck.core.case import Case
 from spacheck.core.numbers import counted
-from spacheck.core.registry import domain_for, kinds
+from spacheck.core.registry import domain_for, kinds, valuation_for
 from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
 from spacheck.proof.provable import Provable, provable_domain
 from spacheck.properties.base import Property
@@ -94,7 +94,7 @@ def hunt(target: Target, goal: Goal, statuses: ProofStatuses) -> Iterator[tuple[
 
         for name, case in find_leads(target, stuck, FULL_EFFORT):
             small = case.market.size <= (goal.bidders or case.market.size)
-            if small and case.market.goods <= goal.channels:
+            if small and case.market.goods <= (goal.channels or case.market.goods):
                 yield name, case
 
 
@@ -126,21 +126,45 @@ def _news(target: Target, goal: Goal) -> Iterator[ProofStatuses]:
 
     target.pulse = [0]  # The provers watch over their own calls.
     no_model = domain.why_no_model(target)
+    if goal.channels is None:
+        goal = replace(goal, channels=_most_goods(target))
     if goal.widen and not no_model:
         goal = replace(goal, bidders=None)
     model_first = goal.subject is None and not no_model and not domain.code_before_model(goal)
     if goal.subject == "model" or model_first:
         yield from [_all_stuck(goal, no_model)] if no_model else domain.prove_model(target, goal)
-    elif goal.bidders is None:
-        reason = "a proof for any number of bidders needs a model"
-        reason += f", and {no_model}" if no_model else ", so leave out --subject code"
-        few = _BIDDERS_IN_PLACE_OF_ANY[kinds()[target.declarations.kind].sides]
-        for news in prove_code(target, replace(goal, bidders=few)):
-            yield {name: replace(s, complete=False, reason=reason) for name, s in news.items()}
+    elif goal.bidders is None or goal.channels is None:
+        yield from _code_in_place_of_any(target, goal, no_model)
     elif goal.subject == "code" or no_model:
         yield from prove_code(target, goal)
     else:
         yield from _code_then_model(target, goal)
+
+
+def _most_goods(target: PythonTarget) -> int | None:
+    """What any number of channels comes to. Without distinct goods, any bound will do."""
+    declared = target.declarations
+    domain = domain_for(declared.kind)
+    if domain.good == "channel" or valuation_for(declared).has_items:
+        return domain.goods_bounds(declared)[1]
+    return Goal.channels
+
+
+def _code_in_place_of_any(
+    target: PythonTarget, goal: Goal, no_model: str | None
+) -> Iterator[ProofStatuses]:
+    """A look at small markets, which may find a counterexample but cannot complete the proof."""
+    from spacheck.proof.code import prove_code
+
+    declared = target.declarations
+    reason = f"a proof for any number of {'channels' if goal.bidders else 'bidders'} needs a model"
+    option = "--topologies" if goal.subject is None else "--subject code"
+    reason += f", and {no_model}" if no_model else f", so leave out {option}"
+    few = _BIDDERS_IN_PLACE_OF_ANY[kinds()[declared.kind].sides]
+    bidders = min(goal.bidders or few, max(few, kinds()[declared.kind].size_bounds(declared)[0]))
+    channels = goal.channels or max(2, domain_for(declared.kind).goods_bounds(declared)[0])
+    for news in prove_code(target, replace(goal, bidders=bidders, channels=channels)):
+        yield {n: replace(s, complete=False, vacuous=False, reason=reason) for n, s in news.items()}
 
 
 def _code_then_model(target: PythonTarget, goal: Goal) -> Iterator[ProofStatuses]:

@@ -60,13 +60,15 @@ def remark_on(result: Result) -> str:
 
 
 def proof_extent(scope: ProofScope, *, brief: bool = False) -> str:
-    bidders = scope["bidders"]
+    bidders, count = scope["bidders"], scope.get("channels")
     if brief:
-        channels = f" m≤{scope['channels']}" if scope.get("channels") else ""
+        channels = " any m" if count == "any" else f" m≤{count}" if count else ""
         sampled = "" if scope.get("topologies") in ("all", None) else ", sampled"
         return ("any n" if bidders == "any" else f"n≤{bidders}") + channels + sampled
     text = "any number of bidders" if bidders == "any" else f"up to {counted(bidders, 'bidder')}"
-    if count := scope.get("channels"):
+    if count == "any":
+        text += " and channels" if bidders == "any" else ", any number of channels"
+    elif count:
         text += f", {counted(count, 'channel')}"
     if topologies := scope.get("topologies"):
         sampled = f", on {topologies} sampled topologies only"

@@ -204,7 +204,7 @@ class Search:
         declarations, size = self.runner.declarations, candidate.market.size
         if self.plan.bounds:
             bidders, goods = self.plan.bounds
-            if size > (bidders or math.inf) or candidate.market.goods > goods:
+            if size > (bidders or math.inf) or candidate.market.goods > (goods or math.inf):
                 return False
         if self._seconds_lost > _PATIENCE and size in self._failing_sizes:
             return False

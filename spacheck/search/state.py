@@ -17,7 +17,9 @@ class Plan:
     search_until: float = math.inf
     finish_by: float = math.inf
     fail_fast: bool = False
-    bounds: tuple[int | None, int] | None = None  # The most bidders and channels in a market.
+    bounds: tuple[int | None, int | None] | None = (
+        None  # The most bidders and channels in a market.
+    )
 
 
 @dataclass

@@ -32,7 +32,7 @@ def test_code_is_proved_with_its_scope(cli, write):
         (("--bidders", 2), "code", 2),
         (("--bidders", 2, "--subject", "model"), "model", 2),
         (("--bidders", 6), "model", 6),
-        (("--bidders", "any"), "model", "any"),
+        (("--bidders", "any", "--channels", "any"), "model", "any"),
     ],
 )
 def test_the_strongest_subject_that_reaches_the_size_is_picked(cli, words, subject, bidders):
@@ -40,6 +40,7 @@ def test_the_strongest_subject_that_reaches_the_size_is_picked(cli, words, subje
     scope = done.results["truthful"]["scope"]
     assert set(done.verdicts.values()) == {"proved"}
     assert (scope["subject"], scope["bidders"], scope["topologies"]) == (subject, bidders, "all")
+    assert scope["channels"] == ("any" if "--channels" in words else 2)
 
 
 @pytest.mark.parametrize("subject", ["code", "model"])
@@ -60,6 +61,14 @@ def test_code_has_no_model(cli, write, words):
     write("mine.py", VICKREY.format(hook="pass"))
     done = cli("prove", "mine.py:auction", *words, "--json", "-")
     assert (done.status, done.verdicts["truthful"]) == (3, "unknown")
+
+
+def test_any_number_of_channels_needs_a_model_only_where_there_are_channels(cli):
+    words = ("--channels", "any", "--claims", "rational", "--json", "-")
+    assert cli("prove", "second-price", "--bidders", 2, *words).status == 0
+    done = cli("prove", "spa-s", "--subject", "code", "--bidders", 1, *words)
+    assert (done.status, done.verdicts["rational"]) == (3, "unknown")
+    assert "any number of channels needs a model" in done.results["rational"]["reason"]
 
 
 def test_a_gain_too_small_for_floats_is_neither_proved_nor_violated(cli, write):

@@ -30,7 +30,7 @@ range = [0.5, inf]
 context.Fee = { between = [0, 2] }
 references = [{ target = "second-price", ties = "any" }]
 on = "m.json"
-prove = { bidders = "any", channels = 3 }
+prove = { bidders = 3, channels = "any" }
 time = 2.5
 expected_failures.truthful = { reason = "lone bidder", bidders = 1 }
 
@@ -69,7 +69,7 @@ def test_every_key_is_read(tmp_path):
         "context": {"floor": 4, "Fee": {"between": [0, 2]}},
     }
     assert [(r.target, r.comparison.ties) for r in mine.references] == [("second-price", "any")]
-    assert (mine.markets, mine.proof) == ((tmp_path / "m.json",), ProofBound(None, 3))
+    assert (mine.markets, mine.proof) == ((tmp_path / "m.json",), ProofBound(3, None))
     assert mine.expected_failures == {"truthful": ExpectedFailure("lone bidder", 1)}
     assert (other.spec.name, other.budget.calls, other.proof) == ("spa-s", 1200, None)
 

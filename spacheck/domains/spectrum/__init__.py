@@ -117,7 +117,7 @@ class Spectrum(Domain[SpectrumMarket], Provable):
 
     def code_before_model(self, goal: "Goal") -> bool:
         # Up to here, the code of a greedy auction can be followed on every topology.
-        small = goal.bidders is not None and goal.bidders <= 3 and goal.channels <= 2
+        small = goal.bidders in range(4) and goal.channels in range(3)
         return small or goal.topologies is not None
 
 

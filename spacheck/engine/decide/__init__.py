@@ -131,6 +131,7 @@ def _with_proof_in_its_place(run: Run, rulings: list[Ruling]) -> list[Ruling]:
     if proof.verdict in _UNDECIDED:
         most = run.proof.bidders
         size = "any number of bidders" if most is None else f"up to {counted(most, 'bidder')}"
+        size += " and any number of channels" * (run.proof.channels is None)
         reason = f"the search passed, but the proof for {size} was not reached: {proof.reason}"
         proof = replace(proof, reason=reason)
     return [*searches, proof]

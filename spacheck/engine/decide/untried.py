@@ -47,9 +47,8 @@ def _larger(claim: Claim, bidders: int | None, channels: int | None) -> Iterator
 
 
 def _beyond_proof(claim: Claim, scope: ProofScope) -> Iterator[str]:
-    yield from _larger(
-        claim, None if scope["bidders"] == "any" else scope["bidders"], scope["channels"]
-    )
+    bidders, channels = (None if n == "any" else n for n in (scope["bidders"], scope["channels"]))
+    yield from _larger(claim, bidders, channels)
     if isinstance(sampled := scope["topologies"], int):
         yield f"topologies other than the {sampled} sampled"
     if scope["subject"] == "model":

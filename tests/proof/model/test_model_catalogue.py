@@ -3,6 +3,9 @@ import pytest
 from spacheck.core.decorator import undecorated
 from spacheck.domains.spectrum.mechanisms.assembled import rules_of
 from spacheck.domains.spectrum.model.coverage import obstacle
+from spacheck.domains.spectrum.model.lemmas import Lemmas
+from spacheck.proof.goal import Goal
+from spacheck.properties.registry import property_named
 from spacheck.targets.catalogue import CATALOGUE
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
@@ -23,11 +26,13 @@ EVERY_CLAIM = [*DEFAULT, "monotone", "critical-price", "losers-pay-nothing", "no
 
 
 @pytest.mark.parametrize("name", CORRECT)
-def test_a_correct_mechanism_is_proved_for_any_number_of_bidders(prove, name):
-    claims = sorted(EVERY_CLAIM) + ["all-or-nothing"] * name.startswith("spa-s")
-    proof = prove(name, claims, bidders=None, channels=3)
-    assert proof.proved == set(claims)
-    assert {standing.scope["bidders"] for standing in proof.standings.values()} == {"any"}
+def test_a_correct_mechanism_meets_every_lemma_and_claim_at_any_size(name):
+    target = load_target(TargetSpec(name))
+    declared = target.declarations
+    lemmas = Lemmas(rules_of(target.function), declared, Goal(properties=(), bidders=None))
+    assert lemmas.theory.unproved == []
+    assert all(lemmas.prove(property_named(claim, declared)) for claim in EVERY_CLAIM)
+    assert lemmas.prove(property_named("all-or-nothing", declared)) == name.startswith("spa-s")
 
 
 @pytest.mark.parametrize("name", CORRECT)
@@ -35,13 +40,12 @@ def test_a_correct_mechanism_is_proved_directly(prove, name):
     assert prove(name, sorted(EVERY_CLAIM), bidders=4, channels=2).proved == set(EVERY_CLAIM)
 
 
-@pytest.mark.parametrize("name", ["spa-s", "spa-m"])
-def test_the_scope_says_what_was_proved(prove, name):
-    proof = prove(name, bidders=None, channels=4)
+def test_the_scope_says_what_was_proved(prove):
+    proof = prove("spa-m", bidders=None, channels=None)
     assert proof.proved == DEFAULT
     assert proof["truthful"].scope == {
         "bidders": "any",
-        "channels": 4,
+        "channels": "any",
         "topologies": "all",
         "subject": "model",
         "arithmetic": "real",
@@ -57,7 +61,7 @@ def test_the_scope_says_what_was_proved(prove, name):
 def test_a_faulty_mechanism_is_refuted_or_has_no_model(prove, name):
     """Asking for any number of bidders tries the induction, and then the direct proof."""
     broken = CATALOGUE[name].breaks
-    proof = prove(name, [broken], bidders=None)
+    proof = prove(name, [broken], bidders=None, channels=None if name.startswith("spa-m") else 2)
     if name in WITHOUT_MODEL:
         assert proof[broken].scope is None
         assert "does not encode" in proof[broken].reason
@@ -94,6 +98,12 @@ def test_a_failed_induction_without_a_counterexample_keeps_a_bounded_scope(prove
     standing = prove("spa-s-next-price", ["no-subsidy"], None, 1)["no-subsidy"]
     assert (standing.complete, standing.leads, standing.scope["bidders"]) == (False, (), 12)
     assert "does not go through" in standing.reason
+
+
+def test_a_failed_induction_does_not_claim_any_number_of_channels(prove):
+    standing = prove("spa-s-next-price", ["no-subsidy"], 2, None)["no-subsidy"]
+    assert (standing.complete, standing.leads, standing.scope["channels"]) == (False, (), 4)
+    assert standing.reason.endswith("no counterexample with up to 2 bidders and 4 channels")
 
 
 def test_other_mechanisms_have_no_model():

@@ -138,7 +138,7 @@ def test_nothing_is_proved_after_the_deadline(prove, bidders):
 def test_no_answer_is_no_proof(prove, monkeypatch, bidders):
     settle = prover.Query.settle
 
-    def gives_up(query, name, whole=True):
+    def gives_up(query, name, whole=True, effort=0):
         easy = name.startswith(("truthful-1-", "truthful-2-"))
         return settle(query, name) if easy else prover.Answer.UNKNOWN
 

@@ -15,7 +15,7 @@ PARTIAL = Admit(demand="partial")
     [("spa-s", None), ("spa-m", None), ("spa-s-by-bid", 3), ("spa-m-reserve", 3)],
 )
 def test_no_false_demand_pays(prove, name, bidders):
-    standing = prove(name, [CLAIM], bidders, 3)[CLAIM]
+    standing = prove(name, [CLAIM], bidders, 3 if bidders else 2)[CLAIM]
     assert (standing.complete, standing.scope["bidders"]) == (True, bidders or "any")
 
 

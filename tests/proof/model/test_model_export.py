@@ -20,7 +20,9 @@ def answer_of_cvc5(path):
 def test_cvc5_confirms_a_proof(prove, tmp_path, name, bidders):
     assert len(prove(name, bidders=bidders, export=tmp_path / "new").proved) == 4
     answers = {path.name: answer_of_cvc5(path) for path in (tmp_path / "new").iterdir()}
-    assert f"model-truthful-{bidders or 'any'}-bidders-2-channels.smt2" in answers
+    size = f"{bidders}-bidders-2-channels" if bidders else "any-size"
+    assert f"model-truthful-{size}.smt2" in answers
+    assert sum("lemma" in name for name in answers) == (0 if bidders else 18)
     assert set(answers.values()) == {"unsat"}
 
 

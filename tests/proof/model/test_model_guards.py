@@ -9,12 +9,10 @@ import numpy
 import pytest
 
 from spacheck.domains.spectrum.mechanisms import spa
-from spacheck.domains.spectrum.model import abstraction, coverage, encoding, prices, unknowns
+from spacheck.domains.spectrum.model import coverage, encoding, prices, unknowns
 from spacheck.domains.spectrum.model.agreement import Agreement
 from spacheck.domains.spectrum.model.coverage import obstacle
-from spacheck.domains.spectrum.model.induction import Induction
-from spacheck.domains.spectrum.model.queries import Query
-from spacheck.domains.spectrum.model.terms import every, no
+from spacheck.domains.spectrum.model.unrolled import can_differ
 from spacheck.mechanisms import Admit, Mechanism, Price, Rank
 from spacheck.proof.goal import Goal
 from spacheck.symbolic.solver import Answer
@@ -86,26 +84,6 @@ def test_an_encoding_that_assumes_too_much_voids_the_proof(prove, monkeypatch):
     assert_void(prove("spa-s"), "rules this market out")
 
 
-def test_an_abstraction_that_assumes_too_much_voids_the_proof(prove, monkeypatch):
-    allows = abstraction.Abstraction.allows
-
-    def nothing_is_lost(self, state, step):
-        return every(allows(self, state, step), state.free.within(step.free))
-
-    monkeypatch.setattr(abstraction.Abstraction, "allows", nothing_is_lost)
-    assert_void(prove("spa-m-off-by-one", ["truthful"], None), "abstraction")
-
-
-def test_a_false_invariant_is_dropped(prove, monkeypatch):
-    candidates = abstraction.Abstraction.candidates
-
-    def with_false_ones(self, state):
-        return [*candidates(self, state), False, state.start.within(state.free)]
-
-    monkeypatch.setattr(abstraction.Abstraction, "candidates", with_false_ones)
-    assert prove("spa-m-off-by-one", ["truthful"], None).refutes("truthful")
-
-
 def random_rules(draws):
     pick = draws.choice
     tests = ["sinr", "sinr", "pairs", "before-adding"]
@@ -147,7 +125,10 @@ def test_the_encoding_agrees_with_the_code_for_any_mix_of_options(seed):
     assert obstacle(target) is None
     market = unknowns.Unknowns(rules, target.declarations, 5, 3)
     model = encoding.Encoding(market, demand_lies=seed % 2 == 0)
-    assert Agreement(target, rules, Goal(properties=(), bidders=5, seed=seed)).check(model, 10)
+    goal = Goal(properties=(), bidders=5, seed=seed)
+    assert Agreement(target, rules, goal).check(model, 10)
+    small = encoding.Encoding(unknowns.Unknowns(rules, target.declarations, 3, 2))
+    assert seed % 2 or can_differ(small, goal) is Answer.IMPOSSIBLE
 
 
 def test_every_field_of_the_rules_has_been_considered():
@@ -238,13 +219,3 @@ def test_nothing_is_proved_of_a_weight_with_arithmetic_of_its_own(prove, kind):
 def test_a_weight_may_be_a_numpy_double(prove):
     mechanism = Mechanism(Rank(weight=lambda bidder: numpy.sqrt(bidder.tolerance)))
     assert prove(mechanism, ["truthful"], 2, 1).proved
-
-
-def test_a_run_that_only_may_crash_is_still_judged():
-    rules = Mechanism(price=Price(rule="next-ranked", quote="unguarded-score"))
-    goal = Goal(properties=(), bidders=None)
-    induction = Induction(rules, target_of(rules).declarations, goal, 1)
-    award = induction.awards[0]
-    wins = every(induction.bidder.weightless, award.won.at_least(1))
-    for ending in (award.crashes, no(award.crashes)):
-        assert Query(goal, wins, ending).ask() is Answer.POSSIBLE

@@ -4,7 +4,7 @@ The margins are the properties' own. They branch on quantities and multiply bids
 quantity is a case of its own, and only money is passed as a term.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import product
 from typing import Any
@@ -18,7 +18,9 @@ from spacheck.core.registry import valuation_for
 from spacheck.core.valuation import BidOutcome
 from spacheck.domains.spectrum.market import SpectrumMarket
 from spacheck.domains.spectrum.measured import MeasuredNetwork
+from spacheck.domains.spectrum.model.cases import cases_of, term_of
 from spacheck.domains.spectrum.model.terms import Truth, every, no, some
+from spacheck.domains.spectrum.model.unbounded import Rules, Run
 from spacheck.domains.spectrum.model.unknowns import HONEST, OTHER_BID, OTHER_DEMAND, Award, Bidder
 from spacheck.domains.spectrum.realise import realise
 from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
@@ -73,6 +75,41 @@ def violation(claim: Property, bidder: Bidder, awards: Sequence[Award]) -> Truth
     # The cases stop at the demand, so a quantity above it has to count against any claim.
     uncovered = (award.won > bidder.demand for award in counted)
     return every(EXCESS >= 0, *(no(award.crashes) for award in judged), some(broken, *uncovered))
+
+
+def violation_at_any_size(claim: Property, rules: Rules) -> Truth:
+    """With quantities as terms too. A run that may crash is judged as if it did not."""
+    if isinstance(claim, Valid):
+        return rules.may_crash
+    honest = rules.runs[HONEST]
+
+    def margins(number: Callable[[Any], Any]) -> list[Amount]:
+        def alone(run: Run) -> tuple[SpectrumMarket, Outcome]:
+            bid, demand, won, payment = map(number, run)
+            market = SpectrumMarket(_network(1, True), (bid,), (demand,), ("A",))
+            return market, Outcome((won,), (payment,), ((0,),))
+
+        market, outcome = alone(honest)
+        if isinstance(claim, DemandTruthful):
+            reported, changed = alone(rules.runs[OTHER_DEMAND])
+            return [claim.margin(Case(market, (0,), reported, (0,)), outcome, changed)]
+        if isinstance(claim, BidProperty):
+            runs = (market, outcome), alone(rules.runs[OTHER_BID])
+            point, other = (claim.valuation.outcome_for(*run, 0) for run in runs)
+            applies = claim.premise(point, other, False) > 0
+            return list(claim.margins(point, other, False)) if applies else []
+        assert isinstance(claim, RunProperty)
+        return [margin for margin, _ in claim.margins(market, outcome)]
+
+    try:
+        cases = [
+            every(case, _exceeds(claim, map(term_of, found))) for case, found in cases_of(margins)
+        ]
+    except TypeError:  # A margin that is more than sums and products is not ruled out.
+        return True
+    misfit = type(claim) is Feasible and no(rules.fits(honest, z3.Int("channel")))
+    lies = not isinstance(claim, DemandTruthful) or honest.demand != rules.runs[OTHER_DEMAND].demand
+    return every(EXCESS >= 0, lies, some(*cases, misfit))
 
 
 def _run_cases(claim: RunProperty, bidder: Bidder, award: Award) -> Iterator[Truth]:

@@ -1,121 +1,126 @@
-"""The proof for any number of bidders: an explicit invariant of the abstraction.
+"""Definitions by recursion, and lemmas by induction. It knows nothing of auctions.
 
-In the main: a higher bid has no less room, a unit within a bid's room costs at most that bid, one
-beyond it costs at least that bid, and a further unit is never cheaper. Parts that the rules do not
-preserve are dropped. Plain queries then show that the rest holds at first, that one more rival
-preserves it, and that it implies each claim. None of it depends on demand, so it serves for a false
-one too. A claim that it cannot prove goes to the bounded proof.
+A lemma is one query without quantifiers, about arbitrary values of its variables. It may use only
+`Fact`s: instances of a definition, of a stated premise or of an earlier lemma. So a wrong hint can
+lose a proof, but cannot make one. This file is what such a proof takes on trust: induction on the
+whole numbers, and with it that a recursion defines a function and that a search has a first hit.
 """
 
-from itertools import compress
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import z3
 
-from spacheck.core.declarations import Declarations
-from spacheck.domains.spectrum.mechanisms.assembled import Mechanism
-from spacheck.domains.spectrum.model.abstraction import Abstraction, State, Step, quantity
-from spacheck.domains.spectrum.model.allocation import take
-from spacheck.domains.spectrum.model.claims import violation
-from spacheck.domains.spectrum.model.encoding import Encoding
-from spacheck.domains.spectrum.model.queries import Query
-from spacheck.domains.spectrum.model.terms import Count, Truth, every, holds, implies, no, same
-from spacheck.domains.spectrum.model.unknowns import Bidder
+from spacheck.domains.spectrum.model.queries import MUCH_EFFORT, Query
+from spacheck.domains.spectrum.model.terms import Truth, every, formula, implies, no
 from spacheck.proof.goal import Goal
-from spacheck.properties.base import Property
-from spacheck.symbolic.solver import Answer, real
+from spacheck.symbolic.solver import Answer
+
+Term: TypeAlias = Any  # Of any sort.
 
 
-class Induction:
-    """One run at the most channels covers fewer too: the others are just never free."""
+class Fact(NamedTuple):
+    truth: Truth
 
-    def __init__(
-        self, rules: Mechanism, declarations: Declarations, goal: Goal, channels: int
-    ) -> None:
+
+Lemma: TypeAlias = Callable[..., Fact]  # Takes a term for each of its variables.
+
+
+def _applied(name: str, sort: Any, arguments: Sequence[Term]) -> Term:
+    terms = [z3.IntVal(each) if type(each) is int else each for each in arguments]
+    return z3.Function(name, *(term.sort() for term in terms), sort)(*terms)
+
+
+class Recursion:
+    """f(0, ...) is `base`, and f(i + 1, ...) is step(f(i, ...), i, ...)."""
+
+    def __init__(self, name: str, base: Term, step: Callable[..., Term]) -> None:
+        self.name, self.base, self.step = name, base, step
+
+    def __call__(self, index: Term, *others: Term) -> Term:
+        return _applied(self.name, self.base.sort(), (index, *others))
+
+    def unfolded(self, index: Term, *others: Term) -> Fact:
+        later = self.step(self(index - 1, *others), index - 1, *others)
+        return Fact(self(index, *others) == z3.If(index <= 0, self.base, later))
+
+
+class First:
+    """The first index from 0 that passes `test`, or `end` if none before that does."""
+
+    def __init__(self, name: str, end: Term, test: Callable[[Term, Term], Truth]) -> None:
+        self.name, self.end, self.test = name, end, test
+
+    def __call__(self, argument: Term) -> Term:
+        return _applied(self.name, z3.IntSort(), [argument])
+
+    def passes(self, argument: Term) -> Fact:
+        index = self(argument)
+        found = implies(index < self.end, self.test(index, argument))
+        return Fact(implies(self.end >= 0, every(index >= 0, index <= self.end, found)))
+
+    def none_before(self, argument: Term, index: Term) -> Fact:
+        earlier = every(index >= 0, index < self(argument))
+        return Fact(implies(earlier, no(self.test(index, argument))))
+
+
+class Theory:
+    """`premises` and `whole` are about constants, none of which is a lemma's variable."""
+
+    def __init__(self, goal: Goal, premises: Truth, whole: Truth) -> None:
         self.goal = goal
-        self.channels = channels
-        self.bidder = Bidder(rules.admit, declarations, channels)
-        self.abstraction = Abstraction(rules, self.bidder)
-        self.state = State(
-            Count.unknown("start", channels),
-            Count.unknown("free", channels),
-            z3.Real("latest_score"),
-            [z3.Real(f"price_{u}") for u in range(1, channels + 1)],
-            [Count.unknown(name, channels) for name in ("honest_room", "lying_room")],
-        )
-        self.awards = self.abstraction.awards(self.state)
-        self.invariant: Truth = True  # True of every state, and so sound until `establish`.
+        self.premises = premises
+        self.whole = whole
+        self.unproved: list[str] = []
 
-    def establish(self) -> Answer:
-        """IMPOSSIBLE if no sequence of rivals can break the invariant that it settles on."""
-        abstraction, state = self.abstraction, self.state
-        ahead = [z3.Bool("ahead_of_value"), z3.Bool("ahead_of_lie")]
-        step = Step(z3.Real("score"), ahead, Count.unknown("next_free", self.channels))
-        now = abstraction.candidates(state)
-        at_first = abstraction.candidates(abstraction.initial(state.start, state.latest))
-        next_time = abstraction.candidates(abstraction.after(state, step))
-        kept = [True] * len(now)
-        while True:
-            invariant = every(*compress(now, kept))
-            for name, given, wanted in (
-                ("base", state.start.is_number, at_first),
-                ("step", every(invariant, abstraction.allows(state, step)), next_time),
-            ):
-                query = self._query(given, no(every(*compress(wanted, kept))))
-                answer = query.settle(self._name(f"invariant-{name}"))
-                if answer is Answer.UNKNOWN:
-                    return answer
-                if answer is Answer.POSSIBLE:
-                    kept = [k and holds(query.model, w) for k, w in zip(kept, wanted)]
-                    break
-            else:
-                self.invariant = invariant
-                return Answer.IMPOSSIBLE
+    def lemma(
+        self, name: str, variables: Sequence[Term], given: Truth, claim: Truth, *uses: Fact
+    ) -> Lemma:
+        """For all values of the variables, `given` implies `claim`."""
+        holds = self.follows(f"lemma-{name}", every(given, no(claim)), uses, possible=given)
+        return self._stated(name, variables, implies(given, claim), holds)
 
-    def can_break(self, claim: Property) -> Answer:
-        broken = violation(claim, self.bidder, self.awards)
-        whole = self.bidder.whole(*self.bidder.bids)
-        return self._query(self.invariant, broken).settle(self._name(claim.name), whole)
+    def by_induction(
+        self,
+        name: str,
+        variables: Sequence[Term],
+        given: Truth,
+        claim: Truth,
+        *uses: Fact,
+        also_at: Sequence[Term] = (),
+    ) -> Lemma:
+        """A lemma by induction on its first variable, from 0. One query is both base and step.
 
-    def can_win(self) -> Answer:
-        return self._query(self.invariant, self.awards[0].won.at_least(1)).ask()
+        The hypothesis is about the same values of the other variables, and about `also_at`.
+        """
+        index, *others = variables
+        given = every(index >= 0, given)
+        statement = implies(given, claim)
+        before = [
+            _at(statement, variables, [index - 1, *rest]) for rest in (others, also_at or others)
+        ]
+        uses = (*uses, *map(Fact, before))
+        step = every(given, index > 0)
+        holds = self.follows(f"lemma-{name}", every(given, no(claim)), uses, possible=step)
+        return self._stated(name, variables, statement, holds)
 
-    def can_misjudge_admission(self) -> Answer:
-        """Whether, for any loads, the admit rule takes other than `quantity` free channels."""
-        rules, demand = self.abstraction.rules, self.bidder.demand
-        free = [z3.Bool(f"channel_{k}_is_free") for k in range(self.channels)]
-        loads = [z3.Int(f"load_{k}") for k in range(self.channels)]
-        mine = take(rules.admit, free, demand, loads)
-        right = Count.of(mine).equals(quantity(rules, Count.of(free), demand, True))
-        wrong = no(every(right, *map(implies, mine, free)))
-        return self._query(wrong).settle(self._name("admission"))
+    def follows(
+        self, name: str, denial: Truth, uses: Iterable[Fact], possible: Truth = True
+    ) -> bool:
+        """Whether the facts rule out `denial`. They must allow `possible`, lest they clash."""
+        query = Query(self.goal, self.premises, *(fact.truth for fact in uses), logic="ALL")
+        if query.ask_within(MUCH_EFFORT, possible) is not Answer.POSSIBLE:
+            return False
+        query.add(denial)
+        return query.settle(name, self.whole, MUCH_EFFORT) is Answer.IMPOSSIBLE
 
-    def can_differ_from(self, encoding: Encoding) -> Answer:
-        """Whether some market of the bounded model is no run of the abstraction, or ends apart."""
-        unknowns = encoding.unknowns
-        abstraction = Abstraction(unknowns.rules, unknowns.bidder)
-        counts = [Count.of(free) for free in encoding.openings]
-        top_score = unknowns.rivals[0].score if unknowns.rivals else real(0)
-        state = abstraction.initial(counts[0], top_score)
-        aheads = zip(*map(unknowns.ahead_of, unknowns.bidder.bids))
-        agree = []
-        for rival, ahead, free in zip(unknowns.rivals, aheads, counts[1:]):
-            step = Step(rival.score, ahead, free)
-            # Empty seats come last. They must change nothing that an award depends on.
-            agree.append(implies(rival.enters, abstraction.allows(state, step)))
-            agree.append(implies(no(rival.enters), free.equals(state.free)))
-            state = abstraction.after(state, step)
-        for award, abstract in zip(encoding.awards, abstraction.awards(state)):
-            agree += [award.won.equals(abstract.won), implies(award.crashes, abstraction.may_crash)]
-            if abstraction.knows_payments:
-                agree += [award.payment == abstract.payment, same(award.crashes, abstract.crashes)]
-            if abstraction.knows_feasibility:
-                agree.append(award.fits)
-        query = Query(self.goal, encoding.facts, no(every(*agree)), radio=unknowns.radio)
-        name = f"abstraction-{unknowns.size}-bidders-{len(unknowns.channels)}-channels"
-        return query.settle(name)
+    def _stated(self, name: str, variables: Sequence[Term], statement: Truth, holds: bool) -> Lemma:
+        """One that was not proved says nothing. Claims that do not need it may still be proved."""
+        if not holds:
+            self.unproved.append(name)
+        return lambda *terms: Fact(_at(statement, variables, terms) if holds else True)
 
-    def _query(self, *truths: Truth) -> Query:
-        return Query(self.goal, *self.bidder.facts, *truths)
 
-    def _name(self, subject: str) -> str:
-        return f"{subject}-any-bidders-{self.channels}-channels"
+def _at(statement: Truth, variables: Sequence[Term], terms: Sequence[Term]) -> Truth:
+    pairs = [(name, name.sort().cast(term)) for name, term in zip(variables, terms, strict=True)]
+    return z3.substitute(formula(statement), *pairs)

@@ -1,4 +1,4 @@
-"""From the rivals that set a price to a payment, for the bounded model and the abstraction."""
+"""From the rivals that set a price to a payment, for markets of bounded and of any size."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

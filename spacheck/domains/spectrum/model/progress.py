@@ -16,7 +16,7 @@ from spacheck.properties.base import Property, Valid
 from spacheck.properties.manipulations import DemandTruthful
 from spacheck.symbolic.solver import Answer
 
-Extent = tuple[int | None, int]  # Bidders, or None for any number, and channels.
+Extent = tuple[int | None, int | None]  # Bidders and channels. None: any number.
 
 _FOLLOWS_RULES = "the code follows its rules (compared on sample markets, not proved)"
 _WEIGHT_BEHAVES = (
@@ -78,7 +78,7 @@ class ModelProgress(ProofProgress):
             self.statuses[claim.name] = ProofStatus(leads=leads, lost=True, reason=why)
         self.open = []
 
-    def _scope(self, claim: Property, bidders: int | None, channels: int) -> ProofScope:
+    def _scope(self, claim: Property, bidders: int | None, channels: int | None) -> ProofScope:
         assumptions = [_FOLLOWS_RULES, "one bid for all channels"]
         if self.rules.rank.weight is not tolerance_weight:
             assumptions.append(_WEIGHT_BEHAVES)
@@ -86,7 +86,7 @@ class ModelProgress(ProofProgress):
             assumptions.append(_CRASHES_ASIDE)
         if self.declared.money == "integer":
             assumptions.append("bids are whole numbers")
-        extent = "any" if bidders is None else bidders, channels, "all"
+        extent = bidders or "any", channels or "any", "all"
         return self.scope("model", extent, assumptions)
 
 

@@ -11,11 +11,12 @@ from spacheck.domains.spectrum.model.agreement import Agreement, Mismatch
 from spacheck.domains.spectrum.model.claims import violation
 from spacheck.domains.spectrum.model.coverage import obstacle
 from spacheck.domains.spectrum.model.encoding import Encoding
-from spacheck.domains.spectrum.model.induction import Induction
 from spacheck.domains.spectrum.model.leads import leads_from, lone_bidder
+from spacheck.domains.spectrum.model.lemmas import Lemmas
 from spacheck.domains.spectrum.model.progress import Extent, ModelProgress, Vacuity
 from spacheck.domains.spectrum.model.queries import Query
 from spacheck.domains.spectrum.model.unknowns import Size, Unknowns
+from spacheck.domains.spectrum.model.unrolled import can_differ
 from spacheck.domains.spectrum.model.weights import BadWeight, examine
 from spacheck.proof.goal import Goal, ProofStatus, ProofStatuses
 from spacheck.properties.base import Property
@@ -23,11 +24,14 @@ from spacheck.properties.manipulations import DemandTruthful
 from spacheck.symbolic.solver import Answer
 from spacheck.targets.python import PythonTarget
 
-DIRECT_UP_TO = Size(16, 4)  # Beyond either, the proof for any number of bidders is tried first.
+DIRECT_UP_TO = Size(16, 4)  # Beyond either, the proof for any size is tried first.
 _SEARCHED = 12  # Bidders among whom to look for a counterexample when that proof fails.
 _MOST_SEARCHED = 64
 _FEW_CHANNELS = 4  # Bidders are added at this many, before more channels are.
-_ABSTRACTION_CHECKS = (Size(4, 4), Size(2, 8))  # Where it is checked against the bounded model.
+# Where the rules for any size are held to the bounded model, and where that is held to the code.
+_TIED_AT = (Size(4, 2), Size(3, 3), Size(2, 4))
+_COMPARED_AT = Size(8, 8)
+_MOST_WEIGHED = 300  # Channels with which a ranking weight is tried, in place of any number.
 _SAMPLES = 8  # Markets on which each encoding is compared with the code.
 _FINAL_SAMPLES = 48  # And the one that completes a proof.
 
@@ -72,15 +76,18 @@ def _rungs(number: int, top: int) -> Iterator[int]:
     yield top
 
 
+def _least(*limits: int | None) -> int | None:
+    return min((limit for limit in limits if limit is not None), default=None)
+
+
 class _Prover:
     def __init__(self, target: PythonTarget, rules: Mechanism, goal: Goal) -> None:
         self.rules = rules
         self.goal = goal
         self.declarations = declared = target.declarations
         self.fewest = Size(max(declared.bidders[0], 1), declared.channels[0])
-        limits = [limit for limit in (goal.bidders, declared.bidders[1]) if limit is not None]
-        self.bidders = min(limits, default=None)
-        self.channels = min(goal.channels, declared.channels[1] or goal.channels)
+        self.bidders = _least(goal.bidders, declared.bidders[1])
+        self.channels = _least(goal.channels, declared.channels[1])
         self.agreement = Agreement(target, rules, goal)
         self.progress = ModelProgress(goal, declared, rules, (self.bidders, self.channels))
         self.vacuity = Vacuity(goal)
@@ -90,20 +97,23 @@ class _Prover:
         progress, weight = self.progress, self.rules.rank.weight
         beyond_lookahead = min((self.rules.price.lookahead or 0) + 2, _MOST_SEARCHED)
         searched = max(_SEARCHED, self.fewest.bidders, beyond_lookahead)
-        top = Size(searched if self.bidders is None else self.bidders, self.channels)
+        top = Size(
+            self.bidders or searched, self.channels or max(_FEW_CHANNELS, self.fewest.channels)
+        )
         if not self.fewest.within(top):
             reason = "no market of this size meets the declared `bidders` and `channels`"
             progress.close_all(reason=reason, vacuous=True)
             return
         if weight is not tolerance_weight:
-            channels = range(self.fewest.channels, self.channels + 1)
+            most = self.channels or max(_MOST_WEIGHED, top.channels)
+            channels = range(self.fewest.channels, most + 1)
             examine(weight, self.bidders, channels, self.goal.deadline)
-        if self.bidders is None or not top.within(direct_up_to):
+        if progress.open and (None in progress.wanted or not top.within(direct_up_to)):
             yield from self._induct()
         yield from self._climb(top)
         reason = (
-            "the proof for any number of bidders does not go through for these rules, "
-            f"though there is no counterexample with up to {counted(top.bidders, 'bidder')}"
+            "the proof for markets of any size does not go through for these rules, "
+            f"though there is no counterexample with up to {top}"
         )
         for claim in progress.open:
             progress.close(claim, reason=progress.why_no_proof(claim) or reason)
@@ -153,27 +163,28 @@ class _Prover:
 
     def _induct(self) -> Iterator[None]:
         """Leaves open whatever it cannot prove."""
-        if not self.progress.open:
-            return
-        most = min(self.bidders or 8, 8)  # A ranking weight need not work beyond the scope.
-        checked_on = {Size(min(most, n), min(self.channels, m)) for n, m in _ABSTRACTION_CHECKS}
-        largest = Size(most, self.channels)
-        encodings = [self._encoding(size, final=size == largest) for size in sorted(checked_on)]
-        if not all(encodings) or not self._encoding(largest, final=True):
-            return
-        induction = Induction(self.rules, self.declarations, self.goal, self.channels)
-        checks = [induction.can_differ_from(encoding) for encoding in encodings if encoding]
-        checks.append(induction.can_misjudge_admission())
-        if Answer.POSSIBLE in checks:
-            raise Mismatch("the abstraction for any number of bidders departs from the model")
-        if Answer.UNKNOWN in checks or induction.establish() is not Answer.IMPOSSIBLE:
-            return
-        if self.vacuity.can_win and induction.can_win() is not Answer.POSSIBLE:
-            return
-        for claim in list(self.progress.open):
-            if induction.can_break(claim) is Answer.IMPOSSIBLE:
+        lemmas = Lemmas(self.rules, self.declarations, self.goal)
+        proved = [claim for claim in self.progress.open if lemmas.prove(claim)]
+        if proved and self._is_tied_to_the_code():
+            for claim in proved:
                 self._note_proof(claim, self.progress.wanted, "Proved by induction.")
-                yield
+            yield
+
+    def _is_tied_to_the_code(self) -> bool:
+        """False if there was no answer."""
+        sizes, largest = set(map(self._in_scope, _TIED_AT)), self._in_scope(_COMPARED_AT)
+        for size in sorted(s for s in sizes if not any(map(s.within, sizes - {s}))):
+            encoding = self._encoding(size, final=size == largest)
+            answer = can_differ(encoding, self.goal) if encoding else Answer.UNKNOWN
+            if answer is Answer.POSSIBLE:
+                raise Mismatch("the rules for markets of any size depart from the bounded model")
+            if answer is Answer.UNKNOWN:
+                return False
+        return self._encoding(largest, final=True) is not None
+
+    def _in_scope(self, size: Size) -> Size:
+        """A ranking weight need not work beyond the scope."""
+        return Size(*(min(n, most or n) for n, most in zip(size, self.progress.wanted)))
 
     def _encoding(self, size: Size, *, final: bool = False) -> Encoding | None:
         """Compared with the code. None if the time ran out first."""

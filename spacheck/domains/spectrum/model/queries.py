@@ -17,7 +17,10 @@ MUCH_EFFORT = 5_000_000
 
 
 class Query:
-    def __init__(self, goal: Goal, *truths: Truth, radio: Radio | None = None) -> None:
+    def __init__(
+        self, goal: Goal, *truths: Truth, radio: Radio | None = None, logic: str = "QF_UFLIRA"
+    ) -> None:
+        self.logic = logic
         self.goal = goal
         self.radio = radio
         self.solver = z3.SimpleSolver()
@@ -50,13 +53,13 @@ class Query:
         """Moves to a model that meets the wish, if one can be found with this much effort."""
         return self.ask_within(effort, wish) is Answer.POSSIBLE
 
-    def settle(self, name: str, whole: Truth = True) -> Answer:
-        """Asks a question that a verdict rests on.
+    def settle(self, name: str, whole: Truth = True, effort: int = 0) -> Answer:
+        """Asks a question that a verdict rests on. An `effort` of 0 has no limit.
 
         z3 may never finish on a mix of whole and real numbers. So `whole` comes in only if real
         bids can break the claim, and if that gets no answer, the claim stays in doubt.
         """
-        answer = last = self.ask()
+        answer = last = self.ask_within(effort)
         if answer is Answer.POSSIBLE and whole is not True:
             self.add(whole)
             last = self.ask_within(MUCH_EFFORT)
@@ -76,6 +79,6 @@ class Query:
         body = text.partition("(set-info :status unknown)\n")[2] or text
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(f"(set-logic QF_UFLIRA)\n(set-info :status {answer.value})\n{body}")
+            path.write_text(f"(set-logic {self.logic})\n(set-info :status {answer.value})\n{body}")
         except OSError as error:
             raise SpacheckError(f"cannot write {path}: {error.strerror}") from None

@@ -38,6 +38,7 @@ class SpectrumSpace(MarketSpace):
 
     def __init__(self, target: PythonTarget, goal: Goal) -> None:
         super().__init__(target, goal)
+        assert goal.channels is not None
         low, high = self.declared.channels
         self.channels = range(low, min(goal.channels, high or goal.channels) + 1)
         self.sampled = goal.topologies is not None or not target.reads_measured
