@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from spacheck.core.case import Case
-from spacheck.core.declarations import Between, Declarations, OneOf
+from spacheck.core.declarations import Declarations, is_drawn
 from spacheck.core.market import Market
 from spacheck.core.numbers import counted
 from spacheck.proof.goal import Goal, ProofProgress, ProofStatus, ProofStatuses
@@ -146,7 +146,7 @@ class CodeProgress(ProofProgress):
     def _assumptions(self) -> list[str]:
         declared, seen = self.declared, self.seen
         drawn = {**declared.context, **declared.attributes}.items()
-        open_ones = ", ".join(f"`{n}`" for n, v in drawn if isinstance(v, Between | OneOf))
+        open_ones = ", ".join(f"`{n}`" for n, v in drawn if is_drawn(v))
         stated = {
             **dict.fromkeys(self._assumed, True),
             "bids are whole numbers": declared.money == "integer",

@@ -10,6 +10,7 @@ from spacheck.core.declarations import Declarations, is_row, is_strategy
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, exact, simplest
 from spacheck.core.registry import kinds, valuation_for
+from spacheck.proof.drawn import covered
 from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal
 from spacheck.symbolic import Inputs, Path, Session, amount
@@ -113,10 +114,10 @@ class MarketSpace(ABC):
         if beyond := beyond_the_solver(self.declared):
             return f"the solver does not take {beyond}; use `check`"
         for name, value in {**self.declared.context, **self.declared.attributes}.items():
-            if is_strategy(value):
+            if is_strategy(covered(value)):
                 return (
-                    f"`{name}` is drawn from a Hypothesis strategy, which can only be sampled; "
-                    "declare it with `between` or `one_of`"
+                    f"`{name}` is drawn from a Hypothesis strategy that can only be sampled; use "
+                    "`booleans`, `sampled_from`, or `integers` or `floats` that include both ends"
                 )
         return None
 

@@ -2,11 +2,12 @@
 
 import dis
 import functools
+import inspect
 import re
 from collections.abc import Callable
-from types import FrameType, ModuleType
+from types import FrameType, FunctionType, ModuleType
 
-from spacheck.symbolic.blocks import Alarm
+from spacheck.symbolic.blocks import FIRST_BLOCK, Alarm
 from spacheck.symbolic.disguise import is_stand_in
 from spacheck.symbolic.policy import Policy
 from spacheck.symbolic.stand_ins import TEMPLATE_METHODS
@@ -37,14 +38,18 @@ def alarms_in(
         elif operation in ("STORE_GLOBAL", "DELETE_GLOBAL"):
             reason = f"it sets the global `{name}`: {STATE}"
         elif instruction.opcode in dis.hasname and operation not in ("STORE_NAME", "IMPORT_NAME"):
-            reason = refusal_of(name, False)
+            if refusal := refusal_of(name, False):  # Only a module's member of that name is.
+                owner = [_dotted_name(instructions, index)]
+                alarms[index] = functools.partial(_require_an_object, owner, refusal)
+                if name in TEMPLATE_METHODS or policy.is_back_door(name):
+                    reason = refusal
             if name in ("__class__", "__dict__") and operation != "STORE_ATTR":
                 owner = [_dotted_name(instructions, index)]
                 alarms[index] = functools.partial(_require_an_object, owner, _behind(name))
             elif name in TEMPLATE_METHODS:
                 alarms[index] = _template_alarm(instructions, index)
             elif policy.is_back_door(name):
-                reason = _behind(name)
+                alarms[index] = _back_door_alarm(instructions, index)
         elif operation == "MATCH_CLASS":
             if any(map(policy.is_back_door, instructions[index - 1].argval or ())):
                 reason = "its pattern looks behind a value; use plain operators"
@@ -57,6 +62,27 @@ def alarms_in(
 
 def _behind(name: str) -> str:
     return f"it uses `.{name}`, which can look behind a value; use plain operators or an f-string"
+
+
+def _back_door_alarm(instructions: list[dis.Instruction], index: int) -> Alarm:
+    """A special method that the user wrote may be called by name, like any other."""
+    name, owner = instructions[index].argval, _dotted_name(instructions, index)
+    calls = [i for i in instructions[max(0, index - 3) : index] if i.opname != "PRECALL"][-2:]
+    of_super = instructions[index].opname == "LOAD_SUPER_ATTR" or (
+        [(i.opname, i.argval) for i in calls] == [("LOAD_GLOBAL", "super"), ("CALL", 0)]
+    )
+
+    def check(frame: FrameType) -> str | None:
+        if of_super and name in ("__str__", "__repr__"):
+            return None
+        value = look_up(frame, owner) if owner else MISSING
+        method = inspect.getattr_static(value, name, None)
+        own = type(method) is FunctionType and method.__code__.co_firstlineno >= FIRST_BLOCK
+        # `hash` is allowed within `__hash__`, whose result must therefore stay unseen.
+        loads = instructions[index].opname.startswith("LOAD") and name != "__hash__"
+        return None if own and loads else _behind(name)
+
+    return check
 
 
 def _template_alarm(instructions: list[dis.Instruction], index: int) -> Alarm:

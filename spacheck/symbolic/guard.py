@@ -7,16 +7,18 @@ import functools
 import importlib.util
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from types import CodeType, FunctionType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from spacheck.symbolic.alarms import GLOBAL_LOADS, alarms_in
 from spacheck.symbolic.blocks import is_guarded, short_path
+from spacheck.symbolic.generators import MODULE_SWAPS, Draw
 from spacheck.symbolic.library import FOREIGN
 from spacheck.symbolic.objects import Objects
 from spacheck.symbolic.origins import describe
 from spacheck.symbolic.paths import Abandoned, Session
 from spacheck.symbolic.raising import really
+from spacheck.symbolic.rewriting import codes_in, rewritten
 from spacheck.symbolic.state import STATE, State
 from spacheck.symbolic.tracing import Trace
 
@@ -29,7 +31,7 @@ class Guard:
 
     def __init__(self, session: Session, functions: Iterable[Any]) -> None:
         self._session = session
-        self._objects = objects = Objects(session.policy)
+        self._objects = objects = Objects(session.policy, session.keys_by_amount)
         self._attributes = {"__getattr__"}
         self._globals: dict[tuple[int, str], str | None] = {}  # By namespace: why it is refused.
         self._foreign_attributes: dict[str, str] = {}
@@ -50,16 +52,19 @@ class Guard:
         objects.swaps.append((put, builtins.__import__, self._importer(builtins.__import__)))
         self._is_library_file = functools.cache(session.policy.is_library_file)
 
-    @contextlib.contextmanager
-    def disguised(self) -> Iterator[None]:
+    def disguised(self) -> contextlib.AbstractContextManager[None]:
         """Within it the code finds stand-ins. Outside it, the code finds the real things."""
-        for put, _, stand_in in self._objects.swaps:
+        return self._swapped(self._objects.swaps)
+
+    @contextlib.contextmanager
+    def _swapped(self, swaps: list[Any]) -> Iterator[None]:
+        for put, _, stand_in in swaps:
             put(stand_in)
         self._objects.state.remember()
         try:
             yield
         finally:
-            for put, real, _ in self._objects.swaps:
+            for put, real, _ in swaps:
                 put(real)
             self._objects.state.remember()
 
@@ -74,11 +79,21 @@ class Guard:
         path, result = self._session.path, None
         path.on_symbols = on_symbols
         trace = Trace(path, self._is_library_file) if on_symbols or traced else None
-        with contextlib.suppress(Abandoned), trace or contextlib.nullcontext():
-            result = call(*arguments)
-        if change := self._objects.state.changed():
-            path.lose(f"{change}: {STATE}")
+        for cache in self._objects.caches:
+            cache.cache_clear()
+        with self._drawing(on_symbols):
+            with contextlib.suppress(Abandoned), trace or contextlib.nullcontext():
+                result = call(*arguments)
+            if change := self._objects.state.changed():
+                path.lose(f"{change}: {STATE}")
         return result
+
+    def _drawing(self, on_symbols: bool) -> contextlib.AbstractContextManager[None]:
+        """Real generators would not make the draws of the path that is replayed."""
+        if on_symbols or not self._session.has_drawn:
+            return contextlib.nullcontext()
+        named = [swap for swap in self._objects.swaps if type(swap[2]) is Draw]
+        return self._swapped(MODULE_SWAPS + named)
 
     def left_behind(self) -> str | None:
         """Why the runs so far prove nothing, if they have marked the library."""
@@ -102,7 +117,7 @@ class Guard:
             if name in self._session.policy.unread:
                 return
             # The host may load its names on first use, and a run must not be the first.
-            if name not in vars(module) and hasattr(module, name):
+            if name not in vars(module) and not hasattr(ModuleType, name) and hasattr(module, name):
                 vars(module)[name] = getattr(module, name)
         if name in vars(module) and (reason := self._global(vars(module), name)):
             self._foreign_attributes[name] = reason
@@ -110,7 +125,7 @@ class Guard:
     def _read_function(self, function: FunctionType) -> None:
         namespace = function.__globals__
         self._objects.watch_namespace(namespace)
-        for code in _codes(function.__code__):
+        for code in codes_in(function.__code__):
             self._attributes.update(code.co_names)
             instructions = list(dis.get_instructions(code))
             for index, instruction in enumerate(instructions):
@@ -163,12 +178,6 @@ class Guard:
 
         session, code = self._session, function.__code__
         alarms = functools.partial(alarms_in, policy=session.policy, refusal_of=refusal_of)
-        function.__code__ = session.blocks.renumbered(code, alarms)
+        followed = rewritten(code) if session.keys_by_amount else code
+        function.__code__ = session.blocks.renumbered(followed, alarms)
         session.callback(setattr, function, "__code__", code)
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if type(constant) is CodeType:
-            yield from _codes(constant)

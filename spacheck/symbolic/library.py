@@ -3,6 +3,7 @@
 import builtins
 import functools
 import importlib
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -13,7 +14,9 @@ import numpy as np
 
 from spacheck.symbolic import numpy_calls
 from spacheck.symbolic.arrays import Modelled
+from spacheck.symbolic.clock import CLOCKS
 from spacheck.symbolic.disguise import Disguise, is_stand_in
+from spacheck.symbolic.generators import GENERATORS
 from spacheck.symbolic.paths import lose
 from spacheck.symbolic.policy import Policy
 from spacheck.symbolic.raising import really
@@ -35,26 +38,30 @@ _HARMLESS = {
     "contextlib": "nullcontext suppress",
     "copy": "copy deepcopy",
     "dataclasses": "MISSING asdict astuple dataclass field fields is_dataclass replace",
-    "decimal": "Decimal",
+    "decimal": "DecimalException DivisionByZero InvalidOperation",
     "enum": "Enum Flag IntEnum IntFlag StrEnum EnumType ReprEnum auto",
     "functools": "cache cached_property cmp_to_key lru_cache partial reduce total_ordering",
     "heapq": "heapify heappop heappush heappushpop heapreplace merge nlargest nsmallest",
     "itertools": "*",
+    "json": "JSONDecodeError loads",
     "math": "*",
     "numbers": "Complex Integral Number Rational Real",
     "operator": """abs add and_ concat contains countOf eq floordiv ge getitem gt iadd imul index
         indexOf invert isub itemgetter le lt mod mul ne neg not_ or_ pos pow sub truediv truth
         xor""",
+    "re": "compile error escape findall finditer fullmatch match search split sub subn",
     "statistics": "median median_high median_low",
+    "string": "Template capwords",
     "sys": "exit float_info",
+    "textwrap": "dedent fill indent shorten wrap",
     "types": "SimpleNamespace",
     "typing": "Any Generic NamedTuple Protocol TypedDict cast get_args get_origin",
     "numpy": "bool_ errstate finfo floating generic iinfo int8 int16 int32 integer number uint8",
 }
-_WITH_CONSTANTS = ("math", "sys", "numpy", "logging", "string", "typing", "decimal")
+_WITH_CONSTANTS = ("math", "sys", "numpy", "logging", "string", "typing", "decimal", "re")
 CONSTANT_TYPES = frozenset(
     {type(None), bool, int, float, complex, str, bytes, range, Fraction, Decimal}
-    | {GenericAlias, UnionType, object, np.float64, np.int64, np.bool_}
+    | {GenericAlias, UnionType, object, np.float64, np.int64, np.bool_, re.Pattern, re.RegexFlag}
 )
 
 
@@ -86,7 +93,8 @@ class Library:
             real = getattr(np, name)
             known[id(real)] = Modelled(real, functools.partial(numpy_calls.call, name))
         ufuncs = [value for value in vars(np).values() if type(value) is np.ufunc]
-        self._known = known | {id(ufunc): numpy_calls.Ufunc(ufunc) for ufunc in ufuncs} | STAND_INS
+        known |= {id(ufunc): numpy_calls.Ufunc(ufunc) for ufunc in ufuncs}
+        self._known = known | STAND_INS | CLOCKS | GENERATORS
         # One stand-in for each module, however it is reached.
         self.module = functools.cache(lambda module: Module(module, self))
 

@@ -98,7 +98,7 @@ _BEFORE_OUT = {"nan_to_num": 1, "take": 3, "median": 2, "percentile": 3, "quanti
 _signature = functools.cache(inspect.signature)
 
 
-def _accepts(model: Any, *arguments: Any, **options: Any) -> bool:
+def accepts(model: Any, *arguments: Any, **options: Any) -> bool:
     try:
         _signature(model).bind(*arguments, **options)
     except TypeError:
@@ -112,7 +112,7 @@ def call(name: str, *arguments: Any, **options: Any) -> Any:
     if in_place or "out" in options or "overwrite_input" in options:
         lose(f"the solver cannot follow numpy's `{name}` where it writes in place")
     elif name in _CONSTRUCTORS:
-        if _accepts(_CONSTRUCTORS[name], *arguments, **options):
+        if accepts(_CONSTRUCTORS[name], *arguments, **options):
             return _CONSTRUCTORS[name](*arguments, **options)
         lose(f"the solver cannot follow these options of numpy's `{name}`")
     elif name in _REARRANGING and arguments and not (name.startswith("atleast") and arguments[1:]):
@@ -132,7 +132,7 @@ def call(name: str, *arguments: Any, **options: Any) -> Any:
             itself = name in ("round", "around") and examples and real is examples[0]
             if itself and not has_symbols([arguments[1:], options]):
                 return arguments[0]
-        elif _accepts(MODELS[name], real, *arguments, **options):
+        elif accepts(MODELS[name], real, *arguments, **options):
             with contextlib.suppress(NoModel):
                 return MODELS[name](real, *arguments, **options)
     return arrays.on_examples(f"numpy's `{name}`", function, *arguments, **options)

@@ -187,6 +187,12 @@ def _insert(real: Any, arr: Any, obj: Any, values: Any) -> Any:
     return filled(real, cells.flat)
 
 
+def _pad(real: Any, array: Any, pad_width: Any, mode: Any = "constant") -> Any:
+    if mode != "constant":
+        raise NoModel
+    return filled(real, np.pad(_array(array)._cells, plain_index(pad_width)).flat)
+
+
 def _joined(name: str) -> Any:
     def model(real: Any, parts: Any, *rest: Any, axis: Any = ()) -> Any:
         options = {} if axis == () else {"axis": axis}
@@ -245,6 +251,7 @@ MODELS: dict[str, Callable[..., Any]] = {
     "isclose": _isclose,
     "allclose": lambda real, a, b, **options: bool(np.all(plain(_isclose(real, a, b, **options)))),
     "insert": _insert,
+    "pad": _pad,
     "append": lambda real, arr, values: filled(
         real, _array(arr)._values() + _array(values)._values()
     ),

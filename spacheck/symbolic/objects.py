@@ -4,6 +4,7 @@ import collections
 import copyreg
 import functools
 import operator
+import re
 import types
 from collections.abc import Callable, Sequence
 from types import FunctionType, ModuleType
@@ -14,17 +15,21 @@ import numpy as np
 from spacheck.symbolic import origins
 from spacheck.symbolic.arrays import wrapped
 from spacheck.symbolic.blocks import short_path
+from spacheck.symbolic.caches import CACHE, Cache
 from spacheck.symbolic.library import CONSTANT_TYPES, FOREIGN, Library
 from spacheck.symbolic.origins import WRAPPERS, describe, is_plain_base, is_users_class, present
 from spacheck.symbolic.policy import Policy
 from spacheck.symbolic.state import Live, State
+from spacheck.symbolic.tables import TABLES
 
 _MAX_OBJECTS = 20_000
 
 
 class Objects:
-    def __init__(self, policy: Policy) -> None:
+    def __init__(self, policy: Policy, keys_by_amount: bool = False) -> None:
         self.policy = policy
+        self.keys_by_amount = keys_by_amount
+        self.caches: list[Any] = []
         self.state = State()
         self.library = Library(policy, self.state)
         self.refused: str | None = None  # Something out of bounds, in a place that has no alarm.
@@ -75,6 +80,13 @@ class Objects:
             return self._function(value)
         if issubclass(kind, type):
             return self._class(value)
+        if kind is CACHE:
+            self.pin(value.__wrapped__)
+            self.state.watch_members(value)
+            self.caches.append(value)
+            return Cache(value, self.state)
+        if kind is types.BuiltinMethodType and type(value.__self__) is re.Pattern:
+            return value
         if kind is tuple:
             items = tuple(map(self._held, value))
             return value if all(map(operator.is_, items, value)) else items
@@ -165,6 +177,11 @@ class Objects:
     def _generated(self, member: Any) -> None:
         if type(member) is FunctionType:
             self._cells(member, lambda name: "dflt" in name)
+            for name, cell in zip(member.__code__.co_freevars, member.__closure__ or ()):
+                factory = cell.cell_contents if self.keys_by_amount and "dflt" in name else None
+                if type(factory) is type and factory in TABLES:
+                    put = functools.partial(setattr, cell, "cell_contents")
+                    self.swaps.append((put, factory, TABLES[factory]))
             for default in member.__defaults__ or ():
                 if type(default).__module__ != "dataclasses":
                     self.pin(default)

@@ -47,7 +47,6 @@ def is_plain_base(kind: type) -> bool:
 
 def describe(value: Any) -> str:
     named = value if isinstance(value, type) or callable(value) else type(value)
-    named = type(value) if "cache" in type(value).__name__ else named
     module = getattr(named, "__module__", None) or type(getattr(named, "__self__", 0)).__module__
     name = getattr(named, "__name__", type(value).__name__)
     return name if module == "builtins" else f"{module}.{name}"

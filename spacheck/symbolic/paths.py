@@ -11,7 +11,7 @@ from spacheck.symbolic.blocks import Blocks
 from spacheck.symbolic.policy import Policy
 from spacheck.symbolic.regions import Anywhere, Region, Split
 from spacheck.symbolic.solver import Solver, Undecided
-from spacheck.symbolic.terms import Condition, Fact, Proposition, Sign
+from spacheck.symbolic.terms import Condition, Fact, Proposition, Sign, Values
 
 _MAX_FORKS = 250
 _DEEP = 20  # A path that gets this far is likely to be in the loop that makes it long.
@@ -40,6 +40,8 @@ class Path:
         self.concretised = False  # A symbol gave way to one example of its values.
         self.abandoned = False
         self.too_hard = False
+        self.point: Values = {}  # Where a run on real numbers is.
+        self.notes: dict[Any, Any] = {}  # What stand-ins keep for the length of a run.
 
     def branch(self, condition: Sign) -> bool:
         split = self.region.splits.get(condition)
@@ -116,6 +118,11 @@ class Session(contextlib.ExitStack):
         self.sizes: dict[str, tuple[Fraction, Fraction | float]] = {}
         # Not shared between sessions: a result that is looked up does not lose its path again.
         self.memo: dict[Any, Any] = {}
+        self.assumptions: set[str] = set()  # Those that the stand-ins have relied on.
+        self.draws: Any = None  # Without `Draws`, a random draw loses its path.
+        self.has_drawn = False
+        self.keys_by_amount = False  # Whether a guard rewrites dicts and sets for that.
+        self.hashed_amount = False  # If so, it may be worth starting again with that.
 
     def __enter__(self) -> Self:
         self.callback(_ACTIVE.reset, _ACTIVE.set(self))

@@ -7,10 +7,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple
 
 import numpy
 import z3
+
+from spacheck.symbolic.advice import Wording, advice_on
 
 _LIBRARIES = tuple(f"{Path(str(module.__file__)).parent}/" for module in (numpy, z3))
 _STANDARD = tuple(f"{sysconfig.get_path(name)}/" for name in ("stdlib", "platstdlib"))
@@ -18,19 +19,6 @@ _PLAIN_DUNDERS = {"init", "post_init", "name", "call", "len", "iter", "next", "c
 _PLAIN_DUNDERS |= {"getitem", "setitem", "delitem", "setattr"}
 _BACK_DOORS = {"gi_frame", "gi_code", "cr_frame", "ag_frame", "tb_frame", "mro", "ctypes"}
 _BACK_DOORS |= {"_numerator", "_denominator"}  # A Fraction is taken to be constant.
-
-
-class Wording(NamedTuple):
-    """The parts of messages that depend on what the code is for."""
-
-    code: str = "the function"
-    too_hard: str = "narrower inputs may help"
-    too_deep: str = "the inputs. If a loop counts up to one, narrow it"
-    random: str = "Pass the draws in"
-    may_wrap: str = "bound the inputs more tightly, or use Python's integers"
-    hashed: str = "key by position instead"
-    impure: str = "Keep clocks, files and such out of the function"
-    compiled: str = "Write that step in Python"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,12 +39,15 @@ class Policy:
         return tuple(f"{sys.modules[name].__path__[0]}/" for name in (self.host, str(__package__)))
 
     def is_library_file(self, filename: str) -> bool:
-        """Python's own library, numpy and the host. Any other package is read like a user's."""
+        """Python's own library, numpy, pandas and the host. Any other is read like a user's."""
         if filename.startswith(self.folders):
             within = "/" + filename.removeprefix(self.folders[0])
             return not any(part in within for part in self.read)
         standard = filename.startswith(_STANDARD) and "-packages/" not in filename
-        return standard or filename.startswith((*_LIBRARIES, "<frozen "))
+        pandas = getattr(sys.modules.get("pandas"), "__path__", ())  # Too much to read, in vain.
+        return standard or filename.startswith(
+            (*_LIBRARIES, *(f"{p}/" for p in pandas), "<frozen ")
+        )
 
     def is_library_module(self, module: ModuleType | None) -> bool:
         members = vars(module) if module else {}
@@ -72,18 +63,7 @@ class Policy:
         return attribute in _BACK_DOORS
 
     def refusal(self, name: str) -> str:
-        if any(word in name.lower() for word in ("random", "secrets", "uuid", "generator")):
-            advice = f"randomness is not modelled. {self.wording.random}"
-        elif "cache" in name:
-            advice = "a cache survives the call. Create it inside the function"
-        elif name in ("id", "hash"):
-            instead = self.wording.hashed.capitalize()
-            advice = f"the identity and the hash of an amount are not modelled. {instead}"
-        elif "." in name and name.partition(".")[0] not in sys.stdlib_module_names:
-            # By the name that the user imported: scipy.optimize, not scipy.optimize._lsap.
-            *modules, last = name.split(".")
-            name = ".".join([modules[0], *(m for m in modules[1:] if not m.startswith("_")), last])
-            advice = f"the solver does not follow this library's code. {self.wording.compiled}"
-        else:
-            advice = f"the solver does not follow it. {self.wording.impure}"
-        return f"it uses `{name}`: {advice}"
+        # By the name that the user imported: scipy.optimize, not scipy.optimize._lsap.
+        if len(parts := name.split(".")) > 2:
+            name = ".".join([parts[0], *(m for m in parts[1:-1] if m[:1] != "_"), parts[-1]])
+        return f"it uses `{name}`: {advice_on(name, self.wording)}"

@@ -4,6 +4,7 @@ import builtins
 import functools
 import io
 import itertools
+import json
 import logging
 import math
 import operator
@@ -13,6 +14,7 @@ import sys
 import typing
 import warnings
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from types import ModuleType
 from typing import Any
@@ -28,11 +30,15 @@ from spacheck.symbolic.arrays import (
     on_examples,
     plain,
 )
+from spacheck.symbolic.blocks import is_guarded
+from spacheck.symbolic.clock import ClockSymbol
 from spacheck.symbolic.disguise import INSPECTED, Disguise, Sink, is_stand_in
 from spacheck.symbolic.opaque import TYPE_TEST, Opaque
 from spacheck.symbolic.paths import active_session, lose
 from spacheck.symbolic.raising import really
 from spacheck.symbolic.symbol import Symbol, converted, kind_of
+from spacheck.symbolic.tables import TABLES
+from spacheck.symbolic.text import SymbolNumeral
 
 TEMPLATE_METHODS = ("format", "format_map")  # A template can name attributes too.
 
@@ -45,6 +51,10 @@ class Converter(type):
     def __call__(cls, *arguments: Any, **options: Any) -> Any:
         if cls.real_type is np.ndarray:
             lose("np.ndarray() holds whatever was in memory; use np.zeros()")
+        if arguments and type(arguments[0]) is SymbolNumeral:
+            return _read_back(cls, arguments[0].amount)
+        if arguments and type(arguments[0]) is str and SymbolNumeral.MARK in arguments[0]:
+            lose("an amount is turned into text, which is changed and read back")
         if not any(issubclass(type(value), Opaque) for value in (*arguments, *options.values())):
             return imitate(cls.real_type, cls.real_type, *arguments, **options)
         return imitate(cls.real_type, functools.partial(_convert, cls), *arguments, **options)
@@ -71,7 +81,15 @@ class Converter(type):
         return repr(cls.real_type)
 
 
+def _read_back(cls: Converter, value: Symbol) -> Any:
+    if value._kind is Fraction and cls.real_type is not Fraction:
+        lose("the text of a Fraction may be no number; convert it with float()")
+    return converted(value, cls.real_type)
+
+
 def _convert(cls: Converter, value: Any, *rest: Any) -> Any:
+    if type(value) is ClockSymbol and cls.real_type in (int, float) and not rest:
+        return ClockSymbol()
     if rest and cls.real_type is Fraction:
         Fraction(plain(value), *(type(x)(1) for x in plain(rest)))  # For its errors: no floats.
         if {kind_of(value), kind_of(*rest)} <= {int, Fraction}:
@@ -97,12 +115,16 @@ def _isinstance(value: Any, classes: Any) -> bool:
     if type(value) is SymbolArray:
         return isinstance(plain(value), classes)
     if type(value) is not Symbol:
-        if issubclass(type(value), Disguise):
+        if issubclass(type(value), Disguise | Opaque):
             lose(INSPECTED)
         return isinstance(value, classes)
-    # "Is it a number?" and "is it a list?" have one answer, however the amount is represented.
-    answer = isinstance(value._kind(1), classes)
-    if any(isinstance(other, classes) != answer for other in (1, 1.0)):
+    return _of_any_kind(value, lambda number: isinstance(number, classes))
+
+
+def _of_any_kind(value: Symbol, test: Callable[[Any], bool]) -> bool:
+    """Whether it is a number, or a list, has one answer, however the amount is represented."""
+    answer = test(value._kind(1))
+    if value._kind is not Decimal and any(test(other) != answer for other in (1, 1.0)):
         lose(TYPE_TEST)
     return answer
 
@@ -134,6 +156,44 @@ def _by_name(function: Any) -> Any:
 
 
 _getattr = _by_name(getattr)
+
+
+def _hasattr(owner: Any, name: str) -> bool:
+    """A yes or no leads nowhere, so the real thing may give it."""
+    kind = type(owner)
+    if kind is Symbol:
+        return _of_any_kind(owner, lambda number: hasattr(number, name))
+    if kind is SymbolArray:
+        return hasattr(plain(owner), name)
+    if kind is Converter or (issubclass(kind, Disguise) and type(owner._real) is ModuleType):
+        return hasattr(owner.real_type if kind is Converter else owner._real, name)
+    if not is_stand_in(owner) and not issubclass(kind, ModuleType):
+        return hasattr(owner, name)
+    for real, table in TABLES.items():
+        if kind is table:
+            return hasattr(real, name)
+    return bool(_by_name(hasattr)(owner, name))
+
+
+def _hash(value: Any) -> int:
+    frame: Any = sys._getframe()
+    while frame and not is_guarded(frame):
+        frame = frame.f_back
+    if not frame or frame.f_code.co_name != "__hash__":  # From there it only reaches a table.
+        lose(active_session().policy.refusal("hash"))
+    return hash(value)
+
+
+def _dumps(value: Any, *, default: Any = None, **options: Any) -> str:
+    def unknown(item: Any) -> Any:
+        if is_stand_in(item):
+            lose("an amount is written as JSON, which the code could read back; print it instead")
+            return plain(item) if type(item) is Symbol else None
+        return default(item) if default else really(json.JSONEncoder().default, item)
+
+    if options.get("cls") or options.get("skipkeys"):
+        lose("the solver cannot follow these options of `json.dumps`")
+    return str(really(json.dumps, value, default=unknown, **options))
 
 
 def _vars(*owner: Any) -> Any:
@@ -268,7 +328,9 @@ _MODELS: dict[Any, Any] = {
     issubclass: _issubclass,
     type: _type,
     getattr: _getattr,
-    hasattr: _by_name(hasattr),
+    hasattr: _hasattr,
+    hash: _hash,
+    json.dumps: _dumps,
     setattr: _by_name(setattr),
     vars: _vars,
     operator.attrgetter: _attrgetter,
@@ -295,7 +357,10 @@ _SILENT = [logging.debug, logging.info, logging.warning, logging.error, logging.
 # By the id of the real thing, which the stand-in keeps alive.
 STAND_INS: dict[int, Any] = {
     id(float): to_float,
-    **{id(real): _converter(real) for real in (int, Fraction, np.float64, np.int64, np.ndarray)},
+    **{
+        id(real): _converter(real)
+        for real in (int, Fraction, Decimal, np.float64, np.int64, np.ndarray)
+    },
     **{id(real): Modelled(real, model) for real, model in _MODELS.items()},
     **{id(real): Sink(real, _message) for real in _SILENT},
     id(logging.basicConfig): Sink(logging.basicConfig),

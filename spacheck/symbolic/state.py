@@ -43,9 +43,12 @@ class State:
     def remember(self) -> None:
         self._before = list(itertools.chain.from_iterable(self._views))
 
+    def is_unchanged(self) -> bool:
+        return all(map(operator.is_, itertools.chain.from_iterable(self._views), self._before))
+
     def changed(self) -> str | None:
         """Says what differs from before."""
-        if all(map(operator.is_, itertools.chain.from_iterable(self._views), self._before)):
+        if self.is_unchanged():
             return None
         now = itertools.chain.from_iterable(self._views)
         same = itertools.takewhile(lambda pair: pair[0] is pair[1], zip(now, self._before))

@@ -7,13 +7,15 @@ import functools
 import math
 import numbers
 import operator
+import sys
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from spacheck.symbolic import text
+from spacheck.symbolic import decimals, text
 from spacheck.symbolic.opaque import Opaque
 from spacheck.symbolic.overflow import require_fit
 from spacheck.symbolic.paths import Session
@@ -22,7 +24,7 @@ from spacheck.symbolic.terms import Poly, Values, applied, constant, exact, sign
 
 WHOLE_KINDS = (int, np.int64)
 NUMPY_KINDS = (np.float64, np.int64, np.bool_)
-KINDS = frozenset({float, int, bool, Fraction, *NUMPY_KINDS})
+KINDS = frozenset({float, int, bool, Fraction, Decimal, *NUMPY_KINDS})
 FLOATS = (float, np.float64)
 _MAX_POWER = 8
 _TINY = Fraction(1, 10**150)
@@ -35,7 +37,9 @@ def poly_for(number: Any, session: Session) -> Poly:
     number = number.item() if type(number) in NUMPY_KINDS else number
     if type(number) is float and float(f"{number:.14g}") != number:
         session.met_rounded_float = True
-    return constant(exact(number))
+    if type(number) is Decimal and len(number.normalize().as_tuple().digits) > 14:
+        session.met_rounded_float = True
+    return constant(Fraction(number) if type(number) is Decimal else exact(number))
 
 
 def kind_of(number: Any) -> Any:
@@ -48,7 +52,9 @@ def amount(poly: Poly, kind: Any, session: Session) -> Any:
     if kind is np.int64:
         require_fit(poly, session)
     value = poly.constant
-    if value is not None and (kind is Fraction or abs(value) < 2**53):
+    if kind is Decimal:  # It stays a symbol, since its text would show how many digits it has.
+        decimals.require_usual_context(session)
+    elif value is not None and (kind is Fraction or abs(value) < 2**53):
         plain = value if kind is Fraction else kind(float(value))
         if kind is Fraction or kind in WHOLE_KINDS or Fraction(f"{plain:.14g}") == value:
             return plain
@@ -62,6 +68,8 @@ def example(number: Any, values: Values | None = None) -> Any:
     if type(number) is not Symbol:
         return number
     value = number._poly.at(values or number._session.path.region.witness)
+    if number._kind is Decimal:
+        return decimals.nearest(value)
     return number._kind(int(value) if number._kind in WHOLE_KINDS else value)
 
 
@@ -72,7 +80,7 @@ def give_up(symbol: "Symbol", reason: str) -> Any:
 
 
 def _is_finite(number: Any) -> bool:
-    return type(number) not in FLOATS or math.isfinite(number)
+    return type(number) not in (*FLOATS, Decimal) or math.isfinite(number)
 
 
 def _with_stranger(operation: Any, left: Any, right: Any) -> Any:
@@ -139,6 +147,10 @@ def calculate(operation: Any, left: Any, right: Any) -> Any:
     symbol, other = (left, right) if type(left) is Symbol else (right, left)
     if kind_of(left) not in KINDS or kind_of(right) not in KINDS:
         return _with_stranger(operation, left, right)
+    if Decimal in (kind_of(left), kind_of(right)):
+        really(operation, kind_of(left)(1), kind_of(right)(1))  # For its error: no floats.
+        if operation in (operator.floordiv, operator.mod) and (left < 0 or right < 0):
+            symbol._lose("`//` or `%` of a negative Decimal is not followed; use `quantize`")
     if not _is_finite(other):
         if operation is operator.mod:
             give_up(symbol, "it takes a remainder of infinity")
@@ -180,6 +192,7 @@ def _arithmetic(operation: Any, *, reflected: bool = False) -> Any:
             result = calculate(operation, *((other, self) if reflected else (self, other)))
             # A result that took a branch belongs to its path alone.
             branches = operation in _DIVISIONS and (reflected or kind is Symbol or other == 0)
+            branches |= Decimal in (kind, self._kind)
             if key and not branches and _is_finite(other):
                 self._memo[key] = result
         return result
@@ -197,6 +210,8 @@ def _boolean(operation: Any, left: Any, right: Any) -> Any:
 def _comparison(operation: Any, relation: str, *, flipped: bool, negated: bool) -> Any:
     def condition_for(self: "Symbol", other: Any) -> Any:
         if not _is_finite(other):
+            if Decimal in (self._kind, type(other)) and math.isnan(other):
+                self._lose("a Decimal is compared with NaN, which may raise an error")
             return bool(operation(0.0, other)) != negated
         difference = self._poly - poly_for(other, self._session)
         return sign(relation, -difference if flipped else difference)
@@ -278,6 +293,8 @@ class Symbol(Opaque):
     def __pow__(self, power: Any) -> Any:
         if type(power) not in KINDS or power not in range(-_MAX_POWER, _MAX_POWER + 1):
             return give_up(self, "the solver follows only small whole powers") ** example(power)
+        if Decimal in (self._kind, type(power)) and (type(power) is not int or power < 1):
+            return give_up(self, "the solver follows only whole powers of a Decimal") ** power
         kind: Any = type(self._kind(1) ** power)
         product = math.prod([self._poly] * abs(int(power)), start=constant(1))
         result = amount(product, kind, self._session)
@@ -314,9 +331,22 @@ class Symbol(Opaque):
         return self.__floor__() if self._poly.whole or self >= 0 else self.__ceil__()
 
     def __round__(self, digits: Any = None) -> Any:
+        if self._kind is Decimal and digits is not None:
+            return self.quantize(Decimal(1).scaleb(-operator.index(digits)))
         scale = constant(Fraction(10) ** operator.index(digits or 0))
         rounded = self._rounded("round", self._poly * scale) * scale.inverse()
         return amount(rounded, int if digits is None else self._kind, self._session)
+
+    def quantize(self, exp: Any, rounding: Any = None) -> Any:
+        really(really(getattr, self._kind(0), "quantize"), example(exp), rounding)  # For errors.
+        if type(exp) is Symbol:
+            exp = give_up(exp, "it rounds to the digits of an amount; use a fixed Decimal")
+        step = Fraction(10) ** int(Decimal(exp).as_tuple().exponent)
+        steps = decimals.whole(converted(self, Fraction) / step, rounding, self._session)
+        return amount(poly_for(steps, self._session) * constant(step), Decimal, self._session)
+
+    def __str__(self) -> str:
+        return text.numeral_for(self, sys._getframe(1), self._session) or format(self)
 
     def __index__(self) -> int:
         """A whole amount that counts or indexes something: each value is a path of its own."""
@@ -345,7 +375,11 @@ class Symbol(Opaque):
 
     def __hash__(self) -> int:
         advice = self._session.policy.wording.hashed
-        self._lose(f"an amount is hashed, as a key of a dict, a set or a cache; {advice}")
+        self._session.hashed_amount = True
+        self._lose(
+            "an amount is hashed, as a key of something other than a dict, defaultdict, Counter "
+            f"or set that this call makes; {advice}"
+        )
         return 0  # Symbols then meet by comparison, which is good enough for a lead.
 
     def __deepcopy__(self, memo: Any = None) -> "Symbol":
@@ -370,7 +404,8 @@ def converted(number: Symbol, kind: Any) -> Any:
     if kind in WHOLE_KINDS:
         _require_moderate(poly, kind, session)
         return amount(poly_for(number._truncated(), session), kind, session)
-    return (Symbol if poly.constant == 0 else amount)(poly, kind, session)  # A zero may be -0.0.
+    signed = poly.constant == 0 and kind is not Decimal  # A zero may be -0.0.
+    return (Symbol if signed else amount)(poly, kind, session)
 
 
 def as_python(number: Any) -> Any:

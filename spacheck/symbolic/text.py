@@ -4,14 +4,16 @@ import builtins
 import inspect
 import sys
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from enum import EnumType
+from fractions import Fraction
 from types import FrameType, FunctionType, ModuleType
 from typing import Any
 
 from spacheck.symbolic.blocks import FIRST_BLOCK, Blocks, is_guarded
-from spacheck.symbolic.disguise import Disguise, Sink
+from spacheck.symbolic.disguise import Disguise, Sink, is_stand_in
 from spacheck.symbolic.paths import Session
-from spacheck.symbolic.text_flow import calls_of_helper, fate_of_text
+from spacheck.symbolic.text_flow import calls_of_helper, fate_of_text, reader_of_numeral
 
 MISSING = object()
 
@@ -27,6 +29,28 @@ def require_harmless(session: Session) -> None:
 def is_being_printed(session: Session) -> bool:
     """Whether `"%.2f" % amount` is what wants a plain number, and its text is only printed."""
     return _only_printed(session.blocks, percent=True)
+
+
+class SymbolNumeral(str):
+    """The text in `Decimal(str(amount))`. It spells no number, so any other use of it shows."""
+
+    MARK = "\0amount"
+    amount: Any
+
+
+def numeral_for(amount: Any, frame: FrameType, session: Session) -> SymbolNumeral | None:
+    """None unless the frame is about to read the text back as a number."""
+    if not is_guarded(frame):
+        return None
+    names = reader_of_numeral(session.blocks[frame.f_lineno].code, frame.f_lasti)
+    reader = look_up(frame, names) if names else None
+    if not (is_stand_in(reader) and _is_plain(frame, "str")):
+        return None
+    if inspect.getattr_static(reader, "real_type", None) not in (Decimal, Fraction, float):
+        return None
+    numeral = SymbolNumeral(SymbolNumeral.MARK)
+    numeral.amount = amount
+    return numeral
 
 
 def _only_printed(blocks: Blocks, *, percent: bool) -> bool:

@@ -50,6 +50,19 @@ def fate_of_text(code: CodeType, offset: int, percent: bool) -> _Fate | None:
     return _Fate(calls, names) if calls else None
 
 
+@functools.cache
+def reader_of_numeral(code: CodeType, offset: int) -> tuple[str, ...]:
+    """The name of `f`, if this is the inner call of `f(str(x))`."""
+    parents = _parents(code.co_filename)
+    line, end_line, column, end_column = list(code.co_positions())[offset // 2]
+    for node, parent in parents.items():
+        if _span(node) == (line, column, end_line, end_column):
+            match parent:
+                case ast.Call(reader, [ast.Call(ast.Name("str"), [_], []) as inner], []):
+                    return _dotted(reader) if inner is node else ()
+    return ()
+
+
 def _user_of(node: ast.AST, parents: dict[ast.AST, ast.AST]) -> tuple[ast.AST, _Call | None]:
     """What gets the text, once it has been built into any longer one."""
     while _passes_on(parents[node], node):
@@ -144,7 +157,8 @@ def _is_string_method(node: ast.AST) -> bool:
 def _makes_text(node: ast.AST) -> bool:
     if isinstance(node, ast.JoinedStr | ast.FormattedValue):
         return True
-    builtin = isinstance(node, ast.Call) and _dotted(node.func) in _TEXT_BUILTINS
+    called = _dotted(node.func) if isinstance(node, ast.Call) else ()
+    builtin = called in _TEXT_BUILTINS or (len(called) > 1 and called[-1] in _TEXT_METHODS)
     return builtin or _is_percent(node) or _is_string_method(node)
 
 

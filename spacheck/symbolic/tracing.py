@@ -15,7 +15,9 @@ from spacheck.symbolic.raising import is_imitations
 
 _MAX_BLOCKS = 1_000_000
 # A caller's stand-ins are recognised too, if they have "Symbol" in their names.
-_OWN_CLASSES = re.compile(r"Symbol|\b(Converter|Logger|Modelled|Module|Sink|Stream|Ufunc)\b")
+_OWN_CLASSES = re.compile(
+    r"Symbol|\b(Cache|Converter|Draw|Logger|Modelled|Module|Sink|Stream|Ufunc)\b"
+)
 
 
 class Trace:

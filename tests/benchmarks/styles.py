@@ -19,6 +19,7 @@ STYLES = Path(__file__).parents[1] / "data" / "styles.txt"
 BIDDERS, SECONDS = 3, 60
 PROOF, REFUTATION = "solver's proof", "solver's counterexample"
 SEARCH, UNKNOWN, WRONG = "search's counterexample", "unknown", "WRONG"
+_UNSETTLED = ("unknown", "vacuous")
 
 
 def written(folder):
@@ -69,7 +70,7 @@ def report() -> str:
         for name, target, broken in written(folder):
             (results, errors), processor, _ = timed(lambda t=target: results_of(t, folder))
             counts[answer := judged(target, broken, results)] += 1
-            reasons = [r["reason"] for r in results.values() if r["verdict"] == "unknown"]
+            reasons = [r["reason"] for r in results.values() if r["verdict"] in _UNSETTLED]
             why = str(next(iter(reasons + errors), "")) if answer == UNKNOWN else ""
             why = why.replace(f"{folder}/", "").replace(f"{name}/", "")
             expected = f"breaks `{broken}`" if broken else "holds"

@@ -21,7 +21,7 @@ from spacheck.symbolic.terms import Variable, poly_of
 
 _IMPORTS = """
 import bisect, collections, copy, functools, heapq, itertools, logging, math, numbers, operator
-import pprint, statistics, types, warnings
+import json, pprint, random, re, statistics, types, warnings
 import numpy as np
 from decimal import Decimal
 from fractions import Fraction
@@ -180,6 +180,8 @@ def _described(values, point):
 def _same(ours, real):
     if type(ours) is list and type(real) is list:
         return len(ours) == len(real) and all(map(_same, ours, real))
+    if type(ours) is Decimal and type(real) is Decimal and real.is_finite():
+        ours, real = float(ours), float(real)
     if isinstance(ours, float) and isinstance(real, float):
         both_nan = ours != ours and real != real
         return both_nan or math.isclose(ours, real, rel_tol=1e-12, abs_tol=1e-12)

@@ -4,6 +4,8 @@ import ast
 import builtins
 import gc
 import math
+import random
+import statistics
 import time
 from pathlib import Path
 
@@ -76,7 +78,10 @@ def swallows(x):
     [
         (swallows, "needs a real float"),
         (lambda x: {x: 1}[x], "key by position"),
-        (lambda x: time.time(), "`time.time`"),
+        (lambda x: time.time() > x, "a reading of the clock is used"),
+        (lambda x: time.localtime(), "the world outside the call"),
+        (lambda x: random.gauss(0, 1), "only uniform draws"),
+        (lambda x: statistics.mode([x]), "`statistics.mode`: the solver has no model of it"),
         (lambda x: CALLS.append(1), "changes `CALLS`"),
         (lambda x: len(str(x)), "turned into text"),
         (lambda x: x * 1e200, "overflow"),

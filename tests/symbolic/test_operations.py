@@ -92,7 +92,7 @@ def test_an_error_of_a_ufunc_is_not_taken_for_the_operators():
 NO_ARITHMETIC = """abc collections.abc contextlib dataclasses enum numbers sys typing
     NotImplemented Ellipsis classmethod staticmethod property object super namedtuple
     cache cached_property lru_cache total_ordering errstate finfo iinfo
-    basicConfig get_type_hints"""
+    basicConfig get_type_hints decimal json re string textwrap"""
 
 
 def test_every_function_that_is_followed_is_compared():

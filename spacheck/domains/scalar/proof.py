@@ -9,6 +9,7 @@ from spacheck.core.context_values import numbers_in
 from spacheck.core.declarations import Between, Declarations, OneOf
 from spacheck.core.numbers import Number
 from spacheck.domains.scalar.market import PlainMarket
+from spacheck.proof.drawn import covered
 from spacheck.proof.markets import Family, MarketSpace, SymbolicMarket
 from spacheck.symbolic import Path, amount, example, poly_for
 from spacheck.symbolic.terms import Fact, Values, Variable
@@ -82,11 +83,13 @@ def _is_whole(interval: Between) -> bool:
 
 def _weighing_attribute(declared: Declarations) -> str | None:
     """The first attribute that is any positive real number. Bids are often ranked by one."""
-    intervals = [(n, v) for n, v in declared.attributes.items() if isinstance(v, Between)]
+    values = ((name, covered(value)) for name, value in declared.attributes.items())
+    intervals = [(n, v) for n, v in values if isinstance(v, Between)]
     return next((name for name, v in intervals if v.low > 0 and not _is_whole(v)), None)
 
 
 def _options(value: Any) -> Iterable[Any]:
+    value = covered(value)
     if isinstance(value, OneOf):
         return value.options
     if isinstance(value, Between) and _is_whole(value) and value.high - value.low < _MAX_LISTED:

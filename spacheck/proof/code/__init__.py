@@ -7,7 +7,8 @@ Five guards stand against a false proof. They are made for mistakes, and are no 
 2. A symbol is no `float`. Any use that it cannot follow marks the run, whatever the code does next.
    So does an exception that real numbers would not cause.
 3. Every path runs again on floats, with the real built-ins and numpy, at up to three points. It
-   must give the same result at each, and at the first take the same branches.
+   must give the same result at each, and at the first take the same branches. Only random draws
+   stay imitated, since they must be the path's own.
 4. If the floats differ, the symbols run again with each tie falling as it does in floats. Only if
    that matches branch for branch is the difference put down to rounding.
 5. Only z3's "impossible" closes a branch or proves a claim.

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import itertools
 import math
 import operator
 import pathlib
@@ -10,14 +11,14 @@ import random
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from spacheck.core.case import Case
 from spacheck.core.numbers import exact
 from spacheck.errors import SpacheckError
-from spacheck.proof.code.leads import leads_from
+from spacheck.proof.code.leads import leads_from, with_a_seed
 from spacheck.proof.code.pool import Died, in_order
 from spacheck.proof.code.questions import Liar, Oracle, Question
 from spacheck.proof.code.replay import on_floats, replay
@@ -26,7 +27,7 @@ from spacheck.proof.code.runner import WORDING, Award, PathResult, Runner, new_s
 from spacheck.proof.findings import Findings, Lead
 from spacheck.proof.markets import Family, SymbolicMarket
 from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
-from spacheck.symbolic import ASSUMED_LIMIT, Path, Session, Tree
+from spacheck.symbolic import ASSUMED_LIMIT, Draws, Path, Session, Tree
 from spacheck.symbolic.diagrams import conditions_in, diagram, labels_in
 from spacheck.symbolic.solver import Solver, Undecided
 from spacheck.symbolic.terms import Poly, constant
@@ -53,8 +54,16 @@ class Batch:
     seed: int = 0
 
     def __call__(self) -> Findings:
-        with new_session(Solver(self.budget and 500 * self.budget)) as session:
-            return _Examination(self, session).findings()
+        given = self.families
+        twice = (given, given) if isinstance(given, Sequence) else itertools.tee(given)
+        for keyed, families in zip((False, True), twice):
+            with new_session(Solver(self.budget and 500 * self.budget)) as session:
+                session.draws = Draws(may_differ=bool(self.target.declarations.random))
+                session.keys_by_amount = keyed  # It is slower, so only for code that needs it.
+                found = _Examination(replace(self, families=families), session).findings()
+            if not session.hashed_amount:
+                break
+        return found
 
 
 class _Examination:
@@ -124,7 +133,7 @@ class _Examination:
     def _examine(self, family: SymbolicMarket) -> None:
         found, tree = self.found, Tree(self.session, family.region())
         paths = self._explore(family, tree)
-        found.assumptions |= family.assumptions
+        found.assumptions |= family.assumptions | self.session.assumptions
         if self.session.met_fixed_width:
             found.assumptions.add(_no_overflow(family))
         # A lead needs no replay, as the real target will judge it.
@@ -198,7 +207,7 @@ class _Examination:
     def _questions(
         self, family: SymbolicMarket, tree: Tree, awards: list[Any]
     ) -> Iterator[tuple[Property, Question, int | None]]:
-        region = family.region()
+        region = self.session.draws.widened(family.region())
         domain = tuple(region.variables), region.bounds
         for index, claim in enumerate(self.batch.claims):
             if isinstance(claim, BidProperty):
@@ -248,7 +257,10 @@ class _Examination:
         with contextlib.suppress(Undecided):
             if (violation.margin - clear).at(violation.values) <= 0:
                 violation = self.oracle.violation(question, clear) or violation
-        found.leads[claim.name] = leads_from(family, question, violation, forgiven, bidder)
+        leads = leads_from(family, question, violation, forgiven, bidder)
+        if self.session.draws.limits:
+            leads = [with_a_seed(lead, self.batch.target, claim, violation) for lead in leads]
+        found.leads[claim.name] = leads
         return found
 
     def _export(self, claim: Property, question: Question, bar: Poly) -> None:

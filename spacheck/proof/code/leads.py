@@ -4,15 +4,18 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from spacheck.core.case import Case
+from spacheck.core.case import Case, Trial
 from spacheck.proof.code.questions import Question, Violation
 from spacheck.proof.findings import Lead
 from spacheck.proof.markets import SymbolicMarket
+from spacheck.properties.base import Property
 from spacheck.symbolic.regions import strict
 from spacheck.symbolic.solver import Solver
 from spacheck.symbolic.terms import Bound, Poly, Sign, Values, constant, sign
+from spacheck.targets.python import PythonTarget
 
 _STEPS = [Fraction(1, n) for n in (1, 2, 4, 16, 100, 1024, 10**4, 10**6, 10**8)]
+_SEEDS = 200
 
 
 class _Polish:
@@ -83,3 +86,12 @@ def leads_from(
 
     best, first = lead(polish.values, not apart), lead(found.values, True)
     return [best] if best.case == first.case else [best, first]
+
+
+def with_a_seed(lead: Lead, target: PythonTarget, claim: Property, found: Violation) -> Lead:
+    """The solver chose the draws, and a counterexample needs a seed that makes such draws."""
+    for seed in (int(found.values.get("seed", 0)), *range(_SEEDS)):
+        case = lead.case._replace(seed=seed)
+        if claim.breach(Trial(case, *(target(market, seed) for market in case.markets))):
+            return Lead(lead.fragility, case)
+    return Lead(lead.fragility + 4, lead.case)

@@ -24,7 +24,6 @@ from spacheck.properties.base import Property
 from spacheck.symbolic import Tree
 from spacheck.symbolic.solver import Solver
 from spacheck.targets.python import PythonTarget
-from spacheck.targets.signature import takes_seed
 
 _PATHS_IN_A_BATCH = 1500
 _WORK_PER_EFFORT = 25
@@ -39,9 +38,6 @@ def prove_code(target: PythonTarget, goal: Goal) -> Iterator[ProofStatuses]:
     if goal.bidders is None and target.declarations.bidders[1] is None:
         progress.close_all(reason="code can be proved only up to a given number of bidders")
     elif reason := space.obstacle():
-        progress.close_all(reason=reason)
-    elif takes_seed(target.function, target.declarations):
-        reason = "it takes a `seed`, and randomness is not modelled; fix the seed in `context`"
         progress.close_all(reason=reason)
     else:
         progress.close_formless()

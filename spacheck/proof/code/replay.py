@@ -35,6 +35,7 @@ def on_floats(
     runner: Runner, family: SymbolicMarket, path: Path, point: Values, *, traced: bool
 ) -> PathResult:
     path.session.path = Path(path.session, path.region)
+    path.session.path.point = point
     return runner.run(family.replayed(point, path), on_symbols=False, traced=traced)
 
 

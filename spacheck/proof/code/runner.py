@@ -2,6 +2,7 @@
 
 import signal
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from types import CoroutineType
 from typing import Any, NamedTuple
 
@@ -22,13 +23,15 @@ from spacheck.symbolic import (
     Symbol,
     Wording,
     poly_for,
+    seed_of_the_run,
+    to_float,
     unwrapped,
     wrapped,
 )
 from spacheck.symbolic.solver import Solver
 from spacheck.symbolic.terms import Poly
 from spacheck.targets.python import PythonTarget
-from spacheck.targets.signature import InputCall
+from spacheck.targets.signature import InputCall, takes_seed
 
 SymbolicLimit.register(Symbol)
 
@@ -42,7 +45,8 @@ WORDING = Wording(
     code="the target",
     too_hard="a declared `range` or fixed attributes may help",
     too_deep="the bids. If a loop counts up to a bid, declare a small `range`",
-    random="Break ties by position, or rely on `check`",
+    random="Use one of those, or rely on `check`",
+    unseeded="Seed it from a parameter `seed`, or declare `random`",
     may_wrap="declare a `range` small enough to rule that out, or use Python's integers",
     hashed="key by bidder instead",
     impure="Keep clocks, files and such out of the auction",
@@ -88,7 +92,9 @@ def possible_margins(margins: Iterable[Any], session: Session) -> tuple[Poly, ..
 
 def _read_amount(value: Any, place: str) -> Any:
     value = unwrapped(value)
-    return value if type(value) is Symbol else read_number(value, place)
+    if type(value) is not Symbol:
+        return read_number(value, place)
+    return to_float(value) if value._kind is Decimal else value
 
 
 class Runner:
@@ -102,6 +108,7 @@ class Runner:
         # Offers go in as they are: symbols, or the numbers that `replay` has picked.
         self._delivery = Delivery(float, lambda offer: offer, declared.money == "integer", Usage())
         self._call = InputCall(target.function, declared.kind)
+        self._takes_seed = takes_seed(target.function, declared)
         own = {"feasible": declared.feasible, **declared.properties}
         self._rules = rules = [own.get(claim.name) for claim in claims]
         self._has_rules = any(rules)
@@ -130,11 +137,13 @@ class Runner:
         return result
 
     def _traced(self, market: Market, on_symbols: bool) -> PathResult:
-        declared = self.declared
+        declared, notes = self.declared, self.session.path.notes
         if declared.assume and not call_rule(declared.assume, "`assume`", declared, market):
             return PathResult(admitted=False)
         try:
-            keywords = self.target.keywords(market, 0)
+            notes["seeded"] = True  # The search seeds the target's call, and no rule's.
+            seed = seed_of_the_run() if self._takes_seed else 0
+            keywords = self.target.keywords(market, seed)
             if on_symbols:
                 keywords = {name: wrapped(value) for name, value in keywords.items()}
             answer = self._call(self._domain.inputs(market, self._delivery), keywords)
@@ -142,6 +151,7 @@ class Runner:
             outcome = self._domain.read_outcome(answer, market, _read_amount)
         except BaseException:  # A crash. If a symbol caused it, the path is lost already.
             return PathResult()
+        notes["seeded"] = False
         # A user's rule needs the guard as much as the target does. Ours are quicker without.
         margins = self._margins(market, outcome) if self._has_rules else ()
         ruled = tuple(own for own, rule in zip(margins, self._rules) if rule)

@@ -131,7 +131,7 @@ def test_a_tie_excuses_what_it_changes(written, change):
         ("Fraction(payments[0], 100) >= 0", True),
         ("Fraction(payments[0]).limit_denominator(10) >= 0", False),
         ("Fraction.from_float(payments[0]) >= 0", False),
-        ("Decimal(payments[0]) >= 0", False),
+        ("Decimal(1).max(Decimal(payments[0])) >= 0", False),
         ("Decimal((0, (1,), payments[0] % 3)) >= 0", False),
     ],
 )

@@ -120,8 +120,34 @@ def test_real_weights_and_a_real_budget(written):
         assert subject.refuted(standings) == (set() if holds else {"budget-balanced"})
 
 
-def test_a_strategy_is_never_passed_off_as_all(written):
-    subject = written(fee_if("0", "bids, x"), context={"x": strategies.integers()})
+@pytest.mark.parametrize(
+    ("drawn", "value"),
+    [
+        (strategies.integers(1, 9000), 9000),
+        (strategies.floats(0, 9.5), 7.25),
+        (strategies.sampled_from("ab"), "b"),
+        (strategies.booleans(), True),
+    ],
+)
+def test_a_simple_strategy_is_covered(written, drawn, value):
+    assert written(fee_if("x == -1", "bids, x"), context={"x": drawn}).prove(1)["rational"].complete
+    subject = written(fee_if(f"x == [{value!r}]", "bids, x"), attributes={"x": drawn})
+    assert "rational" in subject.refuted(subject.prove(1))
+
+
+@pytest.mark.parametrize(
+    "drawn",
+    [
+        strategies.integers(),
+        strategies.floats(min_value=1),
+        strategies.integers(1, 3).map(str),
+        strategies.sampled_from([1, 2]).map(str),
+        strategies.just(1).map(str),
+        strategies.integers(1, 9).filter(lambda x: x % 2),
+    ],
+)
+def test_any_other_strategy_is_never_passed_off_as_all(written, drawn):
+    subject = written(fee_if("0", "bids, x"), context={"x": drawn})
     standing = subject.prove(2)["truthful"]
     assert standing.scope is None
     assert "can only be sampled" in standing.reason
