@@ -30,6 +30,7 @@ class Findings:
     lost: str | None = None  # Why nothing is proved.
     needs_sample: bool = False  # The target read more than the unknowns can tell.
     sample_may_help: bool = False  # A symbol was lost, or was too hard, and a sample may fix it.
+    overstated: bool = False  # The unknowns allowed more than the real markets.
     blind: bool = False  # The symbols do not get far enough to be of use even for a lead.
     cut_short: bool = False  # A look for leads used up its budget.
     crashed: bool = False

@@ -39,6 +39,7 @@ class SymbolicMarket(Inputs, ABC):
         self.scales: list[Poly] = []  # Other unknowns, which a lead sets to powers of two.
         self.constants: list[Any] = []  # Fixed amounts, whose rounding can reach a margin.
         self.needs_sample = False  # The target has read more than the unknowns can tell.
+        self.overstated = False  # It has read unknowns that allow more than the real markets.
         self.assumptions: set[str] = set()  # Those that the target has been seen to rely on.
 
     def new_offer(self, weight: Poly) -> Any:
@@ -96,6 +97,7 @@ class MarketSpace(ABC):
     """The markets that a goal asks for. Between them, the families of a size must hold them all."""
 
     assumptions: tuple[str, ...] = ()
+    has_loose_weights = False  # A trial has seen offers weighed by curves or other loose variables.
 
     def __init__(self, target: PythonTarget, goal: Goal) -> None:
         self.declared = declared = target.declarations

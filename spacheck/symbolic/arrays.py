@@ -14,6 +14,7 @@ from spacheck.symbolic.disguise import Disguise
 from spacheck.symbolic.opaque import Opaque
 from spacheck.symbolic.paths import active_session, lose
 from spacheck.symbolic.raising import is_from_guarded_code, really
+from spacheck.symbolic.series import Series, summarised
 from spacheck.symbolic.symbol import Symbol, as_python, converted, example, give_up
 
 
@@ -108,6 +109,8 @@ class Modelled(Disguise):
     """A function that is replaced by its model."""
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+        if arguments and type(arguments[0]) is Series:
+            return summarised(self._real, *arguments, **options)
         return imitate(self._real, self._model, *arguments, **options)
 
 

@@ -8,7 +8,7 @@ import math
 import operator
 import random
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from spacheck.symbolic.paths import Path
 from spacheck.symbolic.regions import Region
@@ -80,6 +80,13 @@ class FloatPath(Path):
                 poly = self._variable(poly.at(self.exact), value)
             self._results[key] = amount(poly, type(real), self.session)
         return self._results[key]
+
+    def computed(self, poly: Poly, real: Any) -> Poly:
+        if type(real) not in FLOATS or not math.isfinite(real):
+            raise self.abandon(_NO_TIE)
+        if poly not in self._results:
+            self._results[poly] = self._variable(poly.at(self.exact), Fraction(real))
+        return cast(Poly, self._results[poly])
 
     def _sum(self, *terms: Any) -> Fraction:
         total = Fraction(0)

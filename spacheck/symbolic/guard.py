@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from types import FunctionType, ModuleType
 from typing import Any
 
+from spacheck.symbolic import series
 from spacheck.symbolic.alarms import GLOBAL_LOADS, alarms_in
 from spacheck.symbolic.blocks import is_guarded, short_path
 from spacheck.symbolic.generators import MODULE_SWAPS, Draw
@@ -42,6 +43,8 @@ class Guard:
         except RecursionError:
             objects.refuse("it reaches more code and data than the solver can read")
         self.refused = objects.refused
+        if not self._attributes.isdisjoint(series.SOURCES):
+            objects.swaps += series.swaps(function.__globals__ for function in objects.functions)
         for function in objects.functions:
             self._renumber(function)
         self._library_state = State()  # Too long to compare after every run.

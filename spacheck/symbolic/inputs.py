@@ -18,7 +18,7 @@ class Inputs:
         self._bounds: list[Bound] = []
 
     def positive(self, name: str, example: Fraction) -> Poly:
-        variable = Variable(name, positive=True)
+        variable = Variable(name, positive=True, parameter=True)
         self._witness[variable] = example
         self._bounds.append((terms.is_positive(variable), True))
         return poly_of(variable)

@@ -46,6 +46,10 @@ def _size_of_factor(variable: Variable, session: Session, *, divides: bool) -> S
         if not divides:
             return most
         return 1 / least if least else Fraction(1) if variable.whole else math.inf
+    if variable.is_loose and variable.function != "same":
+        return math.inf
+    if variable.is_loose:
+        return _size(variable.argument.inverse() if divides else variable.argument, session)
     if variable.function != "inverse":
         return Fraction(1) if divides else _size(variable.argument, session) + 1
     if divides:

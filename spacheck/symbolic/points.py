@@ -19,6 +19,8 @@ _Line = tuple[float, dict[str, float]]  # A constant, and a slope for each varia
 
 def points_in(region: Region) -> list[Values]:
     """Up to three points, each further out where there is room."""
+    if not region.points and any(condition.poly.is_loose for condition, _ in region.bounds):
+        region.points = _with_fixed_parameters(region)
     if not region.points:
         start = region.witness
         draws = random.Random("".join(condition.text for condition, _ in region.bounds))
@@ -29,6 +31,18 @@ def points_in(region: Region) -> list[Values]:
             found[-1] = _Walk(region, far, draws).onward(_REACHES[-1])
         region.points = [p for i, p in enumerate(found) if p not in found[:i]]
     return region.points
+
+
+def _with_fixed_parameters(region: Region) -> list[Values]:
+    """A walk cannot follow a curve. With the parameters fixed, what is left is mostly linear."""
+    start = region.witness
+    fixed = [(sign(c.relation, c.poly.given(start)), holds) for c, holds in region.bounds]
+    bounds = tuple((c, holds) for c, holds in fixed if isinstance(c, Sign))
+    if any(variable.parameter for condition, _ in bounds for variable in condition.poly.inputs):
+        return [start]
+    free = [variable for variable in region.variables if not variable.parameter]
+    inner = Region(region.solver, free, bounds, {v.name: start[v.name] for v in free})
+    return [{**start, **point} for point in points_in(inner)]
 
 
 def _far_by_solver(region: Region, stuck: list[Variable], draws: random.Random) -> Values | None:

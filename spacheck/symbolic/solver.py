@@ -13,6 +13,8 @@ from typing import Any
 
 import z3
 
+from spacheck.symbolic.loose import loose_in
+from spacheck.symbolic.refinement import Refinement
 from spacheck.symbolic.terms import Bound, Sign, Values, Variable, exact, fact_text
 
 
@@ -70,7 +72,14 @@ def _term(variable: Variable) -> Any:
 
 
 def values_in(model: Any, variables: Iterable[Variable]) -> dict[str, Fraction]:
-    return {variable.name: value_in(model, _term(variable)) for variable in variables}
+    """With those of any inputs that were made on demand."""
+    loose = loose_in(" ".join(name for d in model.decls() if (name := d.name())[:1] == "!"))
+    inputs = [*variables, *(variable for variable in loose if not variable.argument)]
+    return {variable.name: value_in(model, _term(variable)) for variable in inputs}
+
+
+def _with_facts(script: str, loose: list[Variable], facts: list[str]) -> str:
+    return declarations(loose) + script + "".join(f"(assert {fact})\n" for fact in facts)
 
 
 class Undecided(Exception):
@@ -91,6 +100,7 @@ class Solver:
             self._branch_limit, self._script_limit = 100_000, 100_000 + brief
             self._backstop, self._highest_degree = 5 + brief / 10**6, 4
         self.questions = 0
+        self._completed: dict[str, str] = {}
         self._shared = z3.SimpleSolver()
         self._shared.set("rlimit", self._branch_limit)
 
@@ -119,7 +129,34 @@ class Solver:
         return answer
 
     def model_of(self, script: str, degree: int, limit: int | None = None) -> Any:
-        """None if the SMT-LIB script has none. Raises Undecided."""
+        """None if the SMT-LIB script has none. Raises Undecided.
+
+        The script leaves loose variables undeclared.
+        """
+        if "!" not in script:
+            return self._model_of(script, degree, limit)
+        loose = loose_in(script)
+
+        def with_facts(facts: list[str]) -> Any:
+            text = _with_facts(script, loose, facts)
+            return self._model_of(text, max(2, degree), limit)
+
+        def attempt(facts: list[str]) -> Any:
+            with contextlib.suppress(Undecided):
+                text = _with_facts(script, loose, facts)
+                return self._model_of(text, 1, self._branch_limit // 10)
+            return None
+
+        refinement = Refinement(loose, with_facts, attempt, lambda m, v: value_in(m, _term(v)))
+        if (model := refinement.model()) is None:
+            self._completed[script] = _with_facts(script, loose, refinement.facts)
+        return model
+
+    def completed(self, script: str) -> str:
+        """One that had no model, with all that was added to show it."""
+        return self._completed.get(script, script)
+
+    def _model_of(self, script: str, degree: int, limit: int | None) -> Any:
         if degree > self._highest_degree:
             raise Undecided
         with self.untraced():
@@ -137,10 +174,14 @@ class Solver:
         """Values within all the bounds, or None if there are none. Raises Undecided."""
         with self.untraced():
             self.questions += len(bounds) // 10
-            if (degree := max((c.poly.degree for c, _ in bounds), default=0)) > 1:
+            loose = any(condition.poly.is_loose for condition, _ in bounds)
+            if (degree := max((c.poly.degree for c, _ in bounds), default=0)) > 1 or loose:
                 facts = "".join(f"(assert {fact_text(*bound)})\n" for bound in bounds)
                 model = self.model_of(declarations(variables) + facts, degree, self._branch_limit)
-                return None if model is None else values_in(model, variables)
+                values = None if model is None else values_in(model, variables)
+                if loose and values and any(c.holds(values) != holds for c, holds in bounds):
+                    raise Undecided  # Only z3's guess at a curve puts the point within them.
+                return values
             solver = self._shared
             solver.push()
             try:

@@ -21,6 +21,7 @@ from typing import Any
 
 import numpy as np
 
+from spacheck.symbolic import elementary
 from spacheck.symbolic.arrays import (
     Modelled,
     SymbolArray,
@@ -357,6 +358,7 @@ _SILENT = [logging.debug, logging.info, logging.warning, logging.error, logging.
 # By the id of the real thing, which the stand-in keeps alive.
 STAND_INS: dict[int, Any] = {
     id(float): to_float,
+    **elementary.STAND_INS,
     **{
         id(real): _converter(real)
         for real in (int, Fraction, Decimal, np.float64, np.int64, np.ndarray)

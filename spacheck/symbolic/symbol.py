@@ -16,6 +16,8 @@ from typing import Any
 import numpy as np
 
 from spacheck.symbolic import decimals, text
+from spacheck.symbolic.curves import LARGEST_EXPONENT
+from spacheck.symbolic.loose import as_factor, curved
 from spacheck.symbolic.opaque import Opaque
 from spacheck.symbolic.overflow import require_fit
 from spacheck.symbolic.paths import Session
@@ -26,7 +28,7 @@ WHOLE_KINDS = (int, np.int64)
 NUMPY_KINDS = (np.float64, np.int64, np.bool_)
 KINDS = frozenset({float, int, bool, Fraction, Decimal, *NUMPY_KINDS})
 FLOATS = (float, np.float64)
-_MAX_POWER = 8
+_MAX_POWER, _MAX_REAL_POWER = 8, 100
 _TINY = Fraction(1, 10**150)
 _IMMODERATE = "its numbers are so large or small that they may overflow; use math.inf or 0"
 
@@ -126,6 +128,10 @@ def _calculated(session: Session, operation: Any, left: Poly, right: Poly, *kind
         for operand, its_kind in zip((left, right), kinds):
             if its_kind is int:
                 require_fit(operand, session)
+    if operation is operator.truediv or (operation is operator.mul and not left.is_parameter):
+        right = as_factor(right) if kind in FLOATS else right
+    elif operation is operator.mul and not right.is_parameter and kind in FLOATS:
+        left = as_factor(left)
     result = ARITHMETIC[operation](left, right)
     # x - x is 0.0, but 0 * x may be -0.0, which text and numpy's division would tell apart.
     signed = operation not in (operator.add, operator.sub) or left.constant == 0
@@ -176,6 +182,44 @@ def calculate(operation: Any, left: Any, right: Any) -> Any:
     if key not in session.memo:
         session.memo[key] = _calculated(session, *key)
     return session.memo[key]
+
+
+def is_parameter(number: Any) -> bool:
+    """Whether it is a finite number that no offer flows into."""
+    if type(number) is not Symbol:
+        return type(number) in KINDS and _is_finite(number)
+    return number._session.path.in_floats or number._poly.is_parameter
+
+
+def computed(poly: Poly, kind: Any, real: Callable[..., Any], *operands: Any) -> Any:
+    """The result of `real(*operands)`, which is this curve."""
+    session = next(x._session for x in operands if type(x) is Symbol)
+    path: Any = session.path
+    if path.in_floats:
+        poly = path.computed(poly, real(*map(example, operands)))
+    return amount(poly, kind, session)
+
+
+def _real_power(base: Any, power: Any, session: Session) -> Any:
+    """Of parameters. None if it may be a whole or complex number, or be infinite."""
+    if not all(is_parameter(x) and kind_of(x) is not Decimal for x in (base, power)):
+        return None
+    kind = type(kind_of(base)(2) ** (kind_of(power)(1) if type(power) is Symbol else power % 1))
+    if kind not in FLOATS or base < 0:
+        return None
+    x, y = (poly_for(number, session) for number in (base, power))
+    if y.constant is not None and abs(y.constant) > _MAX_REAL_POWER:
+        return None
+    if y.constant is not None and y.constant > 0:
+        return computed(curved(f"power {y.constant}", x), kind, pow, base, power)
+    if base == 0:
+        return None if y.constant is None else really(pow, kind_of(base)(0), power)
+    if y.constant:
+        return computed(curved(f"power {-y.constant}", x).inverse(), kind, pow, base, power)
+    rate = curved("log", x) if x.constant is None else poly_for(math.log(x.constant), session)
+    if amount(rate * y, float, session) > LARGEST_EXPONENT:
+        return None
+    return computed(curved("exp", rate * y), kind, pow, base, power)
 
 
 def _arithmetic(operation: Any, *, reflected: bool = False) -> Any:
@@ -292,6 +336,8 @@ class Symbol(Opaque):
 
     def __pow__(self, power: Any) -> Any:
         if type(power) not in KINDS or power not in range(-_MAX_POWER, _MAX_POWER + 1):
+            if (result := _real_power(self, power, self._session)) is not None:
+                return result
             return give_up(self, "the solver follows only small whole powers") ** example(power)
         if Decimal in (self._kind, type(power)) and (type(power) is not int or power < 1):
             return give_up(self, "the solver follows only whole powers of a Decimal") ** power
@@ -301,6 +347,8 @@ class Symbol(Opaque):
         return result if power >= 0 else 1 / result
 
     def __rpow__(self, base: Any) -> Any:
+        if (result := _real_power(base, self, self._session)) is not None:
+            return result
         return base ** give_up(self, "the solver cannot follow an amount as an exponent")
 
     def __neg__(self) -> Any:

@@ -9,6 +9,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
+from spacheck.symbolic.curves import curve
+
 Values: TypeAlias = Mapping[str, Fraction]
 
 _FUNCTIONS = {
@@ -21,13 +23,24 @@ _FUNCTIONS = {
 
 
 class Variable(NamedTuple):
-    """An input, or one of `_FUNCTIONS` of a polynomial. Its name is its SMT-LIB text."""
+    """An input, or a function of a polynomial: a curve or one of `_FUNCTIONS`.
+
+    Its name is its SMT-LIB text.
+    """
 
     name: str
     whole: bool = False
     positive: bool = False
     function: str | None = None
     argument: "Poly | None" = None
+    parameter: bool = False  # Both runs of a comparison share it, so a curve may be taken of it.
+    nonnegative: bool = False
+    usual: Fraction | None = None  # Its value at a point that gives it none.
+
+    @property
+    def is_loose(self) -> bool:
+        """See the module `loose`."""
+        return self.name[0] == "!"
 
     @property
     def text(self) -> str:
@@ -35,7 +48,9 @@ class Variable(NamedTuple):
 
     def at(self, values: Values) -> Fraction:
         if self.argument is None:
-            return values[self.name]
+            return values[self.name] if self.usual is None else values.get(self.name, self.usual)
+        if self.function and self.is_loose:
+            return curve(self.function).at(self.argument.at(values))
         return _evaluate(self.function, self.argument.at(values))
 
 
@@ -73,7 +88,8 @@ class Poly:
         for monomial, factor in self.terms:
             for variable, power in monomial:
                 value = variable.at(values)
-                factor *= value if power == 1 or not value else value**power
+                if value or power > 0 or not variable.nonnegative:  # See `floor`.
+                    factor *= value if power == 1 or not value else value**power
             total += factor
         return total
 
@@ -84,6 +100,32 @@ class Poly:
     def inputs(self) -> frozenset[Variable]:
         variables = [variable for monomial, _ in self.terms for variable, _ in monomial]
         return frozenset().union(*(v.argument.inputs if v.argument else {v} for v in variables))
+
+    @functools.cached_property
+    def is_parameter(self) -> bool:
+        return all(variable.parameter for variable in self.inputs)
+
+    @functools.cached_property
+    def is_loose(self) -> bool:
+        return "!" in self.text
+
+    @functools.cached_property
+    def floor(self) -> str | None:
+        """How it plainly compares with zero: `>`, `>=` or neither. A divisor is never zero."""
+        rows = [monomial for monomial, factor in self.terms if factor > 0]
+        known = all(v.positive or v.nonnegative for row in rows for v, _ in row)
+        if not known or len(rows) < len(self.terms):
+            return None
+        return ">" if any(all(v.positive or n < 0 for v, n in row) for row in rows) else ">="
+
+    def given(self, values: Values) -> "Poly":
+        """With these values for its parameters, other than inside a function of other inputs."""
+        terms = []
+        for monomial, factor in self.terms:
+            fixed = tuple(item for item in monomial if poly_of(item[0]).is_parameter)
+            rest = tuple(item for item in monomial if item not in fixed)
+            terms.append((rest, Poly(((fixed, factor),)).at(values)))
+        return _collect(terms)
 
     @property
     def has_functions(self) -> bool:
@@ -101,7 +143,8 @@ class Poly:
         """A quotient counts as a product."""
 
         def of(v: Variable, power: int) -> int:
-            inner = (v.argument.degree if v.argument else 1) + (v.function == "inverse")
+            inner = v.argument.degree if v.argument and not v.is_loose else 1
+            inner += v.function == "inverse"
             return inner * abs(power) + (power < 0 and not v.positive)
 
         rows = [[of(*factor) for factor in monomial] for monomial, _ in self.terms]
@@ -153,6 +196,7 @@ def exact(number: int | float | Fraction) -> Fraction:
     return Fraction(repr(number) if isinstance(number, float) else number)
 
 
+@functools.cache
 def poly_of(variable: Variable) -> Poly:
     return _collect([(((variable, 1),), Fraction(1))])
 
@@ -196,7 +240,7 @@ def _replaced(poly: Poly, old: Variable, new: Variable) -> Poly:
     for monomial, factor in poly.terms:
         term = constant(factor)
         for v, power in monomial:
-            if v.function and v.argument:
+            if v.function and v.argument and old in v.argument.inputs:
                 base = applied(v.function, v.argument.replacing(old, new))
             else:
                 base = poly_of(new if v == old else v)
@@ -230,8 +274,13 @@ def sign(relation: str, poly: Poly) -> Sign | bool:
     """Scaled by what is known to be positive, which often makes it linear."""
     if poly.constant is not None:
         return poly.constant > 0 if relation == ">" else poly.constant == 0
+    if poly.is_loose and poly.floor == ">":
+        return relation == ">"
+    if poly.is_loose and (-poly).floor in (">", f"{relation}="):
+        return False
     rows = [dict(monomial) for monomial, _ in poly.terms]
-    positive = sorted({variable for row in rows for variable in row if variable.positive})
+    factors = [item for row in rows for item in row.items()]
+    positive = sorted({v for v, power in factors if v.positive or (v.nonnegative and power < 0)})
     common = [(v, -min(row.get(v, 0) for row in rows)) for v in positive]
     poly *= _collect([(tuple(item for item in common if item[1]), Fraction(1))])
     if poly.constant is not None:

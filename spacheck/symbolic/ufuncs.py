@@ -9,6 +9,7 @@ import numpy as np
 
 from spacheck.symbolic import arrays
 from spacheck.symbolic.arrays import SymbolArray, array_of, has_symbols, objects, plain
+from spacheck.symbolic.elementary import NUMPY_FORMS
 from spacheck.symbolic.paths import lose
 from spacheck.symbolic.symbol import KINDS, Symbol, calculate
 
@@ -55,6 +56,7 @@ SCALAR_FORMS: dict[Any, Callable[..., Any]] = {
     np.logical_or: lambda a, b: bool(a) or bool(b),
 }
 _UNARY_FORMS: dict[Any, Callable[[Any], Any]] = {
+    **NUMPY_FORMS,
     np.negative: operator.neg,
     np.positive: operator.pos,
     np.absolute: abs,

@@ -74,9 +74,9 @@ class _NoSolver(Solver):
 
 
 class Comparison:
-    def __init__(self, sources):
+    def __init__(self, sources, parameters=False):
         """Each source becomes two functions, of which the guard sees one."""
-        self.names, text = {}, _IMPORTS
+        self.names, text, self._parameters = {}, _IMPORTS, parameters
         for index, source in enumerate(sources):
             names = [name for name in SHAPES if re.search(rf"(?<![\w%\"]){name}\b", source)]
             *steps, last = source.split("; ")
@@ -110,6 +110,7 @@ class Comparison:
                 number = kind(value)
                 if is_symbol:
                     variable = Variable(f"v{len(witness)}", whole=kind in (int, np.int64))
+                    variable = variable._replace(parameter=self._parameters)
                     witness[variable] = Fraction(number.item() if kind is np.int64 else number)
                     session.sizes[variable.name] = Fraction(0), Fraction(100)
                     number = amount(poly_of(variable), kind, session)

@@ -68,7 +68,7 @@ def inputs():
 @pytest.mark.parametrize("section", SECTIONS)
 def test_symbols_do_what_real_numbers_do(section, inputs):
     faults = []
-    with Comparison(SECTIONS[section]) as comparison:
+    with Comparison(SECTIONS[section], section == "parameters") as comparison:
         for index, (source, promised) in enumerate(SECTIONS[section].items()):
             drawn = inputs[index % 4 :: 4] if comparison.names[source] else []
             try:

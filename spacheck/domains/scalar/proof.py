@@ -33,7 +33,8 @@ class SymbolicPlain(SymbolicMarket):
     def _term(self, value: Any) -> Any:
         if not isinstance(value, Between):
             return value
-        variable = Variable(f"term{len(self.terms)}", _is_whole(value), positive=value.low > 0)
+        name = f"term{len(self.terms)}"
+        variable = Variable(name, _is_whole(value), positive=value.low > 0, parameter=True)
         self.terms.append(self.within(variable, value.low, value.high))
         return amount(self.terms[-1], int if variable.whole else float, self.session)
 

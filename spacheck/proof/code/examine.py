@@ -191,6 +191,7 @@ class _Examination:
         found.lost = found.lost or path.lost
         found.needs_sample |= family.needs_sample
         found.sample_may_help |= path.concretised or path.too_hard
+        found.overstated |= family.overstated
         failed = path.abandoned or bool(found.lost and result.admitted and not result.outcome)
         self._blind_paths += 5 if failed else path.concretised
         found.blind = self._blind_paths >= 10
@@ -265,7 +266,8 @@ class _Examination:
 
     def _export(self, claim: Property, question: Question, bar: Poly) -> None:
         if self.batch.export and (written := self.oracle.script(question, bar)):
-            text = f"(set-logic ALL)\n(set-info :status unsat)\n{written[0]}(check-sat)\n"
+            script = self.session.solver.completed(written[0])
+            text = f"(set-logic ALL)\n(set-info :status unsat)\n{script}(check-sat)\n"
             name = "".join(letter if letter.isalnum() else "-" for letter in claim.name)
             digest = hashlib.sha256(text.encode()).hexdigest()[:12]
             self.batch.export.mkdir(parents=True, exist_ok=True)

@@ -198,20 +198,26 @@ def _best_weighting(target: PythonTarget, space: MarketSpace) -> int | Died:
     (counts,) = in_order([partial(_count_nonlinear, target, family)], 1, space.goal.deadline)
     if isinstance(counts, Died):
         return counts if counts.crashed else 0
-    return _WEIGHTINGS[counts.index(min(counts))]
+    space.has_loose_weights = not counts
+    return _WEIGHTINGS[counts.index(min(counts))] if counts else 0
 
 
 def _count_nonlinear(target: PythonTarget, build: Family) -> list[int]:
-    def count(weighting: int) -> int:
+    """Empty if the weights are loose variables, which z3 multiplies out well enough by itself."""
+
+    def count(weighting: int) -> int | None:
         family, tests = build(session, target.declarations, weighting), set()
         paths = Tree(session, family.region()).explore(lambda _: runner.run(family.market))
         for path in itertools.islice(paths, 8):
             tests |= {condition for condition, _ in path.region.bounds}
             if path.abandoned:
                 break
+        if any(test.poly.is_loose and not test.poly.is_parameter for test in tests):
+            return None
         return 8 * path.too_hard + sum(not test.poly.linear for test in tests)
 
     with new_session(Solver(brief=0)) as session:
         runner = Runner(session, target, ())
         with runner.guard.disguised():
-            return list(map(count, _WEIGHTINGS))
+            counts = [found for found in map(count, _WEIGHTINGS) if found is not None]
+            return counts if len(counts) == len(_WEIGHTINGS) else []

@@ -108,7 +108,7 @@ class _Aim:
         held: set[Variable] = set()
         for edge in self.draws.sample(self.edges, count):
             poly = edge if isinstance(edge, Poly) else _nearest_step(edge, point)
-            free = sorted(poly.inputs - held, key=lambda variable: variable.name)
+            free = sorted(v for v in poly.inputs - held if not v.is_loose)
             self.draws.shuffle(free)
             point = next(filter(None, (self._on_edge(poly, v, point) for v in free)), point)
             held |= poly.inputs

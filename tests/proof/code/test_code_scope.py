@@ -49,7 +49,7 @@ def test_a_time_out_reports_the_last_size(written):
 
 def test_the_result_does_not_depend_on_workers(built_in):
     subject = built_in("spa-s-next-price")
-    assert subject.prove(2, workers=1) == subject.prove(2, workers=3)
+    assert subject.prove(2, channels=1, workers=1) == subject.prove(2, channels=1, workers=3)
 
 
 @pytest.mark.parametrize(
@@ -254,9 +254,7 @@ def test_only_real_topologies_count(written):
     assert written(SPA_UNLESS.format(impossible)).prove(2, channels=1)["rational"].complete
 
 
-@pytest.mark.parametrize(
-    "reading", ["market.received(0, 0)[0]", "len(market.to_json())", "market.tolerances[0] ** 0.5"]
-)
+@pytest.mark.parametrize("reading", ["market.received(0, 0)[-1]", "len(market.to_json())"])
 def test_reading_the_radio_leads_to_sampled_topologies(written, reading):
     standing = written(SPA_UNLESS.format(f"0 * abs({reading})")).prove(2, channels=1)["truthful"]
     assert standing.complete

@@ -1,4 +1,4 @@
-"""Every topology at once, for a target that sees radio only through `feasible` and `tolerances`."""
+"""Every topology at once, for a target that reads no geometry, and lists of gains only in sum."""
 
 import functools
 import sys
@@ -11,14 +11,21 @@ import numpy as np
 from spacheck.core.market import Market, default_ids
 from spacheck.core.numbers import Number
 from spacheck.domains.spectrum.market import SpectrumMarket
+from spacheck.domains.spectrum.proof import gains
+from spacheck.domains.spectrum.proof.gains import Gains, Row
+from spacheck.domains.spectrum.proof.networks import network_at
 from spacheck.domains.spectrum.realise import realise
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.markets import SymbolicMarket
 from spacheck.symbolic import INSPECTED, Path, StandIn, amount, lose, to_float
-from spacheck.symbolic.terms import Condition, Fact, Values, constant
+from spacheck.symbolic.loose import parameter
+from spacheck.symbolic.series import SOURCES, Series
+from spacheck.symbolic.terms import Condition, Fact, Poly, Sign, Values, constant
 
 _INDEX_TYPES = frozenset({int, np.int64})
 _NAMED = "bidders are named A, B, C and so on"
+NOT_NEGATIVE = 2  # In place of a sign: a path tells 0 from the rest only if the target does.
+SOURCES.update({"received", "from_primary", "at_limits", "limits"})
 
 
 class Fits(NamedTuple):
@@ -65,6 +72,8 @@ class AnyNetwork(StandIn):
         self._owner, self._networks, self._answer = owner, owner.network, answer
         self.tolerances = tolerances
         self.size = len(tolerances)
+        self.point: Values | None = None  # Of a replay.
+        self._rows: dict[Row, Any] = {}
         _, self.channels, self.primary_channels = self._networks
 
     def feasible(self, group: Iterable[int], channel: int) -> Any:
@@ -72,6 +81,57 @@ class AnyNetwork(StandIn):
         if question is None:
             raise self._owner.give_up()
         return question if question is True or question is False else self._answer(question)
+
+    @property
+    def noise(self) -> Any:
+        return self._number(gains.NOISE)
+
+    @property
+    def thresholds(self) -> list[Any]:
+        return [self._number(gains.threshold(i)) for i in range(self.size)]
+
+    def power(self, bidder: int) -> Any:
+        return self._number(gains.power(bidder))
+
+    def received(self, source: int | None, bidder: int, precise: bool = False) -> Any:
+        source = None if source is None else self._bidder(source)
+        return self._row(Row(source, self._bidder(bidder)))
+
+    def at_limits(self, source: int, precise: bool = False) -> Any:
+        return self._row(Row(self._bidder(source), None))
+
+    @property
+    def max_interference(self) -> Any:
+        return self._row(Row(None, None))
+
+    def _bidder(self, index: Any) -> int:
+        if type(index) not in _INDEX_TYPES or index not in range(self.size):
+            raise self._owner.give_up()
+        return int(index)
+
+    def _number(self, poly: Poly) -> Any:
+        owner = self._owner
+        if not owner.open_gains:
+            raise owner.give_up()
+        owner.overstated = True
+        if self.point is None:
+            return amount(poly, int if poly.whole else float, owner.session)
+        return float(poly.at(self.point))
+
+    def _row(self, row: Row) -> Any:
+        if row not in self._rows:
+            self._rows[row] = self._new_row(row)
+        return self._rows[row]
+
+    def _new_row(self, row: Row) -> Any:
+        owner, has_limits = self._owner, self._number(gains.HAS_LIMITS)
+        if self.point is not None:
+            return owner.gains.in_floats(row, self.point)
+        return Series(
+            functools.cache(lambda name: self._number(owner.gains.summary(row, name))),
+            lambda: row.bidder is None and has_limits == 0,
+            owner.give_up,
+        )
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name) if name.startswith("__") else self._owner.give_up()
@@ -93,6 +153,10 @@ def _private(name: str) -> Any:
     )
 
 
+def _fresh(row: Any, number: Callable[[Any], Any] = lambda x: x) -> Any:
+    return row if type(row) is Series else list(map(number, row))
+
+
 class SymbolView(SpectrumView, StandIn):
     """The `market` argument, with symbols for bids."""
 
@@ -110,6 +174,19 @@ class SymbolView(SpectrumView, StandIn):
     def ids(self) -> list[str]:
         self._market.owner.assumptions.add(_NAMED)
         return super().ids
+
+    @property
+    def limits(self) -> Any:
+        return _fresh(self._market.network.max_interference, float)
+
+    def received(self, source: int, bidder: int) -> Any:
+        return _fresh(self._market.network.received(source, bidder, False))
+
+    def from_primary(self, bidder: int) -> Any:
+        return _fresh(self._market.network.received(None, bidder, False))
+
+    def at_limits(self, source: int) -> Any:
+        return _fresh(self._market.network.at_limits(source, False))
 
     def to_json(self) -> dict[str, Any]:
         market = self._market
@@ -135,6 +212,7 @@ class _WithSymbols(SpectrumMarket):
 
 class SymbolicSpectrum(SymbolicMarket):
     market: _WithSymbols
+    open_gains = False  # If not, a look at a gain calls for a sample.
 
     def __init__(
         self, *given: Any, demands: tuple[int, ...], network: Any, sellers: int = 0
@@ -144,10 +222,14 @@ class SymbolicSpectrum(SymbolicMarket):
         self.network = network
         weights = [constant(1)] * len(demands)
         for i, side in enumerate(network.signs if type(network) is Topologies else ()):
+            if side == NOT_NEGATIVE:
+                self.scales.append(parameter(f"tolerance{i}"))
+                continue
             if side:
                 weights[i] = self.positive(f"tolerance{i}", Fraction(2) ** ((i + 1) % 3))
             self.scales.append(weights[i] * constant(side))
         tolerances = [amount(tolerance, float, self.session) for tolerance in self.scales]
+        self.gains = Gains(self.scales)
         radio = self._radio(tolerances, lambda fits: self.session.path.choose(fits))
         bids = tuple(map(self.new_offer, weights))
         asks = tuple(self.new_offer(constant(1)) for _ in range(sellers))
@@ -160,15 +242,19 @@ class SymbolicSpectrum(SymbolicMarket):
 
     def give_up(self) -> BaseException:
         self.needs_sample = True
-        return self.session.path.abandon("it reads gains or geometry")
+        return self.session.path.abandon("it reads geometry, or gains one by one")
 
     def is_contest(self, condition: Condition) -> bool:
+        if isinstance(condition, Sign) and condition.poly.is_loose:
+            return not condition.poly.is_parameter
         return not isinstance(condition, Fits) or len(condition.group) > 1
 
     def replayed(self, point: Values, path: Path) -> SpectrumMarket:
         # A new question can only come off the path, and that is noticed anyway.
         tolerances = [self.float_at(tolerance, point) for tolerance in self.scales]
         radio = self._radio(tolerances, lambda fits: path.propositions.get(fits, True))
+        if type(radio) is AnyNetwork:
+            radio.point = point
         return self._plain(radio, self.offers_at(point))
 
     def realised(self, offers: list[Number], values: Values, facts: Iterable[Fact]) -> Market:
@@ -178,7 +264,15 @@ class SymbolicSpectrum(SymbolicMarket):
             free, shared = ([f.group for f in failing if f.primary == p] for p in (False, True))
             tolerances = [tolerance.at(values) for tolerance in self.scales]
             network = realise(tolerances, network.channels, free, network.primary_channels, shared)
+            if self.overstated:
+                network = network_at(self.gains, values, network)
         return self._plain(network, offers)
 
     def _plain(self, network: Any, offers: list[Number]) -> SpectrumMarket:
         return SpectrumMarket(network, *self.market[1:]).with_offers(offers)
+
+
+class OpenSpectrum(SymbolicSpectrum):
+    """With the gains left open too."""
+
+    open_gains = True

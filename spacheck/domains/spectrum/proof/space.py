@@ -10,8 +10,14 @@ from typing import Any, Literal, NamedTuple
 
 from spacheck.core.numbers import counted
 from spacheck.core.user_rules import within
-from spacheck.domains.spectrum.proof.radio import SymbolicSpectrum, Topologies
+from spacheck.domains.spectrum.proof.radio import (
+    NOT_NEGATIVE,
+    OpenSpectrum,
+    SymbolicSpectrum,
+    Topologies,
+)
 from spacheck.domains.spectrum.proof.sampling import sampled_network
+from spacheck.proof.code.confirming import confirmed
 from spacheck.proof.code.pool import OutOfTime
 from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal
@@ -23,6 +29,8 @@ _FEWEST_TOPOLOGIES, _MOST_TOPOLOGIES, _TOPOLOGIES_FOR_LEADS = 2, 60, 12
 _FEW_PATHS = 100_000  # Worth covering every topology for, even on the way to a sampled proof...
 _DETOUR = 25  # ...for this many seconds at most.
 _PATIENCE = 900  # Seconds, where there is no deadline.
+_SIGNS = (1, 0, -1)  # Of a tolerance.
+_UNCONFIRMED = "with the gains left open, z3 suspects a fault that no real network bore out"
 
 
 class _Shape(NamedTuple):
@@ -39,6 +47,7 @@ class SpectrumSpace(MarketSpace):
     def __init__(self, target: PythonTarget, goal: Goal) -> None:
         super().__init__(target, goal)
         assert goal.channels is not None
+        self._target = target
         low, high = self.declared.channels
         self.channels = range(low, min(goal.channels, high or goal.channels) + 1)
         self.sampled = goal.topologies is not None or not target.reads_measured
@@ -68,7 +77,10 @@ class SpectrumSpace(MarketSpace):
 
     def families(self, size: int, count: int | None = None) -> list[Iterator[Family]]:
         if not self.sampled:
-            return [_every_topology(shape) for shape in self._shapes(size)]
+            # A count is given for leads, which come sooner from samples than from open gains.
+            family = SymbolicSpectrum if count else OpenSpectrum
+            sides = (NOT_NEGATIVE, -1) if self.has_loose_weights and not count else _SIGNS
+            return [_every_topology(shape, family, sides) for shape in self._shapes(size)]
         count = count or self._sample_count(size)
         return [_sampled(shape, self.goal.seed, count) for shape in self._shapes(size)]
 
@@ -80,10 +92,10 @@ class SpectrumSpace(MarketSpace):
         size, channels = max(2, self.declared.bidders[0]), self.declared.channels[0]
         sellers = self.kind.sellers and max(2, self.kind.side_bounds(self.declared)[1][0])
         shape = _Shape(size, sellers or channels, sellers)
-        return None if self.sampled else next(_every_topology(shape))
+        return None if self.sampled else next(_every_topology(shape, OpenSpectrum))
 
     def paths_in_family(self, size: int) -> int:
-        return math.factorial(size) * (1 if self.sampled else size**2)
+        return math.factorial(size) * (1 if self.sampled else size ** (2 + self.has_loose_weights))
 
     def extent(self, size: int) -> tuple[int, int | Literal["all"]]:
         most = self.channels[-1]
@@ -100,7 +112,15 @@ class SpectrumSpace(MarketSpace):
             attempt, reason = Findings(), "there are too many for the time"
             with contextlib.suppress(OutOfTime):
                 examine(attempt, self._deadline_for_every_topology(size, progress.seen))
-                if (obstacle := _beyond_solver(attempt)) is None:
+                obstacle = _beyond_solver(attempt)
+                loose = attempt.overstated or self.has_loose_weights
+                if loose and (attempt.leads or attempt.lost):
+                    real = confirmed(self._target, self.goal, attempt.leads)
+                    found.add(Findings(leads=real))
+                    if attempt.lost or real.keys() != attempt.leads.keys():
+                        obstacle = obstacle or attempt.lost or _UNCONFIRMED
+                    attempt.leads = {}
+                if obstacle is None:
                     found.add(attempt)
                     return
                 reason = obstacle
@@ -133,7 +153,7 @@ class SpectrumSpace(MarketSpace):
 def _beyond_solver(found: Findings) -> str | None:
     """Why every topology cannot be covered, though some might."""
     if found.needs_sample:
-        return "the target reads gains or geometry"
+        return "the target reads geometry, or gains one by one"
     if found.undecided and not found.leads:
         return "z3 could not decide it with the tolerances left open"
     return found.lost if found.sample_may_help else None
@@ -149,21 +169,25 @@ def _paths(shape: _Shape) -> float:
     return float(orders * (2 * channels) ** size * 2**channels * answers)
 
 
-def _with_every_demand(shape: _Shape, network: Any, *, excess: bool) -> Iterator[Family]:
+def _with_every_demand(
+    shape: _Shape, network: Any, family: Any = SymbolicSpectrum, *, excess: bool
+) -> Iterator[Family]:
     """No proof claims a demand that can never be met, but tiny markets are tried with one."""
     most = network.channels + (excess and shape.buyers <= 2)
     for demands in itertools.product(range(1, most + 1), repeat=shape.buyers):
-        yield partial(SymbolicSpectrum, demands=demands, network=network, sellers=shape.sellers)
+        yield partial(family, demands=demands, network=network, sellers=shape.sellers)
 
 
-def _every_topology(shape: _Shape) -> Iterator[Family]:
+def _every_topology(
+    shape: _Shape, family: Any = SymbolicSpectrum, sides: tuple[int, ...] = _SIGNS
+) -> Iterator[Family]:
     size, channels, _ = shape
-    for signs in itertools.product((1, 0, -1), repeat=size):
+    for signs in itertools.product(sides, repeat=size):
         subsets = (itertools.combinations(range(channels), n) for n in range(channels + 1))
         for primary in itertools.chain.from_iterable(subsets):
-            ordinary = not primary and set(signs) == {1}
+            ordinary = not primary and set(signs) == {sides[0]}
             yield from _with_every_demand(
-                shape, Topologies(signs, channels, primary), excess=ordinary
+                shape, Topologies(signs, channels, primary), family, excess=ordinary
             )
 
 
