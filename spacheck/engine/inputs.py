@@ -2,16 +2,15 @@
 
 import contextlib
 import hashlib
-import importlib.util
 import os
 import re
 import sys
 import sysconfig
-import tempfile
 import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from spacheck.engine.fork_reads import ForkReads
 from spacheck.errors import SpacheckError
 
 _PACKAGE = Path(__file__).parents[1]
@@ -79,10 +78,9 @@ class Watch:
         self._files: dict[str, tuple[str, Input]] = {}
         self._complete = not programs
         self._standard = sysconfig.get_path("stdlib")
-        # Where a fork lists what it opens: a prover's may be the first to import a module.
-        self._of_forks = tempfile.TemporaryFile("a+b", 0) if forks else None  # noqa: SIM115
-        self._owner, self._heard = os.getpid(), 0
-        sys.addaudithook(self._hear)
+        self._forks = ForkReads(self._hear) if forks else None
+        if not forks:
+            sys.addaudithook(self._hear)
 
     def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event in _UNSEEN:
@@ -90,8 +88,6 @@ class Watch:
         elif event in ("open", "ctypes.dlopen") and isinstance(arguments[0], str | bytes | Path):
             with contextlib.suppress(OSError):  # It would surface as the target's own.
                 path = os.path.abspath(os.fsdecode(arguments[0]))  # noqa: PTH100
-                if self._of_forks and os.getpid() != self._owner:
-                    self._of_forks.write(os.fsencode(path) + b"\0")
                 is_code = event != "open" or path.endswith(".py")
                 self._opened(path, arguments[2] if event == "open" else os.O_RDONLY, is_code)
 
@@ -108,17 +104,9 @@ class Watch:
             if updated or path in self._seen or path in self._pending:
                 self._complete = False
 
-    def _hear_forks(self, file: int) -> None:
-        data = os.pread(file, os.fstat(file).st_size - self._heard, self._heard)
-        self._heard += data.rfind(b"\0") + 1
-        for path in map(os.fsdecode, data.split(b"\0")[:-1]):
-            with contextlib.suppress(ValueError):  # A module may be loaded from its cache alone.
-                path = importlib.util.source_from_cache(path)
-            self._opened(path, os.O_RDONLY, path.endswith(".py"))
-
     def inputs(self) -> Inputs:
-        if self._of_forks:
-            self._hear_forks(self._of_forks.fileno())
+        for path in self._forks.news() if self._forks else ():
+            self._opened(path, os.O_RDONLY, path.endswith(".py"))
         for name in sys.modules.keys() - self._modules:
             self._modules.add(name)
             file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")

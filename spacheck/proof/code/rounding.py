@@ -5,6 +5,7 @@ rounding that the proof met, or a few ulps beside it. The rest lie anywhere, sin
 and `x / w * w` cancel on symbols and leave no edge to see. None of them is a suspect yet.
 """
 
+import contextlib
 import math
 import random
 from collections.abc import Iterable, Iterator, Sequence
@@ -39,8 +40,11 @@ def aimed_markets(
     To aim within one path, give its `facts`, and a point of it as `near`.
     """
     aim = _Aim(family, met, draws, facts)
-    points = (aim.point(near or family.region().witness) for _ in range(count))
-    markets = [family.market_at(point, facts) for point in points]
+    markets = []
+    for _ in range(count):
+        # A point beyond what floats or a curve can take costs that market, and not the proof.
+        with contextlib.suppress(ArithmeticError, ValueError):
+            markets.append(family.market_at(aim.point(near or family.region().witness), facts))
     try:  # They go to another process, which an option such as a function cannot.
         for market in markets[:1]:
             encode([dict(market.context), dict(market.attributes)], "", {})
