@@ -49,6 +49,11 @@ FAULTY = {
         f"{PRICE} + (len(market.received(i, i)) > 40)",
         "rational",
     ),
+    "a fee at the cap": (
+        f"min({LOG_GAIN}, 30.0)",
+        f"{PRICE} + (weight(market, i) >= 30)",
+        "rational",
+    ),
     "log of a gain that may be 0": ("abs(math.log(signal(market, i)))", PRICE, "valid"),
     "noise may be 0": ("math.log2(1 + signal(market, i) / market.noise)", PRICE, "valid"),
     "there may be no limits": ("1 / (1 + max(market.at_limits(i)))", PRICE, "valid"),

@@ -1,4 +1,4 @@
-"""Increasing functions that z3 does not have, with their values to the precision of floats."""
+"""Rising functions that z3 is not given at first, with their values to a float's precision."""
 
 import functools
 import math
@@ -14,7 +14,8 @@ class Curve(NamedTuple):
     forward: _Map
     backward: _Map
     start: int | None  # It is defined above this, if not everywhere.
-    fixed: tuple[int, int]  # A point that it passes through exactly.
+    fixed: tuple[int, int]  # A point that it passes through exactly, unless it is `max`.
+    formula: str | None = None  # In SMT-LIB, if it has one. If not, it rises strictly.
 
     def at(self, x: Fraction) -> Fraction:
         """Where it has no value, no path uses it. It then keeps the sign that it had."""
@@ -46,10 +47,15 @@ def _power(x: Fraction, exponent: Fraction) -> float:
 
 @functools.cache
 def curve(name: str) -> Curve:
-    """`same`, `exp`, `log`, `log 10` and the like, or `power 1/2` and the like."""
+    """Such as `same`, `exp`, `log`, `log 10`, `power 1/2`, or `max 3` with a positive bound."""
     kind, _, given = name.partition(" ")
     if kind == "same":
-        return Curve(lambda x: x, lambda y: y, None, (0, 0))
+        return Curve(lambda x: x, lambda y: y, None, (0, 0), "{0}")
+    if kind in ("min", "max"):
+        bound, (choose, relation) = Fraction(given), (min, "<") if kind == "min" else (max, ">")
+        text = f"(/ {bound.numerator}.0 {bound.denominator}.0)"
+        formula = f"(ite ({relation} {{0}} {text}) {{0}} {text})"
+        return Curve(lambda x: choose(x, bound), lambda y: y, None, (0, 0), formula)
     if kind == "exp":
         return Curve(_exp, lambda y: _log(y) if y > 0 else 0, None, (0, 1))
     if kind == "log":

@@ -11,7 +11,7 @@ from spacheck.symbolic.curves import LARGEST_EXPONENT
 from spacheck.symbolic.disguise import Disguise
 from spacheck.symbolic.loose import curved
 from spacheck.symbolic.raising import really
-from spacheck.symbolic.symbol import Symbol, computed, give_up, is_parameter
+from spacheck.symbolic.symbol import Symbol, computed, give_up, is_parameter, poly_for
 from spacheck.symbolic.terms import constant
 
 # The curve, what is added to its argument, and whether an argument is outside its domain.
@@ -57,6 +57,16 @@ def _log(*arguments: Any) -> Any:
     if len(arguments) == 2 and Symbol in map(type, arguments):
         return really(operator.truediv, *map(_natural, arguments))
     return _natural(*arguments) if len(arguments) == 1 else really(math.log, *arguments)
+
+
+def clamped(function: Any, a: Any, b: Any) -> Any:
+    """`min` or `max`. A floor or a cap on a parameter is a curve, which spares a fork."""
+    x, bound = (a, b) if type(a) is Symbol else (b, a)
+    floats = type(x) is Symbol and x._kind is float and type(bound) is float
+    if not (floats and is_parameter(x) and 0 < bound < math.inf):
+        return really(function, a, b)
+    name = f"{function.__name__} {poly_for(bound, x._session).constant}"
+    return computed(curved(name, x._poly), float, function, a, b)
 
 
 class Elementary(Disguise):

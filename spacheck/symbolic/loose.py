@@ -37,7 +37,8 @@ def curved(function: str, argument: Poly) -> Poly:
     """Only for a path on which the argument is in the curve's domain."""
     kind = function.partition(" ")[0]
     floor = (argument - constant(kind == "log")).floor
-    positive, nonnegative = kind == "exp" or floor == ">", kind in ("exp", "power") or bool(floor)
+    positive = kind in ("exp", "max") or floor == ">"
+    nonnegative = positive or kind == "power" or bool(floor)
     digest = hashlib.sha256(repr((function, argument.text, floor)).encode()).hexdigest()[:16]
     name = f"!{kind}_{digest}"
     return _made(Variable(name, False, positive, function, argument, True, nonnegative))

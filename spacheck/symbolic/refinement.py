@@ -10,7 +10,6 @@ from spacheck.symbolic.curves import curve
 from spacheck.symbolic.loose import signs
 from spacheck.symbolic.terms import Poly, Variable, constant, poly_of
 
-_ROUNDS = 12
 _ERROR = Fraction(1, 10**12)  # Far more than that of a curve in floats.
 _MODERATE = 10**100
 _Values = dict[Variable, Fraction]
@@ -32,9 +31,9 @@ class Refinement:
         self._inputs = sorted(behind)
         self.facts = list(signs(loose))  # All true of the real curves.
 
-    def model(self) -> Any:
+    def model(self, rounds: int) -> Any:
         """None if there is none. It has the true values, unless no such model was found."""
-        for turn in range(_ROUNDS):
+        for turn in range(rounds):
             if (model := self._model_of(self.facts)) is None:
                 return None
             values = self._values(model)
@@ -73,10 +72,10 @@ class Refinement:
     def _lemmas(self, values: _Values) -> Iterator[str]:
         """That each curve rises through some points near z3's guess."""
         for v, function, argument in self._each():
-            if function == "same":
-                yield f"(= {v.text} {argument.text})"
-                continue
             shape, x = curve(function), argument.text
+            if shape.formula:
+                yield f"(= {v.text} {shape.formula.format(x)})"
+                continue
             inside = "true" if shape.start is None else _is(">", x, Fraction(shape.start))
             here = argument.at({u.name: value for u, value in values.items()})
             there = Fraction(shape.backward(values[v]))
@@ -90,7 +89,7 @@ class Refinement:
                 yield f"(=> (and {inside} {_is('<=', x, a)}) {_is('<=', v.text, b + error)})"
                 yield f"(=> {_is('>=', x, a)} {_is('>=', v.text, b - error)})"
         for (u, f, p), (v, g, q) in itertools.permutations(self._each(), 2):
-            if f == g != "same":
+            if f == g and not curve(f).formula:
                 inside = "true" if f == "exp" else f"(> {p.text} 0.0) (> {q.text} 0.0)"
                 yield f"(=> (and {inside}) (= (> {p.text} {q.text}) (> {u.text} {v.text})))"
 

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from spacheck.symbolic.disguise import Disguise
+from spacheck.symbolic.elementary import clamped
 from spacheck.symbolic.raising import really
 
 # The attributes that give a series. Only code that names one gets stand-ins for `BUILT_INS`.
@@ -69,6 +70,8 @@ class Summariser(Disguise):
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         if arguments and type(arguments[0]) is Series:
             return summarised(self._real, *arguments, **options)
+        if len(arguments) == 2 and not options and self._real in (min, max):
+            return clamped(self._real, *arguments)
         return really(self._real, *arguments, **options)
 
 

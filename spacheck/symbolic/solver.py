@@ -17,6 +17,8 @@ from spacheck.symbolic.loose import loose_in
 from spacheck.symbolic.refinement import Refinement
 from spacheck.symbolic.terms import Bound, Sign, Values, Variable, exact, fact_text
 
+_ROUNDS = 12  # Of refinement.
+
 
 class Answer(enum.Enum):
     POSSIBLE = "sat"
@@ -128,7 +130,9 @@ class Solver:
         signal.setitimer(signal.ITIMER_PROF, 0)
         return answer
 
-    def model_of(self, script: str, degree: int, limit: int | None = None) -> Any:
+    def model_of(
+        self, script: str, degree: int, limit: int | None = None, rounds: int = _ROUNDS
+    ) -> Any:
         """None if the SMT-LIB script has none. Raises Undecided.
 
         The script leaves loose variables undeclared.
@@ -148,7 +152,7 @@ class Solver:
             return None
 
         refinement = Refinement(loose, with_facts, attempt, lambda m, v: value_in(m, _term(v)))
-        if (model := refinement.model()) is None:
+        if (model := refinement.model(rounds)) is None:
             self._completed[script] = _with_facts(script, loose, refinement.facts)
         return model
 
@@ -170,14 +174,17 @@ class Solver:
                     return solver.model() if answer is Answer.POSSIBLE else None
         raise Undecided
 
-    def solve(self, bounds: Sequence[Bound], variables: Sequence[Variable]) -> Values | None:
+    def solve(
+        self, bounds: Sequence[Bound], variables: Sequence[Variable], rounds: int = _ROUNDS
+    ) -> Values | None:
         """Values within all the bounds, or None if there are none. Raises Undecided."""
         with self.untraced():
             self.questions += len(bounds) // 10
             loose = any(condition.poly.is_loose for condition, _ in bounds)
             if (degree := max((c.poly.degree for c, _ in bounds), default=0)) > 1 or loose:
                 facts = "".join(f"(assert {fact_text(*bound)})\n" for bound in bounds)
-                model = self.model_of(declarations(variables) + facts, degree, self._branch_limit)
+                script = declarations(variables) + facts
+                model = self.model_of(script, degree, self._branch_limit, rounds)
                 values = None if model is None else values_in(model, variables)
                 if loose and values and any(c.holds(values) != holds for c, holds in bounds):
                     raise Undecided  # Only z3's guess at a curve puts the point within them.
@@ -197,5 +204,5 @@ class Solver:
     def try_to_solve(self, bounds: Sequence[Bound], variables: Sequence[Variable]) -> Values | None:
         """For a nicer example only: here None proves nothing."""
         with contextlib.suppress(Undecided):
-            return self.solve(bounds, variables)
+            return self.solve(bounds, variables, rounds=1)
         return None

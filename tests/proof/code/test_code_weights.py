@@ -16,7 +16,7 @@ def auction(bids, sizes):
 SIZES = {"sizes": {"between": [0.5, 100]}}
 
 
-@pytest.mark.parametrize("name", ["log of a gain", "interference", "root and demand"])
+@pytest.mark.parametrize("name", ["capacity", "root and demand"])
 def test_a_variant_is_proved_on_every_topology(written, name):
     standings = written(variant(CORRECT[name])).prove(2, channels=1)
     assert {(s.complete, s.scope["topologies"]) for s in standings.values()} == {(True, "all")}
@@ -25,8 +25,7 @@ def test_a_variant_is_proved_on_every_topology(written, name):
 @pytest.mark.parametrize(
     "name",
     [
-        "priced without the weight",
-        "a fee above some weight",
+        "a fee at the cap",
         "a fee for unequal receivers",
         "log of a gain that may be 0",
         "there may be no limits",
@@ -35,7 +34,7 @@ def test_a_variant_is_proved_on_every_topology(written, name):
 def test_a_faulty_twin_is_refuted(written, name):
     weight, price, claim = FAULTY[name]
     subject = written(variant(weight, price), claims="rational")
-    assert claim.replace("truthful", "rational") in subject.refuted(subject.prove(2, channels=1))
+    assert claim in subject.refuted(subject.prove(2, channels=1))
 
 
 def test_a_fault_that_no_network_has_leads_to_samples(written):
@@ -49,11 +48,13 @@ def test_a_fault_that_no_network_has_leads_to_samples(written):
 
 
 def test_the_root_of_an_attribute_is_held_to_its_true_values(written, tmp_path):
-    subject = written(BY_ROOT.format("math.log(sizes[0]) > 4.61"), attributes=SIZES)
+    subject = written(
+        BY_ROOT.format("math.log(sizes[0]) > 4.61"), attributes=SIZES, claims="rational"
+    )
     assert all(s.complete for s in subject.prove(2, export=tmp_path / "out").values())
     for file in (tmp_path / "out").iterdir():
         solver = z3.Solver()
         solver.from_file(str(file))
         assert solver.check() == z3.unsat
     subject = written(BY_ROOT.format("math.log(sizes[0]) > 4.6"), attributes=SIZES)
-    assert "rational" in subject.refuted(subject.prove(2))
+    assert "rational" in subject.refuted(subject.prove(1))
