@@ -9,11 +9,12 @@ import time
 from collections import Counter
 from pathlib import Path
 
+from spacheck.core.case import Trial
 from spacheck.proof.code import prove_code
 from spacheck.proof.goal import Goal
 from spacheck.targets.loading import load_target
 from spacheck.targets.target import TargetSpec
-from tests.benchmarks.code_proofs import claims_of, confirmed, row, table, timed
+from tests.benchmarks.code_proofs import claims_of, row, table, timed
 
 STYLES = Path(__file__).parents[1] / "data" / "styles.txt"
 BIDDERS, SECONDS = 3, 60
@@ -51,7 +52,8 @@ def solver_refutes(spec, name):
         properties=tuple(claims.values()), bidders=BIDDERS, deadline=time.monotonic() + SECONDS
     )
     status = list(prove_code(target, goal))[-1][name]
-    return not status.lost and any(confirmed(target, claims[name], case) for case in status.leads)
+    trials = (Trial(case, *(target(m, case.seed) for m in case.markets)) for case in status.leads)
+    return not status.lost and any(map(claims[name].breach, trials))
 
 
 def judged(target, broken, results):
@@ -83,6 +85,8 @@ def report() -> str:
 auctions of `tests/data/styles.txt`. One of them needs pandas. A proof must cover every claim. A
 counterexample is the solver's only if the prover, alone and without losing a symbol, gives one
 that the real code confirms. Processor seconds are for the whole command.
+
+An auction that is vacuous at this size counts as unknown.
 
 **The solver settles {counts[PROOF] + counts[REFUTATION]} of {len(rows)}.**
 

@@ -19,7 +19,9 @@ def test_a_correct_auction_is_proved(written, source):
 
 @pytest.mark.parametrize("source", sources("hidden_faults.txt"))
 def test_a_hidden_fault_is_never_proved(written, source):
-    standing = written(source).prove(2)["rational" if "with_fee(" in source else "truthful"]
+    subject, name = written(source), "rational" if "with_fee(" in source else "truthful"
+    subject.claims = {name: subject.claims[name]}  # Or `valid` takes it on to the next size.
+    standing = subject.prove(2)[name]
     assert not standing.complete
     assert not standing.vacuous
     assert standing.leads or "mine0.py:" in standing.reason, standing.reason
