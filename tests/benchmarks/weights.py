@@ -52,11 +52,13 @@ def report():
             "Each is a copy of the source of SPA with another ranking weight, from "
             "[weighted.py](../tests/weighted.py). It is proved `valid`, `feasible`, `rational` and "
             f"`truthful`, as code, for up to {CHANNELS} channels. The aim "
-            "for the logarithm of a gain is 3 bidders in 60 s on two cores. Times are of all the prover's "
+            "for the logarithm of a gain is 3 bidders in 60 s on two cores. "
+            "Times are of all the prover's "
             "processes, without the search that follows a proof.",
             table(["Weight", "Copy of", "Code", "Bidders", "Topologies", "Processor s"], correct),
             "## Faulty twins",
-            "With up to 2 bidders. Refuted means that the real code bears out the solver's counterexample.",
+            "With up to 2 bidders. Refuted means that the real code bears out the solver's "
+            "counterexample.",
             table(["Fault", "Claim", "Result", "Processor s"], faulty),
         ]
     )

@@ -25,7 +25,7 @@ def test_a_variant_is_proved_on_every_topology(written, name):
 @pytest.mark.parametrize(
     "name",
     [
-        "a fee at the cap",
+        "a fee above some gain",
         "a fee for unequal receivers",
         "log of a gain that may be 0",
         "there may be no limits",
