@@ -80,6 +80,8 @@ def tally(verdicts):
 def report():
     with tempfile.TemporaryDirectory() as folder:
         faults, correct = list(trials("fault", folder)), list(trials("correct", folder))
+        late = list(trials("late", folder))
+    unseen = [sum(row[k].count("proved") for row in late) for k in (1, 2)]
     before, after = (sum(row[k].count("proved") for row in faults) for k in (1, 2))
     alarms = sum(verdict != "proved" for row in correct for verdict in row[2])
     columns = ["Auction", "without aimed markets", "with them"]
@@ -92,9 +94,14 @@ def report():
             f"{len(faults) * len(SEEDS)} runs, {before} end in `proved` if only the usual search "
             f"follows the proof, and {after} with the markets aimed at rounding. Of "
             f"{len(correct) * len(SEEDS)} runs on correct auctions, {alarms} are not proved.",
-            "The auctions, in `tests/benchmarks/float_faults.txt`, are model-written. They were "
-            "known while the aim was built, so this is no held-out test.",
-            markdown(Sheet("Faulty", columns, [[t, tally(a), tally(b)] for t, a, b, _ in faults])),
+            "The auctions, in `tests/benchmarks/float_faults.txt`, are model-written, and were "
+            f"known while the aim was tuned. Of {len(late)} more faults that were written after "
+            f"that, {unseen[0]} of {len(late) * len(SEEDS)} runs are proved without the aimed "
+            f"markets, and {unseen[1]} with them.",
+            *(
+                markdown(Sheet(title, columns, [[t, tally(a), tally(b)] for t, a, b, _ in rows]))
+                for title, rows in (("Faulty", faults), ("Faulty, written later", late))
+            ),
             markdown(Sheet("Correct", [*columns, "CPU seconds added to the search"], costs)),
         ]
     )

@@ -85,6 +85,7 @@ def test_a_time_out_reports_the_largest_size_finished(cli, write):
     result = done.results["truthful"]
     assert (done.status, result["verdict"]) == (3, "unknown")
     assert 1 <= result["scope"]["bidders"] < 30
+    assert f"Proved so far: up to {result['scope']['bidders']} bidder" in " ".join(done.err.split())
 
 
 def test_a_configured_name_is_proved_with_its_declarations_and_defaults_are_stated(cli, write):

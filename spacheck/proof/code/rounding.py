@@ -24,6 +24,7 @@ _ULPS = (0, 0, 0, 0, 0, -1, 1, -1, 1, -2, 2, 3)
 _EDGES_AT_ONCE = (0, 1, 1, 1, 1, 1, 2, 2)
 _SPREADS = (1.0, 0.3, 0.03, 0.001)  # Powers of ten. A narrow path needs a small one.
 _SECANTS = 12
+_SMALL = 4  # Bidders. Few faults of rounding need more, and each market then costs more.
 _FOR_A_PATH = 60  # Markets.
 
 
@@ -60,7 +61,8 @@ def aimed_along(
     draws: random.Random,
 ) -> list[Market]:
     """For a family that was explored path by path, and has this share of its size's markets."""
-    count = int(min(MOST_AIMED * share, _FOR_A_PATH * len(paths)) + draws.random())
+    most = MOST_AIMED if len(family.offers) <= _SMALL else MOST_AIMED // 8
+    count = int(min(most * share, _FOR_A_PATH * len(paths)) + draws.random())
     markets = []
     for index in range(count):
         if index % len(paths) == 0:
