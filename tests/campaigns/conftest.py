@@ -2,7 +2,7 @@ import pytest
 
 from spacheck.engine.budget import Budget, Workers
 from spacheck.engine.campaigns import searching
-from spacheck.engine.road import PHASES, execute
+from spacheck.engine.road import execute
 from spacheck.engine.run import Run
 from spacheck.engine.specs import spec_of
 
@@ -30,10 +30,7 @@ def project(tmp_path, write, monkeypatch):
 
 
 @pytest.fixture
-def search(project, monkeypatch):
-    # Only the search is in pieces, and explaining an audit's many counterexamples is slow.
-    monkeypatch.setitem(PHASES, "audit", PHASES["audit"][:-1])
-
+def search(project):
     def run(pieces=3, target="mine.py:auction", claims="rational,truthful", **options):
         options = {"workers": 1, "scheduler": None, "on_progress": None} | options
         request = Run(

@@ -57,11 +57,11 @@ def test_neither_the_workers_nor_their_loss_nor_a_pause_changes_the_result(
 
 
 def test_an_audit_takes_several_workers_and_resumes(search, interrupt_after_a_piece, caplog):
-    serial = search(3, task="audit")
-    assert serial["collusion-proof"].verdict == "violated" and serial["anonymous"].calls >= 1800
-    assert search(3, task="audit", on_progress=interrupt_after_a_piece).interrupted
+    serial = search(2, task="audit")
+    assert serial["collusion-proof"].verdict == "violated" and serial["anonymous"].calls >= 1200
+    assert search(2, task="audit", on_progress=interrupt_after_a_piece).interrupted
     # The counterexamples of the first piece now come from its checkpoint.
-    assert search(3, task="audit", workers=2) == serial
+    assert search(2, task="audit", workers=2) == serial
     assert "resuming after 1 finished piece" in caplog.text
 
 
