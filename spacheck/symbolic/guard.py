@@ -103,6 +103,19 @@ class Guard:
         change = self._library_state.changed()
         return change and f"{change}: {STATE}"
 
+    def outlives_calls(self, value: Any) -> bool:
+        return id(value) in self._lasting
+
+    @functools.cached_property
+    def _lasting(self) -> set[int]:
+        return {id(value) for pair in self._objects.seen.values() for value in pair}
+
+    def imported(self, module: Any) -> Any:
+        """What an `import` within a function gives."""
+        if id(module) not in self._objects.seen:
+            self._session.path.lose(self._session.policy.refusal(module.__name__))
+        return self._objects.seen.get(id(module), (module, module))[1]
+
     def _read_code(self) -> None:
         """A function may name more functions, and any attribute may be a module's member."""
         functions, read, known = self._objects.functions, 0, -1
@@ -164,12 +177,8 @@ class Guard:
 
     def _importer(self, real: Any) -> Any:
         def import_module(*arguments: Any, **options: Any) -> Any:
-            module, seen = really(real, *arguments, **options), self._objects.seen
-            if not is_guarded(sys._getframe(1)):
-                return module
-            if id(module) not in seen:
-                self._session.path.lose(self._session.policy.refusal(module.__name__))
-            return seen.get(id(module), (module, module))[1]
+            module = really(real, *arguments, **options)
+            return self.imported(module) if is_guarded(sys._getframe(1)) else module
 
         return import_module
 

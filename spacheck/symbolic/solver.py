@@ -63,7 +63,7 @@ def declarations(variables: Iterable[Variable]) -> str:
 
 
 @functools.cache
-def _formula(condition: Sign, holds: bool) -> Any:
+def formula_of(condition: Sign, holds: bool) -> Any:
     text = f"{declarations(condition.poly.inputs)}(assert {fact_text(condition, holds)})"
     return z3.parse_smt2_string(text)[0]
 
@@ -193,7 +193,9 @@ class Solver:
             solver.push()
             try:
                 for bound in bounds:
-                    z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, _formula(*bound).as_ast())
+                    z3.Z3_solver_assert(
+                        solver.ctx.ref(), solver.solver, formula_of(*bound).as_ast()
+                    )
                 answer = self._check(solver)
                 if answer is Answer.UNKNOWN:
                     raise Undecided
