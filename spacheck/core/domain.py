@@ -143,7 +143,7 @@ class Domain(ABC, Generic[M]):
                 raise ShapeError(f"quantities[{bidder}] is negative: {quantity}")
         return Outcome(quantities, payments)
 
-    def outcome_reader(self, valuation: Valuation) -> Callable[[Any, M], Outcome]:
+    def outcome_reader(self, valuation: Valuation) -> Callable[..., Outcome]:
         """`read_outcome`, for a target with this valuation. Look it up once."""
         return self.read_outcome
 

@@ -26,8 +26,10 @@ class Findings:
     leads: dict[str, list[Lead]] = field(default_factory=dict)  # By property.
     undecided: dict[str, str] = field(default_factory=dict)  # By property, with the reason.
     assumptions: set[str] = field(default_factory=set)
+    deviated: set[str] = field(default_factory=set)  # The claims that had a deviation to judge.
     aimed: list[Market] = field(default_factory=list)  # At float rounding; see `code.rounding`.
     lost: str | None = None  # Why nothing is proved.
+    unmerged: str | None = None  # Why paths could not be merged. It says nothing of a claim.
     needs_sample: bool = False  # The target read more than the unknowns can tell.
     sample_may_help: bool = False  # A symbol was lost, or was too hard, and a sample may fix it.
     overstated: bool = False  # The unknowns allowed more than the real markets.
@@ -48,10 +50,11 @@ class Findings:
             self.leads.setdefault(name, []).extend(leads)
         self.undecided = other.undecided | self.undecided
         self.assumptions |= other.assumptions
+        self.deviated |= other.deviated
         self.aimed += other.aimed
         if len(self.aimed) > MOST_AIMED:  # A fair sample, in whatever order they came.
             self.aimed = sorted(self.aimed, key=_lot)[:MOST_AIMED]
-        for item in fields(self)[4:]:
+        for item in fields(self)[5:]:
             mine, theirs = getattr(self, item.name), getattr(other, item.name)
             counted = item.type in (int, float)
             setattr(self, item.name, mine + theirs if counted else mine or theirs)
@@ -59,7 +62,14 @@ class Findings:
     @property
     def is_clear(self) -> bool:
         """Whether its markets were all followed, and every claim holds in them."""
-        gaps = self.lost, self.needs_sample, self.sample_may_help, self.blind, self.cut_short
+        gaps = (
+            self.lost,
+            self.unmerged,
+            self.needs_sample,
+            self.sample_may_help,
+            self.blind,
+            self.cut_short,
+        )
         return not (any(gaps) or self.leads or self.undecided or self.crashed)
 
     def settled(self, name: str) -> bool:
@@ -81,6 +91,7 @@ class CodeProgress(ProofProgress):
         super().__init__(goal, declared, ProofStatus())
         self.notes: list[str] = []
         self.seen = Findings()  # Over the finished sizes.
+        self.unmerged: str | None = None  # Once merging has failed, it is not tried again.
         self._assumed = assumed
         self._aimed: list[list[Market]] = []  # By size.
         for claim in goal.properties:
@@ -89,7 +100,7 @@ class CodeProgress(ProofProgress):
 
     def close_formless(self) -> None:
         for claim in self.open:
-            if not claim.has_solver_form:
+            if not (claim.has_solver_form or claim.has_merged_form):
                 reason = f"`{claim.name}` has no form that the solver can judge"
                 self.close(claim, reason=f"{reason}; leave it out of --claims or `prove.claims`")
 
@@ -120,8 +131,9 @@ class CodeProgress(ProofProgress):
         scope = self.scope("code", (size, *extent), self._assumptions())
         for claim in self.open:
             vacuity = self._vacuity(claim)
+            assumed = [*scope["assumptions"], *claim.proof_assumes]
             self.statuses[claim.name] = ProofStatus(
-                scope=None if vacuity else scope,
+                scope=None if vacuity else {**scope, "assumptions": assumed},
                 reason=vacuity or f"finished only up to {counted(size, 'bidder')}",
             )
 
@@ -140,6 +152,8 @@ class CodeProgress(ProofProgress):
             return "`assume` admits no market of this size"
         if not self.seen.won and claim.needs_winner:
             return "nobody can win in any market of this size; try more --bidders"
+        if claim.needs == "deviation" and claim.name not in self.seen.deviated:
+            return "no market of this size allows such a deviation; try more --bidders"
         if not self.seen.contested and claim.compares_runs:
             return "neither bids nor rivals change anybody's lot in any market of this size"
         return None

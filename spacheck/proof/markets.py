@@ -3,21 +3,25 @@
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from typing import Any, Literal, TypeAlias
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, Literal, Self, TypeAlias
 
 from spacheck.core.declarations import Declarations, is_row, is_strategy
 from spacheck.core.market import Market
 from spacheck.core.numbers import Number, exact, simplest
-from spacheck.core.registry import kinds, valuation_for
+from spacheck.core.outcome import Outcome
+from spacheck.core.registry import kinds
 from spacheck.proof.drawn import covered
 from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal
+from spacheck.proof.picks import Choose
 from spacheck.symbolic import Inputs, Path, Session, amount
 from spacheck.symbolic.terms import Condition, Fact, Poly, Values, Variable, constant
 from spacheck.targets.python import PythonTarget
 
 TOO_SMALL = "the declared `bidders` and `channels` allow no market this small"
+_WORTH_MERGING = 4  # Bidders.
 
 
 class SymbolicMarket(Inputs, ABC):
@@ -27,7 +31,8 @@ class SymbolicMarket(Inputs, ABC):
     makes the scores that a mechanism compares linear.
     """
 
-    market: Market  # With symbols in it.
+    market: Market  # With symbols in it, and in a merged family with picks.
+    models: Mapping[Any, Callable[..., Any]] = MappingProxyType({})  # See `Merger`.
 
     def __init__(self, session: Session, declared: Declarations, weighting: int) -> None:
         super().__init__(session)
@@ -80,6 +85,30 @@ class SymbolicMarket(Inputs, ABC):
     def market_at(self, values: Values, facts: Iterable[Fact]) -> Market:
         return self.realised([self.as_offer(o.at(values)) for o in self.offers], values, facts)
 
+    # For a merged run.
+
+    def with_choices(self, choose: Choose) -> Self:
+        """With what `choose` gives in place of each pick."""
+        return self
+
+    def is_well_formed(self, market: Market) -> bool:
+        """Whether the reports are such as the valuation allows, beyond what bounds can say."""
+        return True
+
+    def report_unknowns(self, bidder: int) -> list[Variable]:
+        return [self.unknowns[bidder]]
+
+    def deviated(self, liars: tuple[int, ...], owners: tuple[int, ...]) -> Self:
+        """The market of these owners, in which each of the liars' reports is a new one."""
+        raise NotImplementedError
+
+    def rival_allocation(self, actual: Outcome) -> Any:
+        """Picks that cover the awards that `efficient` holds the actual ones against."""
+        raise NotImplementedError
+
+    def allocated(self, market: Any, awards: Any) -> Outcome:
+        raise NotImplementedError
+
 
 # Built in the process that explores it.
 Family: TypeAlias = Callable[[Session, Declarations, int], SymbolicMarket]
@@ -87,9 +116,9 @@ Examine: TypeAlias = Callable[[Findings, float], None]  # Adds to the findings, 
 
 
 def beyond_the_solver(declared: Declarations) -> str | None:
-    """Its symbols stand for one number from each bidder, which gains and loses by itself."""
-    if not valuation_for(declared).is_scalar:
-        return "a declared `worth`" if declared.worth else "reports of several numbers"
+    """Its symbols stand for reports, each of whose bidders gains and loses by itself."""
+    if declared.worth:
+        return "a declared `worth`"
     return "an `owner` of several bids" if declared.owner else None
 
 
@@ -126,6 +155,14 @@ class MarketSpace(ABC):
     @abstractmethod
     def families(self, size: int) -> Iterable[Iterable[Family]]:
         """In groups. Those of one group may share a process."""
+
+    def merged_families(self, size: int) -> Iterable[Family]:
+        """They hold the same markets as `families`, with as much as can be left to picks."""
+        return itertools.chain.from_iterable(self.families(size))
+
+    def merging_deadline(self, size: int) -> float | None:
+        """None if the paths are so few that they are better followed one by one."""
+        return self.goal.deadline if size >= _WORTH_MERGING else None
 
     def paths_in_family(self, size: int) -> int:
         return math.factorial(size)

@@ -44,7 +44,8 @@ class Property(ABC):
     forgives_a_gap = True  # In money, where a solver may have cleared the market.
     compares_runs = False
     counts_own_trials = False  # Sweeping a bid does not test it, so a pass needs trials of its own.
-    has_solver_form = False  # It can be judged on symbols.
+    has_solver_form = False  # It can be judged on symbols, one path at a time.
+    proof_assumes: tuple[str, ...] = ()
     needs_winner = True  # It holds vacuously where nobody wins.
     limits: tuple[str, ...] = ()  # What a pass must say that it leaves out.
     ties_aside = False  # A breach must survive a small, different nudge to each offer.
@@ -62,6 +63,11 @@ class Property(ABC):
     def skip_reason(self) -> str | None:
         """Why the property has no meaning for a target with these declarations."""
         return None
+
+    @property
+    def has_merged_form(self) -> bool:
+        """Whether it can be judged on a run in which all paths are merged."""
+        return self.has_solver_form
 
     def left_out(self) -> list[str]:
         """What a pass must say that it has not tried, whatever the method."""

@@ -35,6 +35,10 @@ class DeviationProperty(Property):
     @abstractmethod
     def explain(self, case: Case, outcome: Outcome, changed: Outcome) -> Breach: ...
 
+    def shapes(self, size: int) -> Iterable[tuple[tuple[int, ...], tuple[int, ...]]]:
+        """If it `has_merged_form`: the `bidders` and `owners` of every deviation."""
+        raise NotImplementedError
+
     def permits(self, case: Case) -> bool:
         """Whether the deviation is of this property's kind, which a file may not honour."""
         return case.deviation is not None and case.owners is not None and None not in case.owners

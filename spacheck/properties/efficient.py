@@ -32,6 +32,10 @@ class Efficient(Property):
         f"`efficient` is judged on markets of up to {most_bidders} bidders, "
         "and on larger ones only by exchanging two bidders' awards.",
     )
+    proof_assumes = (
+        "another allocation gives each bidder whole units or lots, its whole demand, "
+        "or a quantity that the target awards",
+    )
 
     def __init__(self, declarations: Declarations) -> None:
         super().__init__(declarations)
@@ -42,6 +46,16 @@ class Efficient(Property):
         if rule and "payments" in parameter_names(rule):
             return UNKNOWN_UNDER_RULE
         return self.constraints.unknown_optimum()
+
+    @property
+    def has_merged_form(self) -> bool:
+        return not self.declarations.no_limit
+
+    def shortfall(self, market: Market, actual: Outcome, rival: Outcome) -> Amount:
+        """The solver's margin. It chooses the rival allocation itself."""
+        loss = self.welfare(market, rival) - self.welfare(market, actual)
+        forgiven = market.size * self.declarations.rounding
+        return loss - forgiven if self._allowed(market, actual, rival) else 0
 
     def can_judge(self, market: Market) -> bool:
         return market.size <= self.most_bidders and market.goods <= self.most_goods

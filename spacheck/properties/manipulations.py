@@ -1,6 +1,7 @@
 """Lies beyond one bidder's bid: about demand, in a group, or under false names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import combinations, product
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market
@@ -58,6 +59,15 @@ class DemandTruthful(NoGain):
 class CollusionProof(NoGain):
     name = "collusion-proof"
     summary = "No two or three bidders raise their joint utility"
+    proof_assumes = ("a group has two or three members, who change only their reports",)
+
+    @property
+    def has_merged_form(self) -> bool:
+        return not self.declarations.lies_beyond_one_bid
+
+    def shapes(self, size: int) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
+        everyone = tuple(range(size))
+        return ((group, everyone) for count in (2, 3) for group in combinations(everyone, count))
 
     def propose(self, market: Market, proposer: Proposer) -> Case | None:
         rng, changed = proposer.rng, market
@@ -81,6 +91,18 @@ class FalseNameProof(NoGain):
     name = "false-name-proof"
     summary = "No gain from bidding under several identities"
     replaces_bid = True
+    proof_assumes = (
+        "a bidder takes one or two more names, which have its attributes and stand next to its own",
+    )
+
+    @property
+    def has_merged_form(self) -> bool:
+        # A network's further bidder would need gains of its own.
+        return not (self.declarations.lies_beyond_one_bid or self.constraints.states_demand)
+
+    def shapes(self, size: int) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
+        for extra, liar in product((1, 2), range(size)):
+            yield (liar,), (*range(liar), *[liar] * extra, *range(liar, size))
 
     def skip_reason(self) -> str | None:
         if self.declarations.worth:

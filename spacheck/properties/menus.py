@@ -29,6 +29,11 @@ class MenuProperty(BidProperty):
     needs = "menu"
     has_solver_form = False
 
+    @property
+    def has_merged_form(self) -> bool:
+        """The solver tells lies only in reports."""
+        return not self.declarations.lies_beyond_one_bid and self.declarations.random != "lottery"
+
     def objection(self, case: Case) -> str | None:
         market, changed = case.market, case.deviation or case.market
         party = case.bidders and party_of(market, case.bidders[0], self.declarations)
@@ -122,6 +127,7 @@ class WeaklyMonotone(MenuProperty):
         "`monotone` compares two reports at a time: a change of report may not move the award "
         "against it. Longer cycles of reports are not tried.",
     )
+    proof_assumes = ("reports are compared two at a time, and not in longer cycles",)
 
     def premise(self, honest: BidOutcome, other: BidOutcome, seller: bool) -> Amount:
         first, second = honest.bid, other.bid
@@ -170,6 +176,7 @@ class RationalForParties(RunProperty):
     name = Rational.name
     summary = Rational.summary
     has_solver_form = False
+    has_merged_form = True
 
     def margins(self, market: Market, outcome: Outcome) -> Iterator[tuple[Amount, BidOutcome]]:
         assert outcome.payments is not None

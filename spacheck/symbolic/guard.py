@@ -7,7 +7,7 @@ import functools
 import importlib.util
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from spacheck.symbolic import series
@@ -33,6 +33,7 @@ class Guard:
     def __init__(self, session: Session, functions: Iterable[Any]) -> None:
         self._session = session
         self._objects = objects = Objects(session.policy, session.keys_by_amount)
+        self.as_written: dict[FunctionType, CodeType] = {}  # The code that each function had.
         self._attributes = {"__getattr__"}
         self._globals: dict[tuple[int, str], str | None] = {}  # By namespace: why it is refused.
         self._foreign_attributes: dict[str, str] = {}
@@ -190,6 +191,7 @@ class Guard:
 
         session, code = self._session, function.__code__
         alarms = functools.partial(alarms_in, policy=session.policy, refusal_of=refusal_of)
+        self.as_written[function] = code
         followed = rewritten(code) if session.keys_by_amount else code
         function.__code__ = session.blocks.renumbered(followed, alarms)
         session.callback(setattr, function, "__code__", code)

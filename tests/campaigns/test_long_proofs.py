@@ -9,7 +9,7 @@ from spacheck.engine.budget import Workers
 from spacheck.engine.road import execute
 from spacheck.engine.run import ProofBound, Run
 from spacheck.engine.specs import spec_of
-from spacheck.proof.code import prove_code, prover
+from spacheck.proof.code import prove_code, sizes
 from spacheck.proof.goal import Goal
 from spacheck.proof.journal import Journal
 from spacheck.properties.registry import claimed_properties
@@ -65,8 +65,8 @@ def test_it_resumes_unless_what_it_rests_on_has_changed(
 @pytest.fixture
 def proving(project, monkeypatch):
     """In batches of one family. It gives the statuses, and the batches that were run."""
-    monkeypatch.setattr(prover, "_PATHS_IN_A_BATCH", 1)
-    in_order = prover.in_order
+    monkeypatch.setattr(sizes, "_PATHS_IN_A_BATCH", 1)
+    in_order = sizes.in_order
 
     def prove(journal, source):
         (file := project / "fees.py").write_text(source)
@@ -77,7 +77,7 @@ def proving(project, monkeypatch):
         def noted(jobs, *rest):
             return in_order((ran.append(job) or job for job in jobs), *rest)
 
-        monkeypatch.setattr(prover, "in_order", noted)
+        monkeypatch.setattr(sizes, "in_order", noted)
         goal = Goal(properties=tuple(claims), bidders=1, journal=journal)
         return list(prove_code(target, goal))[-1]["valid"], ran
 

@@ -128,7 +128,7 @@ def test_a_program_is_sent_the_same_lists(cli, write):
     assert "passed feasible" in " ".join(done.out.split())
 
 
-@pytest.mark.parametrize("function", [auctions.each_item, auctions.online, auctions.second_firm])
+@pytest.mark.parametrize("function", [auctions.online, auctions.second_firm])
 def test_the_prover_says_what_it_does_not_take(function):
     for result in spacheck.prove(function, bidders=2, claims="rational,truthful"):
         assert result.verdict == "unknown", result

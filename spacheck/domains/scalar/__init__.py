@@ -9,7 +9,7 @@ from spacheck.core.declarations import DECLARED_TERMS, Declarations
 from spacheck.core.domain import BuiltIn, Delivery, Domain, Kind
 from spacheck.core.fields import Field
 from spacheck.core.numbers import Writer
-from spacheck.core.outcome import Outcome, read_entries, read_number, split_answer
+from spacheck.core.outcome import Outcome, Reader, read_entries, read_number, split_answer
 from spacheck.core.registry import VALUATIONS
 from spacheck.core.report_forms import MOST_ITEMS, read_report, written
 from spacheck.core.valuation import Valuation
@@ -63,13 +63,15 @@ class Scalar(Domain[PlainMarket], Provable):
             money = partial(written, number=delivery.number, money=money)
         return list(map(money, market.bids)), list(map(money, market.asks))
 
-    def outcome_reader(self, valuation: Valuation) -> Callable[[Any, PlainMarket], Outcome]:
+    def outcome_reader(self, valuation: Valuation) -> Callable[..., Outcome]:
         return self.read_outcome if valuation.is_scalar else partial(self._read_awards, valuation)
 
-    def _read_awards(self, valuation: Valuation, answer: Any, market: PlainMarket) -> Outcome:
-        given, payments, _ = split_answer(answer, self.outcome_keys, market.size, read_number)
+    def _read_awards(
+        self, valuation: Valuation, answer: Any, market: PlainMarket, amount: Reader = read_number
+    ) -> Outcome:
+        given, payments, _ = split_answer(answer, self.outcome_keys, market.size, amount)
         awards = tuple(
-            valuation.read_award(entry, market, f"quantities[{i}]", read_number)
+            valuation.read_award(entry, market, f"quantities[{i}]", amount)
             for i, entry in enumerate(read_entries(given, "quantities", market.size))
         )
         quantities = tuple([valuation.quantity_in(market, *each) for each in enumerate(awards)])

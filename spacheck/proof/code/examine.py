@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import hashlib
 import itertools
 import math
 import operator
@@ -12,12 +11,13 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 from spacheck.core.case import Case
 from spacheck.core.numbers import exact
 from spacheck.errors import SpacheckError
+from spacheck.proof.code.bars import clear_gain, float_noise, no_overflow
+from spacheck.proof.code.exporting import export
 from spacheck.proof.code.leads import leads_from, with_a_seed
 from spacheck.proof.code.pool import Died, in_order
 from spacheck.proof.code.questions import Liar, Oracle, Question
@@ -27,14 +27,12 @@ from spacheck.proof.code.runner import WORDING, Award, PathResult, Runner, new_s
 from spacheck.proof.findings import Findings, Lead
 from spacheck.proof.markets import Family, SymbolicMarket
 from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
-from spacheck.symbolic import ASSUMED_LIMIT, Draws, Path, Session, Tree
+from spacheck.symbolic import Draws, Path, Session, Tree
 from spacheck.symbolic.diagrams import conditions_in, diagram, labels_in
 from spacheck.symbolic.solver import Solver, Undecided
 from spacheck.symbolic.terms import Poly, constant
 from spacheck.targets.python import PythonTarget
 
-_FLOAT_NOISE = Fraction(1, 10**14)
-_CLEAR_GAIN = Fraction(1, 10**6)
 _MAX_PATHS = 400_000  # In one market.
 _PATHS_PER_ORDER = 2000  # Of the bids.
 _WORTH_FORKING = 500  # Paths in one market.
@@ -58,12 +56,15 @@ class Batch:
         twice = (given, given) if isinstance(given, Sequence) else itertools.tee(given)
         for keyed, families in zip((False, True), twice):
             with new_session(Solver(self.budget and 500 * self.budget)) as session:
-                session.draws = Draws(may_differ=bool(self.target.declarations.random))
                 session.keys_by_amount = keyed  # It is slower, so only for code that needs it.
-                found = _Examination(replace(self, families=families), session).findings()
+                found = replace(self, families=families).findings(session)
             if not session.hashed_amount:
                 break
         return found
+
+    def findings(self, session: Session) -> Findings:
+        session.draws = Draws(may_differ=bool(self.target.declarations.random))
+        return _Examination(self, session).findings()
 
 
 class _Examination:
@@ -135,7 +136,7 @@ class _Examination:
         paths = self._explore(family, tree)
         found.assumptions |= family.assumptions | self.session.assumptions
         if self.session.met_fixed_width:
-            found.assumptions.add(_no_overflow(family))
+            found.assumptions.add(no_overflow(family))
         # A lead needs no replay, as the real target will judge it.
         for path, result in () if self.hunting else paths:
             found.lost = found.lost or replay(self.runner, family, path, result)
@@ -235,10 +236,12 @@ class _Examination:
     ) -> Findings:
         found = Findings()
         bar = forgiven = constant(exact(claim.forgiven))
+        liar = question.liar
+        offers = family.offers + ([liar.lie] if liar else [])
         try:
             violation = self.oracle.violation(question, bar)
             if violation and self.session.met_rounded_float:
-                bar = forgiven + _float_noise(family, claim, question)
+                bar = forgiven + float_noise(family, claim, offers)
                 violation = self.oracle.violation(question, bar)
                 found.forgave_rounding = violation is None
         except Undecided:
@@ -248,13 +251,12 @@ class _Examination:
             )
             return found
         if violation is None:
-            try:
-                self._export(claim, question, bar)
-            except OSError as error:
-                found.lost = f"cannot write in {self.batch.export}: {error.strerror}"
+            found.lost = export(self.batch.export, claim.name, lambda: self._script(question, bar))
             return found
         # A search would take a slight gain for rounding, so look for a clear one.
-        clear = forgiven + _clear_gain(family, claim, question)
+        linear = [offer for offer in offers if offer.linear]
+        plain = [liar.offer, liar.lie] if liar and not liar.offer.linear else linear
+        clear = forgiven + clear_gain(family, claim, plain)
         with contextlib.suppress(Undecided):
             if (violation.margin - clear).at(violation.values) <= 0:
                 violation = self.oracle.violation(question, clear) or violation
@@ -264,44 +266,9 @@ class _Examination:
         found.leads[claim.name] = leads
         return found
 
-    def _export(self, claim: Property, question: Question, bar: Poly) -> None:
-        if self.batch.export and (written := self.oracle.script(question, bar)):
-            script = self.session.solver.completed(written[0])
-            text = f"(set-logic ALL)\n(set-info :status unsat)\n{script}(check-sat)\n"
-            name = "".join(letter if letter.isalnum() else "-" for letter in claim.name)
-            digest = hashlib.sha256(text.encode()).hexdigest()[:12]
-            self.batch.export.mkdir(parents=True, exist_ok=True)
-            (self.batch.export / f"code-{name}-{digest}.smt2").write_text(text)
-
-
-def _no_overflow(family: SymbolicMarket) -> str:
-    low, high = family.declared.range
-    limit = max(low, ASSUMED_LIMIT) if high is None else high
-    shown = f"{int(limit) if limit == int(limit) else float(limit):,}"
-    return f"offers are at most {shown}, as numpy's 64-bit integers may overflow beyond that"
-
-
-def _float_noise(family: SymbolicMarket, claim: Property, question: Question) -> Poly:
-    """What a constant such as 1 / 3 can add to a margin. Far below what a search forgives."""
-    if not claim.about_money:
-        return constant(1000 * _FLOAT_NOISE)
-    largest = max((abs(x) for x in family.constants if abs(x) < 1e12), default=0)
-    fixed = constant(1000 * exact(claim.valuation.offers.unit) + exact(largest))
-    lies = [question.liar.lie] if question.liar else []
-    return sum(_sizes(family, family.offers + lies), fixed) * constant(_FLOAT_NOISE)
-
-
-def _sizes(family: SymbolicMarket, offers: list[Poly]) -> list[Poly]:
-    """At least that of each offer, which may be below 0."""
-    floor = constant(2 * exact(min(0, family.declared.range[0])))
-    return [offer - floor for offer in offers]
-
-
-def _clear_gain(family: SymbolicMarket, claim: Property, question: Question) -> Poly:
-    offers = [offer for offer in family.offers if offer.linear]
-    if liar := question.liar:
-        offers = [*(offers if liar.offer.linear else [liar.offer]), liar.lie]
-    return sum(_sizes(family, offers) if claim.about_money else (), _ONE) * constant(_CLEAR_GAIN)
+    def _script(self, question: Question, bar: Poly) -> str | None:
+        written = self.oracle.script(question, bar)
+        return written and self.session.solver.completed(written[0])
 
 
 def _awards(tree: Tree, bidder: int, *, priced: bool) -> Any:

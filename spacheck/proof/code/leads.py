@@ -1,7 +1,7 @@
 """Turns the solver's counterexample into markets that should survive floats."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from spacheck.core.case import Case, Trial
@@ -11,7 +11,7 @@ from spacheck.proof.markets import SymbolicMarket
 from spacheck.properties.base import Property
 from spacheck.symbolic.regions import strict
 from spacheck.symbolic.solver import Solver
-from spacheck.symbolic.terms import Bound, Poly, Sign, Values, constant, sign
+from spacheck.symbolic.terms import Bound, Fact, Poly, Sign, Values, Variable, constant, sign
 from spacheck.targets.python import PythonTarget
 
 _STEPS = [Fraction(1, n) for n in (1, 2, 4, 16, 100, 1024, 10**4, 10**6, 10**8)]
@@ -21,9 +21,9 @@ _SEEDS = 200
 class _Polish:
     """Adds one wish after another, and keeps each that can be met."""
 
-    def __init__(self, solver: Solver, question: Question, found: Violation) -> None:
+    def __init__(self, solver: Solver, variables: Sequence[Variable], found: Violation) -> None:
         self.solver = solver
-        self.variables = question.all_variables
+        self.variables = variables
         self.bounds = [(c, holds) for c, holds in dict(found.facts).items() if isinstance(c, Sign)]
         self.values = found.values
 
@@ -59,8 +59,27 @@ class _Polish:
 def leads_from(
     family: SymbolicMarket, question: Question, found: Violation, forgiven: Poly, bidder: int | None
 ) -> list[Lead]:
-    polish, gain = _Polish(family.session.solver, question, found), found.margin - forgiven
+    def case_at(values: Values, facts: Sequence[Fact]) -> Case:
+        market = family.market_at(values, facts)
+        if not question.liar or bidder is None:
+            return Case(market)
+        lie = family.as_offer(question.liar.lie.at(values))
+        return Case.of_lie(market, bidder, market.offers[bidder], lie, 0)
+
     offers = family.offers + ([question.liar.lie] if question.liar else [])
+    return polished(family, question.all_variables, offers, found, forgiven, case_at)
+
+
+def polished(
+    family: SymbolicMarket,
+    variables: Sequence[Variable],
+    offers: Sequence[Poly],
+    found: Violation,
+    forgiven: Poly,
+    case_at: Callable[[Values, Sequence[Fact]], Case],
+) -> list[Lead]:
+    """`offers` holds the false ones too."""
+    polish, gain = _Polish(family.session.solver, variables, found), found.margin - forgiven
     polish.wish_for(">", gain)
     polish.wish_for(">", gain - constant(Fraction(1, 10**5)))
     apart = polish.leave_edges()
@@ -75,14 +94,9 @@ def leads_from(
         polish.fix(poly)
 
     def lead(values: Values, tied: bool) -> Lead:
-        market = family.market_at(values, found.facts)
         largest = max([Fraction(1), *(abs(offer.at(values)) for offer in offers)])
         slight = gain.constant is None and gain.at(values) < largest / 10**8
-        case = Case(market)
-        if question.liar and bidder is not None:
-            lie = family.as_offer(question.liar.lie.at(values))
-            case = Case.of_lie(market, bidder, market.offers[bidder], lie, 0)
-        return Lead(2 * slight + tied, case)
+        return Lead(2 * slight + tied, case_at(values, found.facts))
 
     best, first = lead(polish.values, not apart), lead(found.values, True)
     return [best] if best.case == first.case else [best, first]

@@ -1,31 +1,28 @@
 """Takes a target's own code through one market size after another, for a proof or for leads."""
 
-import contextlib
 import itertools
 import math
 import re
-from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from spacheck.core.case import Case
 from spacheck.core.numbers import counted
+from spacheck.core.registry import valuation_for
 from spacheck.proof.code.examine import Batch
 from spacheck.proof.code.pool import Died, OutOfTime, in_order
 from spacheck.proof.code.runner import Runner, new_session
+from spacheck.proof.code.sizes import cover
 from spacheck.proof.findings import CodeProgress, Findings
 from spacheck.proof.goal import Goal, ProofStatuses
-from spacheck.proof.journal import Step
 from spacheck.proof.markets import Family, MarketSpace, beyond_the_solver
 from spacheck.proof.provable import provable_domain
-from spacheck.proof.resuming import batch_name, batches_so_far, examine_once, note_batch
 from spacheck.properties.base import Property
 from spacheck.symbolic import Tree
 from spacheck.symbolic.solver import Solver
 from spacheck.targets.python import PythonTarget
 
-_PATHS_IN_A_BATCH = 1500
 _WORK_PER_EFFORT = 25
 _SIZES_FOR_LEADS = 5
 _WEIGHTINGS = (1, 0, -1)  # Ranked by bid x weight, by bid, or by bid / weight.
@@ -60,7 +57,7 @@ def _climb(
             found = Findings()
             batch = Batch(target, progress.open, (), weighting, goal.workers, goal.export)
             batch = replace(batch, seed=goal.seed)
-            space.cover(size, partial(_unless_done, batch, space, size), found, progress)
+            cover(batch, space, size, found, progress)
             progress.close_failed(size, found)
             if progress.open:
                 progress.advance(size, space.extent(size), found)
@@ -70,55 +67,11 @@ def _climb(
         goal.journal.out_of_time = True
         progress.close_failed(size, found)
         at = counted(size, "bidder")
-        progress.close_all(reason=f"the time ran out at {at}; allow more --time, or ask for fewer")
+        reason = f"the time ran out at {at}; allow more --time, or ask for fewer"
+        if progress.unmerged:
+            reason += f". Each path was followed by itself, because {progress.unmerged}"
+        progress.close_all(reason=reason)
     progress.complete()
-
-
-def _unless_done(
-    batch: Batch, space: MarketSpace, size: int, found: Findings, deadline: float
-) -> None:
-    """The extent is read now, since a space may turn to samples between two calls."""
-    terms = [claim.name for claim in batch.claims], space.extent(size), batch.weighting
-    work = partial(_examine, batch, space, size, deadline=deadline)
-    examine_once(space.goal.journal, Step(size, repr(terms)), found, work)
-
-
-def _examine(batch: Batch, space: MarketSpace, size: int, found: Findings, deadline: float) -> None:
-    """It stops early only once every claim has failed, so a claim left open has seen it all."""
-    each = max(1, min(200, _PATHS_IN_A_BATCH // max(1, space.paths_in_family(size))))
-
-    def batches() -> Iterator[Batch]:
-        for group in map(iter, space.families(size)):
-            while families := list(itertools.islice(group, each)):
-                yield replace(batch, families=families)
-
-    with contextlib.closing(_results(batches(), space.goal, deadline)) as results:
-        for result in results:
-            found.add(result)
-            failed = found.leads.keys() | found.undecided.keys()
-            if found.lost or found.crashed or all(claim.name in failed for claim in batch.claims):
-                return
-
-
-def _results(
-    batches: Iterable[Batch], goal: Goal, deadline: float
-) -> Generator[Findings, None, None]:
-    """First the sum of those that the journal has, and then each of the others."""
-    earlier, begun = batches_so_far(goal.journal), deque[str]()
-
-    def unfinished() -> Iterator[Batch]:
-        for number, batch in enumerate(batches):
-            name = batch_name(number, (claim.name for claim in batch.claims), batch.families)
-            if name not in earlier.batches:
-                begun.append(name)
-                yield replace(batch, name=name)
-
-    yield earlier.found
-    with contextlib.closing(in_order(unfinished(), goal.workers, deadline)) as results:
-        for result in results:
-            found = Findings(lost=result.cause) if isinstance(result, Died) else result
-            note_batch(goal.journal, begun.popleft(), found)
-            yield found
 
 
 def find_leads(
@@ -138,6 +91,8 @@ def find_leads(
     no_form = f"the solver on {formless} (no solver form)" if formless else None
     if beyond := beyond_the_solver(declared):
         return f"the solver ({beyond})"
+    if not valuation_for(declared).is_scalar:
+        return "the solver (reports of several numbers)"
     if space.obstacle():
         return (
             "the solver (a Hypothesis strategy)" if space.sizes else "the solver (no small market)"

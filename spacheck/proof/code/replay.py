@@ -26,7 +26,7 @@ def replay(runner: Runner, family: SymbolicMarket, path: Path, result: PathResul
         ):
             if lost := path.session.path.lost:
                 return lost
-        elif reason := _replay_at(runner, family, path, result, point):
+        elif reason := replay_at(runner, family, path, result, point):
             return reason
     return None
 
@@ -39,7 +39,7 @@ def on_floats(
     return runner.run(family.replayed(point, path), on_symbols=False, traced=traced)
 
 
-def _replay_at(
+def replay_at(
     runner: Runner, family: SymbolicMarket, path: Path, result: PathResult, point: Values
 ) -> str | None:
     real, session = on_floats(runner, family, path, point, traced=True), path.session
@@ -67,6 +67,12 @@ def _replay_at(
     return f"{place}on floats it {what} than on symbols; {_ADVICE}"
 
 
+def numbers_of(outcome: Outcome) -> Iterator[Any]:
+    yield from outcome.quantities + (outcome.payments or ())
+    for award in outcome.awards or ():
+        yield from (len(award), *award) if isinstance(award, tuple) else (award,)
+
+
 def _agree(ours: PathResult, real: PathResult, family: SymbolicMarket, point: Values) -> bool:
     if ours.admitted != real.admitted:
         return False
@@ -76,7 +82,7 @@ def _agree(ours: PathResult, real: PathResult, family: SymbolicMarket, point: Va
         return False
 
     def numbers(result: PathResult, outcome: Outcome) -> Iterator[Any]:
-        for number in outcome.quantities + (outcome.payments or ()):
+        for number in numbers_of(outcome):
             yield (
                 family.float_at(poly_for(number, session), point)
                 if type(number) is Symbol

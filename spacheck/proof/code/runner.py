@@ -90,7 +90,7 @@ def possible_margins(margins: Iterable[Any], session: Session) -> tuple[Poly, ..
     return tuple(poly for poly in polys if poly.constant is None or poly.constant > 0)
 
 
-def _read_amount(value: Any, place: str) -> Any:
+def read_amount(value: Any, place: str) -> Any:
     value = unwrapped(value)
     if type(value) is not Symbol:
         return read_number(value, place)
@@ -103,14 +103,14 @@ class Runner:
         self.target = target
         self.claims = claims
         self.declared = declared = target.declarations
-        self._domain = domain_for(declared.kind)
+        self.domain = domain_for(declared.kind)
         self._valuation = valuation_for(declared)
         # Offers go in as they are: symbols, or the numbers that `replay` has picked.
-        self._delivery = Delivery(float, lambda offer: offer, declared.money == "integer", Usage())
-        self._call = InputCall(target.function, declared.kind)
-        self._takes_seed = takes_seed(target.function, declared)
-        own = {"feasible": declared.feasible, **declared.properties}
-        self._rules = rules = [own.get(claim.name) for claim in claims]
+        self.takes_seed = takes_seed(target.function, declared)
+        self.delivery = Delivery(float, lambda offer: offer, declared.money == "integer", Usage())
+        self.call = InputCall(target.function, declared.kind)
+        self.read_outcome = self.domain.outcome_reader(self._valuation)
+        self._rules = rules = list(map(self.rule_of, claims))
         self._has_rules = any(rules)
         values = [*declared.context.values(), *declared.attributes.values()]
         options = [option for v in values if isinstance(v, OneOf) for option in v.options]
@@ -121,6 +121,13 @@ class Runner:
             has_assertions(rule)
         self.guard = Guard(session, [target.function, declared.assume, *rules, *options])
 
+    @staticmethod
+    def rule_of(claim: Property) -> Any:
+        """The user's function that judging it calls, if any."""
+        declared = claim.declarations
+        own = dict.fromkeys(["feasible", "efficient"], declared.feasible)
+        return {**own, **declared.properties}.get(claim.name)
+
     def run(self, market: Market, *, on_symbols: bool = True, traced: bool = True) -> PathResult:
         """On the session's path."""
         signal.alarm(int(4 * self.declared.timeout) + 2)  # Ends this process if C code hangs.
@@ -129,7 +136,8 @@ class Runner:
         try:
             if on_symbols and (outcome := result.outcome):
                 margins = result.margins if self._has_rules else self._margins(market, outcome)
-                awards = tuple(self._award(market, outcome, i) for i in range(market.size))
+                bidders = range(market.size if self._valuation.is_scalar else 0)
+                awards = tuple(self._award(market, outcome, i) for i in bidders)
                 result = PathResult(True, outcome, awards, margins, result.ruled)
         except Abandoned:
             result = PathResult()
@@ -137,25 +145,28 @@ class Runner:
         return result
 
     def _traced(self, market: Market, on_symbols: bool) -> PathResult:
-        declared, notes = self.declared, self.session.path.notes
+        declared = self.declared
         if declared.assume and not call_rule(declared.assume, "`assume`", declared, market):
             return PathResult(admitted=False)
         try:
-            notes["seeded"] = True  # The search seeds the target's call, and no rule's.
-            seed = seed_of_the_run() if self._takes_seed else 0
-            keywords = self.target.keywords(market, seed)
-            if on_symbols:
-                keywords = {name: wrapped(value) for name, value in keywords.items()}
-            answer = self._call(self._domain.inputs(market, self._delivery), keywords)
-            answer = self._finished(answer) if type(answer) is CoroutineType else answer
-            outcome = self._domain.read_outcome(answer, market, _read_amount)
+            outcome = self.outcome_of(market, on_symbols=on_symbols)
         except BaseException:  # A crash. If a symbol caused it, the path is lost already.
             return PathResult()
-        notes["seeded"] = False
         # A user's rule needs the guard as much as the target does. Ours are quicker without.
         margins = self._margins(market, outcome) if self._has_rules else ()
         ruled = tuple(own for own, rule in zip(margins, self._rules) if rule)
         return PathResult(True, outcome, (), margins, ruled)
+
+    def outcome_of(self, market: Market, *, on_symbols: bool = True) -> Outcome:
+        notes = self.session.path.notes
+        notes["seeded"] = True  # The search seeds the target's call, and no rule's.
+        keywords = self.target.keywords(market, seed_of_the_run() if self.takes_seed else 0)
+        if on_symbols:
+            keywords = {name: wrapped(value) for name, value in keywords.items()}
+        answer = self.call(self.domain.inputs(market, self.delivery), keywords)
+        answer = self._finished(answer) if type(answer) is CoroutineType else answer
+        notes["seeded"] = False
+        return self.read_outcome(answer, market, read_amount)
 
     def _finished(self, call: Any) -> Any:
         """Without an event loop, whose tasks and clock the guard could not vouch for."""
@@ -174,7 +185,9 @@ class Runner:
         priced = outcome.payments is not None
         return tuple(
             possible_margins((margin for margin, _ in claim.margins(market, outcome)), self.session)
-            if isinstance(claim, RunProperty) and (priced or not claim.about_money)
+            if claim.has_solver_form
+            and isinstance(claim, RunProperty)
+            and (priced or not claim.about_money)
             else ()
             for claim in self.claims
         )

@@ -14,6 +14,10 @@ TRUE, FALSE = 1, -1
 _TIE = 1e-12
 
 
+class CannotMerge(Exception):
+    """The code does what a merged run does not follow. That includes raising an exception."""
+
+
 class Lemma(NamedTuple):
     """A hint for z3: one of these truths holds."""
 
@@ -38,6 +42,7 @@ class Circuit:
         self.unspecified = FALSE  # Where they have a say.
         self.sampling = True  # Without it, whatever is not plainly impossible is followed.
         self.witnesses = 0  # Between them, these points show all that was found possible.
+        self.formulas: dict[Truth, Any] = {}  # As z3 has them, kept for `Query`.
         self._numbers: dict[Any, Truth] = {}
         self._columns: dict[str, Any] = {}
         self._conjuncts: dict[Truth, frozenset[Truth]] = {}
@@ -57,6 +62,8 @@ class Circuit:
             return TRUE if condition else FALSE
         if condition in self._numbers:
             return self._numbers[condition]
+        if isinstance(condition, Sign):
+            _require_declared(condition.poly)
         return self._gate(condition, self.sampling and self._holds(condition) & self.bits[TRUE])
 
     def all_of(self, *truths: Truth) -> Truth:
@@ -103,6 +110,12 @@ class Circuit:
         if not self.sampling:
             self.doubts[failing] = None
         return not self.sampling
+
+    def forget_after(self, cleared: int) -> None:
+        """Drops the later doubts and what rests on them, after a question that came to nothing."""
+        self.doubts = dict.fromkeys(list(self.doubts)[:cleared])
+        for lemmas in self.lemmas.values():
+            lemmas[:] = [lemma for lemma in lemmas if lemma.after <= cleared]
 
     def plainly_implies(self, premise: Truth, conclusion: Truth) -> bool:
         return conclusion in (premise, TRUE) or conclusion in self._parts(premise)
@@ -157,6 +170,8 @@ class Circuit:
     def choice(self, options: Sequence[tuple[Truth, Poly]]) -> Variable:
         key = "choice", *options
         if key not in self._numbers:
+            for _, poly in options:
+                _require_declared(poly)
             self._numbers[key] = len(self.choices)
             self.choices[f"choice{len(self.choices)}"] = tuple(options)
         return Variable(f"choice{self._numbers[key]}")
@@ -200,6 +215,11 @@ class Circuit:
         if variable.function == "inverse":
             return 1 / value
         return np.array([float(variable.at(Point(self, index))) for index in range(count)])
+
+
+def _require_declared(poly: Poly) -> None:
+    if poly.is_loose:
+        raise CannotMerge("a logarithm or a root of an unknown is not merged")
 
 
 class Point(Mapping[str, Fraction]):

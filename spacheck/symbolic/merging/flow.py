@@ -3,6 +3,7 @@
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from spacheck.symbolic.guard import Guard
@@ -26,7 +27,7 @@ def _identity(value: Any) -> Any:
     if kind is Symbol:
         return value._poly, value._kind
     if kind in KINDS or kind is str:
-        return kind, value
+        return kind, str(value) if kind is Decimal else value
     return tuple(map(_identity, value)) if kind is tuple else id(value)
 
 
@@ -47,6 +48,10 @@ class Flow(ABC):
 
     @abstractmethod
     def attribute(self, owner: Any, name: str) -> Any: ...
+
+    def restart(self) -> None:
+        """From the top, as after a call that could not be merged."""
+        self.here, self._away = TRUE, 0
 
     def can(self, *truths: Truth) -> bool:
         return self.circuit.possible(self.all_of(self.here, *truths))

@@ -63,12 +63,11 @@ class Merger(Statements):
     def store_attribute(self, owner: Any, name: str, value: Any) -> None:
         self.cases(owner, lambda instance: instances.store(self, instance, name, value))
 
-    def interpret(self, function: FunctionType, /, *arguments: Any, **options: Any) -> Any:
-        code = function.__code__
-        if code.co_firstlineno >= FIRST_BLOCK:
-            code = self.session.blocks[code.co_firstlineno].code
-        elif not is_hosts(function.__globals__["__name__"], self.session.policy):
-            raise CannotMerge(f"it calls into {short_path(code.co_filename)}, which was not read")
+    def interpret(self, function: Any, /, *arguments: Any, **options: Any) -> Any:
+        code, module = self.guard.as_written.get(function), function.__globals__["__name__"]
+        if code is None and not is_hosts(module, self.session.policy):
+            raise CannotMerge(f"it calls into {module}, which was not read")
+        code = code or function.__code__
         definition = sources.definition_of(code, code.co_filename)
         given = by_name(definition.args, function.__defaults__ or ()) | (
             function.__kwdefaults__ or {}

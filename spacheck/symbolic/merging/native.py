@@ -186,8 +186,8 @@ def each_case(flow: Flow, action: Callable[[Case], Any]) -> Any:
         case = flow.session.path = Case(flow, waiting.pop(), waiting)
         try:
             result = action(case)
-            if case.lost:
-                raise CannotMerge(case.lost)
+            if case.lost or flow.session.has_drawn:
+                raise CannotMerge(case.lost or "it draws random numbers")
         except BaseException as error:
             if case.truth != TRUE and flow.circuit.excuses(case.reached):
                 continue

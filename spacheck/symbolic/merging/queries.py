@@ -2,15 +2,22 @@
 
 import itertools
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import z3
 
-from spacheck.symbolic.merging.circuit import FALSE, TRUE, Circuit, Lemma, Truth
+from spacheck.symbolic.merging.circuit import TRUE, Circuit, Lemma, Truth
+from spacheck.symbolic.merging.formulas import (
+    CONTEXT,
+    alternative,
+    disjunction,
+    formula,
+    negation,
+    proposition_formula,
+)
 from spacheck.symbolic.solver import Answer, Undecided, check_sat, formula_of, values_in
 from spacheck.symbolic.terms import (
-    Bound,
     Fact,
     Poly,
     Proposition,
@@ -24,6 +31,9 @@ from spacheck.symbolic.terms import (
 _WORK = 1_000_000_000  # For one question, in z3's own units.
 _NONLINEAR_WORK = 20_000_000  # Beyond this, one path at a time is the better hope.
 _BACKSTOP = 900  # Seconds, since z3 does not count all its nonlinear work.
+# Together these about halve the time of a typical question.
+_FOR_CIRCUITS = {"relevancy": 0}
+_FOR_LINEAR_REALS = {"arith.solver": 2, "arith.propagate_eqs": False}
 _DOUBTS_AT_ONCE = 200
 _POINTS_AT_ONCE = 300
 
@@ -33,120 +43,106 @@ class Query:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
-        self.solver = z3.SimpleSolver()
         self.variables: set[Variable] = set()
         self.model: Any = None
-        self._context = self.solver.ctx
-        self._formulas: dict[Truth, Any] = {TRUE: z3.BoolVal(True), FALSE: z3.BoolVal(False)}
-        self._written, self._asked = {TRUE}, {TRUE}
-        self._propositions: dict[Proposition, Any] = {}
-        self._undefined: list[Variable] = []
+        self._solver = z3.SimpleSolver()
+        self._tuned: bool | None = None  # For linear real arithmetic.
+        self._is_linear = self._is_real = True
+        self._asked, self._needed = {TRUE}, {TRUE}
         self._lemmas: list[Lemma] = []
-        self._is_linear = True
+        self._propositions: dict[Proposition, Any] = {}
         for bound in circuit.samples.region.bounds:
-            self._assert(self._comparison(bound))
+            self._take_in(bound[0].poly)
+            self._assert(formula_of(*bound).ast)
         for proposition in circuit.samples.truths:
-            self._proposition(proposition)
+            self._relate(proposition)
 
     def _assert(self, formula: Any) -> None:
-        z3.Z3_solver_assert(self._context.ref(), self.solver.solver, formula.ast)
+        z3.Z3_solver_assert(CONTEXT, self._solver.solver, formula)
 
-    def _comparison(self, bound: Bound) -> Any:
-        new = sorted(bound[0].poly.inputs - self.variables)
-        self.variables.update(new)
-        self._undefined += [v for v in new if v.name in self.circuit.choices]
-        self._is_linear &= bound[0].poly.linear
-        return formula_of(*bound)
-
-    def _proposition(self, new: Proposition) -> Any:
+    def _relate(self, new: Proposition) -> None:
         if new not in self._propositions:
-            formula = z3.Bool(new.text)
-            for old, known in self._propositions.items():
+            formula = self._propositions[new] = proposition_formula(new)
+            for old, known in list(self._propositions.items())[:-1]:
                 if old.implies(new):
-                    self._assert(z3.Implies(known, formula))
+                    self._assert(disjunction([negation(known), formula]))
                 if new.implies(old):
-                    self._assert(z3.Implies(formula, known))
-            self._propositions[new] = formula
-        return self._propositions[new]
+                    self._assert(disjunction([negation(formula), known]))
 
-    def _joined(self, make: Any, parts: list[Any]) -> Any:
-        """Through the C interface, which is ten times quicker."""
-        array = (z3.Ast * len(parts))(*[part.ast for part in parts])
-        return z3.BoolRef(make(self._context.ref(), len(parts), array), self._context)
+    def _take_in(self, poly: Poly) -> None:
+        self._is_linear &= poly.linear
+        self._is_real &= not poly.has_functions
+        for variable in sorted(poly.inputs - self.variables):
+            self.variables.add(variable)
+            self._is_real &= not variable.whole
+            if options := self.circuit.choices.get(variable.name):
+                self._define(variable, options)
 
-    def formula(self, truth: Truth) -> Any:
-        formulas, context = self._formulas, self._context
-        if truth not in formulas:
-            for number in self.circuit.cone([truth], self._written):
-                if type(gate := self.circuit.gates[number]) is tuple:
-                    formulas[number] = self._joined(z3.Z3_mk_and, list(map(self.formula, gate)))
-                elif isinstance(gate, Sign):
-                    formulas[number] = self._comparison((gate, True))
-                else:
-                    formulas[number] = self._proposition(gate)
-            if truth < 0:
-                formulas[truth] = z3.BoolRef(z3.Z3_mk_not(context.ref(), formulas[-truth].ast))
-        return formulas[truth]
-
-    def _ask_about(self, truths: Iterable[Truth]) -> None:
-        for number in self.circuit.cone(truths, self._asked):
-            self._lemmas += self.circuit.lemmas.get(number, ())
-
-    def _any_of(self, truths: Iterable[Truth]) -> Any:
-        return self._joined(z3.Z3_mk_or, list(map(self.formula, truths)))
-
-    def _define(self, choice: Variable) -> None:
+    def _define(self, choice: Variable, options: Sequence[tuple[Truth, Poly]]) -> None:
         """It has one value everywhere, so this rules out no input."""
-        *options, (_, last) = self.circuit.choices[choice.name]
-        definition = self._comparison((_equation(choice, last), True))
+        definition = None
         for truth, poly in reversed(options):
-            parts = self.formula(truth), self._comparison((_equation(choice, poly), True))
-            chosen = z3.Z3_mk_ite(self._context.ref(), *(p.ast for p in (*parts, definition)))
-            definition = z3.BoolRef(chosen, self._context)
+            self._take_in((equation := _equation(choice, poly)).poly)
+            holds = formula_of(equation, True).ast
+            test = formula(self.circuit, truth)
+            definition = holds if definition is None else alternative(test, holds, definition)
         self._assert(definition)
 
-    def _complete(self, cleared: int) -> None:
-        early: list[Lemma] = []
-        used = set()
-        while self._undefined or self._lemmas:
-            if self._undefined:
-                self._define(self._undefined.pop())
-            elif (lemma := self._lemmas.pop()).after > cleared:
-                early.append(lemma)
-            elif lemma not in used:
-                used.add(lemma)
-                self._assert(self._any_of(lemma.clause))
-        self._lemmas = early
+    def _any_of(self, truths: Sequence[Truth]) -> Any:
+        for number in self.circuit.cone(truths, self._needed):
+            if isinstance(gate := self.circuit.gates[number], Sign):
+                self._take_in(gate.poly)
+            elif type(gate) is not tuple:
+                self._relate(gate)
+        return disjunction([formula(self.circuit, truth) for truth in truths])
+
+    def _asking(self, truths: Sequence[Truth]) -> Any:
+        """A lemma brings in its gates, but not their lemmas."""
+        for number in self.circuit.cone(truths, self._asked):
+            self._lemmas += self.circuit.lemmas.get(number, ())
+        return self._any_of(truths)
 
     def assume(self, *truths: Truth) -> None:
-        self._ask_about(truths)
         for truth in truths:
-            self._assert(self.formula(truth))
+            self._assert(self._asking([truth]))
 
     def can_hold(self, *truths: Truth, cleared: int | None = None) -> bool:
         """Whether any of them can, or with none, what is assumed. Raises Undecided."""
-        self._ask_about(truths)
-        question = [self._any_of(truths)] if truths else []
-        self._complete(len(self.circuit.doubts) if cleared is None else cleared)
-        solver = self.solver
-        solver.set("rlimit", _WORK if self._is_linear else _NONLINEAR_WORK)
-        answer = check_sat(solver, *question, deadline=time.monotonic() + _BACKSTOP)
+        question = [z3.BoolRef(self._asking(truths))] if truths else []
+        cleared = len(self.circuit.doubts) if cleared is None else cleared
+        for clause in dict.fromkeys(each.clause for each in self._lemmas if each.after <= cleared):
+            self._assert(self._any_of(clause))
+        self._lemmas = [lemma for lemma in self._lemmas if lemma.after > cleared]
+        self._tune()
+        self._solver.set("rlimit", _WORK if self._is_linear else _NONLINEAR_WORK)
+        answer = check_sat(self._solver, *question, deadline=time.monotonic() + _BACKSTOP)
         if answer is Answer.UNKNOWN:
             raise Undecided
-        self.model = solver.model() if answer is Answer.POSSIBLE else self.model
+        self.model = self._solver.model() if answer is Answer.POSSIBLE else self.model
         return answer is Answer.POSSIBLE
+
+    def _tune(self) -> None:
+        wanted = self._is_linear and self._is_real
+        if wanted != self._tuned:
+            assertions, self._solver = self._solver.assertions(), z3.SimpleSolver()
+            self._solver.set(**_FOR_CIRCUITS | (_FOR_LINEAR_REALS if wanted else {}))
+            for assertion in assertions:
+                self._assert(assertion.ast)
+            self._tuned = wanted
+
+    def _is_true(self, formula: Any) -> bool:
+        return bool(z3.is_true(self.model.eval(z3.BoolRef(formula), model_completion=True)))
 
     def holds(self, truth: Truth) -> bool:
         """In the latest model."""
-        return bool(z3.is_true(self.model.eval(self.formula(truth), model_completion=True)))
+        return self._is_true(formula(self.circuit, truth))
 
     def values(self, *needed: Poly) -> Values:
         self.variables.update(*(poly.inputs for poly in needed))
         return values_in(self.model, self.variables)
 
     def truths(self) -> dict[Proposition, bool]:
-        evaluate = self.model.eval
-        return {p: bool(z3.is_true(evaluate(f, True))) for p, f in self._propositions.items()}
+        return {p: self._is_true(formula) for p, formula in self._propositions.items()}
 
     def facts(self) -> list[Fact]:
         """Wherever these hold, all that was asked about is as in the latest model."""
@@ -161,7 +157,9 @@ class Query:
         return facts
 
     def smtlib(self) -> str:
-        return str(self.solver.sexpr())
+        """What is assumed."""
+        text: str = self._solver.to_smt2()
+        return text.partition("(set-info :status unknown)\n")[2].replace("(check-sat)\n", "")
 
 
 def _equation(choice: Variable, poly: Poly) -> Sign:

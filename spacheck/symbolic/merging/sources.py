@@ -8,16 +8,10 @@ from types import CodeType
 from typing import TypeAlias
 
 from spacheck.symbolic.merging.values import CannotMerge
+from spacheck.symbolic.rewriting import codes_in
 
 Definition: TypeAlias = ast.FunctionDef | ast.Lambda
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if type(constant) is CodeType:
-            yield from _codes(constant)
 
 
 @functools.cache
@@ -31,7 +25,7 @@ def _parsed(filename: str) -> tuple[list[CodeType], dict[tuple[str, int], list[D
         if isinstance(node, Definition):
             first = min(part.lineno for part in [node, *getattr(node, "decorator_list", ())])
             definitions.setdefault((getattr(node, "name", "<lambda>"), first), []).append(node)
-    return list(_codes(compile(tree, filename, "exec", dont_inherit=True))), definitions
+    return list(codes_in(compile(tree, filename, "exec", dont_inherit=True))), definitions
 
 
 @functools.cache

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from spacheck.symbolic.merging.circuit import TRUE
 from spacheck.symbolic.merging.comparing import own_method
 from spacheck.symbolic.merging.flow import Flow
 from spacheck.symbolic.merging.iteration import entries_of
@@ -14,6 +15,17 @@ from spacheck.symbolic.symbol import Symbol
 _METHODS = {repr: ["__repr__"], str: ["__str__", "__repr__"]}
 
 
+def _is_known(flow: Flow, value: Any) -> bool:
+    """Whether it is the same everywhere, down to its last item."""
+    if isinstance(value, Mutable):
+        rows = value.entries
+        known = all(t == TRUE and _is_known(flow, tuple(row)) for t, *row in rows)
+        return known and value.kind in (list, dict)
+    if type(value) is tuple:
+        return all(_is_known(flow, item) for item in value)
+    return type(value) in (int, float, str, bool, type(None))
+
+
 def shown(flow: Flow, value: Any, how: Callable[..., str] = str, *spec: Any) -> Any:
     """It still runs whatever could fail or change something."""
     kind = type(value)
@@ -23,6 +35,8 @@ def shown(flow: Flow, value: Any, how: Callable[..., str] = str, *spec: Any) -> 
         method = own_method(value, name)
         if method and not is_generated(method):
             return flow.call(method, value, *(spec or [""]) * (name == "__format__"))
+    if _is_known(flow, value):
+        return native(flow, how, [value, *spec])
     if isinstance(value, Mutable):
         parts = [(truth, part) for truth, *row in value.entries for part in row]
     elif isinstance(value, tuple):

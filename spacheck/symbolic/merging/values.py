@@ -3,14 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, TypeAlias
 
-from spacheck.symbolic.merging.circuit import FALSE, Truth
+from spacheck.symbolic.merging.circuit import FALSE, TRUE, Truth
+from spacheck.symbolic.merging.circuit import CannotMerge as CannotMerge
 
 Entry: TypeAlias = tuple[Truth, Any]  # A value, and where it counts.
 Consumer: TypeAlias = Callable[[Any], object]
-
-
-class CannotMerge(Exception):
-    """The code does what a merged run does not follow. That includes raising an exception."""
 
 
 class Merged:
@@ -37,6 +34,10 @@ class Either(Merged):
     def __init__(self, options: Sequence[Entry]) -> None:
         self.options = options
         self.narrowed: dict[Truth, Sequence[Entry]] = {}
+
+
+def options_of(value: Any) -> Sequence[Entry]:
+    return value.options if type(value) is Either else [(TRUE, value)]
 
 
 class Mutable(Merged):

@@ -35,18 +35,9 @@ OUT_OF_REACH = {
     "second-price-book-truncated": 16,
     "second-price-book-flooded": 1001,
 }
-NO_SOLVER_FORM = {"efficient"}
 # The solver does not model a draw.
 PROVABLE = {n: e for n, e in ONE_NUMBER.items() if "random" not in declarations_of(e.function)}
 FAULTY = [name for name, entry in PROVABLE.items() if entry.breaks not in (None, "agrees")]
-
-
-def assert_proved_if_it_has_a_form(claim, standing):
-    if claim in NO_SOLVER_FORM:
-        assert not (standing.complete or standing.scope or standing.leads)
-        assert standing.reason.startswith(f"`{claim}` has no form that the solver can judge")
-    else:
-        assert standing.complete, f"{claim}: {standing.reason}"
 
 
 @pytest.mark.parametrize("name", OUT_OF_REACH)
@@ -54,8 +45,8 @@ def test_a_fault_of_large_markets_lies_outside_the_scope(built_in, name):
     standings = built_in(name).prove(4)
     assert CATALOGUE[name].breaks in standings
     for claim, standing in standings.items():
-        assert_proved_if_it_has_a_form(claim, standing)
-        assert not standing.scope or standing.scope["bidders"] == 4 < OUT_OF_REACH[name]
+        assert standing.complete, f"{claim}: {standing.reason}"
+        assert standing.scope["bidders"] == 4 < OUT_OF_REACH[name]
 
 
 @pytest.mark.parametrize(
@@ -81,7 +72,11 @@ def test_a_fault_of_floats_is_not_proved_though_real_arithmetic_lacks_it(built_i
 @pytest.mark.parametrize("name", {e.twin: name for name, e in SEVERAL.items() if e.breaks}.values())
 def test_a_fault_of_several_numbers_is_not_proved(built_in, name):
     broken = CATALOGUE[name].breaks
-    assert not built_in(name, claims=broken).prove(2)[broken].complete
+    subject = built_in(name, claims=broken)
+    subject.claims = {broken: subject.claims[broken]}
+    standing = subject.prove(3, channels=3 if name == "item-by-item-discount" else 2)[broken]
+    assert not standing.complete
+    assert not standing.leads or any(subject.confirms(broken, case) for case in standing.leads)
 
 
 @pytest.mark.parametrize("name", [name for name, entry in PROVABLE.items() if not entry.breaks])
@@ -92,7 +87,7 @@ def test_a_correct_mechanism_is_proved(built_in, name):
     # Each choice of the bidders' attributes is a proof of its own.
     bidders, channels = (2, 1) if declared.attributes else sizes.get(declared.kind, (2, 1))
     for claim, standing in subject.prove(bidders, channels=channels).items():
-        assert_proved_if_it_has_a_form(claim, standing)
+        assert standing.complete, f"{claim}: {standing.reason}"
 
 
 @pytest.mark.parametrize("name", ["spa-s", "spa-m"])

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from spacheck.core.numbers import counted
 from spacheck.core.user_rules import within
+from spacheck.domains.spectrum.proof.merged import MergedSpectrum
 from spacheck.domains.spectrum.proof.radio import (
     NOT_NEGATIVE,
     OpenSpectrum,
@@ -28,6 +29,7 @@ _SAMPLED_PATHS = 10_000  # At one size, unless the goal gives a number of topolo
 _FEWEST_TOPOLOGIES, _MOST_TOPOLOGIES, _TOPOLOGIES_FOR_LEADS = 2, 60, 12
 _FEW_PATHS = 100_000  # Worth covering every topology for, even on the way to a sampled proof...
 _DETOUR = 25  # ...for this many seconds at most.
+_MERGED_SIZES = range(3, 6)
 _PATIENCE = 900  # Seconds, where there is no deadline.
 _SIGNS = (1, 0, -1)  # Of a tolerance.
 _UNCONFIRMED = "with the gains left open, z3 suspects a fault that no real network bore out"
@@ -83,6 +85,20 @@ class SpectrumSpace(MarketSpace):
             return [_every_topology(shape, family, sides) for shape in self._shapes(size)]
         count = count or self._sample_count(size)
         return [_sampled(shape, self.goal.seed, count) for shape in self._shapes(size)]
+
+    def merged_families(self, size: int) -> Iterable[Family]:
+        if self.sampled:
+            return super().merged_families(size)
+        return [partial(MergedSpectrum, **shape._asdict()) for shape in self._shapes(size)]
+
+    def merging_deadline(self, size: int) -> float | None:
+        """Some of the time is kept for samples."""
+        if self.sampled or self.has_loose_weights or size not in _MERGED_SIZES:
+            return None
+        now = time.monotonic()
+        return now + (
+            _PATIENCE if self.goal.deadline == math.inf else 0.8 * (self.goal.deadline - now)
+        )
 
     def families_for_leads(self, size: int) -> Iterable[Family]:
         rows = itertools.zip_longest(*self.families(size, _TOPOLOGIES_FOR_LEADS))

@@ -1,0 +1,65 @@
+"""A circuit's gates as z3's formulas, by its C interface, which is ten times quicker.
+
+None is ever freed: a process proves one family and ends.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import z3
+
+from spacheck.symbolic.merging.circuit import TRUE, Circuit, Truth
+from spacheck.symbolic.solver import formula_of
+from spacheck.symbolic.terms import Proposition, Sign
+
+CONTEXT = z3.main_ctx().ref()
+
+
+def _kept(made: Any) -> Any:
+    z3.Z3_inc_ref(CONTEXT, made)
+    return made
+
+
+def _joined(make: Any, parts: Sequence[Any]) -> Any:
+    return _kept(make(CONTEXT, len(parts), (z3.Ast * len(parts))(*parts)))
+
+
+def disjunction(parts: Sequence[Any]) -> Any:
+    return parts[0] if len(parts) == 1 else _joined(z3.Z3_mk_or, parts)
+
+
+def negation(part: Any) -> Any:
+    return _kept(z3.Z3_mk_not(CONTEXT, part))
+
+
+def alternative(test: Any, then: Any, otherwise: Any) -> Any:
+    return _kept(z3.Z3_mk_ite(CONTEXT, test, then, otherwise))
+
+
+def proposition_formula(proposition: Proposition) -> Any:
+    made = z3.Bool(proposition.text)
+    return _kept(made.ast)
+
+
+def formula(circuit: Circuit, truth: Truth) -> Any:
+    known = circuit.formulas
+    if not known:
+        known[TRUE] = _kept(z3.Z3_mk_true(CONTEXT))
+    stack = [truth]
+    while stack:  # No recursion, as a circuit may be thousands of gates deep.
+        if (top := stack[-1]) in known:
+            stack.pop()
+            continue
+        gate = circuit.gates[abs(top)]
+        parts = (-top,) if top < 0 else gate if type(gate) is tuple else ()
+        if missing := [part for part in parts if part not in known]:
+            stack += missing
+        elif top < 0:
+            known[top] = negation(known[-top])
+        elif parts:
+            known[top] = _joined(z3.Z3_mk_and, [known[part] for part in parts])
+        elif isinstance(gate, Sign):
+            known[top] = formula_of(gate, True).ast
+        else:
+            known[top] = proposition_formula(gate)
+    return known[truth]
