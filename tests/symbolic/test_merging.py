@@ -12,6 +12,7 @@ from spacheck.symbolic.merging.circuit import TRUE, Circuit, Point
 from spacheck.symbolic.merging.merger import Merger
 from spacheck.symbolic.merging.native import adopt
 from spacheck.symbolic.merging.queries import Query, clear_doubts
+from spacheck.symbolic.merging.renaming import Renaming
 from spacheck.symbolic.merging.samples import DRAWN, Samples
 from spacheck.symbolic.merging.values import CannotMerge, Either, Row, Table
 from spacheck.symbolic.terms import Variable
@@ -90,13 +91,22 @@ def test_a_branch_that_no_drawn_point_takes_is_followed(tmp_path):
         assert query.values()["x1"] == 21003
 
 
-@pytest.mark.parametrize("title", ["sorted", "sorted-with-absent-entries", "best", "numpy-order"])
+@pytest.mark.parametrize("title", ["sorted", "sorted-with-absent-entries", "best", "numpy-ties"])
 def test_z3_can_prove_each_lemma_without_the_others(title, tmp_path):
-    (source,) = [p.values[1] for p in programs("merged_programs.txt") if p.id == title]
-    with merged(loaded(source, tmp_path)) as (merger, _):
+    sources = {p.id: p.values[1] for p in programs("merged_programs.txt")}
+    sources["numpy-ties"] = "import numpy as np\ndef f(xs): return np.array(xs)[np.argsort(xs)[1]]"
+    with merged(loaded(sources[title], tmp_path)) as (merger, _):
         circuit = merger.circuit
-        clauses = {lemma.clause for lemmas in circuit.lemmas.values() for lemma in lemmas}
+        circuit.sampling = False
+        renamed = Renaming(merger, [Variable("x1")])
+        for rankings in list(circuit.places.values()):
+            for ranking, place, _ in rankings:
+                renamed(Symbol(ranking.term(place), float, merger.session))
+        lemmas = [lemma for some in circuit.lemmas.values() for lemma in some]
+        for ranking, place in [each for some in circuit.statistics.values() for each in some]:
+            lemmas += ranking.lemmas(place)
         circuit.lemmas.clear()
-        assert len(clauses) > 2
+        circuit.statistics.clear()
+        assert len(lemmas) > 2
         assert Query(circuit).can_hold(TRUE)
-        assert not Query(circuit).can_hold(*(-circuit.any_of(*clause) for clause in clauses))
+        assert not Query(circuit).can_hold(*{-circuit.any_of(*each.clause) for each in lemmas})

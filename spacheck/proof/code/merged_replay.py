@@ -12,7 +12,7 @@ from spacheck.proof.code.replay import numbers_of, on_floats, replay_at
 from spacheck.proof.code.runner import PathResult
 from spacheck.proof.markets import SymbolicMarket
 from spacheck.proof.picks import Pick, chosen
-from spacheck.symbolic import Path, poly_for
+from spacheck.symbolic import Path, Symbol, poly_for
 from spacheck.symbolic.merging.circuit import Point
 from spacheck.symbolic.merging.values import CannotMerge
 from spacheck.symbolic.regions import Region
@@ -106,8 +106,8 @@ def _agree(
     ours, theirs = (list(numbers_of(outcome)) for outcome in (merged, real.outcome))
 
     def same(left: Any, right: Any) -> bool:
-        if type(left) is int and type(right) is int:
-            return left == right
+        if type(left) is not Symbol and type(right) is not Symbol and left == right:
+            return True
         a, b = (poly_for(number, family.session).at(point) for number in (left, right))
         return abs(a - b) <= noise * max(1.0, abs(float(a)))
 

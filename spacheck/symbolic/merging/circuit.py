@@ -1,6 +1,6 @@
 """Formulas over comparisons, each of which knows the sample points at which it holds."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -38,11 +38,14 @@ class Circuit:
         self.lemmas: dict[Truth, list[Lemma]] = {}  # By the gate that they help with.
         # A variable that is the first polynomial whose truth holds, or else the last.
         self.choices: dict[str, tuple[tuple[Truth, Poly], ...]] = {}
+        # For `order_statistics`: the sorts and places that a choice, or a truth, stands for.
+        self.statistics: dict[str, list[Any]] = {}
+        self.places: dict[Truth, list[Any]] = {}
         self.hidden: list[Variable] = []  # They decide what is left unspecified, anew in each run.
         self.unspecified = FALSE  # Where they have a say.
         self.sampling = True  # Without it, whatever is not plainly impossible is followed.
         self.witnesses = 0  # Between them, these points show all that was found possible.
-        self.formulas: dict[Truth, Any] = {}  # As z3 has them, kept for `Query`.
+        self.formulas: dict[Any, Any] = {}  # As z3 has them, kept for `Query`.
         self._numbers: dict[Any, Truth] = {}
         self._columns: dict[str, Any] = {}
         self._conjuncts: dict[Truth, frozenset[Truth]] = {}
@@ -136,11 +139,13 @@ class Circuit:
                     return True
         return False
 
-    def cone(self, truths: Iterable[Truth], seen: set[Truth]) -> list[Truth]:
+    def cone(
+        self, truths: Iterable[Truth], seen: set[Truth], done: Container[Truth] = ()
+    ) -> list[Truth]:
         """The gates that they rest on and that are not yet seen, each after its parts."""
         found, stack = [], list(map(abs, truths))
         while stack:
-            if (number := stack.pop()) not in seen:
+            if (number := stack.pop()) not in seen and number not in done:
                 seen.add(number)
                 found.append(number)
                 if type(gate := self.gates[number]) is tuple:

@@ -8,6 +8,7 @@ from typing import Any
 
 from spacheck.symbolic.guard import Guard
 from spacheck.symbolic.merging.circuit import FALSE, TRUE, Circuit, Truth
+from spacheck.symbolic.merging.order_statistics import statistic_for
 from spacheck.symbolic.merging.values import (
     NOTHING,
     UNBOUND,
@@ -18,7 +19,7 @@ from spacheck.symbolic.merging.values import (
     Row,
 )
 from spacheck.symbolic.paths import Session
-from spacheck.symbolic.symbol import KINDS, Symbol
+from spacheck.symbolic.symbol import FLOATS, KINDS, Symbol
 
 
 def _identity(value: Any) -> Any:
@@ -117,7 +118,13 @@ class Flow(ABC):
                     groups.setdefault(_identity(value), (value, []))[1].append(truth)
         if len(groups) < 2:
             return next((value for value, _ in groups.values()), NOTHING)
-        return Either([(self.any_of(*truths), value) for value, truths in groups.values()])
+        found = [(self.any_of(*truths), value) for value, truths in groups.values()]
+        kinds = {value._kind if type(value) is Symbol else None for _, value in found}
+        if found[0][0] in self.circuit.places and len(kinds) == 1 and kinds <= {*FLOATS, int}:
+            polys = [(truth, value._poly) for truth, value in found]
+            if term := statistic_for(self.circuit, self.here, polys):
+                return Symbol(term, kinds.pop(), self.session)
+        return Either(found)
 
     def choose(self, truth: Truth, then: Any, otherwise: Any) -> Any:
         if abs(truth) == TRUE:

@@ -24,6 +24,14 @@ def _joined(make: Any, parts: Sequence[Any]) -> Any:
     return _kept(make(CONTEXT, len(parts), (z3.Ast * len(parts))(*parts)))
 
 
+def conjunction(parts: Sequence[Any]) -> Any:
+    return (
+        parts[0]
+        if len(parts) == 1
+        else _joined(z3.Z3_mk_and, parts or [_kept(z3.Z3_mk_true(CONTEXT))])
+    )
+
+
 def disjunction(parts: Sequence[Any]) -> Any:
     return parts[0] if len(parts) == 1 else _joined(z3.Z3_mk_or, parts)
 
@@ -63,3 +71,9 @@ def formula(circuit: Circuit, truth: Truth) -> Any:
         else:
             known[top] = proposition_formula(gate)
     return known[truth]
+
+
+def any_formula(circuit: Circuit, truths: tuple[Truth, ...]) -> Any:
+    if truths not in circuit.formulas:
+        circuit.formulas[truths] = disjunction([formula(circuit, truth) for truth in truths])
+    return circuit.formulas[truths]

@@ -67,8 +67,8 @@ class Merger(Statements):
         code, module = self.guard.as_written.get(function), function.__globals__["__name__"]
         if code is None and not is_hosts(module, self.session.policy):
             raise CannotMerge(f"it calls into {module}, which was not read")
-        code = code or function.__code__
-        definition = sources.definition_of(code, code.co_filename)
+        find = sources.definition_of if code else sources.hosts_definition
+        definition = find(code or function.__code__, function.__code__.co_filename)
         given = by_name(definition.args, function.__defaults__ or ()) | (
             function.__kwdefaults__ or {}
         )

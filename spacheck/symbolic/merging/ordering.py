@@ -9,6 +9,7 @@ from spacheck.symbolic.merging.circuit import FALSE, TRUE, Truth
 from spacheck.symbolic.merging.comparing import NUMBERS, compare
 from spacheck.symbolic.merging.flow import Flow
 from spacheck.symbolic.merging.iteration import at_least, entries_of, exactly, runs_code
+from spacheck.symbolic.merging.order_statistics import register
 from spacheck.symbolic.merging.values import UNBOUND, CannotMerge, Either, Entry, Heap, Row, Table
 from spacheck.symbolic.symbol import Symbol
 
@@ -67,8 +68,13 @@ def _by_keys(
     return ahead
 
 
-def in_ranks(flow: Flow, entries: Sequence[Entry], ahead: list[list[Truth]]) -> list[Entry]:
-    """Each entry stands at the place that is the number of entries ahead of it."""
+def in_ranks(
+    flow: Flow, entries: Sequence[Entry], ahead: list[list[Truth]], rising: Sequence[Any]
+) -> list[Entry]:
+    """Each entry stands at the place that is the number of entries ahead of it.
+
+    `rising` has for each entry what never falls along the order, if that is a symbol.
+    """
     circuit, present = flow.circuit, [truth for truth, _ in entries]
     ranks = [circuit.counts([t for t in row if t != FALSE])[-1] for row in ahead]
     total, away = circuit.counts(present)[-1], -flow.here
@@ -77,22 +83,30 @@ def in_ranks(flow: Flow, entries: Sequence[Entry], ahead: list[list[Truth]]) -> 
         for k, reached in enumerate(theirs[:-1]):
             further = at_least(mine, k + 1)
             circuit.note(further, away, -present[i], -ahead[i][j], -reached, further)
-    places = []
-    for k in range(len(entries)):
-        takers = [flow.all_of(t, exactly(flow, rank, k)) for t, rank in zip(present, ranks)]
-        clause = away, -at_least(total, k + 1), *takers
-        for taker in takers:
-            circuit.note(taker, *clause)
-        value = flow.either(zip(takers, (value for _, value in entries)))
-        places.append((at_least(total, k + 1), value))
-    return places
+    places = range(len(entries))
+    takers = [
+        [flow.all_of(t, exactly(flow, rank, k)) for t, rank in zip(present, ranks)] for k in places
+    ]
+    for k, truths in enumerate(takers):
+        clause = away, -at_least(total, k + 1), *truths
+        for truth in truths:
+            circuit.note(truth, *clause)
+    if len(entries) > 2 and all(
+        type(key) is Symbol and key._poly.terms and key._poly.linear for key in rising
+    ):
+        register(circuit, flow.here, present, [key._poly for key in rising], ranks, takers)
+    values = [value for _, value in entries]
+    return [(at_least(total, k + 1), flow.either(zip(takers[k], values))) for k in places]
 
 
 def in_sorted_order(flow: Flow, iterable: Any, key: Any, reverse: Any) -> list[Entry]:
     if type(reverse) not in (bool, int):
         raise CannotMerge("the direction of a sort depends on the inputs")
     entries, keys = _with_keys(flow, iterable, key)
-    return in_ranks(flow, entries, _by_keys(flow, entries, keys, operator.lt, bool(reverse)))
+    ahead = _by_keys(flow, entries, keys, operator.lt, bool(reverse))
+    leading = [key[0] if type(key) is tuple and key else key for key in keys]
+    rising = [-key if reverse and type(key) is Symbol else key for key in leading]
+    return in_ranks(flow, entries, ahead, rising)
 
 
 def firsts(flow: Flow, entries: Sequence[Entry], ahead: list[list[Truth]]) -> list[Truth]:

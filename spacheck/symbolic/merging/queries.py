@@ -11,6 +11,8 @@ from spacheck.symbolic.merging.circuit import TRUE, Circuit, Lemma, Truth
 from spacheck.symbolic.merging.formulas import (
     CONTEXT,
     alternative,
+    any_formula,
+    conjunction,
     disjunction,
     formula,
     negation,
@@ -45,10 +47,13 @@ class Query:
         self.circuit = circuit
         self.variables: set[Variable] = set()
         self.model: Any = None
-        self._solver = z3.SimpleSolver()
+        self._solver: Any = None
+        self._assumed: list[Any] = []
+        self._given = 0  # How many of those the solver has.
         self._tuned: bool | None = None  # For linear real arithmetic.
         self._is_linear = self._is_real = True
         self._asked, self._needed = {TRUE}, {TRUE}
+        self._hinted: set[Variable] = set()
         self._lemmas: list[Lemma] = []
         self._propositions: dict[Proposition, Any] = {}
         for bound in circuit.samples.region.bounds:
@@ -58,7 +63,7 @@ class Query:
             self._relate(proposition)
 
     def _assert(self, formula: Any) -> None:
-        z3.Z3_solver_assert(CONTEXT, self._solver.solver, formula)
+        self._assumed.append(formula)
 
     def _relate(self, new: Proposition) -> None:
         if new not in self._propositions:
@@ -88,19 +93,29 @@ class Query:
             definition = holds if definition is None else alternative(test, holds, definition)
         self._assert(definition)
 
-    def _any_of(self, truths: Sequence[Truth]) -> Any:
+    def _need(self, truths: Sequence[Truth]) -> None:
         for number in self.circuit.cone(truths, self._needed):
             if isinstance(gate := self.circuit.gates[number], Sign):
                 self._take_in(gate.poly)
             elif type(gate) is not tuple:
                 self._relate(gate)
-        return disjunction([formula(self.circuit, truth) for truth in truths])
+
+    def _hint_at(self, poly: Poly) -> None:
+        for variable in sorted(poly.inputs - self._hinted):
+            self._hinted.add(variable)
+            for _, option in self.circuit.choices.get(variable.name, ()):
+                self._hint_at(option)
+            for ranking, place in list(self.circuit.statistics.get(variable.name, ())):
+                self._lemmas += ranking.lemmas(place)
 
     def _asking(self, truths: Sequence[Truth]) -> Any:
         """A lemma brings in its gates, but not their lemmas."""
         for number in self.circuit.cone(truths, self._asked):
             self._lemmas += self.circuit.lemmas.get(number, ())
-        return self._any_of(truths)
+            if isinstance(gate := self.circuit.gates[number], Sign):
+                self._hint_at(gate.poly)
+        self._need(truths)
+        return any_formula(self.circuit, tuple(truths))
 
     def assume(self, *truths: Truth) -> None:
         for truth in truths:
@@ -110,10 +125,11 @@ class Query:
         """Whether any of them can, or with none, what is assumed. Raises Undecided."""
         question = [z3.BoolRef(self._asking(truths))] if truths else []
         cleared = len(self.circuit.doubts) if cleared is None else cleared
-        for clause in dict.fromkeys(each.clause for each in self._lemmas if each.after <= cleared):
-            self._assert(self._any_of(clause))
+        clauses = dict.fromkeys(each.clause for each in self._lemmas if each.after <= cleared)
+        self._need([truth for clause in clauses for truth in clause])
+        self._assumed += [any_formula(self.circuit, clause) for clause in clauses]
         self._lemmas = [lemma for lemma in self._lemmas if lemma.after > cleared]
-        self._tune()
+        self._update_solver()
         self._solver.set("rlimit", _WORK if self._is_linear else _NONLINEAR_WORK)
         answer = check_sat(self._solver, *question, deadline=time.monotonic() + _BACKSTOP)
         if answer is Answer.UNKNOWN:
@@ -121,14 +137,12 @@ class Query:
         self.model = self._solver.model() if answer is Answer.POSSIBLE else self.model
         return answer is Answer.POSSIBLE
 
-    def _tune(self) -> None:
-        wanted = self._is_linear and self._is_real
-        if wanted != self._tuned:
-            assertions, self._solver = self._solver.assertions(), z3.SimpleSolver()
+    def _update_solver(self) -> None:
+        if (wanted := self._is_linear and self._is_real) != self._tuned:
+            self._solver, self._tuned, self._given = z3.SimpleSolver(), wanted, 0
             self._solver.set(**_FOR_CIRCUITS | (_FOR_LINEAR_REALS if wanted else {}))
-            for assertion in assertions:
-                self._assert(assertion.ast)
-            self._tuned = wanted
+        z3.Z3_solver_assert(CONTEXT, self._solver.solver, conjunction(self._assumed[self._given :]))
+        self._given = len(self._assumed)
 
     def _is_true(self, formula: Any) -> bool:
         return bool(z3.is_true(self.model.eval(z3.BoolRef(formula), model_completion=True)))

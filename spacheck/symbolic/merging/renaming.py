@@ -2,10 +2,12 @@
 
 import functools
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from spacheck.symbolic.merging.circuit import TRUE, Lemma, Truth
 from spacheck.symbolic.merging.flow import Flow
+from spacheck.symbolic.merging.order_statistics import Ranking
 from spacheck.symbolic.merging.values import Either, Row
 from spacheck.symbolic.symbol import Symbol
 from spacheck.symbolic.terms import Poly, Sign, Variable
@@ -23,8 +25,9 @@ class Renaming:
         self.new = {v: v._replace(name=f"lie_{v.name}") for v in changed}
         self._variables = dict(self.new)
         self._truths = {TRUE: TRUE}
-        self._seen, self._hinted = {TRUE}, {TRUE}
+        self._hinted = {TRUE}
         self.poly = functools.cache(self._poly)
+        self._ranking = functools.cache(self._renamed_ranking)
         limits = [(self._condition(c), holds) for c, holds in flow.circuit.samples.region.bounds]
         atoms = [self._circuit.atom(c) * (1 if holds else -1) for c, holds in limits]
         self.bounds = flow.all_of(*atoms)
@@ -33,8 +36,14 @@ class Renaming:
         if variable not in self._variables and variable.name in self._circuit.choices:
             options = self._circuit.choices[variable.name]
             renamed = [(self._truth(truth), self.poly(poly)) for truth, poly in options]
-            self._variables[variable] = self._circuit.choice(renamed)
+            new = self._variables[variable] = self._circuit.choice(renamed)
+            if new != variable and (known := self._circuit.statistics.get(variable.name)):
+                self._circuit.statistics[new.name] = [(self._ranking(r), k) for r, k in known]
         return self._variables.get(variable, variable)
+
+    def _renamed_ranking(self, ranking: Ranking) -> Ranking:
+        renamed = ranking.renamed(self._truth, self.poly)
+        return replace(renamed, valid=self._circuit.all_of(renamed.valid, self.bounds))
 
     def _poly(self, poly: Poly) -> Poly:
         for variable in sorted(poly.inputs):
@@ -52,7 +61,7 @@ class Renaming:
     def _truth(self, truth: Truth) -> Truth:
         circuit, known = self._circuit, self._truths
         if abs(truth) not in known:
-            for number in circuit.cone([truth], self._seen):
+            for number in circuit.cone([truth], set(), known):
                 if type(gate := circuit.gates[number]) is tuple:
                     known[number] = circuit.all_of(
                         *[known[p] if p > 0 else -known[-p] for p in gate]

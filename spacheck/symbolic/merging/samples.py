@@ -55,7 +55,11 @@ class Samples:
     def spread(self, name: str, count: int) -> None:
         """For a variable that only picks one of so many things: 0, 1, 2..."""
         if name not in self._drawn:
-            self._drawn[name] = _draws(name).integers(0, count, DRAWN).astype(float)
+            # What is rare at random is that all of a kind pick alike, as in `sign0`, `sign1`...
+            draws, favourite = _draws(name), _draws(name.rstrip("0123456789")).random(DRAWN)
+            alike = np.floor(np.maximum(0, 2 * favourite - 1) * count)
+            own = draws.integers(0, count, DRAWN)
+            self._drawn[name] = np.where(draws.random(DRAWN) < self._density, alike, own)
 
     def column(self, variable: Variable) -> Any:
         name = variable.name

@@ -2,6 +2,9 @@
 
 import ast
 import functools
+import inspect
+import linecache
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType
@@ -36,6 +39,18 @@ def definition_of(code: CodeType, filename: str) -> Definition:
     if len(found) != 1 or code not in codes:
         raise CannotMerge(f"`{code.co_name}` cannot be matched with its source")
     return found[0]
+
+
+@functools.cache
+def hosts_definition(code: CodeType, filename: str) -> Definition:
+    """The host's files are taken as they are, since compiling them would double a small proof."""
+    if code.co_name == "<lambda>":
+        return definition_of(code, filename)
+    block = inspect.getblock(linecache.getlines(filename)[code.co_firstlineno - 1 :])
+    (definition,) = ast.parse(textwrap.dedent("".join(block))).body
+    if not isinstance(definition, ast.FunctionDef) or definition.name != code.co_name:
+        raise CannotMerge(f"`{code.co_name}` cannot be matched with its source")
+    return definition
 
 
 def _own_nodes(node: ast.AST) -> Iterator[ast.AST]:

@@ -190,7 +190,11 @@ def _argsort(flow: Flow, a: Any, *, kind: Any = None, stable: Any = None) -> Any
 
     ahead = ordering.ahead_of(flow, [truth for truth, _ in entries], overtakes)
     circuit.unspecified = flow.any_of(circuit.unspecified, *ties)
-    return flow.row(np.ndarray, ordering.in_ranks(flow, _places(flow, entries), ahead), _INT)
+    return flow.row(
+        np.ndarray,
+        ordering.in_ranks(flow, _places(flow, entries), ahead, [value for _, value in entries]),
+        _INT,
+    )
 
 
 _BOTH_WAYS = operator.lt, operator.gt
