@@ -3,14 +3,16 @@
 None is ever freed: a process proves one family and ends.
 """
 
+import functools
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import z3
 
 from spacheck.symbolic.merging.circuit import TRUE, Circuit, Truth
-from spacheck.symbolic.solver import formula_of
-from spacheck.symbolic.terms import Proposition, Sign
+from spacheck.symbolic.solver import formula_of, real
+from spacheck.symbolic.terms import Proposition, Sign, Variable
 
 CONTEXT = z3.main_ctx().ref()
 
@@ -49,6 +51,26 @@ def proposition_formula(proposition: Proposition) -> Any:
     return _kept(made.ast)
 
 
+@functools.cache
+def _term(factor: Fraction, variable: Variable | None) -> Any:
+    number = real(factor)
+    if variable is not None:
+        unknown = z3.ToReal(z3.Int(variable.name)) if variable.whole else z3.Real(variable.name)
+        number = unknown if factor == 1 else number * unknown
+    return _kept(number.ast)
+
+
+@functools.cache
+def comparison(condition: Sign) -> Any:
+    poly = condition.poly
+    if not poly.linear or poly.has_functions or not poly.terms:
+        return formula_of(condition, True).ast  # By way of text, which takes ten times as long.
+    terms = [_term(factor, monomial[0][0] if monomial else None) for monomial, factor in poly.terms]
+    total = terms[0] if len(terms) == 1 else _joined(z3.Z3_mk_add, terms)
+    relation = z3.Z3_mk_gt if condition.relation == ">" else z3.Z3_mk_eq
+    return _kept(relation(CONTEXT, total, _term(Fraction(0), None)))
+
+
 def formula(circuit: Circuit, truth: Truth) -> Any:
     known = circuit.formulas
     if not known:
@@ -67,7 +89,7 @@ def formula(circuit: Circuit, truth: Truth) -> Any:
         elif parts:
             known[top] = _joined(z3.Z3_mk_and, [known[part] for part in parts])
         elif isinstance(gate, Sign):
-            known[top] = formula_of(gate, True).ast
+            known[top] = comparison(gate)
         else:
             known[top] = proposition_formula(gate)
     return known[truth]

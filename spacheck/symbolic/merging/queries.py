@@ -12,13 +12,14 @@ from spacheck.symbolic.merging.formulas import (
     CONTEXT,
     alternative,
     any_formula,
+    comparison,
     conjunction,
     disjunction,
     formula,
     negation,
     proposition_formula,
 )
-from spacheck.symbolic.solver import Answer, Undecided, check_sat, formula_of, values_in
+from spacheck.symbolic.solver import Answer, Undecided, check_sat, values_in
 from spacheck.symbolic.terms import (
     Fact,
     Poly,
@@ -56,9 +57,9 @@ class Query:
         self._hinted: set[Variable] = set()
         self._lemmas: list[Lemma] = []
         self._propositions: dict[Proposition, Any] = {}
-        for bound in circuit.samples.region.bounds:
-            self._take_in(bound[0].poly)
-            self._assert(formula_of(*bound).ast)
+        for condition, holds in circuit.samples.region.bounds:
+            self._take_in(condition.poly)
+            self._assert(comparison(condition) if holds else negation(comparison(condition)))
         for proposition in circuit.samples.truths:
             self._relate(proposition)
 
@@ -88,7 +89,7 @@ class Query:
         definition = None
         for truth, poly in reversed(options):
             self._take_in((equation := _equation(choice, poly)).poly)
-            holds = formula_of(equation, True).ast
+            holds = comparison(equation)
             test = formula(self.circuit, truth)
             definition = holds if definition is None else alternative(test, holds, definition)
         self._assert(definition)
