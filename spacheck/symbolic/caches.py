@@ -47,6 +47,8 @@ class Cache(Disguise):
                     "a cache survives the call, and holds a random draw or something that can "
                     "change. Cache numbers, text and tuples, or create it inside the function"
                 )
+            if not self._model.is_unchanged():
+                lose("a cache survives the call, so a later call skips what its function changes")
         return kept[key]
 
     def __get__(self, instance: Any, owner: Any = None) -> Any:

@@ -124,10 +124,12 @@ class SymbolGenerator(Disguise):
         return Draw(getattr(self._real, name), functools.partial(self._call, name))
 
     def _call(self, name: str, /, *arguments: Any, **options: Any) -> Any:
-        if name == "seed" and len(arguments) + len(options) <= 1:
-            return SymbolGenerator.__init__(self, self._family, *arguments, *options.values())
+        given = (*arguments, *options.values())
+        if name == "seed" and len(given) <= 1 and "version" not in options:
+            return SymbolGenerator.__init__(self, self._family, *given)
         followed = name in _FAMILIES[self._family][1]
-        if self._family == "Random" and (followed or self._model is self._real):
+        fixed = self._model is self._real and name != "seed"
+        if self._family == "Random" and (followed or fixed):
             return really(getattr(self._model, name), *arguments, **options)
         if followed and accepts(getattr(_SymbolNumpy, name), self, *arguments, **options):
             return getattr(self._model, name)(*arguments, **options)

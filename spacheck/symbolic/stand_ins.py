@@ -38,7 +38,7 @@ from spacheck.symbolic.opaque import TYPE_TEST, Opaque
 from spacheck.symbolic.paths import active_session, lose
 from spacheck.symbolic.raising import really
 from spacheck.symbolic.symbol import Symbol, converted, kind_of
-from spacheck.symbolic.tables import TABLES
+from spacheck.symbolic.tables import TABLES, SymbolDict
 from spacheck.symbolic.text import SymbolNumeral
 
 TEMPLATE_METHODS = ("format", "format_map")  # A template can name attributes too.
@@ -187,6 +187,8 @@ def _hash(value: Any) -> int:
 
 def _dumps(value: Any, *, default: Any = None, **options: Any) -> str:
     def unknown(item: Any) -> Any:
+        if issubclass(type(item), SymbolDict):
+            return dict(item)
         if is_stand_in(item):
             lose("an amount is written as JSON, which the code could read back; print it instead")
             return plain(item) if type(item) is Symbol else None

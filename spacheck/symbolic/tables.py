@@ -2,14 +2,19 @@
 
 A symbol has no hash that would let it meet an equal plain number, so it is never hashed. A key
 with one in it is compared with each key of the table, and is stored in a box.
+
+None is a subclass of the real table: C code would look past its methods, and miss the boxes.
 """
 
 import collections
-import copy
 import dataclasses
+import itertools
 from collections.abc import ItemsView as Items
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, MappingView, MutableMapping
 from collections.abc import KeysView as Keys
+from collections.abc import Set as AnySet
+from collections.abc import ValuesView as Values
+from copy import deepcopy
 from typing import Any
 
 from spacheck.symbolic import text
@@ -74,11 +79,20 @@ class SymbolItems(Items[Any, Any]):
         return item in iter(self)  # A look-up would add to a defaultdict.
 
 
+class SymbolValues(Values[Any]):
+    _mapping: "SymbolDict"
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._mapping._items.values())
+
+    def __reversed__(self) -> Iterator[Any]:
+        return reversed(self._mapping._items.values())
+
+
 def _by_key(name: str) -> Any:
-    def method(self: Any, key: Any, /, *rest: Any) -> Any:
-        real = getattr(super(SymbolDict, self), name)
+    def method(self: "SymbolDict", key: Any, /, *rest: Any) -> Any:
         try:
-            return really(real, _stored(key, dict.keys(self)), *rest)
+            return really(getattr(self._items, name), _stored(key, self._items), *rest)
         except KeyError as error:
             error.args = tuple(map(_unboxed, error.args))
             raise
@@ -86,11 +100,15 @@ def _by_key(name: str) -> Any:
     return method
 
 
-class SymbolDict(dict[Any, Any]):
-    """As it has its own `__iter__`, Python copies it by its methods, and never sees a box."""
+@MutableMapping.register
+class SymbolDict:
+    __slots__ = ("_items",)
+    __hash__ = None  # type: ignore[assignment]
+    __class__: Any = dict  # For `isinstance`.
 
     def __init__(self, /, *given: Any, **named: Any) -> None:
-        SymbolDict.update(self, *given, **named)
+        self._items: dict[Any, Any] = self.__class__()
+        self.update(*given, **named)
 
     __getitem__ = _by_key("__getitem__")
     __setitem__ = _by_key("__setitem__")
@@ -100,48 +118,73 @@ class SymbolDict(dict[Any, Any]):
     pop = _by_key("pop")
     setdefault = _by_key("setdefault")
 
+    @classmethod
+    def fromkeys(cls, keys: Any, value: Any = None, /) -> Any:
+        really(vars(cls)["__class__"].fromkeys, ())  # For its error: a Counter has none.
+        return cls().__ior__((key, value) for key in keys)
+
     def update(self, given: Any = (), /, **named: Any) -> None:
         pairs = ((k, given[k]) for k in given.keys()) if hasattr(given, "keys") else given  # noqa: SIM118
         for source in (pairs, named.items()):
             for key, value in source:
                 self[key] = value
 
+    def __len__(self) -> int:
+        return len(self._items)
+
     def __iter__(self) -> Iterator[Any]:
-        return map(_unboxed, dict.keys(self))
+        return map(_unboxed, self._items)
 
     def __reversed__(self) -> Iterator[Any]:
-        return map(_unboxed, reversed(dict.keys(self)))
+        return map(_unboxed, reversed(self._items))
 
-    def keys(self) -> Any:
+    def keys(self: Any) -> Any:
         return SymbolKeys(self)
 
-    def items(self) -> Any:
+    def values(self: Any) -> Any:
+        return SymbolValues(self)
+
+    def items(self: Any) -> Any:
         return SymbolItems(self)
 
     def popitem(self) -> tuple[Any, Any]:
-        key, value = really(super().popitem)
+        key, value = really(self._items.popitem)
         return _unboxed(key), value
 
-    def copy(self) -> Any:
-        return copy.copy(self)
+    def clear(self) -> None:
+        self._items.clear()
 
-    def __eq__(self, other: object) -> Any:
-        if not issubclass(type(other), dict):
+    def copy(self) -> Any:
+        made = type(self)()
+        made._items = self._items.copy()
+        return made
+
+    __copy__ = copy
+
+    def __deepcopy__(self, memo: Any) -> Any:
+        made = memo[id(self)] = self.copy()
+        made.clear()
+        for key, value in self._items.items():
+            made[deepcopy(_unboxed(key), memo)] = deepcopy(value, memo)
+        return made
+
+    def __eq__(self, other: Any) -> Any:
+        if not issubclass(type(other), dict | SymbolDict):
             return NotImplemented
-        if issubclass(type(self), collections.Counter):
+        if type(self) is SymbolCounter:
             lose("it compares counters where amounts are keys; compare their counts")
+        _require_plain(other)
         theirs = SymbolDict(other)
         return len(self) == len(theirs) and all(item in theirs.items() for item in self.items())
-
-    def __ne__(self, other: object) -> Any:
-        return not self == other
 
     def __ior__(self, other: Any) -> Any:
         self.update(other)
         return self
 
     def __or__(self, other: Any) -> Any:
-        return self.copy().__ior__(other) if issubclass(type(other), dict) else NotImplemented
+        if not issubclass(type(other), dict | SymbolDict):
+            return NotImplemented
+        return self.copy().__ior__(other)
 
     def __ror__(self, other: Any) -> Any:
         if type(other) is not dict or type(self) is not SymbolDict:
@@ -153,25 +196,52 @@ class SymbolDict(dict[Any, Any]):
         return repr(list(self.items()))
 
 
-class SymbolDefaultDict(SymbolDict, collections.defaultdict[Any, Any]):
+class SymbolDefaultDict(SymbolDict):
+    __slots__ = ()
+    __class__ = collections.defaultdict
+    default_factory = property(
+        lambda self: self._items.default_factory,
+        lambda self, factory: setattr(self._items, "default_factory", factory),
+    )
+
     def __init__(self, factory: Any = None, /, *given: Any, **named: Any) -> None:
-        really(collections.defaultdict.__init__, self, factory)
+        self._items = really(collections.defaultdict, factory)
         self.update(*given, **named)
 
 
-class SymbolCounter(SymbolDict, collections.Counter[Any]):
-    __init__ = collections.Counter.__init__
-    update = collections.Counter.update
-    __or__ = collections.Counter.__or__
-    __ior__ = collections.Counter.__ior__
+class SymbolCounter(SymbolDict):
+    __slots__ = ()
+    __class__ = collections.Counter
+
+    def update(self, given: Any = None, /, **named: Any) -> None:
+        counted = isinstance(given, Mapping)
+        pairs = given.items() if counted else ((key, 1) for key in (() if given is None else given))
+        for key, count in itertools.chain(pairs, named.items()):
+            self[key] = count + self[key] if key in self else count
+
+
+# These are written in Python, on the methods above.
+for _name in """most_common elements total subtract _keep_positive __le__ __lt__ __ge__ __gt__
+    __pos__ __neg__ __add__ __sub__ __or__ __and__ __iadd__ __isub__ __ior__ __iand__""".split():  # noqa: SIM905
+    setattr(SymbolCounter, _name, getattr(collections.Counter, _name))
+
+
+def _require_plain(other: Any) -> None:
+    """Python would let a view or a subclass answer, and its answer may be another."""
+    if type(other) not in (*TABLES, *TABLES.values(), frozenset, collections.OrderedDict):
+        name = "view" if issubclass(type(other), MappingView) else "subclass"
+        lose(f"a dict or set meets a {name}, where amounts are keys; use dict() or set() first")
 
 
 def _with_sets(name: str, *, operator: bool = False) -> Any:
     """The real method, on sets in which equal keys have become one object."""
 
     def method(self: "SymbolSet", *others: Any) -> Any:
-        if operator and not issubclass(type(others[0]), SymbolSet | set | frozenset):
-            return NotImplemented
+        if operator:
+            kind = type(others[0])
+            if kind in (SymbolKeys, SymbolItems) or not issubclass(kind, SymbolSet | AnySet):
+                return NotImplemented
+            _require_plain(others[0])
         known = dict.fromkeys(self._keys)
         given: list[Any] = []
         for other in others:
@@ -210,8 +280,6 @@ def _by_member(name: str) -> Any:
 
 
 class SymbolSet:
-    """No subclass of `set`, since a real set would read a subclass's boxes."""
-
     __slots__ = ("_keys", "_mixed")
     __hash__ = None  # type: ignore[assignment]
     __class__ = set  # type: ignore[assignment]  # For `isinstance`.
@@ -241,7 +309,7 @@ class SymbolSet:
         return _unboxed(really(self._keys.pop))
 
     def __deepcopy__(self, memo: Any) -> "SymbolSet":
-        made = SymbolSet(copy.deepcopy(list(map(_unboxed, self._keys)), memo))
+        made = SymbolSet(deepcopy(list(map(_unboxed, self._keys)), memo))
         made._mixed = self._mixed
         return made
 

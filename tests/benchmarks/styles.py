@@ -1,5 +1,6 @@
 """How many of the auctions in tests/data/styles.txt the solver settles for 3 bidders."""
 
+import importlib.util
 import json
 import re
 import subprocess
@@ -67,6 +68,8 @@ def judged(target, broken, results):
 
 
 def report() -> str:
+    if not importlib.util.find_spec("pandas"):  # Or that auction would count as unknown.
+        sys.exit("one of these auctions needs pandas; install the `bench` extra")
     rows, counts = [], Counter()
     with tempfile.TemporaryDirectory() as folder:
         for name, target, broken in written(folder):

@@ -15,7 +15,9 @@ from spacheck.symbolic.terms import Variable, poly_of
 
 DICTS = """t[k] = 7; t[k]; t[k] += 1; del t[k]; k in t; t.get(k); t.pop(k); t.setdefault(k, 3)
     t.popitem(); t.update(u); t |= u; t.copy(); copy.deepcopy(t); t == u; t != u; t | u; len(t)
-    list(reversed(t)); (k, 1) in t.items(); k in t.keys(); list(t.values()); t[k, 0] = 1"""
+    list(reversed(t)); (k, 1) in t.items(); k in t.keys(); list(t.values()); t[k, 0] = 1
+    list(reversed(t.values())); t.clear(); t.copy().clear(); {1: 1} == t; isinstance(t, dict)"""
+COUNTERS = """t.update([k, 1]); t.subtract(u); t += u; t &= u; t <= u; t.most_common(); t.total()"""
 SETS = """t.add(k); t.discard(k); t.remove(k); k in t; t.update([k, 1]); t | u; t & u; t - u; t ^ u
     t |= u; t &= u; t -= u; t ^= u; t == u; t <= u; t > u; t.isdisjoint(u); t.issubset([k, 1, 2])
     frozenset({1, 2}) - t == {1}; t.copy(); copy.copy(t).clear(); copy.deepcopy(t)
@@ -45,6 +47,7 @@ def outcome(step, **names):
 def test_it_does_what_the_real_one_does(kind):
     rng, compared = random.Random(0), 0
     steps = re.split(r"; |\n +", SETS if kind is set else DICTS)
+    steps += COUNTERS.split("; ") if kind is collections.Counter else []
     factory = [int] if kind is collections.defaultdict else []
     with Session() as session:
         variables = [Variable(f"x{i}") for i in range(3)]
