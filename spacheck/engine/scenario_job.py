@@ -65,7 +65,7 @@ def claim_of(
         location=target.location if target else None,
         kind=declared.kind,
         about_money=judged.about_money,
-        about_worth=judged.needs in ("menu", "optimum") and not judged.about_money,
+        about_worth=judged.about_worth,
         compares_runs=judged.compares_runs,
         needs_repeatable_answers=judged.needs_repeatable_answers,
         in_expectation=judged.compares_runs and declared.random == "lottery",

@@ -39,6 +39,8 @@ class Findings:
     unpriced: bool = False  # Some outcome has no payments.
     admitted: bool = False  # Some market satisfies `assume`.
     won: bool = False
+    worth: bool = False  # Some award is worth something to its bidder.
+    paid: bool = False  # Some payment is not 0. Looked for only while there is no `worth`.
     contested: bool = False  # Some bidder's award depends on a bid or on a rival.
     forgave_rounding: bool = False
     paths: int = 0
@@ -156,7 +158,13 @@ class CodeProgress(ProofProgress):
             return "no market of this size allows such a deviation; try more --bidders"
         if not self.seen.contested and claim.compares_runs:
             return "neither bids nor rivals change anybody's lot in any market of this size"
-        return None
+        if self.seen.worth or not claim.needs_winner:
+            return None
+        worthless = "no award is worth anything to its bidder in any market of this size"
+        advice = "look at `valuation` and `range`"
+        if claim.about_money and not self.seen.paid:
+            return f"{worthless}, and every payment is 0; {advice}"
+        return f"{worthless}; {advice}" if claim.about_worth else None
 
     def _assumptions(self) -> list[str]:
         declared, seen = self.declared, self.seen

@@ -65,6 +65,11 @@ class Property(ABC):
         return None
 
     @property
+    def about_worth(self) -> bool:
+        """Whether it weighs what awards are worth, though no payments."""
+        return self.needs in ("menu", "optimum") and not self.about_money
+
+    @property
     def has_merged_form(self) -> bool:
         """Whether it can be judged on a run in which all paths are merged."""
         return self.has_solver_form

@@ -27,7 +27,7 @@ from spacheck.proof.code.runner import WORDING, Award, PathResult, Runner, new_s
 from spacheck.proof.findings import Findings, Lead
 from spacheck.proof.markets import Family, SymbolicMarket
 from spacheck.properties.base import BidProperty, Property, RunProperty, Valid
-from spacheck.symbolic import Draws, Path, Session, Tree
+from spacheck.symbolic import Draws, Path, Session, Tree, points_in
 from spacheck.symbolic.diagrams import conditions_in, diagram, labels_in
 from spacheck.symbolic.solver import Solver, Undecided
 from spacheck.symbolic.terms import Poly, constant
@@ -143,6 +143,7 @@ class _Examination:
         if found.needs_sample or (found.lost and not self.hunting):
             return
         if not self.hunting:
+            self._note_stakes(family, paths)
             share = 1 / operator.length_hint(self.batch.families, 1)
             found.aimed += aimed_along(family, paths, share, self._draws)
         awards = [_awards(tree, i, priced=True) for i in range(len(family.offers))]
@@ -205,6 +206,15 @@ class _Examination:
             if path.lost and not path.too_hard and not found.settled(Valid.name):
                 case = Case(family.market_at(path.region.witness, path.forks))
                 found.leads.setdefault(Valid.name, []).append(Lead(1, case))
+
+    def _note_stakes(self, family: SymbolicMarket, paths: list[tuple[Path, PathResult]]) -> None:
+        """At the points of the replay, since a path may hold an amount to 0."""
+        found = self.found
+        for path, result in itertools.takewhile(lambda _: not found.worth, paths):
+            for point in points_in(path.region):
+                for offer, award in zip(family.offers, result.awards):
+                    found.worth |= bool(award.valued.at(point) and offer.at(point))
+                    found.paid |= bool(award.payment.at(point))
 
     def _questions(
         self, family: SymbolicMarket, tree: Tree, awards: list[Any]

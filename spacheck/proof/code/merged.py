@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 
 from spacheck.core.case import Case
 from spacheck.core.market import Market
+from spacheck.core.registry import valuation_for
 from spacheck.core.user_rules import allows_size
 from spacheck.proof.code import merged_claims
 from spacheck.proof.code.bars import no_overflow
 from spacheck.proof.code.examine import Batch
 from spacheck.proof.code.merged_claims import Posed
 from spacheck.proof.code.merged_questions import Pose, answers, cause_of
-from spacheck.proof.code.merged_replay import AtPoint, picked, replay_merged
+from spacheck.proof.code.merged_replay import AtPoint, indices, picked, replay_merged
 from spacheck.proof.code.merged_run import MergedRun, new_merger
 from spacheck.proof.code.replay import on_floats
 from spacheck.proof.code.rounding import aimed_markets
@@ -25,7 +26,7 @@ from spacheck.proof.markets import SymbolicMarket
 from spacheck.properties.base import Property, Valid
 from spacheck.properties.deviation import DeviationProperty
 from spacheck.symbolic import Session, Symbol
-from spacheck.symbolic.merging.circuit import CannotMerge, Circuit, first_point
+from spacheck.symbolic.merging.circuit import CannotMerge, Circuit, Point, first_point
 from spacheck.symbolic.merging.comparing import truth_of
 from spacheck.symbolic.merging.queries import clear_doubts
 from spacheck.symbolic.merging.samples import Samples
@@ -133,16 +134,29 @@ class _Examination:
         return None
 
     def _overview(self) -> Findings:
-        run, family, merger = self.runs[0], self.families[0], self.merger
+        run, family = self.runs[0], self.families[0]
         found = Findings(assumptions=family.assumptions | family.session.assumptions)
         if family.session.met_fixed_width:
             found.assumptions.add(no_overflow(family))
         if (outcome := run.outcome) is not None:
             found.admitted, found.unpriced = True, outcome.payments is None
-            won = merger.any_of(*(truth_of(merger, quantity) for quantity in outcome.quantities))
-            found.won = bool(merger.circuit.bits[merger.all_of(run.admitted, won)])
+            winning = self._samples_with_any(outcome.quantities)
+            found.won, found.worth = bool(winning), any(map(self._has_worth, indices(winning)))
+            found.paid = not found.worth and bool(self._samples_with_any(outcome.payments or ()))
             found.contested = self._is_contested([*outcome.quantities, *(outcome.payments or ())])
         return found
+
+    def _samples_with_any(self, amounts: Sequence[object]) -> int:
+        merger = self.merger
+        some = merger.any_of(*(truth_of(merger, amount) for amount in amounts))
+        return merger.circuit.bits[merger.all_of(self.runs[0].admitted, some)]
+
+    def _has_worth(self, sample: int) -> bool:
+        point = Point(self.merger.circuit, sample)
+        family = self.families[0].with_choices(functools.partial(picked, point))
+        path, valuation = AtPoint(family, point), valuation_for(self.runner.declared)
+        outcome = on_floats(self.runner, family, path, point, traced=False).outcome
+        return bool(outcome and valuation.has_worth(family.replayed(point, path), outcome))
 
     def _is_contested(self, amounts: Sequence[object]) -> bool:
         circuit, family = self.merger.circuit, self.families[0]

@@ -46,7 +46,7 @@ def picked(values: Values, pick: Pick) -> Any:
     return chosen(pick.options[place], functools.partial(picked, values))
 
 
-def _indices(bits: int) -> Iterator[int]:
+def indices(bits: int) -> Iterator[int]:
     while bits:
         yield (bits & -bits).bit_length() - 1
         bits &= bits - 1
@@ -70,8 +70,8 @@ def replay_merged(run: MergedRun) -> list[tuple[SymbolicMarket, AtPoint, PathRes
     circuit = run.merger.circuit
     comparable = circuit.bits[-circuit.unspecified]
     traced = _to_trace(run, comparable)
-    extra = itertools.islice(_indices(comparable), _AT_RANDOM)
-    for index in sorted({*_indices((circuit.witnesses | traced) & comparable), *extra}):
+    extra = itertools.islice(indices(comparable), _AT_RANDOM)
+    for index in sorted({*indices((circuit.witnesses | traced) & comparable), *extra}):
         point = Point(circuit, index)
         family = run.family.with_choices(functools.partial(picked, point))
         if not point.holds(run.well_formed):

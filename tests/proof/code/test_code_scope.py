@@ -213,6 +213,20 @@ def test_an_empty_proof_is_vacuous(written, answer, settings):
     assert (standing.vacuous, standing.complete, standing.scope) == (True, False, None)
 
 
+@pytest.mark.parametrize("bidders", [2, 4], ids=["forked", "merged"])
+@pytest.mark.parametrize("full", [False, True])
+def test_free_awards_that_are_worth_nothing_prove_nothing(written, bidders, full):
+    source = f"""
+    def auction(bids):
+        units = 2 if {full} and bids[0] == 5000.25 else 1
+        return [units * (bid > 1) for bid in bids], [0] * len(bids)
+    """
+    settings = {"valuation": "single-minded", "max_quantity": 2, "claims": ["rational", "monotone"]}
+    standings = written(source, bidders=[bidders, bidders], **settings).prove(bidders)
+    assert (standings["rational"].vacuous, standings["rational"].complete) == (not full, full)
+    assert not standings["monotone"].vacuous
+
+
 @pytest.mark.parametrize(
     "body",
     [
