@@ -37,12 +37,16 @@ def as_term(flow: Flow, value: Any) -> Any:
     if Symbol not in map(type, values) and len(values) <= _MOST_CONSTANTS:
         return value
     kinds = set(map(kind_of, values))
-    # An int among floats adds and compares as they do. Whatever else tells them apart raises.
-    kinds = {float} if kinds == {int, float} else kinds
     endless = any(type(x) in FLOATS and x - x != 0 for x in values)
-    if len(kinds) > 1 or endless:
+    if (len(kinds) > 1 and kinds != {int, float}) or endless or len(values) == len(kinds):
         return value
-    return Symbol(choice_of(flow, options), kinds.pop(), flow.session)
+    poly = choice_of(flow, options)
+    if len(kinds) == 1:
+        return Symbol(poly, kinds.pop(), flow.session)
+    # An int adds and compares as a float does, but numpy would give it another dtype.
+    truths, ints = zip(*[(truth, x) for truth, x in options if kind_of(x) is int])
+    as_int = ints[0] if len(ints) == 1 else Symbol(poly, int, flow.session)
+    return flow.choose(flow.any_of(*truths), as_int, Symbol(poly, float, flow.session))
 
 
 def choice_of(flow: Flow, options: Sequence[Entry]) -> Poly:

@@ -23,7 +23,7 @@ OPERATORS: dict[type, Any] = {
         UAdd:pos Invert:invert Eq:eq NotEq:ne Lt:lt LtE:le Gt:gt GtE:ge""".split()  # noqa: SIM905
     for node, name in [pair.split(":")]
 }
-_CONVERSIONS = {ord("s"): str, ord("r"): repr, ord("a"): repr}
+_CONVERSIONS = {ord("s"): str, ord("r"): repr}
 
 
 class Expressions(Flow):
@@ -183,6 +183,8 @@ class Expressions(Flow):
 
     def on_FormattedValue(self, node: ast.FormattedValue, frame: Frame) -> Any:
         value = self.visit(node.value, frame)
+        if node.conversion == ord("a"):
+            raise CannotMerge("`!a` is not merged")
         if node.conversion in _CONVERSIONS:
             value = text.shown(self, value, _CONVERSIONS[node.conversion])
         spec = [self.visit(node.format_spec, frame)] if node.format_spec else []

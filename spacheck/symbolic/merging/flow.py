@@ -1,8 +1,9 @@
 """Runs both sides of a branch, each where its condition holds, and joins what they give."""
 
+import contextlib
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -18,6 +19,7 @@ from spacheck.symbolic.merging.values import (
     Mutable,
     Row,
 )
+from spacheck.symbolic.numpy_models import NoModel
 from spacheck.symbolic.paths import Session
 from spacheck.symbolic.symbol import FLOATS, KINDS, Symbol
 
@@ -28,7 +30,8 @@ def _identity(value: Any) -> Any:
     if kind is Symbol:
         return value._poly, value._kind
     if kind in KINDS or kind is str:
-        return kind, str(value) if kind is Decimal else value
+        # Equal numbers may differ in their digits, or in the sign of a zero.
+        return kind, str(value) if kind is Decimal or (kind in FLOATS and not value) else value
     return tuple(map(_identity, value)) if kind is tuple else id(value)
 
 
@@ -39,7 +42,7 @@ class Flow(ABC):
         self.circuit = circuit
         self.all_of, self.any_of = circuit.all_of, circuit.any_of
         self.here = TRUE  # Where the step in hand is taken.
-        self.writes = 0
+        self.writes = 0  # To containers, attributes and variables that other code can see.
         self.adopted: dict[int, tuple[Any, Any]] = {}  # Real containers, and their merged forms.
         self.instances: dict[int, tuple[Any, Truth, dict[str, Cell]]] = {}  # Made by this run.
         self._away = 0  # Jumps that have not landed yet.
@@ -53,6 +56,17 @@ class Flow(ABC):
     def restart(self) -> None:
         """From the top, as after a call that could not be merged."""
         self.here, self._away = TRUE, 0
+
+    @contextlib.contextmanager
+    def trying_model(self) -> Iterator[None]:
+        """If the model raises NoModel, the run goes on from where it was before."""
+        here, away, writes = self.here, self._away, self.writes
+        try:
+            yield
+        except NoModel:
+            if (away, writes) != (self._away, self.writes):
+                raise CannotMerge("a call is merged only in part") from None
+            self.here = here
 
     def can(self, *truths: Truth) -> bool:
         return self.circuit.possible(self.all_of(self.here, *truths))
@@ -161,6 +175,7 @@ class Flow(ABC):
         if container.frozen:
             raise CannotMerge("it changes what outlives the call, or what shares its memory")
         self.writes += 1
+        container.changed = True
         return TRUE if self.here == container.born else self.here
 
     def row(self, kind: type, entries: Sequence[Entry], dtype: Any = None) -> Any:

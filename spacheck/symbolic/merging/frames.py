@@ -22,6 +22,7 @@ class Frame:
         self.function = function
         self.outer = outer
         self.cells = {name: Cell(flow.here) for name in names}
+        self.is_captured = False  # Nested code may read its variables.
         self.is_comprehension = False
         self.first_argument: Any = None
         self.returns: list[Entry] = []
@@ -48,8 +49,6 @@ class Frame:
             raise CannotMerge("it changes what outlives the call")
         holder.cells[name].write(self.flow, value)
         self.flow.writes += holder is not self or (self.is_captured and not self.is_comprehension)
-
-    is_captured = False  # Nested code may read its variables.
 
     def bind(
         self,

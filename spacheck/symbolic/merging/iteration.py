@@ -44,6 +44,8 @@ def each(flow: Flow, iterable: Any, consume: Consumer, *, ordered: bool = True) 
         for truth, key in keys:
             flow.when(flow.decided(truth), consume, key)
             _require_shape(iterable, shape)
+    elif kind is frozenset and ordered and not in_order(list(iterable)):
+        raise CannotMerge("it depends on the order of a set")
     elif is_users_class(kind, flow.session.policy) and kind.__iter__ is not tuple.__iter__:
         each(flow, flow.call(flow.attribute(iterable, "__iter__")), consume)
     elif isinstance(iterable, tuple) or (kind is range and len(iterable) < _MAX_RANGE):

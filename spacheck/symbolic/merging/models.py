@@ -13,7 +13,7 @@ from typing import Any
 
 from spacheck.symbolic.merging import instances, operators, ordering, rows, tables, text
 from spacheck.symbolic.merging.circuit import TRUE
-from spacheck.symbolic.merging.comparing import truth_of
+from spacheck.symbolic.merging.comparing import are_numbers, truth_of
 from spacheck.symbolic.merging.flow import Cell, Flow
 from spacheck.symbolic.merging.iteration import each, entries_of, enumerated, runs_code, zipped
 from spacheck.symbolic.merging.native import is_plain, native, unchanged
@@ -29,12 +29,21 @@ from spacheck.symbolic.merging.values import (
     Table,
 )
 from spacheck.symbolic.numpy_models import NoModel
+from spacheck.symbolic.stand_ins import to_float
 
 
 def _sum(flow: Flow, iterable: Any, start: Any = 0) -> Any:
-    for truth, value in entries_of(flow, iterable, ordered=type(start) not in (int, float)):
+    """It takes all the items first, which makes no difference to numbers."""
+    writes, entries = (
+        flow.writes,
+        entries_of(flow, iterable, ordered=type(start) not in (int, float)),
+    )
+    plain = are_numbers(flow, start, *[value for _, value in entries])
+    for truth, value in entries:
         total = flow.when(truth, operators.operate, operator.add, flow, start, value)
         start = flow.choose(truth, total, start)
+    if flow.writes != writes and not plain:
+        raise CannotMerge("it changes something while it adds up what are not numbers")
     return start
 
 
@@ -160,7 +169,7 @@ def _copy(flow: Flow, value: Any, copies: dict[int, Any] | None = None) -> Any:
             tables.copied(flow, value) if type(value) is Table else Row(value.kind, (), flow.here)
         )
         if type(twin) is Row and type(value) is Row:
-            twin.dtype, twin.dtypes = value.dtype, value.dtypes
+            twin.dtype, twin.heap_order = value.dtype, value.heap_order.copy()
         (copies if copies is not None else {})[id(value)] = twin
         twin.entries = tuple((truth, *map(inner, row)) for truth, *row in value.entries)
         return twin
@@ -240,7 +249,7 @@ MODELS: dict[Any, Callable[..., Any]] = {
     itertools.chain.from_iterable: _chained,
     itertools.starmap: _starmap,
     **{f: _unseen_items(f) for f in (getattr(itertools, name) for name in _REARRANGING)},
-    math.fsum: lambda flow, iterable: _sum(flow, iterable, 0.0),
+    math.fsum: lambda flow, iterable: native(flow, to_float, [_sum(flow, iterable, 0.0)]),
     object.__setattr__: instances.store_plainly,
     operator.attrgetter: functools.partial(_getter, _dotted),
     operator.getitem: operators.item,

@@ -111,8 +111,12 @@ class Case(Path):
         inner = self.real if deep else lambda item: item
         if isinstance(value, tuple) and id(value) not in self.flow.instances:
             items = list(map(inner, value))
-            same = all(map(operator.is_, items, value))
-            return value if same else tuple.__new__(type(value), items)
+            if all(map(operator.is_, items, value)):
+                return value
+            real = tuple.__new__(type(value), items)
+            if is_users_class(type(value), self.flow.session.policy):  # For `is`, if it comes back.
+                self.flow.adopted[id(real)] = real, value
+            return real
         if type(value) is slice:
             return slice(*map(self.real, (value.start, value.stop, value.step)))
         value = adopt(self.flow, value)
@@ -130,11 +134,14 @@ class Case(Path):
             return value
         rows = [list(map(inner, row)) for truth, *row in value.entries if self.decide(truth)]
         items = [row[0] for row in rows]
-        if value.kind is np.ndarray and len(value.dtypes) == 1:
+        if value.kind is np.ndarray:
             return SymbolArray(objects(list(map(self.real, items)), (-1,)), value.dtype)
         if value.kind is dict:
             return dict(map(tuple, rows))
-        if value.kind in (list, tuple) or (value.kind is set and (in_order(items) or not ordered)):
+        # Members that have left a set may still decide its order.
+        if value.kind is set and (not ordered or in_order([key for _, key, _ in value.entries])):
+            return set(items)
+        if value.kind in (list, tuple):
             return value.kind(items)
         raise CannotMerge(f"it hands a {value.kind.__name__} to code that is not merged")
 
@@ -168,7 +175,15 @@ def is_plain(flow: Flow, value: Any) -> bool:
         return False
     if isinstance(value, tuple | frozenset):
         return all(is_plain(flow, item) for item in value)
-    return issubclass(kind, type) or is_hosts(kind.__module__, policy)
+    return issubclass(kind, type) or (
+        is_hosts(kind.__module__, policy) and not _is_stale(flow, value)
+    )
+
+
+def _is_stale(flow: Flow, instance: Any) -> bool:
+    """Whether it holds a container of which only the merged form has been changed."""
+    held = [flow.adopted.get(id(part)) for part in getattr(instance, "__dict__", {}).values()]
+    return any(pair and isinstance(pair[1], Mutable) and pair[1].changed for pair in held)
 
 
 def is_hosts(module: Any, policy: Policy) -> bool:
@@ -224,9 +239,9 @@ def native(
                 raise CannotMerge("code that is not merged changes a container")
             if isinstance(merged, Mutable) and type(real) is not tuple:
                 flow.adopted[id(real)] = real, merged
+        _freeze_views(flow, result if items is None else items, case)
         if items is not None:
             return _snapshot(flow, items, [merged for merged, *_ in case.lent.values()])
-        _freeze_views(flow, result, case)
         return adopt(flow, result)
 
     return each_case(flow, run)
@@ -237,13 +252,15 @@ def _is_iterator(value: Any) -> bool:
 
 
 def _freeze_views(flow: Flow, result: Any, case: Case) -> None:
-    for array in result if type(result) in (tuple, list) else [result]:
-        for merged, real, _ in case.lent.values() if type(array) is SymbolArray else ():
-            shares = type(real) is SymbolArray and np.may_share_memory(real._cells, array._cells)
-            if shares and real is not array:
-                for each in (merged, adopt(flow, array)):
-                    if type(each) is Row:
-                        each.frozen = True
+    if isinstance(result, tuple | list):
+        for part in result:
+            _freeze_views(flow, part, case)
+    for merged, real, _ in case.lent.values() if type(result) is SymbolArray else ():
+        shares = type(real) is SymbolArray and np.may_share_memory(real._cells, result._cells)
+        if shares and real is not result:
+            for each in (merged, adopt(flow, result)):
+                if type(each) is Row:
+                    each.frozen = True
 
 
 def unchanged(sources: Sequence[Any]) -> Callable[[], None]:
@@ -273,24 +290,25 @@ def _snapshot(flow: Flow, items: list[Any], sources: list[Any]) -> Stream:
 
 def adopt(flow: Flow, value: Any) -> Any:
     """A real container's merged form, which is the same each time. Anything else stays."""
+    if id(value) in flow.adopted:
+        return flow.adopted[id(value)][1]
     kind = type(value)
     is_vector = kind is SymbolArray and value.ndim == 1 and value.dtype.type in KINDS
     if not (kind is list or kind in _TABLES or is_vector):
         return value
-    if id(value) not in flow.adopted:
-        merged: Mutable
-        if kind in _TABLES:
-            merged = Table(kind, TRUE, getattr(value, "default_factory", None))
-        else:
-            merged = Row(np.ndarray if is_vector else list, (), TRUE, is_vector and value.dtype)
-        flow.adopted[id(value)] = value, merged
-        if kind in _TABLES:
-            pairs = dict.fromkeys(value) if kind is set else value
-            merged.entries = tuple((TRUE, key, adopt(flow, item)) for key, item in pairs.items())
-        else:
-            items = value._cells if is_vector else value
-            if is_vector:  # None is what `np.empty` leaves.
-                items = [UNBOUND if cell is None else cast(cell, value.dtype) for cell in items]
-            merged.entries = tuple((TRUE, adopt(flow, item)) for item in items)
-        merged.frozen = flow.guard.outlives_calls(value)
-    return flow.adopted[id(value)][1]
+    merged: Mutable
+    if kind in _TABLES:
+        merged = Table(kind, TRUE, getattr(value, "default_factory", None))
+    else:
+        merged = Row(np.ndarray, (), TRUE, value.dtype) if is_vector else Row(list, (), TRUE)
+    flow.adopted[id(value)] = value, merged  # First, since it may contain itself.
+    if kind in _TABLES:
+        pairs = dict.fromkeys(value) if kind is set else value
+        merged.entries = tuple((TRUE, key, adopt(flow, item)) for key, item in pairs.items())
+    elif is_vector:  # None is what `np.empty` leaves.
+        cells = [UNBOUND if cell is None else cast(cell, value.dtype) for cell in value._cells]
+        merged.entries = tuple((TRUE, cell) for cell in cells)
+    else:
+        merged.entries = tuple((TRUE, adopt(flow, item)) for item in value)
+    merged.frozen = flow.guard.outlives_calls(value)
+    return merged

@@ -1,6 +1,5 @@
 """Python's operators and subscripts, for each kind of value."""
 
-import contextlib
 import operator
 from typing import Any
 
@@ -31,7 +30,6 @@ from spacheck.symbolic.merging.values import (
     Table,
 )
 from spacheck.symbolic.merging.vectors import is_vector
-from spacheck.symbolic.numpy_models import NoModel
 from spacheck.symbolic.symbol import kind_of
 
 UFUNCS = {
@@ -65,7 +63,7 @@ def operate(operation: Any, flow: Flow, *operands: Any) -> Any:
             before, after = operands[:place], operands[place + 1 :]
             return flow.cases(operand, lambda x: operate(operation, flow, *before, x, *after))  # noqa: B023
     if any(map(is_vector, operands)) and operation in UFUNCS:
-        with contextlib.suppress(NoModel):
+        with flow.trying_model():
             return vectors.elementwise(UFUNCS[operation], flow, *operands)
     elif operation in _COMPARISONS and not any(
         hasattr(type(x), "__array__") or is_vector(x) for x in operands
@@ -93,8 +91,9 @@ def _on_containers(operation: Any, flow: Flow, left: Any, right: Any) -> Any:
     if operation is operator.add and all(x is TEXT or type(x) is str for x in (left, right)):
         return TEXT if left is TEXT or right is TEXT else left + right
     if operation is operator.mod and kind is str:
-        return text.filled(flow, operator.mod, left, right)
-    return native(flow, operation, [left, right], ordered=False)
+        return text.filled(operator.mod, flow, left, right)
+    # `^` takes members out of a copy of a set, which keeps the order that they gave it.
+    return native(flow, operation, [left, right], ordered=operation is operator.xor)
 
 
 def operate_in_place(operation: Any, flow: Flow, left: Any, right: Any) -> Any:
@@ -114,9 +113,10 @@ def operate_in_place(operation: Any, flow: Flow, left: Any, right: Any) -> Any:
             flow.when(truth, tables.pop, flow, left, member, None)
     elif kind is np.ndarray and type(left) is Row:
         result = operate(operation, flow, left, right)
-        if not is_vector(result) or not np.can_cast(result.dtype, left.dtype, "same_kind"):
-            raise CannotMerge("an array may be given what it cannot hold")
-        vectors.store(flow, left, slice(None), result)
+        for _, option in flow.options(result):
+            if not is_vector(option) or not np.can_cast(option.dtype, left.dtype, "same_kind"):
+                raise CannotMerge("an array may be given what it cannot hold")
+        store(flow, left, slice(None), result)
     elif kind is not tuple and (
         isinstance(left, Mutable) or hasattr(kind, f"__i{operation.__name__.strip('_')}__")
     ):
@@ -180,7 +180,7 @@ def item(flow: Flow, container: Any, index: Any) -> Any:
             return flow.row(list if kind is list else tuple, rows.sliced(flow, container, index))
         return rows.item(flow, container, index)
     if is_vector(container):
-        with contextlib.suppress(NoModel):
+        with flow.trying_model():
             return vectors.item(flow, container, index)
     return native(flow, operator.getitem, [container, index])
 
@@ -190,8 +190,13 @@ def store(flow: Flow, container: Any, index: Any, value: Any) -> None:
         flow.cases(container, lambda option: store(flow, option, index, value))
     elif type(container) is Table and container.kind is not set:
         tables.store(flow, container, index, value)
-    elif type(container) is Row and container.kind in (list, np.ndarray):
-        (rows if container.kind is list else vectors).store(flow, container, index, value)
+    elif type(container) is Row and container.kind is list:
+        rows.store(flow, container, index, value)
+    elif is_vector(container):
+        with flow.trying_model():
+            vectors.store(flow, container, index, value)
+            return
+        raise CannotMerge("it stores into an array in a way that is not merged")
     elif (method := own_method(container, "__setitem__")) and not is_plain(flow, container):
         flow.call(method, container, index, value)
     else:

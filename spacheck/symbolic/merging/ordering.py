@@ -9,8 +9,18 @@ from spacheck.symbolic.merging.circuit import FALSE, TRUE, Truth
 from spacheck.symbolic.merging.comparing import NUMBERS, compare
 from spacheck.symbolic.merging.flow import Flow
 from spacheck.symbolic.merging.iteration import at_least, entries_of, exactly, runs_code
+from spacheck.symbolic.merging.native import unchanged
 from spacheck.symbolic.merging.order_statistics import register
-from spacheck.symbolic.merging.values import UNBOUND, CannotMerge, Either, Entry, Heap, Row, Table
+from spacheck.symbolic.merging.values import (
+    UNBOUND,
+    CannotMerge,
+    Either,
+    Entry,
+    Heap,
+    Row,
+    Stream,
+    Table,
+)
 from spacheck.symbolic.symbol import Symbol
 
 Overtakes = Callable[[int, int], Truth]  # Whether a later entry goes before an earlier one.
@@ -123,8 +133,11 @@ def best(operation: Any, flow: Flow, *given: Any, key: Any = None, default: Any 
     if not given or (given[1:] and default is not UNBOUND):
         raise CannotMerge("it raises TypeError")
     iterable, writes = given if given[1:] else given[0], flow.writes
-    entries, keys = _with_keys(flow, iterable, key)
-    if key is not None and flow.writes != writes and runs_code(flow, iterable):
+    sources = [source for _, source in flow.options(iterable)]
+    check, (entries, keys) = unchanged(sources), _with_keys(flow, iterable, key)
+    check()
+    is_lazy = runs_code(flow, iterable) or Stream in map(type, sources)
+    if key is not None and flow.writes != writes and is_lazy:
         raise CannotMerge("an iterator or a key changes something while the best is sought")
     found = firsts(flow, entries, _by_keys(flow, entries, keys, operation, False))
     some = flow.any_of(*[truth for truth, _ in entries])
@@ -141,6 +154,18 @@ def heapify(flow: Flow, heap: Any) -> None:
     if flow.changing(heap) != TRUE and heap.kind is list and heap.entries:
         raise CannotMerge("a list is made a heap under a condition")
     heap.kind = Heap
+    _require_same_order(flow, heap)
+
+
+def _require_same_order(flow: Flow, heap: Row) -> None:
+    """heapq does not notice if an item changes while it is in the heap."""
+    if all(_is_ordinary(item) for _, item in heap.entries):
+        return
+    for (i, (s, a)), (j, (t, b)) in itertools.permutations(enumerate(heap.entries), 2):
+        below = flow.where(both := flow.all_of(s, t), compare, flow, operator.lt, a, b)
+        before = flow.all_of(both, heap.heap_order.setdefault((i, j), below))
+        differs = flow.any_of(flow.all_of(below, -before), flow.all_of(before, -below))
+        flow.require(-differs, "an item changes while it is in a heap")
 
 
 def _as_heap(flow: Flow, heap: Any) -> Row:
@@ -154,10 +179,12 @@ def _as_heap(flow: Flow, heap: Any) -> Row:
 def heappush(flow: Flow, heap: Any, item: Any) -> None:
     heap = _as_heap(flow, heap)
     heap.entries = (*heap.entries, (flow.changing(heap), item))
+    _require_same_order(flow, heap)
 
 
 def smallest(flow: Flow, heap: Row) -> list[Truth]:
     """Which of equal items comes first is not known, so nothing may tell them apart."""
+    _require_same_order(flow, heap)
     keys = [value for _, value in heap.entries]
     entries = [(flow.decided(truth), value) for truth, value in heap.entries]
     if not all(map(_is_ordinary, keys)):

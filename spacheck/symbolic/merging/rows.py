@@ -16,7 +16,7 @@ from spacheck.symbolic.merging.iteration import (
     entries_of,
     exactly,
 )
-from spacheck.symbolic.merging.native import adopt, native
+from spacheck.symbolic.merging.native import adopt, native, unchanged
 from spacheck.symbolic.merging.values import CannotMerge, Entry, Row
 
 
@@ -98,14 +98,14 @@ def store(flow: Flow, row: Row, index: Any, value: Any) -> None:
         if not index.start is index.stop is index.step is None:
             raise CannotMerge("it assigns to a part of a list")
         return replace(flow, row, entries_of(flow, value))
-    return store_at(flow, row, at(flow, row.entries, index), [value] * len(row.entries))
+    return store_at(flow, row, at(flow, row.entries, index), value)
 
 
-def store_at(flow: Flow, row: Row, places: Sequence[Truth], values: Sequence[Any]) -> None:
+def store_at(flow: Flow, row: Row, places: Sequence[Truth], new: Any) -> None:
     here = flow.changing(row)
     row.entries = tuple(
         (truth, flow.choose(flow.all_of(here, place), new, old))
-        for (truth, old), place, new in zip(row.entries, places, values)
+        for (truth, old), place in zip(row.entries, places)
     )
 
 
@@ -169,7 +169,13 @@ def _index(flow: Flow, row: Any, wanted: Any) -> Any:
 
 
 def _sort(flow: Flow, row: Row, *, key: Any = None, reverse: Any = False) -> None:
-    replace(flow, row, ordering.in_sorted_order(flow, row, key, reverse))
+    """The list looks empty while it is being sorted."""
+    unsorted = flow.row(list, row.entries)
+    replace(flow, row, ())
+    check = unchanged([row])
+    ranked = ordering.in_sorted_order(flow, unsorted, key, reverse)
+    check()
+    _add(flow, row, ranked)
 
 
 TUPLE_METHODS: dict[str, Callable[..., Any]] = {

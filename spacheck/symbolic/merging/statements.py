@@ -134,6 +134,9 @@ class Statements(Expressions):
     def on_Try(self, node: ast.Try, frame: Frame) -> None:
         if node.finalbody:
             raise CannotMerge("`finally` is not merged")
+        parts = (part for statement in node.body for part in ast.walk(statement))
+        if frame.consumer and any(isinstance(part, ast.Yield | ast.YieldFrom) for part in parts):
+            raise CannotMerge("it yields within `try`, whose handler may run when it is closed")
         self.run([*node.body, *node.orelse], frame)
 
     def on_FunctionDef(self, node: ast.FunctionDef, frame: Frame) -> None:

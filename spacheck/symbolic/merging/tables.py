@@ -1,6 +1,7 @@
 """Dicts and sets. A key is looked up by equality, so it may be an amount."""
 
 import collections
+import enum
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -8,13 +9,14 @@ from typing import Any
 from spacheck.symbolic.merging.circuit import FALSE, Truth
 from spacheck.symbolic.merging.comparing import own_method, same_item
 from spacheck.symbolic.merging.flow import Flow
-from spacheck.symbolic.merging.iteration import by_length, each, entries_of
+from spacheck.symbolic.merging.iteration import by_length, each, entries_of, runs_code
 from spacheck.symbolic.merging.native import native
 from spacheck.symbolic.merging.values import (
     UNBOUND,
     CannotMerge,
     Consumer,
     Either,
+    Entry,
     Merged,
     Row,
     Stream,
@@ -24,14 +26,19 @@ from spacheck.symbolic.merging.values import (
 _SIMPLE = (int, str, type(None))
 
 
+def _hashes_itself(key: Any) -> bool:
+    own_hash = own_method(key, "__hash__") not in (None, enum.Enum.__hash__)
+    return own_hash or bool(own_method(key, "__eq__"))
+
+
 def _require_hashable(key: Any) -> None:
     """With a hash that agrees with its equality."""
     if type(key) is Either:
         parts = [value for _, value in key.options]
     elif type(key) is Row and key.kind is tuple:
         parts = [value for _, value in key.entries]
-    elif isinstance(key, Merged) or type(key).__hash__ is None or own_method(key, "__eq__"):
-        raise CannotMerge("a key is unhashable, or has an equality of its own")
+    elif isinstance(key, Merged) or type(key).__hash__ is None or _hashes_itself(key):
+        raise CannotMerge("a key is unhashable, or has an equality or a hash of its own")
     else:
         parts = list(key) if isinstance(key, tuple) else []
     for part in parts:
@@ -161,8 +168,16 @@ def _view(part: Callable[[Any, Any], Any], flow: Flow, table: Table) -> Stream:
     return Stream(feed, runs_code=False, reusable=True)
 
 
+def _all_members(flow: Flow, iterable: Any) -> list[Entry]:
+    """For a method that might really stop before the last of them."""
+    writes, entries = flow.writes, entries_of(flow, iterable, ordered=False)
+    if flow.writes != writes and runs_code(flow, iterable):
+        raise CannotMerge("an iterator changes something while it is held against a set")
+    return entries
+
+
 def _of_sets(name: str, flow: Flow, table: Table, *others: Any) -> Any:
-    sets = [made(set, flow, other) for other in others]
+    sets = [made(set, flow, flow.row(list, _all_members(flow, other))) for other in others]
     return native(flow, getattr(set, name), [table, *sets], ordered=False)
 
 
@@ -171,11 +186,11 @@ def _remove(default: Any, flow: Flow, table: Table, key: Any) -> None:
 
 
 def _is_disjoint(flow: Flow, table: Table, other: Any) -> Any:
-    entries = entries_of(flow, other, ordered=False)
+    entries = _all_members(flow, other)
     return flow.boolean(-flow.any_of(*[flow.where(t, has, flow, table, v) for t, v in entries]))
 
 
-_PURE = ("difference", "intersection", "issubset", "issuperset", "symmetric_difference", "union")
+_PURE = ("difference", "intersection", "issubset", "issuperset", "union")
 SET_METHODS: dict[str, Callable[..., Any]] = {
     "add": store,
     "copy": copied,

@@ -1,18 +1,20 @@
 """Formatting. Text that has an amount in it is never known, so nothing can be read back."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from spacheck.symbolic.merging.circuit import TRUE
 from spacheck.symbolic.merging.comparing import own_method
 from spacheck.symbolic.merging.flow import Flow
 from spacheck.symbolic.merging.iteration import entries_of
-from spacheck.symbolic.merging.native import native
-from spacheck.symbolic.merging.values import TEXT, Either, Merged, Mutable
+from spacheck.symbolic.merging.native import is_plain, native
+from spacheck.symbolic.merging.values import TEXT, CannotMerge, Either, Merged, Mutable, Row
 from spacheck.symbolic.origins import is_generated
 from spacheck.symbolic.symbol import Symbol
 
 _METHODS = {repr: ["__repr__"], str: ["__str__", "__repr__"]}
+_LOOKS_INSIDE = re.compile(r"\{\w*[.\[]|%\(")  # As `{0[1]}`, `{bid.amount}` and `%(name)s` do.
 
 
 def _is_known(flow: Flow, value: Any) -> bool:
@@ -62,14 +64,50 @@ def joined(flow: Flow, parts: list[Any], separator: str = "") -> Any:
     return native(flow, lambda *texts: separator.join(texts), parts)
 
 
+def joined_items(flow: Flow, separator: str, iterable: Any, /) -> Any:
+    """`str.join`."""
+    entries = entries_of(flow, iterable)
+    parts = [part for t, value in entries for _, part in flow.when(t, flow.options, value)]
+    if any(part is TEXT for part in parts) and all(x is TEXT or type(x) is str for x in parts):
+        return TEXT
+    return native(flow, separator.join, [flow.row(list, entries)])
+
+
 def filled(
-    flow: Flow, fill: Callable[..., str], template: str, /, *values: Any, **named: Any
+    fill: Callable[..., str], flow: Flow, template: str, /, *values: Any, **named: Any
 ) -> Any:
     """By `%` or `format`."""
     given = [*values, *named.values()]
     flat = [x for value in given for x in (value if type(value) is tuple else [value])]
     if not any(isinstance(x, Merged | Symbol | tuple) or id(x) in flow.instances for x in flat):
         return native(flow, fill, [template, *values], named)
+    if _LOOKS_INSIDE.search(template) or (
+        fill is not str.format and _may_be_several(flow, *values)
+    ):
+        raise CannotMerge("a template reads the parts of a value, which may not all be there")
+    writes = flow.writes
     for value in flat:
         shown(flow, value)
+    _require_no_writes(flow, writes)
     return TEXT
+
+
+def _may_be_several(flow: Flow, value: Any) -> bool:
+    """Whether it is a tuple whose length depends on the inputs."""
+    return any(type(x) is Row and x.kind is tuple for _, x in flow.options(value))
+
+
+def printed(flow: Flow, values: Sequence[Any], options: dict[str, Any]) -> None:
+    """By `print`, a logger or the like."""
+    writes = flow.writes
+    for value in values:
+        shown(flow, value)
+    _require_no_writes(flow, writes)
+    if not all(is_plain(flow, options.get(name)) for name in ("file", "stream")):
+        raise CannotMerge("it prints into a file that it could read back")
+
+
+def _require_no_writes(flow: Flow, writes: int) -> None:
+    """Which of a value's methods really makes its text, if any does, is not known."""
+    if flow.writes != writes:
+        raise CannotMerge("making a value's text changes something")

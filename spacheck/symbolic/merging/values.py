@@ -43,26 +43,27 @@ def options_of(value: Any) -> Sequence[Entry]:
 class Mutable(Merged):
     """It exists only where it was `born`, so a change there needs no condition."""
 
-    __slots__ = ("born", "entries", "frozen", "kind")
+    __slots__ = ("born", "changed", "entries", "frozen", "kind")
 
     def __init__(self, kind: type, entries: Sequence[Any], born: Truth) -> None:
         self.kind = kind
         self.entries = tuple(entries)  # Replaced by each change, so that one can be noticed.
         self.born = born
+        self.changed = False
         self.frozen = False  # It outlives the call, or shares its memory.
 
 
 class Row(Mutable):
     """A list, a tuple or a vector of numpy's, of the entries whose truths hold."""
 
-    __slots__ = ("dtype", "dtypes")
+    __slots__ = ("dtype", "heap_order")
 
     def __init__(
         self, kind: type, entries: Sequence[Entry], born: Truth, dtype: Any = None
     ) -> None:
         super().__init__(kind, entries, born)
         self.dtype = dtype
-        self.dtypes = {dtype}  # All that it may really have.
+        self.heap_order: dict[tuple[int, int], Truth] = {}  # Where one item was below another.
 
 
 class Heap:
