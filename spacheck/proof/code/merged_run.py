@@ -21,7 +21,7 @@ from spacheck.symbolic.merging.values import NOTHING, CannotMerge, Either, Mutab
 def _read_each(value: Any, name: str, size: int, amount: Reader) -> tuple[Any, ...]:
     """`read_amounts` without its short cut, which would make every entry a branch."""
     entries = read_entries(value, name, size)
-    return tuple([amount(entry, f"{name}[{i}]") for i, entry in enumerate(entries)])
+    return tuple([amount(entries[i], f"{name}[{i}]") for i in range(size)])
 
 
 def _fresh(merger: Merger, value: Any) -> Any:
