@@ -61,13 +61,28 @@ def truth_of(flow: Flow, value: Any) -> Truth:
         return _of_numbers(flow, operator.ne, value, 0)
     if isinstance(value, Mutable) and value.kind is not np.ndarray:
         return flow.any_of(*[entry[0] for entry in value.entries])
-    if method := own_method(value, "__bool__") or own_method(value, "__len__"):
-        return truth_of(flow, flow.call(method, value))
+    if method := own_method(value, "__bool__"):
+        return _truth_of_boolean(flow, flow.call(method, value), bool)
+    if own_method(value, "__len__"):
+        return truth_of(flow, own_length(flow, value))
     if isinstance(value, tuple):
         return TRUE if len(value) else FALSE
     if kind is Function or id(value) in flow.instances or (kind is Stream and not value.reusable):
         return TRUE
     return truth_of(flow, native(flow, bool, [value]))
+
+
+def _truth_of_boolean(flow: Flow, answer: Any, *kinds: type) -> Truth:
+    if any(type(option) not in kinds for _, option in flow.options(answer)):
+        raise CannotMerge("a comparison or a test of truth gives no boolean")
+    return truth_of(flow, answer)
+
+
+def own_length(flow: Flow, value: Any) -> Any:
+    answer = flow.call(own_method(value, "__len__"), value)
+    if any(type(option) is not int or option < 0 for _, option in flow.options(answer)):
+        raise CannotMerge("`__len__` gives no plain count")
+    return answer
 
 
 def _of_numbers(flow: Flow, operation: Any, left: Any, right: Any) -> Truth:
@@ -98,9 +113,15 @@ def compare(flow: Flow, operation: Any, left: Any, right: Any) -> Truth:
         return flow.in_any_case(left, lambda option: compare(flow, operation, option, right))
     if type(right) is Either:
         return flow.in_any_case(right, lambda option: compare(flow, operation, left, option))
-    if operation is operator.ne and not any(own_method(x, "__ne__") for x in (left, right)):
+    has_own_ne = (own_method(x, "__ne__") for x in (left, right))
+    if operation is operator.ne and not any(has_own_ne) and not _are_tuples(left, right):
         return -compare(flow, operator.eq, left, right)
     return _of_objects(flow, operation, left, right)
+
+
+def _are_tuples(*values: Any) -> bool:
+    """Then a comparison that the class does not define is the tuple's own."""
+    return all(isinstance(x, tuple) or (type(x) is Row and x.kind is tuple) for x in values)
 
 
 def _sequence_kind(value: Any) -> type | None:
@@ -126,10 +147,9 @@ def _of_objects(flow: Flow, operation: Any, left: Any, right: Any) -> Truth:
             rows = (tuple(flow.attribute(x, name) for name in names) for x in (one, other))
             return compare(flow, getattr(operator, asked), *rows)
         if method:
-            answer = flow.call(method, one, other)
-            if any(type(v) not in (bool, np.bool_) for _, v in flow.options(answer)):
-                raise CannotMerge("a comparison gives no boolean")
-            return truth_of(flow, answer)
+            return _truth_of_boolean(flow, flow.call(method, one, other), bool, np.bool_)
+        if _are_tuples(left, right):
+            break
     kinds = _sequence_kind(left), _sequence_kind(right)
     if kinds[0] and kinds[0] is kinds[1]:
         return _in_turn(flow, operation, *(dense(flow, entries_of(flow, x)) for x in (left, right)))

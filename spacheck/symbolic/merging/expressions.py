@@ -194,6 +194,15 @@ class Expressions(Flow):
         function, entries = self.visit(node.func, frame), self._entries(node.args, frame)
         if function is super and not entries and not frame.outer:
             return super(frame.read("__class__"), frame.first_argument)
+        writes, options = self.writes, self._keywords(node, frame)
+        if self.writes != writes and [type(each) for each in node.args] == [ast.Starred]:
+            raise CannotMerge("a keyword changes something before Python unpacks the arguments")
+        if all(truth == TRUE for truth, _ in entries):
+            return self.call(function, *[value for _, value in entries], **options)
+        arguments = by_length(self, self.row(tuple, entries))
+        return self.cases(arguments, lambda values: self.call(function, *values, **options))
+
+    def _keywords(self, node: ast.Call, frame: Frame) -> dict[str, Any]:
         options: dict[str, Any] = {}
         for keyword in node.keywords:
             value = self.visit(keyword.value, frame)
@@ -202,10 +211,7 @@ class Expressions(Flow):
                 if self.decided(truth) != TRUE or type(name) is not str or name in options:
                     raise CannotMerge("the names of a call's arguments vary, or are wrong")
                 options[name] = option
-        if all(truth == TRUE for truth, _ in entries):
-            return self.call(function, *[value for _, value in entries], **options)
-        arguments = by_length(self, self.row(tuple, entries))
-        return self.cases(arguments, lambda values: self.call(function, *values, **options))
+        return options
 
     def assign(self, target: ast.expr, value: Any, frame: Frame) -> None:
         if isinstance(target, ast.Name):

@@ -55,20 +55,21 @@ def each(flow: Flow, iterable: Any, consume: Consumer, *, ordered: bool = True) 
         each(flow, native(flow, iter, [iterable]), consume)
 
 
-def _shape(container: Row | Table) -> list[Truth]:
-    return [entry[0] for entry in container.entries]
+def _shape(container: Row | Table) -> list[Any]:
+    """A list that becomes a heap has another kind, and its order is lost."""
+    return [container.kind, *(entry[0] for entry in container.entries)]
 
 
-def _require_shape(container: Row | Table, shape: list[Truth]) -> None:
+def _require_shape(container: Row | Table, shape: list[Any]) -> None:
     if _shape(container) != shape:
         raise CannotMerge("it changes a container that it is going through")
 
 
 def _each_entry(flow: Flow, row: Row, consume: Consumer) -> None:
     shape, entries = _shape(row), row.entries
-    for place, truth in enumerate(shape):
+    for place, (truth, _) in enumerate(entries):
         flow.when(flow.decided(truth), consume, row.entries[place][1])
-        if row.entries is not entries:
+        if row.entries is not entries or row.kind is Heap:
             _require_shape(row, shape)
 
 

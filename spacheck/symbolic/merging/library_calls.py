@@ -3,6 +3,8 @@
 import functools
 import inspect
 import operator
+import typing
+from abc import ABCMeta
 from collections.abc import Callable, Hashable
 from types import BuiltinFunctionType, MethodWrapperType
 from typing import Any
@@ -131,7 +133,16 @@ def _about_type(flow: Flow, function: Any, value: Any, *rest: Any) -> Any:
         raise CannotMerge("it asks for the type of an iterator, a function or a text")
     if real is not getattr and any(isinstance(x, Merged) for x in rest):
         raise CannotMerge("the classes that it tests for vary")
+    if real is isinstance and id(value) in flow.instances and not _go_by_class(*rest):
+        raise CannotMerge("a test of an object's class may look at its attributes")
     return adopt(flow, each_case(flow, lambda _: function(value, *rest)))
+
+
+def _go_by_class(classes: Any) -> bool:
+    """As a protocol does not."""
+    if isinstance(classes, tuple) or typing.get_args(classes):
+        return all(map(_go_by_class, typing.get_args(classes) or classes))
+    return type(_real(classes)) in (type, ABCMeta)
 
 
 def _empty_one(container: Mutable) -> Any:

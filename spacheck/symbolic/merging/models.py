@@ -34,6 +34,8 @@ from spacheck.symbolic.stand_ins import to_float
 
 def _sum(flow: Flow, iterable: Any, start: Any = 0) -> Any:
     """It takes all the items first, which makes no difference to numbers."""
+    if type(start) is str:
+        raise CannotMerge("it raises TypeError")
     writes, entries = (
         flow.writes,
         entries_of(flow, iterable, ordered=type(start) not in (int, float)),

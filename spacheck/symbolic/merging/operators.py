@@ -11,6 +11,7 @@ from spacheck.symbolic.merging.circuit import FALSE, Truth
 from spacheck.symbolic.merging.comparing import (
     are_numbers,
     compare,
+    own_length,
     own_method,
     same_item,
     truth_of,
@@ -135,8 +136,8 @@ def length(flow: Flow, value: Any) -> Any:
         )
     if type(value) is Stream and value.reusable:
         return counted(flow, [truth for truth, _ in entries_of(flow, value)])
-    if method := own_method(value, "__len__"):
-        return flow.call(method, value)
+    if own_method(value, "__len__"):
+        return own_length(flow, value)
     return len(value) if isinstance(value, tuple) else native(flow, len, [value])
 
 

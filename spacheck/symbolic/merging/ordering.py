@@ -153,7 +153,7 @@ def heapify(flow: Flow, heap: Any) -> None:
     # Its order is then unknown everywhere, so it must be a heap everywhere.
     if flow.changing(heap) != TRUE and heap.kind is list and heap.entries:
         raise CannotMerge("a list is made a heap under a condition")
-    heap.kind = Heap
+    heap.kind, heap.entries = Heap, (*heap.entries,)  # Anew, so that an iterator notices.
     _require_same_order(flow, heap)
 
 

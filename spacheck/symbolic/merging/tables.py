@@ -192,7 +192,7 @@ def _is_disjoint(flow: Flow, table: Table, other: Any) -> Any:
 
 _PURE = ("difference", "intersection", "issubset", "issuperset", "union")
 SET_METHODS: dict[str, Callable[..., Any]] = {
-    "add": store,
+    "add": lambda flow, table, member: store(flow, table, member),
     "copy": copied,
     "discard": functools.partial(_remove, None),
     "isdisjoint": _is_disjoint,
