@@ -91,7 +91,11 @@ def configure_prove(parser: ArgumentParser) -> None:
     size = (
         Option("--bidders", "N", bidders, type=options.size_bound, required=True),
         Option(
-            "--channels", "M", "up to M, or 'any' (default: 2)", type=options.size_bound, default=2
+            "--channels --items",
+            "M",
+            "up to M channels, or 'any'; or up to M items, units or steps (default: 2)",
+            type=options.size_bound,
+            default=2,
         ),
     )
     method = (

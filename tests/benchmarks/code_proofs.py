@@ -1,5 +1,6 @@
-"""Proofs about code: the reference, Vickrey beside CrossHair, and the whole catalogue."""
+"""Proofs about code: how far they reach, beside CrossHair, and on the whole catalogue."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -18,6 +19,23 @@ from spacheck.targets.target import TargetSpec
 from tests.searching import ONE_NUMBER
 
 WORKERS = 2
+LARGE = Path(__file__).with_name("large_auctions.py")
+SECONDS = 120  # For each command.
+CROSSHAIRS_SECONDS = 300
+CODE = ("--subject", "code")
+SIZES = [
+    ("Vickrey with a reserve, by `sorted`", f"{LARGE}:by_sorted", 20),
+    ("The same, by `max` and `index`", f"{LARGE}:by_max_and_index", 20),
+    ("The same, by numpy's `argsort`", f"{LARGE}:by_numpy", 20),
+    ("The same, by `heapq`", f"{LARGE}:by_a_heap", 15),
+    ("The same, by a loop with `if`", f"{LARGE}:by_a_loop", 12),
+    ("2, 3 or 5 units", f"{LARGE}:k_units", 10),
+    ("`mcafee`", "mcafee", 10),
+    ("`item-by-item`, 3 items", "item-by-item", 4, "--items", 3),
+    ("`assignment-vcg`, 2 items", "assignment-vcg", 3),
+    *((f"`{name}`, 2 channels", name, n, *CODE) for n in (3, 4) for name in ("spa-s", "spa-m")),
+    ("`spa-s`, 3 channels", "spa-s", 5, "--channels", 3, *CODE),
+]
 VICKREY = '''
 def vickrey(bids):
     order = sorted(range(len(bids)), key=lambda i: -bids[i])
@@ -27,14 +45,14 @@ def vickrey(bids):
     return quantities, payments
 
 
-def first_of_five(a: int, b: int, c: int, d: int, e: int, lie: int) -> bool:
+def first_bidder(value: int, lie: int, {parameters}) -> bool:
     """
-    pre: a >= 0 and b >= 0 and c >= 0 and d >= 0 and e >= 0 and lie >= 0
+    pre: value >= 0 and lie >= 0 and {in_range}
     post: _
     """
-    won, paid = vickrey([a, b, c, d, e])
-    won_lying, paid_lying = vickrey([lie, b, c, d, e])
-    return a * won[0] - paid[0] >= a * won_lying[0] - paid_lying[0]
+    won, paid = vickrey([value, {rivals}])
+    won_lying, paid_lying = vickrey([lie, {rivals}])
+    return value * won[0] - paid[0] >= value * won_lying[0] - paid_lying[0]
 '''
 
 
@@ -60,13 +78,19 @@ def confirmed(target, claim, case):
     return bool(claim.breach(Trial(case, target(case.market, 0), deviation)))
 
 
-def proof_row(label, name, bidders):
-    target = load_target(TargetSpec(name))
-    standings, processor, wall = timed(lambda: prove(target, claims_of(target).values(), bidders))
-    assert all(standing.complete for standing in standings.values()), standings
-    scope = standings["truthful"].scope
-    cells = [label, bidders, scope["channels"] or "", scope["topologies"] or ""]
-    return row(*cells, f"{processor:.1f}", f"{wall:.1f}", " ".join(standings["truthful"].notes))
+def proof_row(label, target, bidders, *options):
+    command = [sys.executable, "-m", "spacheck", "prove", target, "--bidders", bidders, *options]
+    command += ["--claims", "truthful,rational", "--workers", WORKERS, "--time", SECONDS]
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*map(str, command), "--json", "-"]
+        done, processor, wall = timed(
+            lambda: subprocess.run(command, capture_output=True, cwd=folder)
+        )
+    results = json.loads(done.stdout)["results"]
+    verdicts = {result["verdict"] for result in results}
+    scope = min((result["scope"] for result in results), key=lambda each: each.get("bidders", 0))
+    reached = scope.get("bidders"), scope.get("topologies") or ""
+    return row(label, bidders, ", ".join(verdicts), *reached, f"{wall:.1f}", f"{processor:.1f}")
 
 
 def row(*cells):
@@ -77,32 +101,48 @@ def table(headings, rows):
     return "\n".join([row(*headings), row(*["---"] * len(headings)), *rows])
 
 
+def crosshairs_seconds(crosshair, file, bidders):
+    """On the clock, less those of an empty file. None if it does not finish."""
+    rivals = [f"rival{i}" for i in range(1, bidders)]
+    parts = {"rivals": ", ".join(rivals), "parameters": ", ".join(f"{r}: int" for r in rivals)}
+
+    def run(source):
+        file.write_text(source)
+        command = [crosshair, "check", file, "--report_all", "--per_condition_timeout", "900"]
+        return subprocess.run(command, capture_output=True, text=True, timeout=CROSSHAIRS_SECONDS)
+
+    start_up = timed(lambda: run(""))[2]
+    source = VICKREY.format(**parts, in_range=" and ".join(f"{r} >= 0" for r in rivals))
+    try:
+        done, _, wall = timed(lambda: run(source))
+    except subprocess.TimeoutExpired:
+        return None
+    assert "Confirmed over all paths" in done.stdout
+    return wall - start_up
+
+
+def our_seconds(file, fewest, bidders):
+    """The median of five, on the clock, with the target and z3 loaded."""
+    target = load_target(
+        TargetSpec(f"{file}:vickrey", {"money": "integer", "bidders": [fewest, None]})
+    )
+    claims = [claims_of(target)["truthful"]]
+    runs = [timed(lambda: prove(target, claims, bidders)) for _ in range(5)]
+    assert all(standings["truthful"].complete for standings, *_ in runs)
+    return sorted(wall for *_, wall in runs)[2]
+
+
 def against_crosshair(file):
     crosshair = shutil.which("crosshair", path=f"{Path(sys.executable).parent}:{os.getenv('PATH')}")
     if crosshair is None:
         return "Not measured: install the `bench` extra."
-
-    def run(*command):
-        return subprocess.run(command, capture_output=True, text=True, cwd=file.parent, check=True)
-
-    ours = [sys.executable, "-m", "spacheck", "prove", f"{file}:vickrey", "--bidders", "5"]
-    ours += ["--claims", "truthful", "--set", "money=integer"]
-    done, our_processor, our_wall = timed(lambda: run(*ours))
-    assert "proved" in done.stdout
-    theirs = [crosshair, "check", str(file), "--report_all", "--per_condition_timeout", "600"]
-    done, processor, wall = timed(lambda: run(*theirs))
-    assert "Confirmed over all paths" in done.stdout
-    rows = [
-        row(
-            "`spacheck prove`",
-            "all 5, in markets of 1 to 5",
-            f"{our_processor:.1f}",
-            f"{our_wall:.1f}",
-        ),
-        row("`crosshair check`", "the first of 5", f"{processor:.1f}", f"{wall:.1f}"),
-        row("Ratio", "", f"{our_processor / processor:.2f}", f"{our_wall / wall:.2f}"),
-    ]
-    return table(["Command", "Bidders proved", "Processor s", "Wall s"], rows)
+    rows, bidders = [], 5
+    while theirs := crosshairs_seconds(crosshair, file, bidders):
+        ours = [our_seconds(file, fewest, bidders) for fewest in (bidders, 1)]
+        rows.append(row(bidders, f"{theirs:.1f}", *(f"{s:.2f} ({theirs / s:.0f}x)" for s in ours)))
+        bidders += 1
+    rows.append(row(bidders, f"over {CROSSHAIRS_SECONDS}", "", ""))
+    return table(["Bidders", "CrossHair", "spacheck, that size", "and every smaller one"], rows)
 
 
 def leads_row(name):
@@ -128,12 +168,9 @@ def fault_row(name, broken):
 
 
 def report() -> str:
+    proofs = [proof_row(*size) for size in SIZES]
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "by_hand.py")
-        file.write_text(VICKREY)
-        proofs = [proof_row(f"`{n}`", n, size) for size in (3, 5) for n in ("spa-s", "spa-m")]
-        proofs += [proof_row("Vickrey, by hand", f"{file}:vickrey", size) for size in (6, 7)]
-        comparison = against_crosshair(file)
+        comparison = against_crosshair(Path(folder, "vickrey.py"))
     leads = map(leads_row, ["spa-s", "spa-m", "second-price", "spa-s-next-price"])
     faults = [
         fault_row(n, e.breaks)
@@ -148,14 +185,17 @@ minutes of this run.
 
 ## Proofs
 
-Every default claim, for every size up to the one shown, with no deadline.
+`spacheck prove --claims truthful,rational --time {SECONDS}`, as a whole command: start-up, every
+size up to the one asked for, and the search that follows. The auctions that are not built in are in
+`tests/benchmarks/large_auctions.py`.
 
-{table(["Target", "Bidders", "Channels", "Topologies", "Processor s", "Wall s", "Note"], proofs)}
+{table(["Target", "Bidders", "Verdict", "Proved to", "Topologies", "Wall s", "CPU s"], proofs)}
 
 ## Beside CrossHair
 
-Truthfulness of the same Vickrey function, with whole-number bids for both tools. Each is timed as
-a whole command, start-up included.
+Truthfulness of the same Vickrey function, with whole-number bids for both tools, in seconds on the
+clock without start-up. CrossHair proves it for the first bidder, on one core, and spacheck for
+each bidder. The search that follows a proof is left out.
 
 {comparison}
 

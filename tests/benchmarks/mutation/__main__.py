@@ -4,7 +4,8 @@
   search      does a default check find each breaking mutant?
   harmless    does it raise a false alarm on the others?
   hypothesis  does a plain Hypothesis test find each breaking mutant?
-  prover      is a broken claim ever proved?
+  prover      is a broken claim ever proved? `python -m tests.benchmarks proved_mutants` reports
+  merged      the same, with paths merged at every size
   diagnosis   is the diagnosis right? `python -m tests.benchmarks diagnosis` reports on that
   fix         does `spacheck fix` mend it? `python -m tests.benchmarks fixes` reports on that
   report      write reports/mutation.md from what is stored

@@ -7,9 +7,10 @@ from spacheck.core.calling import parameter_names
 from spacheck.core.declarations import Between, OneOf
 from spacheck.core.decorator import declarations_of, undecorated
 from spacheck.core.result_json import report_to_json
+from spacheck.domains.spectrum.proof import space
 from spacheck.engine.budget import DEFAULT_CALLS
 from spacheck.engine.specs import spec_of
-from spacheck.proof import strategy
+from spacheck.proof import markets, strategy
 from spacheck.proof.goal import Goal
 from spacheck.properties.registry import claimed_properties
 from spacheck.targets.catalogue import CATALOGUE
@@ -73,8 +74,10 @@ def warm_prover():
     list(solver_answers("second-price", ["rational"], 1, 1))
 
 
-def solver_answers(target, claims, bidders, channels):
+def solver_answers(target, claims, bidders, channels, merged=False):
     """What the code prover says so far of each claim, before any search checks its answer."""
+    if merged:  # For good, since this is a process of its own.
+        markets._WORTH_MERGING, space._MERGED_SIZES = 1, range(1, 6)
     loaded = load_target(spec_of(target, {}))
     # `valid` goes with every proof, as it does in `spacheck prove --claims`.
     wanted = [p for p in claimed_properties(loaded.declarations) if p.name in ("valid", *claims)]

@@ -4,13 +4,12 @@ import json
 import os
 import platform
 import statistics
-from collections import Counter
 
 from tests.benchmarks.mutation import adapter
 from tests.benchmarks.mutation.mutants import MOST_FOR_A_MECHANISM
 from tests.benchmarks.mutation.oracle.labelling import MARGIN, RANDOM_MARKETS
-from tests.benchmarks.mutation.running import STAGES, is_found, suited
-from tests.benchmarks.mutation.stages import HANG_SECONDS, PROOF_SECONDS
+from tests.benchmarks.mutation.running import PROVING, STAGES, is_found, suited
+from tests.benchmarks.mutation.stages import HANG_SECONDS
 from tests.benchmarks.mutation.store import Results
 
 _KINDS = {
@@ -18,12 +17,11 @@ _KINDS = {
     (True, True): "Break a claim, and also crash",
     (False, True): "Only crash (`valid`)",
 }
-_ANSWERS = ("proved", "refuted", "gave up", "out of time", "died")
 
 
 def report(mutants):
     breaking = suited("search", mutants)
-    stored = {stage: Results(stage) for stage in STAGES}
+    stored = {stage: Results(stage) for stage in STAGES if stage not in PROVING}
     rows = {
         stage: {m.id: row for m in mutants if (row := results.get(m))}
         for stage, results in stored.items()
@@ -38,8 +36,6 @@ def report(mutants):
         _survivors(breaking, rows),
         "## Counterexamples that the oracle rejects",
         _rejected(mutants, rows),
-        "## Proofs",
-        _proofs(breaking, rows),
         "## By mechanism",
         _by_mechanism(mutants, rows),
         "## Method",
@@ -71,16 +67,11 @@ def _plain(mutants, rows):
     return [bool(tried[m.id]["claims"]) for m in mutants if m.id in tried]
 
 
-def _answers(rows):
-    return [claim for row in rows["prover"].values() for claim in row["claims"].values()]
-
-
 def _headline(mutants, breaking, rows):
     examples = [e for s in ("search", "harmless") for row in rows[s].values() for e in row["found"]]
     sampled = [m for m in breaking if m.id in rows["hypothesis"]]
     harmless = rows["harmless"].values()
     alarms = sum(any(not each["confirmed"] for each in row["found"]) for row in harmless)
-    answers = Counter(claim["answer"] for claim in _answers(rows))
     distinct = {(m.file, m.edit.span, m.edit.after) for m in breaking}
     return f"""\
 - Of {len(mutants):,} mutants of {len({m.mechanism for m in mutants})} correct mechanisms, the \
@@ -91,10 +82,7 @@ as mechanisms share code.
 - In a seeded sample of {len(harmless):,} mutants that the oracle does not break, the search \
 raises {alarms} false alarms, and finds {sum(map(is_found, harmless))} real faults.
 - In a seeded sample of the breaking mutants, a plain Hypothesis test finds \
-{share(_plain(sampled, rows))}, and spacheck {share(_ours(sampled, rows))}.
-- The prover was tried on {len(rows["prover"]):,} of the {len(breaking):,} breaking mutants. \
-It proves {answers["proved"]} of their {answers.total():,} broken claims, and runs out of time on \
-{answers["out of time"]:,}."""
+{share(_plain(sampled, rows))}, and spacheck {share(_ours(sampled, rows))}."""
 
 
 def _by_kind(breaking, rows):
@@ -151,21 +139,6 @@ def _rejected(mutants, rows):
     return "\n\n".join(parts) or "None."
 
 
-def _proofs(breaking, rows):
-    answers = Counter(claim["answer"] for claim in _answers(rows))
-    parts = [table(("The solver's own answer", "Claims"), [(a, answers[a]) for a in _ANSWERS])]
-    for mutant in breaking:
-        for name, claim in rows["prover"].get(mutant.id, {"claims": {}})["claims"].items():
-            if claim["answer"] == "proved":
-                case, scope = rows["oracle"][mutant.id]["breaks"][name], json.dumps(claim["scope"])
-                parts.append(
-                    f"{_edit(mutant)} The solver proves it within `{scope}`. "
-                    f"After its cross-check, `spacheck prove` says `{claim['verdict']}`."
-                )
-                parts.append(_case(name, case["why"], case))
-    return "\n\n".join(parts)
-
-
 def _by_mechanism(mutants, rows):
     def line(name):
         group = [m for m in mutants if m.mechanism == name]
@@ -212,9 +185,5 @@ with a `timeout` of {HANG_SECONDS} s in place of the default.
 
 **The plain test** draws each number of a market of up to 12 bidders independently, and tries one
 random lie. It has as many calls, and the oracle judges each example.
-
-**The prover** follows the code, for each broken claim at the oracle's size, with
-{PROOF_SECONDS} s of CPU for each size. Its answer is read before the search that cross-checks it.
-A proof that runs out of time is not counted as proved, though it might be with more.
 
 `python -m tests.benchmarks.mutation --help` shows how to run one stage, or a few mutants."""

@@ -14,7 +14,8 @@ from tests.benchmarks.mutation.stages import Bench
 from tests.benchmarks.mutation.store import Results
 from tests.benchmarks.mutation.subjects import subjects
 
-STAGES = ("oracle", "search", "harmless", "hypothesis", "prover", "diagnosis", "fix")
+PROVING = ("prover", "merged")
+STAGES = ("oracle", "search", "harmless", "hypothesis", *PROVING, "diagnosis", "fix")
 # A miss costs these stages their whole budget of calls.
 USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100, "diagnosis": 250, "fix": 100}
 
@@ -88,8 +89,8 @@ def run_stage(stage, mutants, again=False):
         if stage == "oracle":
             _require_sound(name, bench, labels)
         for mutant in group:
-            if stage == "prover":
-                row = bench.prover(mutant, labels.get(mutant)["breaks"])
+            if stage in PROVING:
+                row = bench.prover(mutant, labels.get(mutant)["breaks"], merged=stage == "merged")
             elif stage == "diagnosis":
                 row = bench.diagnosis(mutant, labels.get(mutant))
             elif stage == "harmless":

@@ -11,7 +11,7 @@ from tests.benchmarks.mutation.isolation import isolated
 from tests.benchmarks.mutation.mutants import digest, essence, mutants_of
 from tests.benchmarks.mutation.oracle.calling import quietly
 from tests.benchmarks.mutation.several_oracle import corpus, judging, labelling, rules
-from tests.benchmarks.mutation.stages import HANG_SECONDS, on_disk
+from tests.benchmarks.mutation.stages import HANG_SECONDS, on_disk, proofs_of
 from tests.benchmarks.mutation.store import Results
 from tests.benchmarks.mutation.subjects import built_in, load
 from tests.searching import SEVERAL, search
@@ -68,6 +68,9 @@ class Bench:
 
     def searched(self, mutant, calls):
         return self._stored("several", mutant, lambda: self._search(mutant, calls), calls)
+
+    def proved(self, mutant, claim, size):
+        return self._stored("prover", mutant, lambda: proofs_of(mutant, {size: [claim]}))
 
     def _search(self, mutant, calls):
         with on_disk(mutant) as target:

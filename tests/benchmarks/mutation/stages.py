@@ -15,7 +15,7 @@ from tests.benchmarks.mutation.oracle.corpus import corpus
 from tests.benchmarks.mutation.oracle.judging import confirms
 from tests.benchmarks.mutation.subjects import load
 
-PROOF_SECONDS = 2
+PROOF_SECONDS = 3
 HANG_SECONDS = 0.5  # At the default time-out, a few hangs would be a third of the search stage.
 _SEARCH_SECONDS = 15  # Nothing watches that search for a hang. The real check then takes over.
 _LONG = 600
@@ -80,23 +80,12 @@ class Bench:
         ended = self._loaded(mutant, lambda f: plain.first_breach(f, self.terms, calls))
         return ended.value | {"seconds": ended.seconds}
 
-    def prover(self, mutant, breaks):
+    def prover(self, mutant, breaks, merged=False):
         """Asks for a proof of each broken claim, at the size at which the oracle broke it."""
-        adapter.warm_prover()
-        sizes, claims, seconds = {}, {}, 0
+        sizes = {}
         for claim, case in breaks.items():
             sizes.setdefault((case["bidders"], max(1, case["channels"])), []).append(claim)
-        with on_disk(mutant) as target:
-            for size, names in sizes.items():
-                work = functools.partial(adapter.solver_answers, target, names, *size)
-                ended = isolated(work, PROOF_SECONDS)
-                seconds += ended.seconds
-                for name in names:
-                    claims[name] = _answer((ended.value or {}).get(name, {}), ended.how)
-                    if claims[name]["answer"] == "proved":
-                        told = isolated(functools.partial(_prove, target, name, *size), _LONG)
-                        claims[name]["verdict"], seconds = told.value, seconds + told.seconds
-        return {"claims": claims, "seconds": seconds}
+        return proofs_of(mutant, sizes, merged)
 
     def fix(self, mutant):
         with on_disk(mutant) as target, on_disk(mutant) as faulty:
@@ -135,6 +124,23 @@ class Bench:
         confirmed = all(confirms(function, self.terms, claim, each) for each in examples)
         row = {"claim": claim, "calls": result["calls"], "confirmed": confirmed}
         return row | {"counterexample": example}
+
+
+def proofs_of(mutant, sizes, merged=False):
+    """`sizes` has the claims to ask for, by bidders and channels."""
+    adapter.warm_prover()
+    claims, seconds = {}, 0
+    with on_disk(mutant) as target:
+        for size, names in sizes.items():
+            work = functools.partial(adapter.solver_answers, target, names, *size, merged)
+            ended = isolated(work, PROOF_SECONDS)
+            seconds += ended.seconds
+            for name in names:
+                claims[name] = _answer((ended.value or {}).get(name, {}), ended.how)
+                if claims[name]["answer"] == "proved":
+                    told = isolated(functools.partial(_prove, target, name, *size), _LONG)
+                    claims[name]["verdict"], seconds = told.value, seconds + told.seconds
+    return {"claims": claims, "seconds": seconds}
 
 
 def _violations(results):
