@@ -12,6 +12,10 @@ Five guards stand against a false proof. They are made for mistakes, and are no 
 4. If the floats differ, the symbols run again with each tie falling as it does in floats. Only if
    that matches branch for branch is the difference put down to rounding.
 5. Only z3's "impossible" closes a branch or proves a claim.
+
+Larger markets have too many paths, so `sizes` first tries one merged run of them all. Its result
+is held against real runs on floats, at points that between them take every step of it, and against
+runs on symbols, under guards 1 to 4, that between them reach every part of the code.
 """
 
 from spacheck.proof.code.prover import find_leads, prove_code
