@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import z3
@@ -186,21 +186,28 @@ def _equation(choice: Variable, poly: Poly) -> Sign:
 def clear_doubts(circuit: Circuit) -> bool:
     """Whether all are impossible. If not, the samples now have points that show some of them.
 
-    They go in order, since a lemma may rest on the doubts before it. Raises Undecided.
+    Raises Undecided.
     """
-    doubts, samples = list(circuit.doubts), circuit.samples
-    if not doubts:
-        return True
-    query, before = Query(circuit), len(samples)
+    # They are added last, since a lemma makes new gates, which must fit the samples so far.
+    points = list(itertools.islice(_points_in_doubt(circuit), _POINTS_AT_ONCE))
+    for point in points:
+        circuit.samples.add(*point)
+    return not points
+
+
+def _points_in_doubt(circuit: Circuit) -> Iterator[tuple[Values, dict[Proposition, bool]]]:
+    """The doubts go in order, since a lemma may rest on those before it."""
+    if not (doubts := list(circuit.doubts)):
+        return
+    query = Query(circuit)
     starts = {lemma.after for lemmas in circuit.lemmas.values() for lemma in lemmas}
     starts |= {*range(0, len(doubts), _DOUBTS_AT_ONCE), len(doubts)}
     for start, end in itertools.pairwise(sorted(starts)):
         batch = doubts[start:end]
         while batch and query.can_hold(*batch, cleared=start):
-            samples.add(query.values(), query.truths())
+            yield query.values(), query.truths()
             left = [doubt for doubt in batch if not query.holds(doubt)]
-            if len(left) == len(batch) or len(samples) - before >= _POINTS_AT_ONCE:
-                return False
+            if len(left) == len(batch):
+                return
             batch = left
         query.assume(*(-doubt for doubt in batch))
-    return len(samples) == before
