@@ -19,6 +19,9 @@ from spacheck.proof.markets import MarketSpace
 from spacheck.proof.resuming import batch_name, batches_so_far, examine_once, note_batch
 
 _PATHS_IN_A_BATCH = 1500
+# Up to this many bidders forking may well succeed, so merging gets only so many seconds, or so
+# many times those of all smaller sizes.
+_FORKABLE, _PATIENCE, _GROWTH = 6, 30, 40
 _SMALL, _SMALL_FAMILIES_IN_A_BATCH = 4, 4  # They cost about as much as starting a batch does.
 
 
@@ -30,6 +33,9 @@ def cover(
     forked = [claim for claim in batch.claims if claim.has_solver_form and is_scalar]
     left, deadline = batch.claims, space.merging_deadline(size)
     if deadline is not None and not progress.unmerged:
+        if size <= _FORKABLE and len(forked) == len(left):
+            patience = max(_PATIENCE, _GROWTH * progress.seen.seconds)
+            deadline = min(deadline, time.monotonic() + patience)
         progress.unmerged = _merge(batch, space, size, found, deadline, from_source=True)
         if not progress.unmerged:
             # Only a claim that z3 could not judge is left, and one path at a time may be easier.

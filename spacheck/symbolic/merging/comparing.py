@@ -15,6 +15,7 @@ from spacheck.symbolic.merging.native import native
 from spacheck.symbolic.merging.values import (
     TEXT,
     CannotMerge,
+    Compared,
     Either,
     Entry,
     Function,
@@ -131,6 +132,8 @@ def _sequence_kind(value: Any) -> type | None:
 
 
 def _of_objects(flow: Flow, operation: Any, left: Any, right: Any) -> Truth:
+    if type(left) is Compared and type(right) is Compared:
+        return compare(flow, operation, flow.call(left.comparison, left.value, right.value), 0)
     name = operation.__name__
     sides = [(left, right, name), (right, left, _MIRRORED.get(name, name))]
     if type(left) is not type(right) and isinstance(right, type(left)):

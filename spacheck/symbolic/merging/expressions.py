@@ -191,7 +191,13 @@ class Expressions(Flow):
         return text.shown(self, value, format, *spec)
 
     def on_Call(self, node: ast.Call, frame: Frame) -> Any:
-        function, entries = self.visit(node.func, frame), self._entries(node.args, frame)
+        function = self.visit(node.func, frame)
+        match node:
+            case ast.Call(_, [ast.Call(ast.Name("str"), [inner], []) as call], []) if (
+                text.reads_numerals(function) and not isinstance(inner, ast.Starred)
+            ) and self.visit(call.func, frame) is str:
+                return text.read_back(self, function, self.visit(inner, frame))
+        entries = self._entries(node.args, frame)
         if function is super and not entries and not frame.outer:
             return super(frame.read("__class__"), frame.first_argument)
         writes, options = self.writes, self._keywords(node, frame)

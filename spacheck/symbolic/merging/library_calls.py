@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from spacheck.symbolic.caches import Cache
 from spacheck.symbolic.disguise import Disguise, Sink
 from spacheck.symbolic.merging import (
     instances,
@@ -21,6 +22,7 @@ from spacheck.symbolic.merging import (
     vector_functions,
     vectors,
 )
+from spacheck.symbolic.merging.circuit import TRUE
 from spacheck.symbolic.merging.flow import Flow
 from spacheck.symbolic.merging.models import MODELS
 from spacheck.symbolic.merging.native import adopt, each_case, is_plain, native
@@ -52,6 +54,11 @@ def call(flow: Flow, function: Any, arguments: Any, options: dict[str, Any]) -> 
     )
     if type(function) is Sink:
         return text.printed(flow, arguments, options)
+    if type(function) is Cache and not options:
+        # It is empty at first, as in a run on symbols, which vouches for what it holds.
+        if id(function) not in flow.adopted:
+            flow.adopted[id(function)] = function, tables.cached(flow, real.__wrapped__, TRUE)
+        return flow.call(flow.adopted[id(function)][1], *arguments)
     if type(function) is operator.itemgetter:
         return flow.call(MODELS[operator.itemgetter](flow, *function.__reduce__()[1]), *arguments)
     if any(real is known for known in _ABOUT_TYPES) and arguments and not options:

@@ -13,13 +13,14 @@ from typing import Any
 
 from spacheck.symbolic.merging import instances, operators, ordering, rows, tables, text
 from spacheck.symbolic.merging.circuit import TRUE
-from spacheck.symbolic.merging.comparing import are_numbers, truth_of
+from spacheck.symbolic.merging.comparing import NUMBERS, are_numbers, truth_of
 from spacheck.symbolic.merging.flow import Cell, Flow
 from spacheck.symbolic.merging.iteration import each, entries_of, enumerated, runs_code, zipped
 from spacheck.symbolic.merging.native import is_plain, native, unchanged
 from spacheck.symbolic.merging.values import (
     UNBOUND,
     CannotMerge,
+    Compared,
     Consumer,
     Either,
     Function,
@@ -204,6 +205,25 @@ def _partial(flow: Flow, function: Any, /, *first: Any, **preset: Any) -> Functi
     return Function(lambda *rest, **named: flow.call(function, *first, *rest, **preset | named))
 
 
+def _lru_cache(flow: Flow, maxsize: Any) -> Function:
+    if maxsize is not None:
+        raise CannotMerge("a cache may forget")
+    return Function(functools.partial(tables.cached, flow))
+
+
+def _as_dict(flow: Flow, instance: Any) -> Any:
+    def of(record: Any) -> Table:
+        fields = {
+            field.name: flow.attribute(record, field.name) for field in dataclasses.fields(record)
+        }
+        values = [value for field in fields.values() for _, value in flow.options(field)]
+        if not all(type(value) in (*NUMBERS, str, type(None)) for value in values):
+            raise CannotMerge("`asdict` would copy what a field holds")
+        return tables.made(dict, flow, **fields)
+
+    return flow.cases(instance, of)
+
+
 def _collected(kind: type, flow: Flow, iterable: Any = ()) -> Any:
     return flow.row(kind, entries_of(flow, iterable))
 
@@ -236,10 +256,14 @@ MODELS: dict[Any, Callable[..., Any]] = {
     **{k: functools.partial(tables.made, k) for k in (dict, set, collections.defaultdict)},
     copy.copy: lambda flow, value: _copy(flow, value),
     copy.deepcopy: lambda flow, value: _copy(flow, value, {}),
+    dataclasses.asdict: _as_dict,
     dataclasses.replace: lambda flow, x, /, **changes: flow.cases(
         x, lambda instance: instances.replaced(flow, instance, **changes)
     ),
     dict.fromkeys: tables.from_keys,
+    functools.cache: tables.cached,
+    functools.cmp_to_key: lambda flow, compare: Function(functools.partial(Compared, compare)),
+    functools.lru_cache: _lru_cache,
     functools.partial: _partial,
     functools.reduce: _reduce,
     heapq.heapify: ordering.heapify,

@@ -55,8 +55,11 @@ _MAX_CASES = 5000
 _MAX_DEPTH = 250
 _MAX_ITEMS = 20_000
 _SCALARS = frozenset({*KINDS, Symbol, str, type(None), range})
-_STATELESS = (enum.Enum, np.generic, np.dtype, np.ufunc, bytes, complex, Decimal, re.Pattern)
-_STATELESS += (ModuleType, MethodDescriptorType, WrapperDescriptorType, UnionType, EllipsisType)  # type: ignore[assignment]
+_STATELESS = (
+    *(enum.Enum, np.generic, np.dtype, np.ufunc, bytes, complex, Decimal, re.Pattern, re.Match),
+    *(ModuleType, MethodDescriptorType, WrapperDescriptorType, UnionType, EllipsisType),
+)
+_HOLDERS = (MethodType, MethodWrapperType, functools.partial, slice)
 _STATELESS_STAND_INS = (Modelled, Ufunc, Sink, Logger, Output, Module)
 _TABLES = (dict, set, collections.defaultdict)
 
@@ -168,7 +171,7 @@ def is_plain(flow: Flow, value: Any) -> bool:
         return policy.is_library_file(value.__code__.co_filename)
     if is_users_class(value if issubclass(kind, type) else kind, policy):
         return isinstance(value, enum.EnumType)
-    if kind in (MethodType, BuiltinFunctionType, MethodWrapperType, functools.partial, slice):
+    if issubclass(kind, BuiltinFunctionType) or kind in _HOLDERS:
         parts = ("__self__", "__func__", "func", "args", "start", "stop", "step")
         return all(is_plain(flow, getattr(value, part, None)) for part in parts)
     if kind in (list, dict, set):  # Only `Case.real` notices if such a thing is changed.

@@ -17,9 +17,9 @@ from spacheck.symbolic.merging.values import (
     Either,
     Entry,
     Heap,
+    Mutable,
     Row,
     Stream,
-    Table,
 )
 from spacheck.symbolic.symbol import Symbol
 
@@ -27,7 +27,7 @@ Overtakes = Callable[[int, int], Truth]  # Whether a later entry goes before an 
 
 
 def _with_keys(flow: Flow, iterable: Any, key: Any) -> tuple[list[Entry], list[Any]]:
-    members = [entry[1] for entry in iterable.entries] if type(iterable) is Table else [None]
+    members = [entry[1] for entry in iterable.entries] if isinstance(iterable, Mutable) else [None]
     never_tie = key is None and all(map(_is_ordinary, members))
     entries = entries_of(flow, iterable, ordered=not never_tie)
     if key is None:

@@ -140,9 +140,11 @@ class Statements(Expressions):
         self.run([*node.body, *node.orelse], frame)
 
     def on_FunctionDef(self, node: ast.FunctionDef, frame: Frame) -> None:
-        if node.decorator_list:
-            raise CannotMerge("a nested function has a decorator")
-        frame.write(public(node.name), self.closure(node, frame))
+        decorators = [self.visit(decorator, frame) for decorator in node.decorator_list]
+        function = self.closure(node, frame)
+        for decorator in reversed(decorators):
+            function = self.call(decorator, function)
+        frame.write(public(node.name), function)
 
     def _imported(self, frame: Frame, name: str, members: Any, level: int) -> Any:
         module = builtins.__import__(name, frame.function.__globals__, None, members, level)

@@ -17,6 +17,7 @@ from spacheck.symbolic.merging.values import (
     Consumer,
     Either,
     Entry,
+    Function,
     Merged,
     Row,
     Stream,
@@ -149,6 +150,20 @@ def from_keys(flow: Flow, keys: Any, value: Any = None) -> Table:
     table = Table(dict, flow.here)
     each(flow, keys, lambda key: store(flow, table, key, value))
     return table
+
+
+def cached(flow: Flow, function: Any, born: Truth | None = None) -> Function:
+    """`functools.cache`."""
+    results = Table(dict, born or flow.here)
+
+    def call(*arguments: Any) -> Any:
+        def work_out() -> None:
+            store(flow, results, arguments, flow.call(function, *arguments))
+
+        flow.when(-has(flow, results, arguments), work_out)
+        return get(flow, results, arguments, UNBOUND)
+
+    return Function(call)
 
 
 def copied(flow: Flow, table: Table) -> Table:

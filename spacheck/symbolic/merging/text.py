@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from spacheck.symbolic.merging.circuit import TRUE
@@ -11,6 +13,7 @@ from spacheck.symbolic.merging.iteration import entries_of
 from spacheck.symbolic.merging.native import is_plain, native
 from spacheck.symbolic.merging.values import TEXT, CannotMerge, Either, Merged, Mutable, Row
 from spacheck.symbolic.origins import is_generated
+from spacheck.symbolic.stand_ins import Converter
 from spacheck.symbolic.symbol import Symbol
 
 _METHODS = {repr: ["__repr__"], str: ["__str__", "__repr__"]}
@@ -111,3 +114,17 @@ def _require_no_writes(flow: Flow, writes: int) -> None:
     """Which of a value's methods really makes its text, if any does, is not known."""
     if flow.writes != writes:
         raise CannotMerge("making a value's text changes something")
+
+
+def reads_numerals(function: Any) -> bool:
+    return type(function) is Converter and function.real_type in (Decimal, Fraction, float)
+
+
+def read_back(flow: Flow, reader: Any, value: Any) -> Any:
+    """`Decimal(str(value))` and the like. A float's text is the decimal that it stands for."""
+
+    def read(option: Any) -> Any:
+        is_numeral = type(option) is Symbol and option._kind is not Fraction
+        return flow.call(reader, option if is_numeral else shown(flow, option))
+
+    return flow.cases(value, read)

@@ -101,3 +101,13 @@ class Function(Merged):
 
     def __init__(self, call: Callable[..., Any]) -> None:
         self.call = call
+
+
+class Compared(Merged):
+    """A key that `functools.cmp_to_key` has made."""
+
+    __slots__ = ("comparison", "value")
+
+    def __init__(self, comparison: Any, value: Any) -> None:
+        self.comparison = comparison
+        self.value = value
