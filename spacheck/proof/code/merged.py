@@ -2,13 +2,13 @@
 
 import contextlib
 import functools
+import operator
 import random
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from spacheck.core.case import Case
-from spacheck.core.market import Market
 from spacheck.core.registry import valuation_for
 from spacheck.core.user_rules import allows_size
 from spacheck.proof.code import merged_claims
@@ -19,8 +19,8 @@ from spacheck.proof.code.merged_questions import Pose, answers, cause_of
 from spacheck.proof.code.merged_replay import AtPoint, indices, picked, replay_merged
 from spacheck.proof.code.merged_run import MergedRun, new_merger
 from spacheck.proof.code.replay import on_floats
-from spacheck.proof.code.rounding import aimed_markets
-from spacheck.proof.code.runner import PathResult, Runner
+from spacheck.proof.code.rounding import aimed_along
+from spacheck.proof.code.runner import Runner
 from spacheck.proof.findings import Findings, Lead
 from spacheck.proof.markets import SymbolicMarket
 from spacheck.properties.base import Property, Valid
@@ -33,7 +33,6 @@ from spacheck.symbolic.merging.samples import Samples
 from spacheck.symbolic.merging.values import options_of
 from spacheck.symbolic.terms import Sign
 
-_AIMED_FOR_A_PATH = 2
 _MAX_ROUNDS = 25
 
 Shape = tuple[tuple[int, ...], tuple[int, ...]]  # The liars, and the true bidder behind each bid.
@@ -93,7 +92,10 @@ class _Examination:
             cause, place = cause_of(error), self.merger.place
             placed = f"{place}: {cause}" if place and not cause.startswith(place) else cause
             return self._real_crash() or Findings(unmerged=placed)
-        found.aimed = [market for path in paths for market in self._aimed(*path)]
+        draws = random.Random(f"{self.batch.seed} {self.batch.name}")
+        for family, path, result in paths if not self.shape else ():
+            share = 1 / len(paths) / operator.length_hint(self.batch.families, 1)
+            found.aimed += aimed_along(family, [(path, result)], share, draws)
         self.merger.circuit.sampling = False
         found.add(answers(self.batch, self.runs[0], self._questions()))
         return found
@@ -168,14 +170,6 @@ class _Examination:
             for gate in gates
             if type(gate) is not tuple
         )
-
-    def _aimed(self, family: SymbolicMarket, path: AtPoint, result: PathResult) -> list[Market]:
-        """At float rounding, along one of the paths that were run on symbols."""
-        amounts = [poly for award in result.awards for poly in award]
-        met = [*(condition for condition, _ in path.forks), *amounts]
-        facts, near = [*path.forks, *path.propositions.items()], dict(path.region.witness)
-        draws = random.Random(f"{self.batch.seed} {self.batch.name} {near}")
-        return aimed_markets(family, met, _AIMED_FOR_A_PATH, draws, facts, near)
 
     def _questions(self) -> list[tuple[Property, Pose]]:
         run, partial = self.runs[0], functools.partial

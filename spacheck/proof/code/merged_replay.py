@@ -8,7 +8,7 @@ from typing import Any
 
 from spacheck.core.outcome import Outcome
 from spacheck.proof.code.merged_run import MergedRun
-from spacheck.proof.code.replay import numbers_of, on_floats, replay_at
+from spacheck.proof.code.replay import numbers_of, on_floats, replay, replay_at
 from spacheck.proof.code.runner import PathResult
 from spacheck.proof.markets import SymbolicMarket
 from spacheck.proof.picks import Pick, chosen
@@ -28,9 +28,14 @@ class AtPoint(Path):
     def __init__(self, family: SymbolicMarket, point: Point) -> None:
         region = family.region()
         super().__init__(family.session, Region(region.solver, region.variables, (), point))
-        self._point = point
+        self._point, self._bounds = point, region.bounds
         truths = point.circuit.samples.truths
         self.propositions = {p: bool(bits >> point.index & 1) for p, bits in truths.items()}
+
+    def region_so_far(self) -> Region:
+        made = [(c, holds) for c, holds in self.forks if isinstance(c, Sign)]
+        bounds = tuple(dict.fromkeys([*self._bounds, *made]))
+        return Region(self.region.solver, self.region.variables, bounds, dict(self._point))
 
     def branch(self, condition: Sign) -> bool:
         self.forks.append((condition, holds := condition.holds(self._point)))
@@ -92,7 +97,12 @@ def replay_merged(run: MergedRun) -> list[tuple[SymbolicMarket, AtPoint, PathRes
             raise CannotMerge("the merged run gives another result than a single one")
         if reason := path.lost or replay_at(run.runner, family, path, exact, point):
             raise CannotMerge(reason)
-        paths += [(family, path, exact)] * (traced >> index & 1)
+        if traced >> index & 1:
+            path.region = path.region_so_far()
+            if reason := replay(run.runner, family, path, exact):  # Far from the samples, too.
+                raise CannotMerge(reason)
+            path.forks += path.propositions.items()
+            paths.append((family, path, exact))
     return paths
 
 
