@@ -56,6 +56,7 @@ def names_in(code: CodeType) -> Iterator[str]:
             yield from names_in(constant)
 
 
+@functools.lru_cache(maxsize=4096)
 def _instructions(code: CodeType) -> list[dis.Instruction]:
     """In the order of the source, and without what only some versions of Python add."""
     found, instructions = [], list(dis.get_instructions(code))

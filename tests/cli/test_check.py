@@ -101,7 +101,7 @@ def test_the_solver_finds_a_window_that_no_search_would(cli, write):
             return won, [0 if free else x * [0, *sorted(bids)][-2] for x in won]
         """,
     )
-    done = cli("check", "mine.py:auction", "--json", "-")
+    done = cli("check", "mine.py:auction", "--fail-fast", "--json", "-")
     example = done.results["truthful"]["counterexample"]
     assert 5000 < max(example["deviation"]["bids"]) < 5000.5
     assert cli("replay", example["file"]).status == 1

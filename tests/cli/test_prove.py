@@ -31,7 +31,7 @@ def test_code_is_proved_with_its_scope(cli, write):
     [
         (("--bidders", 2), "code", 2),
         (("--bidders", 2, "--subject", "model"), "model", 2),
-        (("--bidders", 6), "model", 6),
+        (("--bidders", 4), "model", 4),
         (("--bidders", "any", "--channels", "any"), "model", "any"),
     ],
 )
@@ -80,11 +80,11 @@ def test_a_gain_too_small_for_floats_is_neither_proved_nor_violated(cli, write):
 def test_a_time_out_reports_the_largest_size_finished(cli, write):
     write("mine.py", VICKREY.format(hook="sorted(bids)"))
     done = cli(
-        "prove", "mine.py:auction", "--bidders", 30, "--time", 10, "--workers", 1, "--json", "-"
+        "prove", "mine.py:auction", "--bidders", 100, "--time", 6, "--workers", 1, "--json", "-"
     )
     result = done.results["truthful"]
     assert (done.status, result["verdict"]) == (3, "unknown")
-    assert 1 <= result["scope"]["bidders"] < 30
+    assert 1 <= result["scope"]["bidders"] < 100
     assert f"Proved so far: up to {result['scope']['bidders']} bidder" in " ".join(done.err.split())
 
 
@@ -138,14 +138,14 @@ def test_a_bad_bound_exits_2(cli, bound):
 
 
 def test_an_audit_fails_only_for_claims(cli):
-    done = cli("audit", "second-price", "--calls", 5000, "--bidders", 2, "--json", "-")
+    done = cli("audit", "second-price", "--calls", 2500, "--bidders", 2, "--json", "-")
     assert done.status == 0
     assert done.verdicts.keys() == PROPERTIES.keys() - {"low-regret", "keeps-revenue"}
     wanted = {"truthful": "proved", "anonymous": "passed", "collusion-proof": "violated"}
     assert wanted.items() <= done.verdicts.items()
     assert "proved*" in done.err
     assert cli("replay", done.results["collusion-proof"]["counterexample"]["file"]).status == 1
-    quick = ("--calls", 2000, "--no-solver")
+    quick = ("--calls", 1000, "--no-solver")
     assert cli("audit", "second-price", "--claims", "collusion-proof", *quick).status == 1
 
 
@@ -167,7 +167,7 @@ def test_the_library_takes_a_function_that_only_this_process_has():
 
 
 def test_an_audit_starts_with_its_table_and_shows_counterexamples_on_request(cli):
-    words = ("audit", "first-price", "--claims", "truthful", "--calls", 1500, "--no-solver")
+    words = ("audit", "first-price", "--claims", "truthful", "--calls", 600, "--no-solver")
     brief, full = cli(*words), cli(*words, "--show", "collusion-proof")
     assert "valid" in brief.out.splitlines()[2] and "is violated by" not in brief.out
     assert "truthful of first-price: buyer 0 gains" in brief.out

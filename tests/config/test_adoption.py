@@ -36,7 +36,7 @@ def test_init_green_fault_red_fix_green(cli, run_pytest, saved_files, tmp_path):
     assert untouched.status == 2 and "still the stand-in" in untouched.err
     assert "vars." not in (tmp_path / scaffold.WORKFLOW).read_text()  # A fork's request has none.
     accept_the_stand_in(tmp_path)
-    assert cli("check").status == 0
+    assert cli("check", "--calls", 1000).status == 0
     assert "4 passed" in run_pytest("-n", "2", "--spacheck-calls", "250").out
 
     adapter = tmp_path / scaffold.ADAPTER

@@ -72,7 +72,9 @@ def test_a_fault_of_floats_is_not_proved_though_real_arithmetic_lacks_it(built_i
 @pytest.mark.parametrize("name", {e.twin: name for name, e in SEVERAL.items() if e.breaks}.values())
 def test_a_fault_of_several_numbers_is_not_proved(built_in, name):
     broken = CATALOGUE[name].breaks
-    subject = built_in(name, claims=broken)
+    # Its fault needs two sellers, and each value of the demand is a proof of its own.
+    fixed = {"context": {"demand": 2}} if name.startswith("supply-curve") else {}
+    subject = built_in(name, claims=broken, **fixed)
     subject.claims = {broken: subject.claims[broken]}
     standing = subject.prove(3, channels=3 if name == "item-by-item-discount" else 2)[broken]
     assert not standing.complete
