@@ -10,6 +10,7 @@ from tests.benchmarks.mutation.stages import PROOF_SECONDS
 from tests.benchmarks.mutation.store import Results
 
 ANSWERS = ("refuted", "gave up", "out of time", "died", "proved")
+SEVERAL_FOR_EACH = 25  # Mutants of an auction of several numbers.
 # Whether a report is of a form that a proof covers.
 IS_COVERED = {
     "items": lambda report: True,
@@ -20,7 +21,7 @@ IS_COVERED = {
 
 
 def of_one_number(stage):
-    breaking = running.suited(stage, running.all_mutants())
+    breaking = running.suited(stage, running.all_mutants(), running.USUAL_SAMPLES.get(stage))
     running.run_stage(stage, breaking)
     results = Results(stage)
     return [(mutant, results.get(mutant)) for mutant in breaking]
@@ -32,7 +33,11 @@ def of_several_numbers():
         if each.form not in IS_COVERED or each.private:
             continue
         bench = several.Bench(name)
-        for mutant in bench.mutants() if "worth" not in bench.declared else ():
+        for mutant in (
+            running.sample(bench.mutants(), SEVERAL_FOR_EACH)
+            if "worth" not in bench.declared
+            else ()
+        ):
             if breach := bench.labelled(mutant)["breach"]:
                 first, reports = breach["markets"][0], [m["reports"] for m in breach["markets"]]
                 if all(IS_COVERED[each.form](report) for row in reports for report in row):
@@ -75,5 +80,6 @@ The mutants and the oracles are those of [mutation](mutation.md) and
 [several_mutation](several_mutation.md). Each claim is put to the code prover at the size at which
 the oracle broke it, with {PROOF_SECONDS} s of CPU for each size. One that runs out of time is not
 counted as proved, though it might be with more. Most faults show in markets that are too small to
-merge, so the second row forces merging. The third has only the auctions that the solver takes, and
-the faults whose known reports are of the forms that a proof covers."""
+merge, so the second row forces merging, on a seeded sample. The third draws {SEVERAL_FOR_EACH}
+mutants of each auction that the solver takes, and keeps the faults whose known reports are of the
+forms that a proof covers."""

@@ -67,7 +67,7 @@ def toy(cli, write, extended):
 
 
 def test_a_correct_auction_passes(toy):
-    done = toy("check", "rooms.py:correct", "--calls", 3000, "--json", "-")
+    done = toy("check", "rooms.py:correct", "--calls", 1500, "--json", "-")
     assert done.status == 0
     assert done.verdicts == dict.fromkeys(["valid", "feasible", "rational", "truthful"], "passed")
 

@@ -78,7 +78,8 @@ def test_lies_are_sought_in_the_users_own_market():
     ],
 )
 def test_a_counterexample_fits_the_schema_and_replays(cli, name, claim):
-    done = cli("check", target(name), "--claims", claim, "--calls", 400, "--json", "-")
+    words = ("--claims", claim, "--calls", 400, "--fail-fast", "--json", "-")
+    done = cli("check", target(name), *words)
     jsonschema.validate(done.json, schema("results"))
     file = done.results[claim]["counterexample"]["file"]
     assert cli("replay", file, "--json", "-").verdicts[claim] == "violated"

@@ -84,7 +84,7 @@ def price():
 def test_a_lost_path_is_no_counterexample_to_valid(folder):
     folder.write("async def auction(bids):\n return await asyncio.to_thread(vickrey, bids)")
     result = spacheck.prove("mine.py:auction", bidders=1, claims="valid", workers=1)["valid"]
-    assert result.verdict == "unknown" and "does not follow" in result.reason
+    assert result.verdict == "unknown" and "`asyncio.to_thread`" in result.reason
 
 
 def test_a_failing_setup_is_an_error_and_no_verdict(folder, cli):

@@ -17,7 +17,7 @@ from tests.benchmarks.mutation.subjects import subjects
 PROVING = ("prover", "merged")
 STAGES = ("oracle", "search", "harmless", "hypothesis", *PROVING, "diagnosis", "fix")
 # A miss costs these stages their whole budget of calls.
-USUAL_SAMPLES = {"harmless": 100, "hypothesis": 100, "diagnosis": 250, "fix": 100}
+USUAL_SAMPLES = {"merged": 500, "harmless": 100, "hypothesis": 100, "diagnosis": 250, "fix": 100}
 
 
 def all_mutants(mechanisms=()):

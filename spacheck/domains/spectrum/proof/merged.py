@@ -22,6 +22,7 @@ from spacheck.symbolic.merging.operators import contains
 from spacheck.symbolic.merging.values import CannotMerge, Either
 from spacheck.symbolic.terms import constant
 
+_WITH_EXCESS_DEMAND = 3  # Bidders.
 _SIGNS = (1, 0, -1)  # Of a tolerance.
 
 
@@ -90,7 +91,9 @@ class MergedSpectrum(SymbolicSpectrum):
         super().__init__(*given, demands=(1,) * buyers, network=network, sellers=sellers)
         self._sizes = list(self.scales)
         self._signs = tuple(Pick(f"sign{i}", _SIGNS) for i in range(buyers))
-        self._demands = tuple(pick(f"demand{i}", range(1, channels + 1)) for i in range(buyers))
+        # No proof claims a demand that can never be met, but small markets are tried with one.
+        most = channels + (buyers <= _WITH_EXCESS_DEMAND)
+        self._demands = tuple(pick(f"demand{i}", range(1, most + 1)) for i in range(buyers))
         self._primary = Pick("primary", tuple(_subsets(channels)))
 
     def with_choices(self, choose: Choose) -> Self:
