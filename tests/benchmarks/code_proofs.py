@@ -21,6 +21,7 @@ from tests.searching import ONE_NUMBER
 WORKERS = 2
 LARGE = Path(__file__).with_name("large_auctions.py")
 SECONDS = 120  # For each command.
+SECONDS_FOR_A_FAULT = 30
 CROSSHAIRS_SECONDS = 300
 CODE = ("--subject", "code")
 SIZES = [
@@ -156,7 +157,8 @@ def fault_row(name, broken):
     target = load_target(TargetSpec(name))
     claim = claims_of(target)[broken]
     bidders = 3 if target.declarations.kind == "spectrum" else 4
-    standings, processor, _ = timed(lambda: prove(target, [claim], bidders))
+    deadline = time.monotonic() + SECONDS_FOR_A_FAULT
+    standings, processor, _ = timed(lambda: prove(target, [claim], bidders, deadline=deadline))
     standing = standings[broken]
     if standing.complete:
         verdict = f"holds up to {bidders} bidders; topologies: {standing.scope['topologies']}"
