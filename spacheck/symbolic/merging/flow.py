@@ -18,6 +18,7 @@ from spacheck.symbolic.merging.values import (
     Entry,
     Mutable,
     Row,
+    options_of,
 )
 from spacheck.symbolic.numpy_models import NoModel
 from spacheck.symbolic.paths import Session
@@ -127,7 +128,7 @@ class Flow(ABC):
     def either(self, options: Iterable[Entry]) -> Any:
         groups: dict[Any, tuple[Any, list[Truth]]] = {}
         for outer, option in options:
-            for inner, value in option.options if type(option) is Either else [(TRUE, option)]:
+            for inner, value in options_of(option):
                 if value is not NOTHING and (truth := self.all_of(outer, inner)) != FALSE:
                     groups.setdefault(_identity(value), (value, []))[1].append(truth)
         if len(groups) < 2:

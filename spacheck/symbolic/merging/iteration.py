@@ -40,10 +40,10 @@ def each(flow: Flow, iterable: Any, consume: Consumer, *, ordered: bool = True) 
             if not in_order([key for _, key in keys]):
                 raise CannotMerge("it depends on the order of a set")
             keys.sort(key=lambda entry: entry[1] if len(keys) > 1 else 0)
-        shape = _shape(iterable)
+        shape = shape_of(iterable)
         for truth, key in keys:
             flow.when(flow.decided(truth), consume, key)
-            _require_shape(iterable, shape)
+            require_shape(iterable, shape)
     elif kind is frozenset and ordered and not in_order(list(iterable)):
         raise CannotMerge("it depends on the order of a set")
     elif is_users_class(kind, flow.session.policy) and kind.__iter__ is not tuple.__iter__:
@@ -55,22 +55,22 @@ def each(flow: Flow, iterable: Any, consume: Consumer, *, ordered: bool = True) 
         each(flow, native(flow, iter, [iterable]), consume)
 
 
-def _shape(container: Row | Table) -> list[Any]:
+def shape_of(container: Row | Table) -> list[Any]:
     """A list that becomes a heap has another kind, and its order is lost."""
     return [container.kind, *(entry[0] for entry in container.entries)]
 
 
-def _require_shape(container: Row | Table, shape: list[Any]) -> None:
-    if _shape(container) != shape:
+def require_shape(container: Row | Table, shape: list[Any]) -> None:
+    if shape_of(container) != shape:
         raise CannotMerge("it changes a container that it is going through")
 
 
 def _each_entry(flow: Flow, row: Row, consume: Consumer) -> None:
-    shape, entries = _shape(row), row.entries
+    shape, entries = shape_of(row), row.entries
     for place, (truth, _) in enumerate(entries):
         flow.when(flow.decided(truth), consume, row.entries[place][1])
         if row.entries is not entries or row.kind is Heap:
-            _require_shape(row, shape)
+            require_shape(row, shape)
 
 
 def entries_of(flow: Flow, iterable: Any, *, ordered: bool = True) -> list[Entry]:

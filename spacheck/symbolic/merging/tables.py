@@ -9,7 +9,14 @@ from typing import Any
 from spacheck.symbolic.merging.circuit import FALSE, Truth
 from spacheck.symbolic.merging.comparing import own_method, same_item
 from spacheck.symbolic.merging.flow import Flow
-from spacheck.symbolic.merging.iteration import by_length, each, entries_of, runs_code
+from spacheck.symbolic.merging.iteration import (
+    by_length,
+    each,
+    entries_of,
+    require_shape,
+    runs_code,
+    shape_of,
+)
 from spacheck.symbolic.merging.native import native
 from spacheck.symbolic.merging.values import (
     UNBOUND,
@@ -174,11 +181,10 @@ def copied(flow: Flow, table: Table) -> Table:
 
 def _view(part: Callable[[Any, Any], Any], flow: Flow, table: Table) -> Stream:
     def feed(consume: Consumer) -> None:
-        shape = [entry[0] for entry in table.entries]
-        for place, truth in enumerate(shape):
+        shape = shape_of(table)
+        for place, (truth, *_) in enumerate(table.entries):
             flow.when(flow.decided(truth), consume, part(*table.entries[place][1:]))
-            if shape != [entry[0] for entry in table.entries]:
-                raise CannotMerge("it changes a container that it is going through")
+            require_shape(table, shape)
 
     return Stream(feed, runs_code=False, reusable=True)
 

@@ -7,10 +7,12 @@ from typing import Any, Self
 
 from spacheck.core.outcome import Outcome
 from spacheck.domains.spectrum.proof.radio import (
+    SIGNS,
     Fits,
     SymbolicSpectrum,
     SymbolView,
     Topologies,
+    subsets,
 )
 from spacheck.domains.spectrum.view import SpectrumView
 from spacheck.proof.picks import Choose, Pick, chosen, pick
@@ -23,13 +25,6 @@ from spacheck.symbolic.merging.values import CannotMerge, Either
 from spacheck.symbolic.terms import constant
 
 _WITH_EXCESS_DEMAND = 3  # Bidders.
-_SIGNS = (1, 0, -1)  # Of a tolerance.
-
-
-def _subsets(count: int) -> list[tuple[int, ...]]:
-    return [
-        each for size in range(count + 1) for each in itertools.combinations(range(count), size)
-    ]
 
 
 class MergedNetwork(StandIn):
@@ -65,7 +60,7 @@ def _feasible(flow: Flow, network: MergedNetwork, group: Any, channel: Any) -> A
         flow.all_of(member, flow.in_any_case(side, lambda s: TRUE if s < 0 else FALSE))
         for member, side in zip(members, network.signs)
     ]
-    for part in _subsets(network.size)[1:]:
+    for part in subsets(network.size)[1:]:
         if (within := flow.all_of(*[members[i] for i in part])) != FALSE:
             for shared in (False, True)[len(part) == 1 :]:
                 fits = flow.circuit.atom(Fits(frozenset(part), shared))
@@ -90,11 +85,11 @@ class MergedSpectrum(SymbolicSpectrum):
         network = Topologies((1,) * buyers, channels, ())
         super().__init__(*given, demands=(1,) * buyers, network=network, sellers=sellers)
         self._sizes = list(self.scales)
-        self._signs = tuple(Pick(f"sign{i}", _SIGNS) for i in range(buyers))
+        self._signs = tuple(Pick(f"sign{i}", SIGNS) for i in range(buyers))
         # No proof claims a demand that can never be met, but small markets are tried with one.
         most = channels + (buyers <= _WITH_EXCESS_DEMAND)
         self._demands = tuple(pick(f"demand{i}", range(1, most + 1)) for i in range(buyers))
-        self._primary = Pick("primary", tuple(_subsets(channels)))
+        self._primary = Pick("primary", tuple(subsets(channels)))
 
     def with_choices(self, choose: Choose) -> Self:
         family, channels = copy.copy(self), self.market.goods
@@ -104,7 +99,7 @@ class MergedSpectrum(SymbolicSpectrum):
             return amount(self._sizes[i] * constant(side), float, self.session)
 
         if Either in map(type, (*signs, primary)):
-            options = [map(functools.partial(tolerance, i), _SIGNS) for i in range(len(signs))]
+            options = [map(functools.partial(tolerance, i), SIGNS) for i in range(len(signs))]
             tolerances = [choose(Pick(s.name, tuple(o))) for s, o in zip(self._signs, options)]
             radio: Any = MergedNetwork(signs, tolerances, channels, primary)
         else:
@@ -119,7 +114,7 @@ class MergedSpectrum(SymbolicSpectrum):
     def rival_allocation(self, actual: Outcome) -> Any:
         if self.market.asks:
             raise CannotMerge("the best allocation is not known where channels have sellers")
-        options = _subsets(self.market.goods)
+        options = subsets(self.market.goods)
         return tuple(pick(f"rival{i}", options) for i in range(self.market.size))
 
     @staticmethod

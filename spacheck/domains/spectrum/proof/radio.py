@@ -1,6 +1,7 @@
 """Every topology at once, for a target that reads no geometry, and lists of gains only in sum."""
 
 import functools
+import itertools
 import sys
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -24,8 +25,15 @@ from spacheck.symbolic.terms import Condition, Fact, Poly, Sign, Values, constan
 
 _INDEX_TYPES = frozenset({int, np.int64})
 _NAMED = "bidders are named A, B, C and so on"
+SIGNS = (1, 0, -1)  # Of a tolerance.
 NOT_NEGATIVE = 2  # In place of a sign: a path tells 0 from the rest only if the target does.
 SOURCES.update({"received", "from_primary", "at_limits", "limits"})
+
+
+def subsets(count: int) -> list[tuple[int, ...]]:
+    """Of so many bidders or channels, smallest first."""
+    sizes = range(count + 1)
+    return [each for size in sizes for each in itertools.combinations(range(count), size)]
 
 
 class Fits(NamedTuple):

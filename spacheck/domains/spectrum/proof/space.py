@@ -13,9 +13,11 @@ from spacheck.core.user_rules import within
 from spacheck.domains.spectrum.proof.merged import MergedSpectrum
 from spacheck.domains.spectrum.proof.radio import (
     NOT_NEGATIVE,
+    SIGNS,
     OpenSpectrum,
     SymbolicSpectrum,
     Topologies,
+    subsets,
 )
 from spacheck.domains.spectrum.proof.sampling import sampled_network
 from spacheck.proof.code.confirming import confirmed
@@ -31,7 +33,6 @@ _FEW_PATHS = 100_000  # Worth covering every topology for, even on the way to a 
 _DETOUR = 25  # ...for this many seconds at most.
 _MERGED_SIZES = range(3, 6)
 _PATIENCE = 900  # Seconds, where there is no deadline.
-_SIGNS = (1, 0, -1)  # Of a tolerance.
 _UNCONFIRMED = "with the gains left open, z3 suspects a fault that no real network bore out"
 
 
@@ -81,7 +82,7 @@ class SpectrumSpace(MarketSpace):
         if not self.sampled:
             # A count is given for leads, which come sooner from samples than from open gains.
             family = SymbolicSpectrum if count else OpenSpectrum
-            sides = (NOT_NEGATIVE, -1) if self.has_loose_weights and not count else _SIGNS
+            sides = (NOT_NEGATIVE, -1) if self.has_loose_weights and not count else SIGNS
             return [_every_topology(shape, family, sides) for shape in self._shapes(size)]
         count = count or self._sample_count(size)
         return [_sampled(shape, self.goal.seed, count) for shape in self._shapes(size)]
@@ -195,12 +196,11 @@ def _with_every_demand(
 
 
 def _every_topology(
-    shape: _Shape, family: Any = SymbolicSpectrum, sides: tuple[int, ...] = _SIGNS
+    shape: _Shape, family: Any = SymbolicSpectrum, sides: tuple[int, ...] = SIGNS
 ) -> Iterator[Family]:
     size, channels, _ = shape
     for signs in itertools.product(sides, repeat=size):
-        subsets = (itertools.combinations(range(channels), n) for n in range(channels + 1))
-        for primary in itertools.chain.from_iterable(subsets):
+        for primary in subsets(channels):
             ordinary = not primary and set(signs) == {sides[0]}
             yield from _with_every_demand(
                 shape, Topologies(signs, channels, primary), family, excess=ordinary
